@@ -1,0 +1,1 @@
+"""What happened: bags, metrics, plots and the report."""

@@ -1,0 +1,1 @@
+"""What is true: missions, routes, trajectories, and the uncertainty queues along them."""

@@ -1,0 +1,135 @@
+"""The mission: the route, its points, the robots, and what is known to change."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.model.route import Route
+from persmon_ros.model.trajectory import Floats
+
+MAX_ROBOTS = 64
+DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
+SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """One entry a point, in the file's order: the paper's alpha_i, A_i, B_i and R_i(0)."""
+
+    names: tuple[str, ...]
+    positions: Floats
+    growth: Floats
+    reduction: Floats
+    initial: Floats
+    ceiling: Floats
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+
+@dataclass(frozen=True)
+class Robot:
+    name: str
+    sensing_range: float
+    start: float = 0.0
+    max_speed: float = 1.0
+    turn_time: float = 0.0
+    max_accel: float = math.inf
+    max_turn_rate: float = math.inf
+    reverse: bool = True
+    # The rest is no part of a mission file. It describes a robot that is already under way.
+    heading: int = 0  # the direction of its last move
+    rested: float = 0.0  # the time since that move
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # where stopped team-mates let it go
+
+    @property
+    def ideal(self) -> bool:
+        return self.reverse and self.max_accel == self.max_turn_rate == math.inf
+
+    @property
+    def turn_rate(self) -> float:
+        return DEFAULT_TURN_RATE if self.max_turn_rate == math.inf else self.max_turn_rate
+
+    @property
+    def halt_time(self) -> float:
+        """The time lost by braking to a stop and getting up to speed again."""
+        return self.max_speed / self.max_accel
+
+    @property
+    def reversal_time(self) -> float:
+        """The least time at rest between moves in opposite directions."""
+        return max(self.turn_time, 0.0 if self.reverse else math.pi / self.turn_rate)
+
+    def corner_times(self, route: Route) -> Floats:
+        """The time lost at the start of each of the route's segments."""
+        angles = abs(route.bends)
+        if self.ideal:
+            return np.zeros_like(angles)
+        turning, driving = angles / self.turn_rate, np.diff(route.stations) / self.max_speed
+        sharp, gentle = turning + self.halt_time, np.maximum(0, turning - driving)
+        return np.where(angles > SHARP_CORNER, sharp, gentle)
+
+
+class Event(NamedTuple):
+    time: float
+    point: int
+    growth: float
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    """A patrol problem, as `load_mission` reads it. An endless one has an infinite horizon."""
+
+    route: Route
+    horizon: float
+    points: Points
+    robots: tuple[Robot, ...]
+    separation: float = 0.0
+    events: tuple[Event, ...] = ()  # in order of time
+    source: str = "mission"
+
+    @property
+    def endless(self) -> bool:
+        return self.horizon == math.inf
+
+    @property
+    def crossing_time(self) -> float:
+        """The least time in which a robot covers its sensing range: the mission's finest scale."""
+        return min(robot.sensing_range / robot.max_speed for robot in self.robots)
+
+    @property
+    def sweep_time(self) -> float:
+        """The time in which the team, sharing the route, covers it once."""
+        return self.route.length / sum(robot.max_speed for robot in self.robots)
+
+    @cached_property
+    def order(self) -> list[int]:
+        """The robots' indices, from the lowest start to the highest."""
+        return sorted(range(len(self.robots)), key=lambda index: self.robots[index].start)
+
+    def span_of(self, robot: Robot) -> tuple[float, float]:
+        """The lowest and highest position that the robot may take."""
+        low, high = robot.bounds
+        return (low, high) if self.route.closed else (max(low, 0), min(high, self.route.length))
+
+    def growth_at(self, time: float) -> Floats:
+        growth = self.points.growth.copy()
+        for event in self.events:
+            if event.time <= time:
+                growth[event.point] = event.growth
+        return growth
+
+    def later(self, time: float, levels: Floats, robots: tuple[Robot, ...]) -> Mission:
+        """What is left at `time`, as a mission whose clock starts again at 0."""
+        return replace(
+            self,
+            horizon=self.horizon - time,
+            points=replace(self.points, initial=levels, growth=self.growth_at(time)),
+            robots=robots,
+            events=tuple(e._replace(time=e.time - time) for e in self.events if e.time > time),
+        )

@@ -1,0 +1,149 @@
+"""Reading and writing mission files."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from persmon_ros.files.document import Value, parse
+from persmon_ros.files.text import read_text, shorten, suggest
+from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points, Robot
+from persmon_ros.model.points_file import read_points
+from persmon_ros.model.route import Route
+from persmon_ros.model.route_file import read_position, read_route
+
+_POSITIVE = ("sensing_range", "max_speed", "max_accel", "max_turn_rate")
+_ROBOT_KEYS = ("name", "start", *_POSITIVE, "turn_time", "reverse")
+
+
+def load_mission(path: str | os.PathLike[str]) -> Mission:
+    """Read a mission file. Raises `InputError`, naming the file, line and key, if it is wrong."""
+    path = Path(path)
+    return parse_mission(read_text(path), str(path), path.parent)
+
+
+def parse_mission(text: str, source: str = "mission", folder: Path = Path()) -> Mission:
+    required = ["route", "points", "robots"]
+    found = parse(text, source).fields([*required, "horizon", "separation", "events"], required)
+    route = read_route(found["route"], folder)
+    points = read_points(found["points"], route, folder)
+    mission = Mission(
+        route,
+        found["horizon"].positive() if "horizon" in found else math.inf,
+        points,
+        _robots(found["robots"], route),
+        found["separation"].number(least=0) if "separation" in found else 0.0,
+        _events(found["events"], points) if "events" in found else (),
+        source,
+    )
+    if mission.separation and len(mission.robots) > 1:
+        _check_separation(mission, found["separation"])
+    return mission
+
+
+def _robots(section: Value, route: Route) -> tuple[Robot, ...]:
+    if not 1 <= len(section.items()) <= MAX_ROBOTS:
+        section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(section.items())}")
+    robots: dict[str, Robot] = {}
+    for number, item in enumerate(section.items(), 1):
+        found = item.fields(_ROBOT_KEYS, ["sensing_range"])
+        given: dict[str, Any] = {key: found[key].positive() for key in _POSITIVE if key in found}
+        if "start" in found:
+            given["start"] = read_position(found["start"], route)
+        if "turn_time" in found:
+            given["turn_time"] = found["turn_time"].number(least=0)
+        if "reverse" in found:
+            given["reverse"] = found["reverse"].flag()
+        robot = Robot(found["name"].text() if "name" in found else f"robot_{number}", **given)
+        if robot.name in robots:
+            item.fail(f"two robots are named {robot.name!r}. Rename one")
+        if len(section.items()) > 1 and not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", robot.name):
+            found["name"].fail("is also a ROS namespace: use letters, digits and underscores")
+        if problem := drift_problem(robot, route):
+            item.fail(problem)
+        robots[robot.name] = robot
+    return tuple(robots.values())
+
+
+def drift_problem(robot: Robot, route: Route) -> str | None:
+    for zone in route.zones:
+        if abs(zone.drift) >= zone.speed * robot.max_speed:
+            return (
+                f"the drift of {zone.drift:g} m/s in the zone from {zone.start:g} to {zone.end:g} "
+                f"is too strong for {robot.name}, which makes {zone.speed * robot.max_speed:g} m/s "
+                "there. Lower the drift, or raise the zone's speed or max_speed"
+            )
+    return None
+
+
+def _events(section: Value, points: Points) -> tuple[Event, ...]:
+    indices: dict[str, list[int]] = {}
+    for index, name in enumerate(points.names):
+        indices.setdefault(name, []).append(index)
+    events = []
+    for item in section.items():
+        found = item.fields(Event._fields, Event._fields)
+        point, name = found["point"], found["point"].text()
+        if re.fullmatch(r"-?[0-9]+(\.0*)?", name):
+            index = point.whole(0, len(points) - 1)
+            if indices.get(name, [index]) != [index]:
+                point.fail(f"{name} is an index, and also another point's name. Rename that point")
+        elif name not in indices:
+            point.fail(f"no point is named {shorten(name)!r}. {suggest(name, indices)}")
+        elif len(indices[name]) > 1:
+            point.fail(f"several points are named {name!r}. Rename them, or give an index")
+        else:
+            index = indices[name][0]
+        growth = found["growth"].number(least=0)
+        if growth >= points.reduction[index]:
+            found["growth"].fail(
+                f"must be below the point's reduction, {points.reduction[index]:g}"
+            )
+        events.append(Event(found["time"].number(least=0), index, growth))
+    return tuple(sorted(events, key=lambda event: event.time))
+
+
+def _check_separation(mission: Mission, place: Value) -> None:
+    line = [(mission.robots[n].start, mission.robots[n].name) for n in mission.order]
+    if mission.route.closed:
+        line.append((line[0][0] + mission.route.length, line[0][1]))
+    for (low, first), (high, second) in itertools.pairwise(line):
+        if high - low < mission.separation - 1e-9:
+            place.fail(
+                f"{first} and {second} start {high - low:g} m apart, closer than the separation of "
+                f"{mission.separation:g}. Move a start, or lower the separation"
+            )
+
+
+def dump_mission(mission: Mission) -> str:
+    """The mission as a file that needs no other."""
+    route, points = mission.route, mission.points
+    shape: dict[str, Any] = {"length": route.length}
+    if not route.relative:
+        shape = {"waypoints": route.vertices[: -1 if route.closed else None].tolist()}
+    zones = [dict(zip(["from", "to", "speed", "drift"], zone)) for zone in route.zones]
+    # Indices alone identify the points of events, so names that look like indices must go.
+    names = [name if not name.isdigit() or not mission.events else None for name in points.names]
+    columns = {key: getattr(points, key) for key in ("growth", "reduction", "initial", "ceiling")}
+    document = {
+        "route": shape | {"closed": route.closed, "frame": route.frame}
+        | {"tolerance": route.tolerance, "zones": zones},
+        "horizon": None if mission.endless else mission.horizon,
+        "points": {"names": names, "positions": points.positions.tolist()}
+        | {key: (v[0] if np.all(v == v[0]) else v).tolist() for key, v in columns.items()},
+        "robots": [
+            {key: getattr(robot, key) for key in _ROBOT_KEYS if getattr(robot, key) != math.inf}
+            for robot in mission.robots
+        ],
+        "separation": mission.separation,
+        "events": [event._asdict() for event in mission.events],
+    }  # fmt: skip
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return yaml.dump(document, Dumper=dumper, sort_keys=False, default_flow_style=None)

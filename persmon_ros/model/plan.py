@@ -1,0 +1,149 @@
+"""A plan: the knots of every robot, with what they cost and what they do for each point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.queues import Queues, integrate
+from persmon_ros.model.trajectory import Floats, Knots, cut, delayed, reversals, unroll
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Knots for each robot, the last `period` seconds of which may repeat for ever."""
+
+    paths: Sequence[Knots]
+    period: float | None = None
+
+    @property
+    def end(self) -> float:
+        return max(float(path[-1, 0]) for path in self.paths)
+
+    def between(self, start: float, end: float) -> list[Knots]:
+        return [unroll(path, self.period, start, end) for path in self.paths]
+
+    def after(self, time: float) -> Course:
+        """The rest from `time`, on a clock that starts again at 0."""
+        end = max(self.end, time + (self.period or 0))
+        return Course([delayed(path, -time) for path in self.between(time, end)], self.period)
+
+
+@dataclass(frozen=True)
+class PointReport:
+    """How a plan treats one point. `served` and `empties` are the paper's two stability criteria."""
+
+    name: str
+    position: float
+    mean: float
+    peak: float
+    longest_unseen: float
+    served: bool
+    empties: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Motion for every robot, and its cost J: for an endless mission, that of the steady state."""
+
+    mission: Mission = field(repr=False)
+    course: Course = field(repr=False)
+    cost: float
+    points: tuple[PointReport, ...] = field(repr=False)
+    solve_seconds: float = 0.0
+    history: tuple[float, ...] = field(default=(), repr=False)
+    load: float | None = None
+
+    @property
+    def period(self) -> float | None:
+        """The last `period` seconds of the trajectories repeat for ever; None with a horizon."""
+        return self.course.period
+
+    @property
+    def trajectories(self) -> list[Floats]:
+        """For each robot, rows of (time, position) with straight motion between them."""
+        return list(self.course.paths)
+
+    @property
+    def switching_locations(self) -> list[list[float]]:
+        """For each robot, the positions at which it reverses: the paper's theta."""
+        return [reversals(path)[0].tolist() for path in self.course.paths]
+
+    @property
+    def over_ceiling(self) -> list[tuple[PointReport, float]]:
+        """The points that pass their ceiling, each with that ceiling, worst first."""
+        pairs = zip(self.points, self.mission.points.ceiling.tolist())
+        over = [(point, ceiling) for point, ceiling in pairs if point.peak > ceiling * (1 + 1e-9)]
+        return sorted(over, key=lambda pair: pair[1] / pair[0].peak)
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        if lost := [p.name for p in self.points if not (p.served or p.empties)]:
+            found.append(
+                f"The plan gives up on {name_points(lost)}: less is drained there than grows, and "
+                "the queue never empties. A ceiling or a longer horizon would bring more visits."
+            )
+        if over := [point.name for point, _ in self.over_ceiling]:
+            found.append(f"The ceiling is passed at {name_points(over)}.")
+        return found
+
+
+def name_points(names: Sequence[str], most: int = 30) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return f"point{'s' * (len(names) != 1)} {', '.join(names[:most])}{more}"
+
+
+def score(mission: Mission, course: Course) -> Plan:
+    """Integrate a course, and report on it."""
+    if course.period is None:
+        paths = [cut(path, 0, mission.horizon) for path in course.paths]
+        course, seconds = Course(paths), mission.horizon
+        ledger = integrate(mission, paths).ledger
+    else:
+        ledger, seconds = _steady_ledger(mission, course, course.period), course.period
+    served = (ledger["served"] > ledger["grown"]) | (ledger["grown"] == 0)
+    columns = (
+        mission.points.positions, ledger["area"] / seconds, ledger["peak"], ledger["longest"],
+        served, ledger["emptied"] > 0,
+    )  # fmt: skip
+    rows = zip(mission.points.names, *(column.tolist() for column in columns))
+    points = tuple(PointReport(*row) for row in rows)
+    cost = float(ledger["area"].sum() / seconds)
+    return Plan(mission, course, math.inf if course.period and not served.all() else cost, points)
+
+
+def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Floats:
+    """R_i as a cycle begins, in the long run: one period after being empty, if it is stable."""
+    return integrate(settled(mission), cycle, period).levels
+
+
+def settled(mission: Mission) -> Mission:
+    """The mission after its last event, with empty queues."""
+    zero = np.zeros(len(mission.points))
+    points = replace(mission.points, growth=mission.growth_at(math.inf), initial=zero)
+    return replace(mission, points=points, events=())
+
+
+def _steady_ledger(mission: Mission, course: Course, period: float) -> NDArray[Any]:
+    """One period in the steady state, but with the peaks and longest gaps of all time."""
+    last_event = mission.events[-1].time if mission.events else 0.0
+    # After one whole cycle, each later one can only bring a stable queue nearer its steady state.
+    end = course.end + period * (1 + math.ceil(max(0, last_event - course.end + period) / period))
+    early = integrate(mission, course.between(0, end), end).ledger
+    cycle = [delayed(path, -end) for path in course.between(end, end + period)]
+    steady = settled(mission)
+    stuck = np.where(integrate(steady, cycle, period).ledger["served"] > 0, 0, early["level"])
+    initial = np.maximum(steady_levels(mission, cycle, period), stuck)
+    queues = Queues(replace(steady, points=replace(steady.points, initial=initial)))
+    queues.advance(cycle, period)
+    ledger = queues.ledger
+    for key in ("peak", "longest"):
+        ledger[key] = np.maximum(ledger[key], early[key])
+    return ledger

@@ -1,0 +1,123 @@
+"""Reading and writing plan files."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.output import write_atomically
+from persmon_ros.files.text import MAX_MAGNITUDE, read_text
+from persmon_ros.model.feasibility import SLACK, driving_faults
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, Plan, score
+from persmon_ros.model.trajectory import Knots, position_at
+
+FORMAT = 1
+MAX_REPEATS = 100_000  # of a cycle, before the horizon or the last event
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    span = {"period": plan.period} if plan.period else {"horizon": plan.mission.horizon}
+    robots = zip(plan.mission.robots, plan.switching_locations, plan.trajectories)
+    return {
+        "format": FORMAT,
+        "cost": plan.cost if math.isfinite(plan.cost) else None,
+        **span,
+        "solve_seconds": plan.solve_seconds,
+        "robots": [
+            {"name": robot.name, "switching_locations": theta, "trajectory": knots.tolist()}
+            for robot, theta, knots in robots
+        ],
+        "load": plan.load,
+        "warnings": plan.warnings,
+        "points": [vars(point) for point in plan.points],
+    }
+
+
+def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Write a plan file. If that fails, an earlier file at `path` stays whole."""
+    write_atomically(Path(path), json.dumps(plan_document(plan)) + "\n")
+
+
+def load_plan(mission: Mission, path: str | os.PathLike[str]) -> Plan:
+    """Read a plan file and score it anew. Raises `InputError` if the robots cannot drive it."""
+    text = read_text(Path(path))
+    try:
+        return score(mission, _course(mission, json.loads(text, object_pairs_hook=_unique)))
+    except json.JSONDecodeError as error:
+        problem = f"{error.lineno}: not valid JSON: {error.msg}. Make it again with persmon plan"
+    except RecursionError:
+        problem = " is nested too deeply to be a plan"
+    except ValueError as error:
+        problem = f" {error}"
+    raise InputError(f"{path}:{problem}.")
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key {key!r} is given twice. Remove one")
+        found[key] = value
+    return found
+
+
+def _course(mission: Mission, document: Any) -> Course:
+    if not isinstance(document, dict) or not isinstance(robots := document.get("robots"), list):
+        raise ValueError("is not a plan: it has no list of 'robots'")
+    if document.get("format", FORMAT) != FORMAT:
+        raise ValueError(f"is not in plan format {FORMAT}. Upgrade persmon_ros, or plan again")
+    if len(robots) != len(mission.robots) or not all(isinstance(r, dict) for r in robots):
+        raise ValueError(f"needs one entry in 'robots' for each of {len(mission.robots)} robots")
+    named = {str(robot.get("name")): robot for robot in robots}
+    if set(named) == {robot.name for robot in mission.robots}:
+        robots = [named[robot.name] for robot in mission.robots]
+    course = Course([_knots(robot.get("trajectory")) for robot in robots], document.get("period"))
+    paths = course.paths
+    if course.period is not None:
+        _check_cycle(mission, course, course.period)
+        paths = course.between(0, course.end + 2 * course.period)
+        if not mission.endless:
+            course = Course(paths := course.between(0, mission.horizon))
+    elif mission.endless:
+        raise ValueError("has no 'period', which a mission without a horizon needs. Plan again")
+    for fault in driving_faults(mission, paths):
+        raise ValueError(f"the robots of {mission.source} cannot drive it: {fault}")
+    return course
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= MAX_MAGNITUDE
+
+
+def _knots(rows: Any) -> Knots:
+    if not (
+        isinstance(rows, list)
+        and len(rows) >= 2
+        and all(isinstance(r, list) and len(r) == 2 and all(map(_is_number, r)) for r in rows)
+    ):
+        raise ValueError("a 'trajectory' must be two or more [time, position] pairs, all finite")
+    knots = np.array(rows, float)
+    if abs(knots[0, 0]) > SLACK or (np.diff(knots[:, 0]) < 0).any():
+        raise ValueError("a 'trajectory' must begin at time 0, and never go back in time")
+    return knots
+
+
+def _check_cycle(mission: Mission, course: Course, period: float) -> None:
+    if not _is_number(period) or not 0 < period <= course.end + SLACK:
+        raise ValueError("'period' must be a positive number, no longer than the trajectories")
+    last = max([0.0, *(event.time for event in mission.events)])
+    if (last if mission.endless else mission.horizon) > MAX_REPEATS * period:
+        raise ValueError(f"'period' is too short: it would repeat over {MAX_REPEATS:,} times")
+    for robot, path in zip(mission.robots, course.paths):
+        gain = path[-1, 1] - position_at(path, course.end - period)
+        if mission.route.closed:
+            gain = math.remainder(gain, mission.route.length)
+        if abs(gain) > SLACK or path[-1, 0] < course.end - SLACK:
+            raise ValueError(f"the cycle of {robot.name} does not end where it begins")

@@ -1,0 +1,79 @@
+"""Motion as knots: rows of (time, position) with straight motion between them.
+
+A position of NaN means that the robot senses nothing on the legs that touch it.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Knots = Floats
+STILL = 1e-9  # a leg shorter than this, in metres, is a rest
+
+
+def position_at(knots: Knots, time: float) -> float:
+    return float(np.interp(time, knots[:, 0], knots[:, 1]))
+
+
+def cut(knots: Knots, start: float, end: float) -> Knots:
+    """The part from `start` to `end`. Beyond its last knot a robot rests."""
+    inside = knots[(knots[:, 0] > start) & (knots[:, 0] < end)]
+    return np.vstack([(start, position_at(knots, start)), inside, (end, position_at(knots, end))])
+
+
+def delayed(knots: Knots, seconds: float) -> Knots:
+    return knots + np.array([seconds, 0.0])
+
+
+def followed_by(first: Knots, second: Knots) -> Knots:
+    """`second`, whose clock starts at 0, picks up where `first` ends."""
+    return np.vstack([first, delayed(second[1:], first[-1, 0])])
+
+
+def unroll(knots: Knots, period: float | None, start: float, end: float) -> Knots:
+    """Like `cut`, for knots whose last `period` seconds repeat for ever."""
+    last = float(knots[-1, 0])
+    if period is None or end <= last:
+        return cut(knots, start, end)
+    cycle = cut(knots, last - period, last)
+    step = np.array([period, cycle[-1, 1] - cycle[0, 1]])
+    if abs(step[1]) < 1e-6:
+        step[1] = 0
+    first = max(0, math.floor((start - last) / period) - 1)
+    repeats = np.arange(first, math.ceil((end - last) / period)) + 1
+    later = (cycle[None, 1:] + repeats[:, None, None] * step).reshape(-1, 2)
+    return cut(later if first else np.vstack([knots, later]), start, end)
+
+
+def simplify(knots: Knots) -> Knots:
+    """Drop the knots at which nothing changes."""
+    keep = np.append(np.diff(knots[:, 0]) > 1e-9, True)
+    keep[0], keep[1:-1] = True, keep[1:-1] & (knots[1:-1, 0] > knots[0, 0] + 1e-9)
+    knots = knots[keep]
+    if len(knots) < 3:
+        return knots
+    velocity = np.diff(knots[:, 1]) / np.diff(knots[:, 0])
+    bends: Knots = knots[np.r_[True, abs(np.diff(velocity)) > 1e-9, True]]
+    return bends
+
+
+def reversals(knots: Knots) -> tuple[Floats, Floats]:
+    """Where the robot reverses, and how long it rests there first."""
+    steps = np.diff(knots[:, 1])
+    moves = np.flatnonzero(abs(steps) > STILL)
+    turns = np.diff(np.sign(steps[moves])) != 0
+    arrive, leave = moves[:-1][turns] + 1, moves[1:][turns]
+    return knots[leave, 1], knots[leave, 0] - knots[arrive, 0]
+
+
+def last_motion(knots: Knots, heading: int, rested: float) -> tuple[int, float]:
+    """The direction of the last move and the time since, given those before the knots began."""
+    steps = np.diff(knots[:, 1])
+    moves = np.flatnonzero(abs(steps) > STILL)
+    if not moves.size:
+        return heading, rested + float(knots[-1, 0] - knots[0, 0])
+    return int(np.sign(steps[moves[-1]])), float(knots[-1, 0] - knots[moves[-1] + 1, 0])

@@ -1,0 +1,1 @@
+"""How to get there: following plans, steering, safety stops, and simulated robots."""

@@ -1,0 +1,90 @@
+"""Build with pip, or with colcon as an ament_python package."""
+
+import os
+from glob import glob
+
+from Cython.Build import cythonize
+from Cython.Compiler import Errors
+from setuptools import Extension, find_packages, setup
+
+NAME = "persmon_ros"
+SHARE = f"share/{NAME}"
+MESSAGES = ["nav", "geometry", "sensor", "visualization", "diagnostic"]
+CHECKED = os.environ.get("PERSMON_BOUNDS_CHECKS") == "1"
+
+# Cython 3 asks for `noexcept` on every function, which Humble's Cython 0.29.28 cannot parse.
+Errors.LEVEL = 3
+
+kernels = [
+    Extension(
+        source.removesuffix(".pyx").replace("/", "."),
+        [source],
+        # Without contraction into fused multiply-adds, processors round alike.
+        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"],
+        define_macros=[("CYTHON_INLINE", "inline __attribute__((always_inline))")],
+    )
+    for source in sorted(glob(f"{NAME}/*/*.pyx"))
+]
+
+setup(
+    name=NAME,
+    version="1.0.0",
+    description="Optimal patrol for ROS 2: plan it, drive it, measure it",
+    license="Apache-2.0",
+    maintainer="persmon_ros maintainers",
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={"": ["py.typed", "*.pyi", "*.yaml", "*.xml", "*.html", "*.css", "*.js", "*.sdf"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (SHARE, ["package.xml"]),
+        (f"{SHARE}/launch", glob("launch/*.py")),
+        *[
+            (f"{SHARE}/{folder}", glob(f"{folder}*.*"))
+            for folder in glob("config/**/", recursive=True)
+        ],
+    ],
+    ext_modules=cythonize(
+        kernels,
+        quiet=True,  # colcon parses what this script prints
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "PyYAML>=5.4",
+        "transforms3d>=0.4.2",
+        "rich>=11",
+        "matplotlib>=3.5",
+        "rosbags>=0.11",
+        "mcap>=1.2",
+        "zstandard",
+    ],
+    extras_require={
+        "ros": [
+            "ros-jazzy-rclpy[fastrtps]==7.1.6",
+            "ros-jazzy-std-srvs==5.3.6",
+            *[f"ros-jazzy-{kind}-msgs==5.3.6" for kind in MESSAGES],
+        ],
+        "test": ["pytest", "pytest-xdist", "hypothesis", "mujoco"],
+        "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
+        "bench": ["casadi"],
+    },
+    entry_points={
+        "console_scripts": [
+            f"persmon = {NAME}.cli:main",
+            *[
+                f"{node}_node = {NAME}.nodes:{node}_main"
+                for node in ["planner", "monitor", "simulator", "watchdog", "recorder"]
+            ],
+        ]
+    },
+    zip_safe=False,
+)
