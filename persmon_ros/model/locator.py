@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.model._locator import Projector
 from persmon_ros.model.route import Route
+from persmon_ros.model.trajectory import Floats
 
 
 class Pose(NamedTuple):
@@ -41,32 +43,47 @@ class Locator:
     It takes the nearest place on the route, but a place that the robot cannot have reached along
     the route counts as farther off. So the other side of a hairpin or a crossing does not capture
     it, and a robot that really has moved over is found again. On a loop, positions count laps.
-    """
 
-    LEAP_PRICE = 0.5  # metres off the route that each unexplained metre along it counts as
+    `position` says where the robot is thought to be. It decides between places that fit the first
+    pose about equally well, and on a loop it gives the lap.
+    """
 
     def __init__(self, route: Route, position: float | None = None) -> None:
         self.route = route
         self.position = position
-        self._last: tuple[float, float] | None = None
+
+    @property
+    def position(self) -> float | None:
+        return self._position
+
+    @position.setter
+    def position(self, position: float | None) -> None:
+        route, self._position = self.route, position
+        self._projector = Projector(
+            np.ascontiguousarray(route.vertices, float),
+            np.ascontiguousarray(route.tangents),
+            route.stations,
+            route.tolerance,
+            route.length * route.closed,
+            math.nan if position is None else position,
+        )
 
     def locate(self, x: float, y: float) -> tuple[float, float]:
         """The position along the route, and the distance from the route."""
-        route = self.route
-        positions, offsets = route.project(x, y)
-        scores = offsets
-        if self.position is not None and not route.relative:
-            if route.closed:
-                positions = positions + route.length * np.round(
-                    (self.position - positions) / route.length
-                )
-            moved = math.dist((x, y), self._last) if self._last else 0.0
-            leaps = np.maximum(0, abs(positions - self.position) - 2 * moved - 2 * offsets.min())
-            scores = offsets + np.minimum(self.LEAP_PRICE * leaps, route.tolerance)
-            if offsets.min() <= route.tolerance:
-                scores[offsets > route.tolerance] = np.inf
-            # Where the route doubles back on itself, ties go to the nearer place, and then onward.
-            scores += 1e-7 * abs(positions - self.position - 1e-3)
-        best = int(scores.argmin())
-        self.position, self._last = float(positions[best]), (x, y)
-        return self.position, float(offsets[best])
+        positions, offsets = self.locate_all(np.array([x], float), np.array([y], float))
+        return float(positions[0]), float(offsets[0])
+
+    def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """`locate` for each pose in turn. One that is not finite is at NaN, infinitely far off."""
+        x, y = np.ascontiguousarray(x, float), np.ascontiguousarray(y, float)
+        if x.shape != y.shape:
+            raise ValueError(f"{len(x)} values of x for {len(y)} of y")
+        positions, offsets = np.empty(len(x)), np.empty(len(x))
+        if self.route.relative and self.route.closed:
+            finite = np.isfinite(x) & np.isfinite(y)
+            positions[:], offsets[:] = np.where(finite, x, np.nan), np.where(finite, abs(y), np.inf)
+        else:
+            self._projector.follow(x, y, positions, offsets)
+        if (found := np.flatnonzero(offsets < math.inf)).size:
+            self._position = float(positions[found[-1]])
+        return positions, offsets
