@@ -1,6 +1,7 @@
 """Each test lays poses out from known positions, and asks for those positions back."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ def route_of(vertices, **options):
 
 
 def drive(*stops, step=0.02):
-    legs = [np.arange(a, b, math.copysign(step, b - a)) for a, b in zip(stops, stops[1:])]
+    legs = [np.arange(a, b, math.copysign(step, b - a)) for a, b in pairwise(stops)]
     return np.concatenate(legs)
 
 

@@ -1,0 +1,147 @@
+"""The results of an analysis in the forms that are handed out: a sentence, a table and JSON."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from persmon_ros.analysis.comparison import Comparison
+from persmon_ros.analysis.patrol import Patrol
+from persmon_ros.analysis.track import Track
+from persmon_ros.analysis.words import counted, figure, lasting, metres
+from persmon_ros.files.text import shorten
+
+AS_GOOD = 0.02  # a difference in J below this share is none
+
+
+class PointResult(NamedTuple):
+    """Idleness is the time since the point was last within a robot's range."""
+
+    name: str
+    position: float
+    mean: float
+    peak: float
+    visits: int
+    mean_idleness: float
+    worst_idleness: float
+    ceiling: float | None
+    time_over_ceiling: float
+    sweep_mean: float | None
+    best_mean: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    patrol: Patrol
+    comparison: Comparison = field(default_factory=Comparison)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.patrol.warnings + self.comparison.warnings
+
+    @cached_property
+    def points(self) -> list[PointResult]:
+        points, ledger = self.patrol.mission.points, self.patrol.ledger
+        duration = self.patrol.duration
+        measured = (
+            points.positions, ledger["area"] / duration, ledger["peak"],
+            ledger["visits"].astype(int), ledger["idle_area"] / duration, ledger["longest"],
+            np.array([c if c < math.inf else None for c in points.ceiling.tolist()], object),
+            ledger["over"],
+        )  # fmt: skip
+        planned = [
+            [point.mean for point in plan.points] if plan else [None] * len(points)
+            for plan in (self.comparison.sweep, self.comparison.best)
+        ]
+        rows = zip(points.names, *(column.tolist() for column in measured), *planned)
+        return list(map(PointResult._make, rows))
+
+    @cached_property
+    def most_neglected(self) -> list[PointResult]:
+        return sorted(self.points, key=lambda point: -point.mean)
+
+    @property
+    def ceilings_passed(self) -> int:
+        return sum(point.time_over_ceiling > 1e-6 for point in self.points)
+
+    @property
+    def saving(self) -> float | None:
+        """The share of the patrol's J that the best plan does without."""
+        if self.comparison.best is None:
+            return None
+        return 1 - self.comparison.best.cost / self.patrol.cost if self.patrol.cost else 0.0
+
+    @property
+    def verdict(self) -> str:
+        saving, worst = self.saving, self.most_neglected[0]
+        robots = "robot" if len(self.patrol.tracks) == 1 else "robots"
+        if saving is None:
+            opening = f"Uncertainty averaged {figure(self.patrol.cost)} over this patrol"
+        elif saving >= AS_GOOD:
+            opening = f"The same {robots} could have kept uncertainty {min(saving, 0.99):.0%} lower"
+        elif saving > -AS_GOOD:
+            opening = "This patrol was as good as the best plan found"
+        else:
+            opening = "This patrol beat the best plan found within the mission's limits"
+        if over := self.ceilings_passed:
+            opening += f", {'and' if saving is None or saving >= AS_GOOD else 'but'} "
+            opening += f"{counted(over, 'point')} passed {'its' if over == 1 else 'their'} ceiling"
+        if not worst.mean or worst.worst_idleness < 0.05:
+            return f"{opening}."
+        name = f"at {metres(worst.position)}" if worst.name.isdigit() else shorten(worst.name, 80)
+        fate = f"went unseen for up to {lasting(worst.worst_idleness)}"
+        fate = fate if worst.visits else "was never visited"
+        return f"{opening}; the most neglected point, {name}, {fate}."
+
+    def as_json(self) -> dict[str, Any]:
+        patrol, sweep, best = self.patrol, self.comparison.sweep, self.comparison.best
+        return {
+            "cost": patrol.cost,
+            "duration": patrol.duration,
+            "verdict": self.verdict,
+            "sweep_cost": sweep.cost if sweep else None,
+            "best_cost": best.cost if best else None,
+            "warnings": self.warnings,
+            "robots": [_robot(track) for track in patrol.tracks],
+            "points": [point._asdict() for point in self.points],
+        }
+
+    def as_csv(self) -> bytes:
+        """With a byte order mark, without which Excel garbles names that are not ASCII."""
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(PointResult._fields)
+        for name, *numbers in self.points:
+            writer.writerow(
+                [_inert(str(name)), *("" if n is None else f"{n:.9g}" for n in numbers)]
+            )
+        data = text.getvalue()
+        return data.encode("utf-8" if data.isascii() else "utf-8-sig")
+
+
+def _robot(track: Track) -> dict[str, Any]:
+    return {
+        "name": track.robot.name,
+        "topic": track.topic,
+        "poses": len(track.times),
+        "start": track.start,
+        "distance": track.distance,
+        "top_speed": track.top_speed,
+        "time_at_rest": track.time_at_rest,
+        "time_off_route": track.time_off_route,
+        "turns": [turn._asdict() for turn in track.turns],
+        "gaps": [gap._asdict() for gap in track.gaps],
+        "jumps": track.jumps,
+        "dropped": track.dropped,
+    }
+
+
+def _inert(name: str) -> str:
+    """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

@@ -1,0 +1,182 @@
+"""One robot's poses as motion along the route, and what that motion amounts to."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.analysis.poses import Poses
+from persmon_ros.analysis.stamps import SAME_STAMP, Mask
+from persmon_ros.model.locator import Locator, Pose, lay_route
+from persmon_ros.model.mission import Robot
+from persmon_ros.model.route import Route
+from persmon_ros.model.trajectory import Floats, Knots
+
+GAP = 1.0  # s; a silence is a gap if it is longer than this, and than five usual steps
+REST_SPEED, REST_TIME = 0.02, 0.5  # slower than this in m/s, for that many seconds, is at rest
+TURN = 0.25  # m; the robot must come back this far, or half its sensing range, to have turned
+
+
+class Gap(NamedTuple):
+    start: float
+    end: float
+    bridged: bool  # by straight motion; otherwise nothing was watched
+
+
+class Origin(NamedTuple):
+    """The pose of position 0 of a `length` route, from `stamp` on."""
+
+    stamp: float
+    pose: Pose
+
+
+class Turn(NamedTuple):
+    time: float
+    position: float
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Times are the mission's, and x and y are in the plane of the route's vertices."""
+
+    robot: Robot
+    topic: str
+    times: Floats
+    x: Floats
+    y: Floats
+    knots: Knots  # NaN where the robot sensed nothing
+    start: float  # the first position, even if the robot was off the route
+    turns: list[Turn]
+    distance: float
+    time_at_rest: float
+    time_off_route: float
+    top_speed: float
+    gaps: list[Gap]
+    jumps: int  # steps too long to have been driven
+    dropped: dict[str, int]
+
+
+class Span(NamedTuple):
+    """The part of a bag that is scored, and the longest gap in it that is bridged."""
+
+    start: float  # the stamp of time 0
+    duration: float
+    max_gap: float = math.inf
+
+
+def follow(
+    poses: Poses, route: Route, robot: Robot, span: Span, origins: Sequence[Origin] = ()
+) -> Track:
+    """Without `origins`, a `length` route is laid through the first pose."""
+    first, last = poses.times.searchsorted([span.start - SAME_STAMP, span.start + span.duration])
+    used = slice(first, last + 1)  # the pose beyond the end gives the last leg its direction
+    times, x, y = poses.times[used], poses.x[used], poses.y[used]
+    if route.relative and len(times):
+        laid = lay_route(Pose(x[0], y[0], poses.yaw[first]), robot.start)
+        x, y = _along_route(times, x, y, origins or [Origin(0.0, laid)])
+    times, label, dropped = times - span.start, poses.source.label, poses.dropped
+    del poses  # a long bag's arrays are most of the memory in use
+    positions, offsets = Locator(route, robot.start).locate_all(x, y)
+    began = float(positions[0]) if len(times) else robot.start
+    off = offsets > route.tolerance
+    positions[off] = np.nan
+    del offsets
+    turns = find_turns(times[~off], positions[~off], min(TURN, robot.sensing_range / 2))
+    resting = _resting(times, x, y)
+
+    seconds, metres = np.diff(times), np.hypot(np.diff(x), np.diff(y))
+    unwatched = seconds > span.max_gap + SAME_STAMP
+    too_far = 1 + 5 * robot.max_speed * seconds
+    jumps = metres > too_far
+    # Found again on another stretch of the route, a robot has not passed the points between.
+    leaps = abs(np.diff(positions)) > np.maximum(too_far, 2 * (metres + route.tolerance))
+    del too_far
+    knots = np.column_stack([times, positions])
+    if len(breaks := np.flatnonzero(unwatched | leaps)):
+        middles = np.column_stack([times[breaks] + seconds[breaks] / 2, breaks * np.nan])
+        knots = np.insert(knots, breaks + 1, middles, axis=0)
+
+    share = np.clip((span.duration - times[:-1]) / seconds, 0, 1) * ~unwatched  # of each step
+    return Track(
+        robot, label, times, x, y, knots, route.wrap(began),
+        [Turn(time, route.wrap(position)) for time, position in turns],
+        distance=float(np.dot(metres, share * ~(resting | jumps))),
+        time_at_rest=float(np.dot(seconds, share * resting)),
+        time_off_route=float(np.dot(seconds, share * (off[:-1] | off[1:]))),
+        top_speed=top_speed(times, x, y),
+        gaps=_gaps(times, unwatched, span.duration), jumps=int(jumps.sum()), dropped=dropped,
+    )  # fmt: skip
+
+
+def _along_route(
+    stamps: Floats, x: Floats, y: Floats, origins: Sequence[Origin]
+) -> tuple[Floats, Floats]:
+    """Poses in the route's own plane. An origin holds from its stamp, and the first from always."""
+    along, across = np.empty((2, len(stamps)))
+    for index, (stamp, origin) in enumerate(origins):
+        rest = slice(stamps.searchsorted(stamp - SAME_STAMP) if index else 0, None)
+        dx, dy = x[rest] - origin.x, y[rest] - origin.y
+        cos, sin = math.cos(origin.yaw), math.sin(origin.yaw)
+        along[rest], across[rest] = cos * dx + sin * dy, cos * dy - sin * dx
+    return along, across
+
+
+def _gaps(times: Floats, unwatched: Mask, duration: float) -> list[Gap]:
+    if not len(times):
+        return [Gap(0.0, duration, False)]
+    seconds = np.diff(times)
+    patience = max(GAP, 5 * float(np.median(seconds))) if len(seconds) else GAP
+    gaps = [
+        Gap(float(times[at]), min(float(times[at + 1]), duration), not unwatched[at])
+        for at in np.flatnonzero(unwatched | (seconds > patience)).tolist()
+    ]
+    if times[0] > patience:
+        gaps.insert(0, Gap(0.0, min(float(times[0]), duration), False))
+    if duration - times[-1] > patience:
+        gaps.append(Gap(float(times[-1]), duration, False))
+    return gaps
+
+
+def top_speed(times: Floats, x: Floats, y: Floats) -> float:
+    """A speed that was really held: over whole seconds, with the fastest twentieth left out."""
+    if len(times) < 2:
+        return 0.0
+    count = min(len(times) - 1, math.ceil(times[-1] - times[0]))
+    marks, step = np.linspace(times[0], times[-1], count + 1, retstep=True)
+    speeds = np.hypot(*(np.diff(np.interp(marks, times, axis)) for axis in (x, y))) / step
+    moving = np.sort(speeds[speeds > REST_SPEED])
+    return float(moving[int(0.95 * (len(moving) - 1))]) if len(moving) else 0.0
+
+
+def find_turns(times: Floats, positions: Floats, least: float) -> list[Turn]:
+    """The extremes from which the robot came back by more than `least`, so jitter is no turn."""
+    moves = np.flatnonzero(np.diff(positions))
+    if not len(moves):
+        return []
+    rising = positions[moves + 1] > positions[moves]
+    extremes = np.r_[moves[:-1][rising[:-1] != rising[1:]] + 1, moves[-1] + 1]
+    turns, direction, farthest, reached = [], 0.0, 0, float(positions[0])
+    for index, position in zip(extremes.tolist(), positions[extremes].tolist()):
+        if (position - reached) * direction > 0:
+            farthest, reached = index, position
+        elif abs(position - reached) > least:
+            if direction:
+                turns.append(Turn(float(times[farthest]), reached))
+            direction, farthest, reached = math.copysign(1, position - reached), index, position
+    return turns
+
+
+def _resting(times: Floats, x: Floats, y: Floats) -> Mask:
+    """For each step, whether it is part of a stretch of REST_TIME over which nothing moved."""
+    count = len(times)
+    ends = np.minimum(times.searchsorted(times + (REST_TIME - SAME_STAMP)), count - 1)
+    middles = (np.arange(count) + ends) // 2  # a reversal also ends where it began
+    still = times[ends] - times >= REST_TIME - SAME_STAMP
+    for later in (middles, ends):
+        still &= np.hypot(x[later] - x, y[later] - y) <= REST_SPEED * (times[ends] - times)
+    resting: Mask = (np.maximum.accumulate(ends * still) > np.arange(count))[:-1]
+    return resting
