@@ -1,8 +1,11 @@
 "use strict";
 // The report's pictures. Each takes the scene that scene.py made, and returns how to redraw it.
 
+const FEW = 24;  // points, that are each drawn as a dot
 const token = name => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-const figure = value => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+const figure = (value, minimumSignificantDigits = 1) => value.toLocaleString(
+  "en", value < 100 ? { minimumSignificantDigits, maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
+);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const wrap = (scene, s) => scene.closed ? s - scene.length * Math.floor(s / scene.length) : s;
 
@@ -64,57 +67,74 @@ function polyline(x, y) {
   return x.map((_, i) => x[i] === null ? "" : `${i && x[i - 1] !== null ? "L" : "M"}${x[i]},${y[i]}`).join("");
 }
 
-// Draws the route, and returns the element of each band for the caller to colour.
-function drawSite(scene, svg) {
+// Writes next to the route: on the side away from the picture's middle, or with -1 on the other.
+function label(scene, svg, position, text, side = 1, kind = "") {
+  const { width, height, scale } = scene.site, [x, y] = place(scene, position);
+  const [[ax, ay], [bx, by]] = [-12, 12].map(step => place(scene, position + step / scale));
+  const size = Math.hypot(bx - ax, by - ay) || 1;
+  let [dx, dy] = [(by - ay) / size, (ax - bx) / size];
+  if (side * (dx * (x - width / 2) + dy * (y - height / 2 - 1)) < 0) [dx, dy] = [-dx, -dy];
+  const anchor = dx > 0.6 ? "start" : dx < -0.6 ? "end" : "middle";
+  const element = add(svg, "text", { x: x + 20 * dx, y: y + 4 + 23 * dy, "text-anchor": anchor, class: kind }, text);
+  const box = element.getBBox(), shift = clamp(box.x, 0, width - box.width) - box.x;
+  element.setAttribute("x", x + 20 * dx + shift);
+  return element;
+}
+
+// Draws the route under the driven paths. Returns a function that colours it, band by band.
+function drawSite(scene, svg, ramp, opacity) {
   const { width, height, scale, x, y, turned } = scene.site;
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   const d = polyline(x, y) + (scene.closed ? "Z" : "");
-  add(svg, "path", { d, stroke: "#c5cbd5", "stroke-width": 22, "stroke-linecap": "round" });
-  add(svg, "path", { d, stroke: token("blank"), "stroke-width": 20, "stroke-linecap": "round" });
+  add(svg, "path", { d, stroke: "#c5cbd5", "stroke-width": 22 });
+  add(svg, "path", { d, stroke: token("blank"), "stroke-width": 20 });
   const bands = scene.bands.map(band => {
     const element = add(svg, "path", { d: stretch(scene, band.from, band.to + 0.6 / scale), "stroke-width": 20 });
     add(element, "title", {}, `${band.name}, at ${figure(band.position)} m: mean ${figure(band.mean)}`);
     return element;
   });
-  for (const s of scene.closed ? [0] : [0, scene.length]) {
-    const [left, top] = place(scene, s);
-    add(svg, "text", { x: left, y: top + 29, "text-anchor": "middle" }, `${figure(s)} m`);
+  for (const { x, y, colour } of scene.robots) {
+    add(svg, "path", { d: polyline(x, y), stroke: colour, "stroke-width": 1.3, opacity, class: "driven" });
   }
+  const apart = scene.bands.reduce((sum, band) => sum + band.to - band.from, 0) < 0.8 * scene.length;
+  const dots = (apart && scene.bands.length <= FEW ? scene.bands : []).map(band => {
+    const [cx, cy] = place(scene, band.position);
+    return add(svg, "circle", { cx, cy, r: 11, stroke: "#98a2b3", "pointer-events": "none" });
+  });
+  // On a loop one mark cannot say which way positions run, so a second follows it.
+  const marks = scene.closed ? [1, 2].map(n => n * roundStep(scene.length / 16)) : [0, scene.length];
+  for (const s of marks) label(scene, svg, s, `${figure(s)} m`, -1);
   const metres = roundStep(50 / scale), start = width - 2 - metres * scale;
   add(svg, "path", { d: `M${start},${height - 12}v5H${width - 2}v-5`, stroke: token("muted") });
-  const label = `${turned ? "y runs to the right · " : ""}${figure(metres)} m`;
-  add(svg, "text", { x: start - 7, y: height - 5, "text-anchor": "end" }, label);
-  return bands;
+  const caption = `${turned ? "y runs to the right · " : ""}${figure(metres)} m`;
+  add(svg, "text", { x: start - 7, y: height - 5, "text-anchor": "end" }, caption);
+  return level => bands.forEach((band, row) => {
+    band.setAttribute("stroke", `rgb(${ramp[level(row)]})`);
+    dots[row]?.setAttribute("fill", `rgb(${ramp[level(row)]})`);
+  });
 }
 
 function neglectMap(scene, svg, ramp) {
-  const worst = scene.bands.reduce((a, b) => b.mean > a.mean ? b : a);
-  drawSite(scene, svg).forEach((element, row) => {
-    element.setAttribute("stroke", `rgb(${ramp[Math.round(255 * scene.bands[row].mean / (worst.mean || 1))]})`);
-  });
-  for (const { x, y, colour } of scene.robots) {
-    const d = polyline(x, y);
-    add(svg, "path", { d, stroke: "white", "stroke-width": 3.2, opacity: 0.6, "pointer-events": "none" });
-    add(svg, "path", { d, stroke: colour, "stroke-width": 1.4, "pointer-events": "none", class: "driven" });
-  }
-  if (worst.mean > 0) {
-    const [x, y] = place(scene, worst.position), side = Math.round(2 * x / scene.site.width);
-    add(svg, "path", { d: `M${x},${y - 6}v-22`, stroke: token("ink") });
-    add(svg, "circle", { cx: x, cy: y, r: 5, fill: "white", stroke: token("ink"), "stroke-width": 1.5 });
-    const name = /^\d+$/.test(worst.name) ? `at ${figure(worst.position)} m` : worst.name;
-    const attributes = { x: x + 8 * (side - 1), y: y - 34, class: "worst", "text-anchor": ["start", "middle", "end"][side] };
-    add(svg, "text", attributes, `Most neglected: ${name}`);
+  const [worst, ...others] = [...scene.bands].sort((a, b) => b.mean - a.mean);
+  drawSite(scene, svg, ramp, 0.55)(row => Math.round(255 * scene.bands[row].mean / (worst.mean || 1)));
+  if (!worst.mean) return 0;
+  const [cx, cy] = place(scene, worst.position), named = band => !/^\d+$/.test(band.name);
+  add(svg, "circle", { cx, cy, r: 13, fill: "none", stroke: token("ink"), "stroke-width": 2 });
+  const name = named(worst) ? worst.name : `at ${figure(worst.position)} m`;
+  const taken = [label(scene, svg, worst.position, `Most neglected: ${name}`, 1, "worst").getBBox()];
+  for (const band of others.filter(named).slice(0, FEW)) {
+    const element = label(scene, svg, band.position, band.name), a = element.getBBox();
+    const meets = b => a.x < b.x + b.width + 8 && b.x < a.x + a.width + 8 && Math.abs(a.y - b.y) < b.height;
+    if (taken.some(meets)) element.remove();
+    else taken.push(a);
   }
   return worst.mean;
 }
 
 function replayMap(scene, svg, ramp, levels) {
-  const bands = drawSite(scene, svg);
-  for (const { x, y, colour } of scene.robots) {
-    add(svg, "path", { d: polyline(x, y), stroke: colour, opacity: 0.2, "pointer-events": "none" });
-  }
+  const paint = drawSite(scene, svg, ramp, 0.15);
   const marks = scene.robots.map(({ colour, name }) => {
-    const ghost = add(svg, "circle", { r: 7, fill: "white", stroke: token("best"), "stroke-width": 3, class: "ghost" });
+    const ghost = add(svg, "circle", { r: 7, fill: "white", stroke: colour, "stroke-width": 2.5, class: "ghost" });
     const body = add(svg, "g", { class: "robot" });
     add(body, "title", {}, name);
     add(body, "circle", { r: 9, fill: colour, stroke: "white", "stroke-width": 2.5 });
@@ -126,7 +146,7 @@ function replayMap(scene, svg, ramp, levels) {
   };
   return time => {
     const share = time / scene.duration, column = Math.min(Math.floor(share * scene.columns), scene.columns - 1);
-    bands.forEach((band, row) => band.setAttribute("stroke", `rgb(${ramp[levels[row * scene.columns + column]]})`));
+    paint(row => levels[row * scene.columns + column]);
     scene.robots.forEach((robot, n) => {
       move(marks[n].body, [sampled(robot.x, share), sampled(robot.y, share)]);
       move(marks[n].ghost, robot.best ? place(scene, sampled(robot.best, share)) : [null]);
@@ -249,6 +269,6 @@ function costChart(scene, canvas) {
     Object.assign(pen, { strokeStyle: token(key), lineWidth: 2.2 }).stroke();
     taken = clamp(y(costs.at(-1)), taken + 15, box.top + box.height - 15 * (lines.length - 1 - rank));
     Object.assign(pen, { fillStyle: token(key === "sweep" ? "muted" : key), textAlign: "left", font: "600 12px system-ui, sans-serif" });
-    pen.fillText(`${names[key]} ${figure(costs.at(-1))}`, box.left + box.width + 8, taken);
+    pen.fillText(`${names[key]} ${figure(costs.at(-1), 3)}`, box.left + box.width + 8, taken);
   });
 }

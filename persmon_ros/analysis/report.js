@@ -18,7 +18,7 @@ function addKeys(worstMean) {
   addKey(byId("neglect-key"), "Mean uncertainty 0", gradient, figure(worstMean), "ramp");
   addKey(byId("replay-key"), "Uncertainty 0", gradient, `${figure(scene.top)} or more`, "ramp");
   for (const { name, colour } of scene.robots) addKey(byId("replay-key"), "", `background: ${colour}`, name);
-  if (levels.best) addKey(byId("replay-key"), "", "border: 3px solid var(--best)", "where the best plan would be");
+  if (levels.best) addKey(byId("replay-key"), "", "border: 2px solid var(--ink)", "where the best plan would be");
   if (scene.gaps.length) addKey(byId("replay-key"), "", "background: #66708566; border-radius: 0", "gap in the recording");
 }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from datetime import datetime, timezone
 from html import escape
@@ -32,7 +33,7 @@ def render_report(results: Results) -> str:
         data=data.replace("<", "\\u003c"),  # so that no name can close the script element
         name=escape(patrol.bag.resolve().name),
         facts=escape(" · ".join(_facts(results))),
-        verdict=escape(results.verdict),
+        verdict=escape(re.sub(r"(?<=\d) (?=(m|s|min|h)\b)", "\xa0", results.verdict)),
         costs=_costs(results),
         tiles=_tiles(results),
         warnings=_warnings(results.warnings),

@@ -89,15 +89,17 @@ class Results:
             opening = "This patrol was as good as the best plan found"
         else:
             opening = "This patrol beat the best plan found within the mission's limits"
+        faults = []
         if over := self.ceilings_passed:
-            opening += f", {'and' if saving is None or saving >= AS_GOOD else 'but'} "
-            opening += f"{counted(over, 'point')} passed {'its' if over == 1 else 'their'} ceiling"
-        if not worst.mean or worst.worst_idleness < 0.05:
-            return f"{opening}."
-        name = f"at {metres(worst.position)}" if worst.name.isdigit() else shorten(worst.name, 80)
-        fate = f"went unseen for up to {lasting(worst.worst_idleness)}"
-        fate = fate if worst.visits else "was never visited"
-        return f"{opening}; the most neglected point, {name}, {fate}."
+            whose = "its" if over == 1 else "their"
+            faults.append(f"{counted(over, 'point')} passed {whose} ceiling")
+        if worst.mean and worst.worst_idleness >= 0.05:
+            name = shorten(worst.name, 80)
+            name = f"at {metres(worst.position)}" if name.isdigit() else name
+            fate = f"went unseen for up to {lasting(worst.worst_idleness)}"
+            fate = fate if worst.visits else "was never visited"
+            faults.append(f"the most neglected point, {name}, {fate}")
+        return f"{opening}; {', and '.join(faults)}." if faults else f"{opening}."
 
     def as_json(self) -> dict[str, Any]:
         patrol, sweep, best = self.patrol, self.comparison.sweep, self.comparison.best

@@ -64,10 +64,14 @@ def trace(places: Floats) -> tuple[Floats, bool]:
     near = min(SAME_GROUND, math.hypot(*np.ptp(places, axis=0)) / 8)
     step = near / 8
     path = _until_nothing_new(_paced(places, step), near, step)
-    path = _until_nothing_new(path[::-1], near, step)[::-1]
-    length, gap = step * len(path), math.dist(path[0], path[-1])
-    closed = length > 10 * near and gap < max(2.5 * near, 0.02 * length)
-    return _without_backtracks(_simplified(path, step), near), closed
+
+    def closed() -> bool:
+        length, gap = step * len(path), math.dist(path[0], path[-1])
+        return length > 10 * near and gap < max(2.5 * near, 0.02 * length)
+
+    if not closed():
+        path = _until_nothing_new(path[::-1], near, step)[::-1]
+    return _without_backtracks(_simplified(path, step), near), closed()
 
 
 def _source(bag: Bag, topic: str | None, frame: str | None, base_frame: str | None) -> Source:

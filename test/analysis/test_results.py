@@ -63,7 +63,7 @@ def test_a_patrol_that_breaks_the_limits_may_beat_the_plan(score):
     patrol = score(drive(), robots=slow, points=CORRIDOR["points"] | {"ceiling": 2.5})
     results = Results(patrol, compare(patrol, QUICK))
     assert results.verdict.startswith("This patrol beat the best plan found within the mission's")
-    assert "but 1 point passed its ceiling" in results.verdict
+    assert "; 1 point passed its ceiling" in results.verdict
     assert "reached 1 m/s" in results.warnings[0] and "keeps every ceiling" in results.warnings[1]
 
 

@@ -1,0 +1,121 @@
+"""The time and memory of `persmon analyze` on a long bag, against rosbags decoding its poses.
+
+Exits with status 1 if a target is missed. Each bag needs about 1.5 GB in the temporary folder.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import os
+import shutil
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+MOST_RATIO, MOST_MEMORY, MOST_REPORT = 1.5, 300, 5  # times, MB, MB
+RATE, EPOCH = 50, 1_700_000_000
+MISSION = """\
+route: {waypoints: [[0, 0], [30, 0], [30, 20]]}
+points: {count: 51, growth: 0.01, reduction: 3}
+robots: [{sensing_range: 3, max_speed: 0.5}]
+"""
+
+
+def write_bag(folder: Path, storage: str, hours: float) -> None:
+    """A sweep at 0.5 m/s that weaves a little, and a 50 kB picture every five seconds."""
+    from rosbags.rosbag2 import StoragePlugin, Writer
+    from rosbags.typesys import Stores, get_typestore
+
+    store = get_typestore(Stores.ROS2_JAZZY)
+    # CDR of a header, two frame names, a pose, and then zeros for the twist and the covariances.
+    odometry = struct.Struct("<4siII8sI12s4x7d624x")
+    picture = b"\0\1\0\0" + os.urandom(50_000)  # not decodable
+    with Writer(folder, version=8, storage_plugin=StoragePlugin[storage.upper()]) as writer:
+        odom = writer.add_connection("/odom", "nav_msgs/msg/Odometry", typestore=store)
+        camera = writer.add_connection("/image", "sensor_msgs/msg/Image", typestore=store)
+        for step in range(round(hours * 3600 * RATE) + 1):
+            stamp = EPOCH * 10**9 + step * 10**9 // RATE
+            along, aside = 50 - abs(0.5 * step / RATE % 100 - 50), 0.05 * math.sin(step / 170)
+            pose = min(along, 30) + aside, max(along - 30, 0) + aside, 0, 0, 0, 0, 1
+            fields = b"\0\1", *divmod(stamp, 10**9), 5, b"odom", 10, b"base_link", *pose
+            writer.write(odom, stamp, odometry.pack(*fields))
+            if step % (5 * RATE) == 0:
+                writer.write(camera, stamp, picture)
+
+
+def decode(folder: Path) -> float:
+    """Seconds that rosbags takes to open the bag and decode its poses, and nothing more."""
+    from rosbags.highlevel import AnyReader
+
+    began = time.perf_counter()
+    with AnyReader([folder]) as reader:
+        wanted = [link for link in reader.connections if link.topic == "/odom"]
+        for link, _, data in reader.messages(wanted):
+            reader.deserialize(data, link.msgtype)
+    return time.perf_counter() - began
+
+
+def analyze(*arguments: object) -> tuple[float, float, dict[str, Any]]:
+    """The whole command's seconds, its peak resident memory in MB, and its result."""
+    code = "import sys; from persmon_ros.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", code, "analyze", "--json", *map(str, arguments)]
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        result = json.load(process.stdout)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"persmon analyze failed: {result}")
+    return time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e6, result
+
+
+def apart(function: Callable[..., Any], *arguments: object) -> Any:
+    """A child's peak memory starts at its parent's, so this process must stay small."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def measure(folder: Path, storage: str, hours: float) -> bool:
+    bag, mission, report = folder / "bag", folder / "mission.yaml", folder / "report.html"
+    mission.write_text(MISSION)
+    apart(write_bag, bag, storage, hours)
+    baseline = apart(decode, bag)
+    seconds, memory, result = analyze(bag, "--mission", mission, "--report", report, "--no-compare")
+    compared, more_memory, _ = analyze(bag, "--mission", mission, "--report", report)
+    memory, size = max(memory, more_memory), report.stat().st_size / 1e6
+    shutil.rmtree(bag)
+    print(
+        f"| {storage} | {baseline:.1f} s | {seconds:.1f} s | {seconds / baseline:.2f} | "
+        f"{compared:.1f} s | {memory:.0f} MB | {size:.1f} MB |",
+        flush=True,
+    )
+    whole = math.isclose(result["duration"], hours * 3600, abs_tol=0.1) and not result["warnings"]
+    return (
+        whole and seconds <= MOST_RATIO * baseline and memory < MOST_MEMORY and size < MOST_REPORT
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=float, default=8)
+    parser.add_argument("--storage", choices=["mcap", "sqlite3"], help="default: both")
+    args = parser.parse_args(argv)
+    print("| Storage | rosbags decodes | `analyze` | Ratio | With the plans | Memory | Report |")
+    print("|---|--:|--:|--:|--:|--:|--:|", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        storages = [args.storage] if args.storage else ["mcap", "sqlite3"]
+        met = [measure(Path(folder), storage, args.hours) for storage in storages]
+    print("All targets are met." if all(met) else "A target is missed.")
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
