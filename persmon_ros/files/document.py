@@ -14,13 +14,11 @@ from typing import Any, NoReturn
 import yaml
 
 from persmon_ros.errors import InputError
-from persmon_ros.files.text import MAX_ROWS, parse_number, plain_key, shorten, suggest
+from persmon_ros.files.text import MAX_ROWS, TRUTH, parse_number, plain_key, shorten, suggest
 
 MAX_DEPTH = 12
 MAX_VALUES = 1_500_000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
-_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
 
 @dataclass(slots=True)
@@ -67,7 +65,7 @@ class Value:
         return int(number)
 
     def flag(self) -> bool:
-        if (truth := _TRUTH.get(self.text().lower())) is None:
+        if (truth := TRUTH.get(self.text().lower())) is None:
             self.fail(f"must be true or false, but is {shorten(self.text())!r}")
         return truth
 
@@ -167,7 +165,8 @@ class _Builder:
             if len(items) > MAX_ROWS:
                 parent.fail(f"has more than the limit of {MAX_ROWS:,} items")
         if start.flow_style and items and all(isinstance(item.data, str) for item in items):
-            written = self.text[start.start_mark.index : event.end_mark.index]
+            end: Any = event
+            written = self.text[start.start_mark.index : end.end_mark.index]
             written = re.sub(r"#.*|\"[^\"\n]*\"|'[^'\n]*'", "", written)
             pair = re.search(r"(?<![\d.])\d+,\d+(?![\d.])", written)
             if pair and re.search(r"\d(, +|; *)[-\d]|,0\d", written):

@@ -14,6 +14,8 @@ from persmon_ros.errors import InputError
 MAX_BYTES = 32 * 2**20
 MAX_MAGNITUDE = 1e12
 MAX_ROWS = 200_000
+TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,16 +28,16 @@ _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """Read UTF-8, UTF-16 or Windows-1252 text, with any line ends."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(limit + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot read it: {reason}. Check the path.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 2**20} MB.")
+    if len(data) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit // 2**20} MB.")
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import zlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from persmon_ros.model.route import Route
 from persmon_ros.model.trajectory import Floats
@@ -112,10 +114,17 @@ class Mission:
         """The robots' indices, from the lowest start to the highest."""
         return sorted(range(len(self.robots)), key=lambda index: self.robots[index].start)
 
+    @cached_property
+    def fingerprint(self) -> int:
+        """A digest of the route, the points' places and the robots' names."""
+        shape = np.concatenate([self.route.vertices.ravel(), self.points.positions])
+        names = " ".join([str(self.route.closed), *(robot.name for robot in self.robots)])
+        return zlib.crc32(np.round(shape * 1e4 + 0.123).astype("<i8").tobytes() + names.encode())
+
     def span_of(self, robot: Robot) -> tuple[float, float]:
         """The lowest and highest position that the robot may take."""
         low, high = robot.bounds
-        return (low, high) if self.route.closed else (max(low, 0), min(high, self.route.length))
+        return (low, high) if self.route.closed else (max(low, 0.0), min(high, self.route.length))
 
     def growth_at(self, time: float) -> Floats:
         growth = self.points.growth.copy()
@@ -123,6 +132,14 @@ class Mission:
             if event.time <= time:
                 growth[event.point] = event.growth
         return growth
+
+    def only(self, kept: NDArray[np.intp]) -> Mission:
+        """The mission with these points alone."""
+        names, *columns = vars(self.points).values()
+        points = Points(tuple(names[index] for index in kept), *(c[kept] for c in columns))
+        rank = {old: new for new, old in enumerate(kept.tolist())}
+        events = tuple(e._replace(point=rank[e.point]) for e in self.events if e.point in rank)
+        return replace(self, points=points, events=events)
 
     def later(self, time: float, levels: Floats, robots: tuple[Robot, ...]) -> Mission:
         """What is left at `time`, as a mission whose clock starts again at 0."""

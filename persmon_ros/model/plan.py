@@ -37,7 +37,7 @@ class Course:
 
 @dataclass(frozen=True)
 class PointReport:
-    """How a plan treats one point. `served` and `empties` are the paper's two stability criteria."""
+    """How a plan treats one point. `served` and `empties` are the paper's stability criteria."""
 
     name: str
     position: float

@@ -26,7 +26,13 @@ def cut(knots: Knots, start: float, end: float) -> Knots:
 
 
 def delayed(knots: Knots, seconds: float) -> Knots:
-    return knots + np.array([seconds, 0.0])
+    later: Knots = knots + np.array([seconds, 0.0])
+    return later
+
+
+def shifted(knots: Knots, metres: float) -> Knots:
+    moved: Knots = knots + np.array([0.0, metres])
+    return moved
 
 
 def followed_by(first: Knots, second: Knots) -> Knots:
@@ -46,7 +52,9 @@ def unroll(knots: Knots, period: float | None, start: float, end: float) -> Knot
     first = max(0, math.floor((start - last) / period) - 1)
     repeats = np.arange(first, math.ceil((end - last) / period)) + 1
     later = (cycle[None, 1:] + repeats[:, None, None] * step).reshape(-1, 2)
-    return cut(later if first else np.vstack([knots, later]), start, end)
+    whole = later if first else np.vstack([knots, later])
+    whole[:, 0] = np.maximum.accumulate(whole[:, 0])  # rounding at the joints
+    return cut(whole, start, end)
 
 
 def simplify(knots: Knots) -> Knots:
@@ -55,7 +63,7 @@ def simplify(knots: Knots) -> Knots:
     keep[0], keep[1:-1] = True, keep[1:-1] & (knots[1:-1, 0] > knots[0, 0] + 1e-9)
     knots = knots[keep]
     if len(knots) < 3:
-        return knots
+        return np.asarray(knots)
     velocity = np.diff(knots[:, 1]) / np.diff(knots[:, 0])
     bends: Knots = knots[np.r_[True, abs(np.diff(velocity)) > 1e-9, True]]
     return bends

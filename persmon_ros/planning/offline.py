@@ -1,0 +1,151 @@
+"""`plan`: the one entry to offline planning."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from persmon_ros.errors import InfeasibleError, InputError
+from persmon_ros.model.feasibility import closest_gap
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, Plan, name_points, score
+from persmon_ros.model.trajectory import simplify
+from persmon_ros.planning.capacity import Capacity, capacity, check_capacity
+from persmon_ros.planning.endless import plan_endless
+from persmon_ros.planning.finite import plan_finite
+from persmon_ros.planning.ipa import algorithm_1
+from persmon_ros.planning.search import Effort
+from persmon_ros.planning.sweep import check_size, sweep
+
+METHODS = ("search", "ipa")
+
+
+def plan(
+    mission: Mission,
+    *,
+    method: str = "search",
+    theta: Sequence[float] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    effort: float = 1.0,
+    progress: Callable[[float, float], None] | None = None,
+) -> Plan:
+    """Find the motion that minimises J, the time average of the summed uncertainty.
+
+    `method` is "search", or "ipa" for the paper's Algorithm 1, which starts at `theta` if given.
+    `effort` multiplies the length of the search. Ctrl-C, or `time_limit` seconds, ends it early
+    with the best plan so far; otherwise one `seed` always gives one plan. `progress` is called
+    with the share done and the best cost.
+
+    Raises `InfeasibleError` if no plan keeps the ceilings or, without a horizon, bounded queues.
+    """
+    began = time.perf_counter()
+    _check_options(method, theta, time_limit, effort)
+    check_size(mission)
+    deadline = began + (math.inf if time_limit is None else time_limit)
+    with _interruption() as interrupted:
+
+        def stopped() -> bool:
+            return interrupted.is_set() or time.perf_counter() > deadline
+
+        if method == "ipa":
+            course, history = algorithm_1(mission, theta, stopped)
+            result = replace(_finished(mission, course), history=tuple(history))
+        else:
+            found = check_capacity(mission)
+            work = Effort(effort, seed, stopped=stopped, report=progress or Effort.report)
+            result = best_plan(mission, work, found)
+    _check_met(result, method)
+    return replace(result, solve_seconds=time.perf_counter() - began)
+
+
+def best_plan(
+    mission: Mission, effort: Effort, found: Capacity | None = None, warm: Course | None = None
+) -> Plan:
+    """The search's plan or, failing one that meets the mission, its nearest miss."""
+    courses, history = [sweep(mission)], []
+    if mission.endless:
+        found = found or capacity(mission)
+        if cycle := plan_endless(mission, found, effort, warm):
+            courses, history = [*courses, cycle[0]], cycle[1]
+    else:
+        if len(mission.robots) == 1:
+            courses.append(algorithm_1(mission, stopped=effort.stopped)[0])
+        searched, history = plan_finite(
+            mission, found, effort, [*courses, warm] if warm else courses
+        )
+        courses += searched
+    best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
+    return replace(best, history=(*history, best.cost), load=found.load if found else None)
+
+
+def rank(plan: Plan) -> tuple[bool, bool, float, float]:
+    """Orders plans: safe, then stable, then within the ceilings, then cheap."""
+    mission = plan.mission
+    gap = closest_gap(mission, plan.course.paths) if mission.separation else math.inf
+    overshoot = max([1.0, *(point.peak / ceiling for point, ceiling in plan.over_ceiling[:1])])
+    return gap < mission.separation - 1e-6, plan.cost == math.inf, overshoot, plan.cost
+
+
+def _finished(mission: Mission, course: Course) -> Plan:
+    return score(mission, Course([simplify(path) for path in course.paths], course.period))
+
+
+def _check_options(
+    method: str, theta: Sequence[float] | None, time_limit: float | None, effort: float
+) -> None:
+    if method not in METHODS:
+        raise InputError(f"method: {method!r} is unknown. Choose from: {', '.join(METHODS)}.")
+    if theta is not None and method != "ipa":
+        raise InputError("theta: is where Algorithm 1 starts. Use it with the method ipa.")
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"time limit: must be at least 0 seconds, but is {time_limit}.")
+    if not 0 < effort < math.inf:
+        raise InputError(f"effort: must be a positive number, but is {effort}.")
+
+
+def _check_met(plan: Plan, method: str) -> None:
+    source = plan.mission.source
+    if plan.cost == math.inf:
+        raise InfeasibleError(
+            f"{source}: no plan was found that keeps every queue bounded, at a load of "
+            f"{plan.load or 0:.0%}. The nearest miss drains too little at "
+            f"{name_points([point.name for point in plan.points if not point.served])}. "
+            "More reduction, more robots or a greater effort may help."
+        )
+    if over := plan.over_ceiling:
+        misses = [f"{p.name} (peak {p.peak:.4g}, ceiling {ceiling:g})" for p, ceiling in over]
+        advice = "Algorithm 1 ignores ceilings: use the search" if method == "ipa" else (
+            f"Ceilings {over[0][0].peak / over[0][1]:.3g} times as high would admit it"
+        )  # fmt: skip
+        raise InfeasibleError(
+            f"{source}: no plan was found that keeps every ceiling. The nearest miss costs "
+            f"{plan.cost:.5g}, and passes them at {name_points(misses, 5)}. {advice}."
+        )
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """Turn the first Ctrl-C into an event, unless the program has a handler of its own."""
+    event = threading.Event()
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield event
+        return
+
+    def handle(*_: object) -> None:
+        event.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield event
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,87 @@
+"""The baseline: end to end, as a waypoint follower would drive."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.planning.lead_in import join, join_cycle
+from persmon_ros.planning.objective import Itinerary, Objective, Stops
+
+MAX_SWEEPS = 100_000
+
+
+def stretches(mission: Mission, cuts: list[float] | None = None) -> list[tuple[float, float]]:
+    """Share the route out in order of starts, at `cuts` or equally, a separation apart."""
+    count, length, gap = len(mission.robots), mission.route.length, mission.separation
+    edges = np.array([0, *cuts, length]) if cuts else np.linspace(0, length, count + 1)
+    if not mission.route.closed:  # the two ends need no gap
+        edges = edges * (length + gap) / length - gap / 2 if length < count * gap else edges
+    else:  # turn the shares until they lie about their robots
+        starts = np.sort([robot.start for robot in mission.robots])
+        edges += np.mean(starts - (edges[:-1] + edges[1:]) / 2)
+    lows, highs = edges[:-1] + gap / 2, edges[1:] - gap / 2
+    if not mission.route.closed:
+        lows[0], highs[-1] = 0, length
+    found = {}
+    for index, low, high in zip(mission.order, lows, highs):
+        least, most = mission.span_of(mission.robots[index])
+        low, high = min(max(low, least), most), min(max(high, least), most)
+        found[index] = (low, high) if low <= high else ((low + high) / 2,) * 2
+    return [found[index] for index in range(count)]
+
+
+def shuttle(mission: Mission, robot: int, first: float, second: float) -> Stops:
+    """Back and forth between two positions: once for a cycle, or else until the horizon."""
+    trips = 1
+    if not mission.endless and abs(first - second) > 1e-6 * mission.route.length:
+        drift = max([0.0, *(abs(zone.drift) for zone in mission.route.zones)])
+        reach = mission.horizon * (mission.robots[robot].max_speed + drift)
+        trips = min(MAX_SWEEPS, math.ceil(reach / abs(first - second) / 2) + 1)
+    return np.tile([[first, 0.0], [second, 0.0]], (trips, 1))
+
+
+def sweep_itinerary(mission: Mission, direction: int = 1) -> Itinerary:
+    """Robots that are free to, lap a loop. Otherwise each sweeps its share of the route."""
+    robots, length = mission.robots, mission.route.length
+    alone = len(robots) == 1 or not mission.separation
+    if mission.route.closed and alone and all(math.isinf(r.bounds[0]) for r in robots):
+        reach = [length if mission.endless else 2 * r.max_speed * mission.horizon for r in robots]
+        stops = tuple(np.array([[r.start + direction * far, 0]]) for r, far in zip(robots, reach))
+        return Itinerary(stops, (direction,) * len(robots))
+    shares = enumerate(stretches(mission))
+    return Itinerary.of([shuttle(mission, robot, *share[::-direction]) for robot, share in shares])
+
+
+def sweep(mission: Mission) -> Course:
+    """To be fair to it, the sweep sets out in whichever direction costs less."""
+    check_size(mission)
+    objective = Objective(mission)
+    both = [objective.assess(sweep_itinerary(mission, direction)) for direction in (1, -1)]
+    found = min(both, key=lambda way: (not way.safe, round(way.cost / (both[0].cost or 1), 9)))
+    if mission.endless:
+        return join_cycle(mission, Course(found.paths, found.end))
+    if found.safe:
+        return found.course
+    # The robots would meet on the way to their shares, so they go there together.
+    endless = replace(mission, horizon=math.inf)
+    cycle = Objective(endless).assess(sweep_itinerary(endless))
+    return Course(join(mission, Course(cycle.paths, cycle.end)).between(0, mission.horizon))
+
+
+def check_size(mission: Mission) -> None:
+    """Refuse, at once, a horizon whose plan could not be held in memory."""
+    if mission.endless:
+        return
+    sweeps = mission.horizon / mission.sweep_time
+    if sweeps > MAX_SWEEPS or sweeps * len(mission.points) > 1e7:
+        raise InputError(
+            f"{mission.source}: horizon: it spans {sweeps:,.0f} sweeps of "
+            f"{len(mission.points):,} points, past the limits of {MAX_SWEEPS:,} sweeps and "
+            "10,000,000 passes of a point. Shorten it, or leave it out to patrol without end."
+        )
