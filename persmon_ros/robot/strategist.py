@@ -1,0 +1,132 @@
+"""When to plan anew, and how hard."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from concurrent.futures import Future
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.planning.controllers import Controller
+from persmon_ros.robot.replanning import Decision
+from persmon_ros.robot.reports import Dispatch, MissionState
+from persmon_ros.robot.solver import Solver
+
+REVISION_EFFORT = 0.1  # for a new plan from an old one, while a simulator's clock waits
+MAX_LEAD = 30.0  # seconds
+
+
+class Strategist:
+    """Runs on the team's leader. Without a controller it only hands out the `given` course.
+
+    Against a clock that does not wait it climbs the controller's efforts: the first plan begins at
+    once, and each better one begins where the robots will be by the time that it is found.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        controller: Controller | None,
+        solver: Solver,
+        given: Course | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.mission, self.controller, self.solver = mission, controller, solver
+        self.decisions = 0
+        self._given, self._seed = given, seed
+        self._job: tuple[Decision, Future[Dispatch]] | None = None
+        self._better: list[float] = []  # the efforts still to try
+        self._pace = 0.0  # seconds that the last search took for each unit of effort
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def stand_down(self) -> None:
+        if self._job:
+            self.solver.hurry()
+        self._job, self._better = None, []
+
+    def update(
+        self, state: MissionState, time: float, last: Dispatch | None, clock_waits: bool
+    ) -> Dispatch | None:
+        """A new dispatch, if there is one. `time` is the mission's, and later than the state's."""
+        if last is None and self._given:
+            crew = len(state.members)
+            basis = self._basis(state, as_planned=True)
+            return Dispatch(
+                state.run, basis, 0, 0, self._given, (True,) * crew, np.zeros((crew, 2))
+            )
+        if self.controller is None:
+            return None
+        if self._job and self._job[0].state.run != state.run:
+            self.stand_down()
+        basis, efforts = self._basis(state), self.controller.efforts
+        hurried = self._job and not self._job[0].lead and self._job[0].basis == basis
+        if not hurried and self._outdated(state, last, basis):
+            if clock_waits:
+                efforts = (REVISION_EFFORT if last else 1.0,)
+            effort, *self._better = efforts
+            self._submit(state, last, basis, effort, 0.0)
+        elif not self._job and self._better and state.started:
+            effort = self._better.pop(0)
+            lead = min(MAX_LEAD, time - state.time + 0.5 + self._pace * effort)
+            if state.time + lead < state.end:
+                self._submit(state, last, basis, effort, lead)
+        return self._collect(time, last)
+
+    def _submit(
+        self, state: MissionState, last: Dispatch | None, basis: float, effort: float, lead: float
+    ) -> None:
+        assert self.controller
+        seed, self.decisions = self._seed + self.decisions, self.decisions + 1
+        decision = Decision(self.mission, self.controller, state, last, basis, effort, seed, lead)
+        self._job = decision, self.solver.submit(decision)
+
+    def _collect(self, time: float, last: Dispatch | None) -> Dispatch | None:
+        if not self._job:
+            return None
+        decision, future = self._job
+        taken = time - decision.state.time
+        if not future.done():
+            if decision.lead and taken > 0.8 * decision.lead:
+                self.solver.hurry()
+            return None
+        self._job, self._pace = None, taken / decision.effort
+        found = replace(future.result(), issued=time)
+        if decision.lead and taken > decision.lead:
+            return None  # the robots are past the place where it begins
+        return found if last else replace(found, origin=time)  # with no plan, nobody has moved
+
+    def _basis(self, state: MissionState, as_planned: bool = False) -> float:
+        assert self.controller or as_planned
+        facts = [[m.able or as_planned, *m.limits] for m in state.members]
+        digest = zlib.crc32(np.array(facts, float).tobytes())
+        if self.controller and not self.controller.foresees:
+            return zlib.crc32(state.growth.tobytes(), digest)
+        adapts = self.controller and self.controller.adapts and not as_planned
+        return digest + (state.revision if adapts else 0)
+
+    def _outdated(self, state: MissionState, last: Dispatch | None, basis: float) -> bool:
+        assert self.controller
+        if last is None or last.basis != basis:
+            return True
+        elapsed = state.time - last.origin
+        if elapsed >= self.controller.step - state.period / 2:
+            return True
+        if not self.controller.adapts or state.time <= last.issued:
+            return False
+        route, planned = self.mission.route, last.course.between(elapsed, elapsed)
+        for robot, member, path in zip(self.mission.robots, state.members, planned):
+            robot = member.limits.applied_to(robot)
+            behind = float(path[0, 1]) - member.position
+            behind = math.remainder(behind, route.length) if route.closed else behind
+            # It cannot be blamed for its acceleration, nor for a plan that reached it late.
+            excused = robot.max_speed * (0.5 + robot.halt_time + min(last.issued - last.origin, 5))
+            if member.able and abs(behind) > max(robot.sensing_range / 4, 0.2) + excused:
+                return True
+        return False
