@@ -1,0 +1,38 @@
+"""Score switching locations, or a plan file.
+
+Example: persmon evaluate mission.yaml --theta 17.81 1.29
+"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from persmon_ros.cli.options import add_outputs, number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("mission", type=Path, metavar="MISSION", help="a mission file")
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--theta", type=number, nargs="+", metavar="X", help="switching locations")
+    what.add_argument("--plan", type=Path, metavar="FILE", help="a plan file")
+    add_outputs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from persmon_ros import load_mission, load_plan
+    from persmon_ros.cli.results import check_outputs, deliver
+    from persmon_ros.model.plan import score
+    from persmon_ros.planning.ipa import Switching
+    from persmon_ros.planning.sweep import check_size
+
+    mission = load_mission(args.mission)
+    check_outputs(args, args.plan)
+    check_size(mission)
+    if args.plan:
+        deliver(args, load_plan(mission, args.plan))
+    else:
+        problem = Switching(mission)
+        theta = problem.check(args.theta)
+        gradient = problem.evaluate(theta)[1].tolist()
+        deliver(args, score(mission, problem.course(theta)), {"gradient": gradient})

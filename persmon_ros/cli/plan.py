@@ -1,0 +1,42 @@
+"""Plan the patrol that keeps uncertainty lowest.
+
+Example: persmon plan mission.yaml -o plan.json --plot plan.png
+"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from persmon_ros.cli.options import add_outputs, number, positive, seed
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("mission", type=Path, metavar="MISSION", help="a mission file")
+    add("--method", choices=["search", "ipa"], default="search", help="ipa is Algorithm 1")
+    add(
+        "--theta",
+        type=number,
+        nargs="+",
+        metavar="X",
+        help="switching locations for ipa to start at",
+    )
+    add("--seed", type=seed, default=0, metavar="N", help="of the search (default: 0)")
+    add("--time-limit", type=number, metavar="S", help="give the best plan found in S seconds")
+    add("--effort", type=positive, default=1.0, metavar="X", help="search X times as long")
+    add_outputs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from persmon_ros import load_mission, plan
+    from persmon_ros.cli.results import check_outputs, deliver, progress_bar
+
+    mission = load_mission(args.mission)
+    check_outputs(args)
+    options = {
+        key: getattr(args, key) for key in ("method", "theta", "seed", "time_limit", "effort")
+    }
+    with progress_bar("Planning") as progress:
+        result = plan(mission, **options, progress=progress)
+    deliver(args, result)

@@ -1,0 +1,37 @@
+"""Run the planner, monitor and simulator nodes over ROS 2, on localhost and a domain of their own.
+
+Example: persmon run mission.yaml --controller receding --record my_bag
+"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from persmon_ros.cli.options import add_controller, add_plot, positive
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "mission",
+        type=Path,
+        nargs="?",
+        metavar="MISSION",
+        help="default: the paper's first example",
+    )
+    add_controller(parser)
+    add(
+        "--speedup",
+        type=positive,
+        metavar="X",
+        help="at most X times real time (default: 15 s in all)",
+    )
+    add("--record", type=Path, metavar="DIR", help="write a rosbag2 MCAP into this new folder")
+    add_plot(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from persmon_ros.cli.session import run_session
+
+    run_session(args)

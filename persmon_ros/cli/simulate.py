@@ -1,0 +1,39 @@
+"""Run a controller in closed loop, without ROS.
+
+Example: persmon simulate mission.yaml --controller receding --plot driven.png
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+
+from persmon_ros.cli.options import add_controller, add_outputs
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("mission", type=Path, metavar="MISSION", help="a mission file")
+    add_controller(parser)
+    add_outputs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from dataclasses import replace
+
+    from persmon_ros import load_mission
+    from persmon_ros.cli.results import check_outputs, deliver, plan_with_progress, progress_bar
+    from persmon_ros.planning.controllers import make_controller
+    from persmon_ros.robot.simulation import replay, shortened, simulate
+
+    mission, duration = load_mission(args.mission), args.duration or math.inf
+    controller = make_controller(args.controller, mission, args.window, args.step)
+    driven = shortened(mission, duration)
+    check_outputs(args)
+    if args.controller == "plan":  # one decision, which can show progress and can be refused
+        planned = plan_with_progress(mission, args.seed)
+        result = replace(replay(driven, planned.course), solve_seconds=planned.solve_seconds)
+    else:
+        with progress_bar("Simulating") as progress:
+            result = simulate(mission, controller, duration, args.seed, progress)
+    deliver(args, result)

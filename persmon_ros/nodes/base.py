@@ -1,0 +1,170 @@
+"""What the nodes share: parameters, wall timers, diagnostics, and a life that ends cleanly."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.text import TRUTH, parse_number, suggest
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.mission_file import load_mission
+from persmon_ros.nodes.processes import PARENT
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+def best_effort(depth: int) -> QoSProfile:
+    """Hears a publisher of any QoS."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class PatrolNode(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._wall = Clock(clock_type=ClockType.STEADY_TIME)
+        self._diagnostics: Any = None
+        self._reports: dict[str, tuple[str, float]] = {}
+
+    def work(self) -> float:
+        """Called between callbacks. Returns the longest wait for the next one."""
+        return 0.05
+
+    def close(self) -> None:
+        """Called last, while messages can still be sent."""
+
+    def text(self, name: str, default: str, description: str, choices: Sequence[str] = ()) -> str:
+        value = str(self._declare(name, default, description))
+        if choices and value not in choices:
+            raise InputError(f"parameter {name}: {value!r} is unknown. {suggest(value, choices)}")
+        return value
+
+    def path(self, name: str, description: str) -> Path | None:
+        value = self.text(name, "", description)
+        return Path(value).expanduser() if value else None
+
+    def number(self, name: str, default: float, description: str, least: float = 0.0) -> float:
+        """A parameter file that says 1 for 1.0 means it."""
+        try:
+            value = parse_number(str(self._declare(name, default, description)), ".")
+        except ValueError as error:
+            raise InputError(f"parameter {name}: {error}.") from None
+        if value < least:
+            raise InputError(f"parameter {name}: must be at least {least:g}, but is {value:g}.")
+        return value
+
+    def limit(self, name: str, description: str) -> float:
+        return self.number(name, 0.0, f"{description} 0 sets no limit.") or math.inf
+
+    def flag(self, name: str, default: bool, description: str) -> bool:
+        value = str(self._declare(name, default, description))
+        if value.lower() not in TRUTH:
+            raise InputError(f"parameter {name}: must be true or false, but is {value!r}.")
+        return TRUTH[value.lower()]
+
+    def load_mission(self) -> Mission:
+        if not (path := self.path("mission", "The path of the mission file.")):
+            raise InputError("parameter mission: is not set. Add --ros-args -p mission:=FILE")
+        return load_mission(path)
+
+    def odom_topic(self) -> str:
+        return self.text("odom_topic", "odom", "The odometry, in each robot's namespace.")
+
+    def pose_topic(self) -> str:
+        about = "Localisation in the route's frame, in each robot's namespace."
+        return self.text("pose_topic", "amcl_pose", about)
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """A timer that runs on when simulated time does not."""
+        self.create_timer(seconds, callback, clock=self._wall)
+
+    def seconds(self) -> float:
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.get_clock().ros_time_is_active)
+
+    def follow_clock(self, stamp: float) -> None:
+        """Use /clock if the odometry plainly does."""
+        if not self.simulated and stamp < self.seconds() / 2 and self.count_publishers("/clock"):
+            self.get_logger().info("The odometry is in simulated time: setting use_sim_time.")
+            self.set_parameters([Parameter("use_sim_time", value=True)])
+
+    def offered_qos(self, topic: str, depth: int) -> QoSProfile | None:
+        """The strongest QoS that all present publishers can serve, or None if there are none."""
+        found = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
+        offers, qos = [info.qos_profile for info in found], best_effort(depth)
+        if all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers):
+            qos.reliability = ReliabilityPolicy.RELIABLE
+            if all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers):
+                qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
+        return qos if offers else None
+
+    def report(self, part: str, level: bytes, message: str, values: Mapping[str, object]) -> None:
+        """Publish a diagnostic when it changes in more than its numbers, and once a second."""
+        gist, now = re.sub(r"[\d.]+", "", message), time.monotonic()
+        last_gist, sent = self._reports.get(part, (None, -math.inf))
+        if gist == last_gist and now - sent < 1:
+            return
+        if gist != last_gist and level != OK:
+            self.get_logger().warning(message)
+        elif gist != last_gist:
+            self.get_logger().info(message)
+        self._reports[part] = gist, now
+        if self._diagnostics is None:
+            self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        status = DiagnosticStatus(
+            level=level,
+            name=f"{self.get_fully_qualified_name()}: {part}",
+            hardware_id="persmon",
+            message=message,
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )
+        array = DiagnosticArray(status=[status])
+        array.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(array)
+
+    def _declare(self, name: str, default: object, description: str) -> object:
+        if not self.has_parameter(name):
+            about = ParameterDescriptor(
+                description=description, read_only=True, dynamic_typing=True
+            )
+            self.declare_parameter(name, default, about)
+        return self.get_parameter(name).value
+
+
+def spin(make: Callable[[], PatrolNode], signalled: list[int]) -> None:
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(f"ROS could not start: {error}") from None
+    parent = os.environ.get(PARENT)
+    try:
+        node, executor = make(), SingleThreadedExecutor()
+        executor.add_node(node)
+        try:
+            while not signalled and parent in (None, str(os.getppid())):
+                executor.spin_once(timeout_sec=node.work())
+        finally:
+            node.close()
+            executor.shutdown()
+            node.destroy_node()
+    finally:
+        rclpy.shutdown()

@@ -1,0 +1,171 @@
+"""`monitor_node`: owns the mission's state, and measures any patrol from odometry."""
+
+from __future__ import annotations
+
+import math
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry, Path
+from std_msgs.msg import Float64, Float64MultiArray, Header, String
+from visualization_msgs.msg import MarkerArray
+
+from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.files.output import check_writable, write_atomically
+from persmon_ros.model.mission_file import dump_mission
+from persmon_ros.model.plan import name_points
+from persmon_ros.nodes.base import ERROR, LATCHED, OK, WARN, PatrolNode, best_effort
+from persmon_ros.nodes.markers import Scene
+from persmon_ros.nodes.messages import pack, to_array, to_header, to_pose, to_sample, unpack
+from persmon_ros.nodes.processes import prefixes
+from persmon_ros.robot.monitor import Monitor
+from persmon_ros.robot.reports import Heartbeat
+from persmon_ros.robot.state_file import RESTORE, dump_state, restore_state
+
+
+class MonitorNode(PatrolNode):
+    def __init__(self) -> None:
+        super().__init__("monitor")
+        mission = self.load_mission()
+        self._monitor = Monitor(
+            mission,
+            duration=self.limit("duration", "Seconds after which the mission ends early."),
+            wait_for_planner=self.flag("wait_for_planner", False, "Start once all can move."),
+            at_start=self.flag("at_start", False, "Lay a waypoint route through the first pose."),
+        )
+        about = "With wait_for_planner, start only once something subscribes to `mission`."
+        self._monitor.held = self.flag("wait_for_recorder", False, about)
+        self._state_file = self.path("state_file", "Where to save the state, and resume from.")
+        restore = self.text("restore", "all", "What to take from state_file.", RESTORE)
+        if self._state_file:
+            check_writable(self._state_file)
+            restore_state(self._monitor, self._state_file, restore)
+        self._scene = Scene(mission)
+        self._heard = self._published = -math.inf
+        self._announced: dict[str, object] = {}
+        self._complaints: dict[str, tuple[str, float]] = {}
+
+        self._state = self.create_publisher(Float64MultiArray, "mission_state", LATCHED)
+        self._uncertainty = self.create_publisher(Float64MultiArray, "uncertainty", 10)
+        self._cost = self.create_publisher(Float64, "cost", 10)
+        self._markers = self.create_publisher(MarkerArray, "markers", 1)
+        self._route = self.create_publisher(Path, "route", LATCHED)
+        self._start = self.create_publisher(Header, "mission_start", LATCHED)
+        self._mission = self.create_publisher(String, "mission", LATCHED)
+        self._mission.publish(String(data=dump_mission(mission)))
+        self.create_subscription(Float64MultiArray, "growth_rates", self._on_growth, 10)
+        self._origins, self._unlocalised = [], {}
+        for index, prefix in enumerate(prefixes(mission)):
+            odometry, heartbeat = partial(self._on_odometry, index), partial(self._on_beat, index)
+            self.create_subscription(
+                Odometry, prefix + self.odom_topic(), odometry, best_effort(500)
+            )
+            self.create_subscription(
+                Float64MultiArray, prefix + "heartbeat", heartbeat, best_effort(1)
+            )
+            self._origins.append(
+                self.create_publisher(PoseStamped, prefix + "route_origin", LATCHED)
+            )
+            self._unlocalised[index] = prefix + self.pose_topic()
+        self.every(0.2, self._tick)
+        self.every(max(1.0, len(mission.points) / 5000), self._save)
+
+    def close(self) -> None:
+        self._save()
+
+    def _on_odometry(self, index: int, message: Odometry) -> None:
+        sample = to_sample(message)
+        if sample.finite:
+            self._heard = time.monotonic()
+        self._monitor.odometry(index, sample, self.seconds() or sample.stamp)  # 0 until /clock
+        if self._monitor.update():
+            self._publish()
+
+    def _on_beat(self, index: int, message: Float64MultiArray) -> None:
+        self._monitor.heartbeat(index, Heartbeat.decode(unpack(message)))
+
+    def _on_pose(self, index: int, message: PoseWithCovarianceStamped) -> None:
+        self._monitor.feeds[index].tracker.localise(to_sample(message))
+
+    def _on_growth(self, message: Float64MultiArray) -> None:
+        try:
+            self._monitor.set_growth(np.array(message.data, float))
+        except InputError as error:
+            self._complain(f"ignored {error}")
+
+    def _publish(self) -> None:
+        state, self._published = self._monitor.state(), time.monotonic()
+        self._state.publish(pack(state.encode()))
+        self._uncertainty.publish(to_array(state.levels))
+        self._cost.publish(Float64(data=self._monitor.queues.cost))
+
+    def _tick(self) -> None:
+        monitor, wall = self._monitor, time.monotonic()
+        # While odometry arrives, only its stamps move the clock, however late they are read.
+        quiet = wall - self._heard > 0.3
+        if (quiet and monitor.update(self.seconds())) or wall - self._published > 0.5:
+            self._publish()
+        if monitor.held and self._mission.get_subscription_count():
+            monitor.held = False
+        for index, topic in list(self._unlocalised.items()):
+            if qos := self.offered_qos(topic, 10):  # AMCL's is latched, and slam_toolbox's is not
+                self.create_subscription(
+                    PoseWithCovarianceStamped, topic, partial(self._on_pose, index), qos
+                )
+                del self._unlocalised[index]
+        if sample := monitor.feeds[0].filter.last:
+            self.follow_clock(sample.stamp)
+        self._show()
+        self._diagnose()
+
+    def _show(self) -> None:
+        monitor = self._monitor
+        if monitor.began is not None and self._is_news("start", True):
+            self._start.publish(to_header(monitor.began + monitor.feeds[0].skew))
+        for index, feed in enumerate(monitor.feeds):
+            anchor, last = feed.tracker.anchor, feed.tracker.last
+            if feed.tracker.lays and anchor and last and self._is_news(f"origin {index}", anchor):
+                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse())
+                self._origins[index].publish(PoseStamped(header=header, pose=pose))
+        if self._scene.place(monitor.feeds[0].tracker):
+            self._route.publish(self._scene.route())
+        if self._scene.placed and self._markers.get_subscription_count():
+            self._markers.publish(self._scene.markers(monitor))
+
+    def _is_news(self, key: str, value: object) -> bool:
+        known, self._announced[key] = self._announced.get(key), value
+        return known != value
+
+    def _diagnose(self) -> None:
+        monitor, points = self._monitor, self._monitor.mission.points
+        values: dict[str, Any] = {"time": f"{monitor.queues.time:.1f}", "cost": monitor.queues.cost}
+        values["dropped samples"] = sum(feed.filter.dropped for feed in monitor.feeds)
+        recent = [text for text, when in self._complaints.values() if time.monotonic() - when < 5]
+        if monitor.finished:
+            done = f"the mission has reached its horizon, at a cost of {monitor.queues.cost:.5g}"
+            self.report("mission", OK, done, values)
+        elif problems := monitor.problems() + recent:
+            self.report("mission", WARN, "; ".join(problems), values)
+        else:
+            self.report("mission", OK, "watching", values)
+        if np.isfinite(points.ceiling).any():
+            ledger = monitor.queues.ledger
+            for column, level, verb in ("level", ERROR, "is"), ("peak", WARN, "was"):
+                if (over := np.flatnonzero(ledger[column] > points.ceiling)).size:
+                    names = name_points([points.names[index] for index in over], 10)
+                    self.report("ceilings", level, f"the ceiling {verb} passed at {names}", {})
+                    return
+            self.report("ceilings", OK, "every ceiling is kept", {})
+
+    def _complain(self, text: str) -> None:
+        self._complaints[text.split(":")[0]] = text, time.monotonic()
+
+    def _save(self) -> None:
+        if self._state_file and any(feed.knots for feed in self._monitor.feeds):
+            try:
+                write_atomically(self._state_file, dump_state(self._monitor))
+            except PersmonError as error:  # a full disk must not end the patrol
+                self._complain(str(error))

@@ -1,0 +1,94 @@
+"""From the planner's parameters to its pilot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.text import suggest
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.mission_file import drift_problem
+from persmon_ros.model.plan_file import load_plan
+from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.planning.capacity import check_capacity
+from persmon_ros.planning.controllers import CONTROLLERS, make_controller
+from persmon_ros.planning.sweep import check_size
+from persmon_ros.robot.pilot import Pilot
+from persmon_ros.robot.reports import Limits
+from persmon_ros.robot.scan import Laser
+from persmon_ros.robot.solver import BackgroundSolver, Solver
+from persmon_ros.robot.strategist import Strategist
+
+
+def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
+    """The robot's index, and the prefixes of its own topics and of the team's."""
+    parent, _, home = node.get_namespace().rpartition("/")
+    given = node.text("robot", "", "Its name in a team. The default is the namespace's last part.")
+    names = [robot.name for robot in mission.robots]
+    name = given or (home if len(names) > 1 else names[0])
+    if name not in names:
+        raise InputError(
+            f"parameter robot: {mission.source} has no robot {name!r}. {suggest(name, names)}"
+        )
+    if len(names) == 1:
+        return 0, "", ""
+    return (
+        (names.index(name), "", f"{parent}/")
+        if name == home
+        else (names.index(name), f"{name}/", "")
+    )
+
+
+def make_pilot(
+    node: PatrolNode, mission: Mission, index: int, scans: bool, on_solved: Callable[[], None]
+) -> Pilot:
+    limits = Limits(
+        node.limit("max_speed", "The base's limit in m/s, if below the mission's."),
+        node.limit("max_accel", "The base's limit in m/s^2, if below the mission's."),
+        node.limit("max_turn_rate", "The base's limit in rad/s, if below the mission's."),
+        node.flag("reverse", True, "Whether the base may back up, if the mission lets it."),
+    )
+    laser = Laser(
+        node.number("scan_yaw", Laser.yaw, "The scanner's yaw on the base.", -math.tau),
+        node.number("half_width", Laser.half_width, "Of the lane that must be free, in m.", 0.01),
+        node.number("stop_distance", Laser.stop_distance, "From the scanner, after braking, in m."),
+    )
+    lockstep = node.flag("lockstep", True, "Have the stub simulator's clock wait for this node.")
+    allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
+    robots = list(mission.robots)
+    robots[index] = limits.applied_to(robots[index])
+    if problem := drift_problem(robots[index], mission.route):
+        raise InputError(f"parameter max_speed: {problem}.")
+    strategist = _strategist(node, mission, replace(mission, robots=tuple(robots)), on_solved)
+    return Pilot(
+        mission,
+        index,
+        strategist,
+        limits=limits,
+        laser=laser if scans else None,
+        lockstep=lockstep,
+        allow_no_separation=allowed,
+    )
+
+
+def _strategist(
+    node: PatrolNode, mission: Mission, limited: Mission, on_solved: Callable[[], None]
+) -> Strategist:
+    name = node.text("controller", "plan", f"One of {', '.join(CONTROLLERS)}.", CONTROLLERS)
+    window = node.number("window", 0.0, "Seconds that receding or myopic looks ahead. 0 chooses.")
+    step = node.number("step", 0.0, "Seconds between their decisions. 0 chooses.")
+    seed = int(node.number("seed", 0, "The seed of the search."))
+    path = node.path("plan", "A plan file to follow, in place of planning.")
+    replan = node.flag("replan", False, "Leave the plan file when it no longer fits.")
+    controller = make_controller(name, limited, window, step)
+    if path and name != "plan":
+        raise InputError(f"parameter plan: needs the controller 'plan', and not {name!r}.")
+    check_size(limited)
+    given = load_plan(limited, path).course if path else None
+    if given and not replan:
+        return Strategist(mission, None, Solver(), given)
+    if name == "plan" and mission.endless and not given:
+        check_capacity(mission)
+    return Strategist(mission, controller, BackgroundSolver(on_solved), given, seed)
