@@ -39,6 +39,7 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (SHARE, ["package.xml"]),
         (f"{SHARE}/launch", glob("launch/*.py")),
+        *[("bin", ["resource/bin/persmon"])] * ("COLCON" in os.environ),  # for PATH
         *[
             (f"{SHARE}/{folder}", glob(f"{folder}*.*"))
             for folder in glob("config/**/", recursive=True)
