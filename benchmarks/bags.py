@@ -1,17 +1,12 @@
-"""The time and memory of `persmon analyze` on a long bag, against rosbags decoding its poses.
-
-Exits with status 1 if a target is missed. Each bag needs about 1.5 GB in the temporary folder.
-"""
+"""Analysing an 8-hour bag at 50 Hz, against rosbags only decoding its poses."""
 
 from __future__ import annotations
 
 import argparse
-import json
 import math
 import os
 import shutil
 import struct
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,6 +14,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
+
+from benchmarks.measure import heading, persmon, row
 
 MOST_RATIO, MOST_MEMORY, MOST_REPORT = 1.5, 300, 5  # times, MB, MB
 RATE, EPOCH = 50, 1_700_000_000
@@ -63,20 +60,6 @@ def decode(folder: Path) -> float:
     return time.perf_counter() - began
 
 
-def analyze(*arguments: object) -> tuple[float, float, dict[str, Any]]:
-    """The whole command's seconds, its peak resident memory in MB, and its result."""
-    code = "import sys; from persmon_ros.cli import main; sys.exit(main())"
-    command = [sys.executable, "-c", code, "analyze", "--json", *map(str, arguments)]
-    began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        result = json.load(process.stdout)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"persmon analyze failed: {result}")
-    return time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e6, result
-
-
 def apart(function: Callable[..., Any], *arguments: object) -> Any:
     """A child's peak memory starts at its parent's, so this process must stay small."""
     with ProcessPoolExecutor(1) as pool:
@@ -88,28 +71,29 @@ def measure(folder: Path, storage: str, hours: float) -> bool:
     mission.write_text(MISSION)
     apart(write_bag, bag, storage, hours)
     baseline = apart(decode, bag)
-    seconds, memory, result = analyze(bag, "--mission", mission, "--report", report, "--no-compare")
-    compared, more_memory, _ = analyze(bag, "--mission", mission, "--report", report)
-    memory, size = max(memory, more_memory), report.stat().st_size / 1e6
+    command = ["analyze", bag, "--mission", mission, "--report", report]
+    result, seconds, memory = persmon(*command, "--no-compare")
+    _, compared, more_memory = persmon(*command)
+    memory, size = max(memory, more_memory), report.stat().st_size / 2**20
     shutil.rmtree(bag)
-    print(
-        f"| {storage} | {baseline:.1f} s | {seconds:.1f} s | {seconds / baseline:.2f} | "
-        f"{compared:.1f} s | {memory:.0f} MB | {size:.1f} MB |",
-        flush=True,
-    )
+    row(
+        storage, f"{baseline:.1f} s", f"{seconds:.1f} s", f"{seconds / baseline:.2f}",
+        f"{compared:.1f} s", f"{memory:.0f} MB", f"{size:.1f} MB",
+    )  # fmt: skip
     whole = math.isclose(result["duration"], hours * 3600, abs_tol=0.1) and not result["warnings"]
     return (
         whole and seconds <= MOST_RATIO * baseline and memory < MOST_MEMORY and size < MOST_REPORT
     )
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] = ()) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=float, default=8)
     parser.add_argument("--storage", choices=["mcap", "sqlite3"], help="default: both")
     args = parser.parse_args(argv)
-    print("| Storage | rosbags decodes | `analyze` | Ratio | With the plans | Memory | Report |")
-    print("|---|--:|--:|--:|--:|--:|--:|", flush=True)
+    heading(
+        "Storage", "rosbags decodes", "`analyze`", "Ratio", "With the plans", "Memory", "Report"
+    )
     with tempfile.TemporaryDirectory() as folder:
         storages = [args.storage] if args.storage else ["mcap", "sqlite3"]
         met = [measure(Path(folder), storage, args.hours) for storage in storages]
@@ -118,4 +102,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

@@ -24,7 +24,7 @@ try:  # rosdep cannot install these, so a robot's workspace may lack them
     import zstandard
     from rosbags import rosbag1, rosbag2
 
-    from persmon_ros.analysis.salvage import Scanner, scan_mcap, scan_ros1, scan_sqlite
+    from persmon_ros.analysis.salvage import Scanner, count_ros1, scan_mcap, scan_ros1, scan_sqlite
 except ModuleNotFoundError as missing:
     raise PersmonError(
         f"reading bags needs {missing.name}. Install it: pip install rosbags zstandard"
@@ -32,8 +32,9 @@ except ModuleNotFoundError as missing:
 
 Message = tuple[str, int, bytes]  # topic, receive time in ns, data
 Listener = Callable[[str, float, Wire, bytes], None]  # topic, receive time in s, format, data
-Progress = Callable[[int, int], None]  # messages read, and how many there are
+Progress = Callable[[float], None]  # takes the share of the messages that has been read
 
+MOST_INDEXED = 500_000  # ROS 1 messages; rosbags holds 200 bytes for each, so more are scanned
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _NAME = re.compile(r"[^.].*\.(db3|mcap|bag)(\.zstd|\.zst|\.active)?", re.IGNORECASE)
 _FORMATS: dict[bytes, tuple[str, Scanner]] = {
@@ -54,7 +55,7 @@ class _File:
     name: str
     path: Path  # uncompressed
     scan: Scanner
-    reader: Any = None  # rosbags' own, unless the file is damaged
+    reader: Any = None  # rosbags' own, unless the file is scanned
     start: int = 0
     counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # by topic and type
 
@@ -107,7 +108,7 @@ class Bag:
                 yield topic, time, data
                 done += 1
                 if report and (done % 8192 == 0 or done == total):
-                    report(done, total)
+                    report(min(1, done / total))
 
     def decode(self, names: Collection[str], hear: Listener, *, tracked: bool = False) -> None:
         """Hand each message to `hear`, and report those that turn out to be malformed."""
@@ -142,6 +143,8 @@ class Bag:
                 if time > last and (_absolute(topic), kind) in wanted:
                     left -= 1
                     yield _absolute(topic), time, data
+                    if not left:
+                        break
         if left > 0:
             self.warn(f"{file.name} is damaged: some of its messages could not be read.")
 
@@ -185,6 +188,11 @@ class Bag:
         if suffix != ".db3" or not self._replay_journal(path, plain):
             plain.symlink_to(path.resolve())
         file = _File(original.name, plain, scan)
+        if suffix == ".bag" and (counts := count_ros1(plain)).total() > MOST_INDEXED:
+            for (topic, kind), count in counts.items():
+                file.counts[_absolute(topic), kind] += count
+            file.start = next((time for _, _, time, _ in scan(plain)), 0)
+            return file
         with suppress(Exception):  # as in `_read`
             reader: Any = rosbag1.Reader(plain) if suffix == ".bag" else rosbag2.Reader(plain)
             self._stack.enter_context(reader)

@@ -10,6 +10,7 @@ import io
 import sqlite3
 import struct
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -72,8 +73,32 @@ def scan_ros1(path: Path) -> Iterator[Record]:
                     seconds, nanoseconds = struct.unpack("<II", header[b"time"])
                     yield *connections[header[b"conn"]], seconds * 10**9 + nanoseconds, body
                 elif header[b"op"] == b"\7":
-                    type_name = _ros1_fields(body)[b"type"].decode().replace("/", "/msg/")
-                    connections[header[b"conn"]] = header[b"topic"].decode(), type_name
+                    connections[header[b"conn"]] = _ros1_topic(header, body)
+
+
+def count_ros1(path: Path) -> Counter[tuple[str, str]]:
+    """Messages by topic and type, from the summary at the file's end. Empty if that is damaged."""
+    connections: dict[bytes, tuple[str, str]] = {}
+    counts: Counter[tuple[str, str]] = Counter()
+    with path.open("rb") as file, suppress(*_DAMAGE, StopIteration, OverflowError):
+        file.readline(20)
+        about, _ = next(_ros1_records(file))
+        file.seek(struct.unpack("<Q", about[b"index_pos"])[0] or path.stat().st_size)
+        (chunks,) = struct.unpack("<I", about[b"chunk_count"])
+        for header, body in _ros1_records(file):
+            if header[b"op"] == b"\7":
+                connections[header[b"conn"]] = _ros1_topic(header, body)
+            elif header[b"op"] == b"\6":
+                chunks -= 1
+                for connection, count in struct.iter_unpack("<4sI", body):
+                    counts[connections[connection]] += count
+        if not chunks:
+            return counts
+    return Counter()
+
+
+def _ros1_topic(header: dict[bytes, bytes], body: bytes) -> tuple[str, str]:
+    return header[b"topic"].decode(), _ros1_fields(body)[b"type"].decode().replace("/", "/msg/")
 
 
 def _ros1_records(file: IO[bytes]) -> Iterator[tuple[dict[bytes, bytes], bytes]]:

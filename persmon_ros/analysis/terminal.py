@@ -1,35 +1,15 @@
-"""Progress and results for a person at a terminal."""
+"""Results for a person at a terminal."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from persmon_ros.analysis.results import Results
 from persmon_ros.analysis.words import counted, figure, lasting
 from persmon_ros.files.text import shorten
 
 _WORST = 8
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
-    """Yields a function of the work done and all the work. Only a terminal is shown the bar."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
-        task = bar.add_task(label, start=False)
-
-        def report(done: float, total: float) -> None:
-            bar.start_task(task)
-            bar.update(task, completed=done, total=total)
-
-        yield report
 
 
 def print_warnings(warnings: Sequence[str]) -> None:

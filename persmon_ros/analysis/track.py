@@ -93,8 +93,9 @@ def follow(
     too_far = 1 + 5 * robot.max_speed * seconds
     jumps = metres > too_far
     # Found again on another stretch of the route, a robot has not passed the points between.
-    leaps = abs(np.diff(positions)) > np.maximum(too_far, 2 * (metres + route.tolerance))
-    del too_far
+    explained = np.minimum(2 * (metres + route.tolerance), route.length)
+    leaps = abs(np.diff(positions)) > np.maximum(too_far, explained, out=explained)
+    del too_far, explained
     knots = np.column_stack([times, positions])
     if len(breaks := np.flatnonzero(unwatched | leaps)):
         middles = np.column_stack([times[breaks] + seconds[breaks] / 2, breaks * np.nan])

@@ -11,6 +11,7 @@ import math
 import time
 from pathlib import Path
 
+from persmon_ros.cli.options import seed
 from persmon_ros.errors import InputError
 
 
@@ -28,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-compare", action="store_true", help="leave out the sweep and the best plan")
     add("--time-limit", type=float, default=60.0, metavar="S",
         help="for the search for the best plan (default: %(default)g)")  # fmt: skip
-    add("--seed", type=int, default=0, metavar="N", help="of that search")
+    add("--seed", type=seed, default=0, metavar="N", help="of that search")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -36,7 +37,8 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.analysis.patrol import score_bag
     from persmon_ros.analysis.report import render_report
     from persmon_ros.analysis.results import Results
-    from persmon_ros.analysis.terminal import print_results, print_warnings, progress_bar
+    from persmon_ros.analysis.terminal import print_results, print_warnings
+    from persmon_ros.cli.results import progress_bar
     from persmon_ros.files.output import write_atomically
     from persmon_ros.model.mission_file import load_mission
     from persmon_ros.planning.search import Effort
@@ -55,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
             effort = Effort(
                 seed=args.seed,
                 stopped=lambda: time.monotonic() >= deadline,
-                report=lambda done, _: progress(done, 1),
+                report=lambda done, _: progress(done),
             )
             comparison = compare(patrol, effort)
     results = Results(patrol, comparison)

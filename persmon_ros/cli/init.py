@@ -108,7 +108,8 @@ def _from_waypoints(path: Path, frame: str | None, closed: bool | None) -> Outli
 
 def _survey(args: argparse.Namespace) -> Survey:
     from persmon_ros.analysis.survey import survey_bag
-    from persmon_ros.analysis.terminal import print_warnings, progress_bar
+    from persmon_ros.analysis.terminal import print_warnings
+    from persmon_ros.cli.results import progress_bar
 
     with progress_bar("Reading the bag") as progress:
         found = survey_bag(

@@ -78,6 +78,17 @@ def test_a_split_bag_is_read_in_order_of_time(tmp_path, form):
     assert (patrol.cost, patrol.warnings) == (COST, [])
 
 
+@pytest.mark.parametrize("form", ["ros1", "ros1-bz2", "ros1-lz4"])
+def test_a_long_ros1_bag_is_read_without_its_index(tmp_path, form, monkeypatch):
+    monkeypatch.setattr("persmon_ros.analysis.bag.MOST_INDEXED", 10)
+    monkeypatch.delattr("rosbags.rosbag1.Reader")
+    poses = drive()
+    write_bag(tmp_path / "b", poses[:90] + drive(topic="/other"), form)
+    write_bag(tmp_path / "a", poses[90:], form)
+    patrol = score_bag(tmp_path, corridor())
+    assert (patrol.cost, patrol.warnings) == (COST, [])
+
+
 def test_a_lost_part_of_a_split_bag_is_a_reported_gap(tmp_path):
     poses = drive()
     bag = write_split(tmp_path / "bag", [poses[:20], poses[20:60], poses[60:]], "mcap")
@@ -119,10 +130,10 @@ def test_humbles_bags_have_no_definitions_and_unknown_types(tmp_path):
 def test_camera_topics_are_not_decoded(tmp_path, form, monkeypatch):
     frames = [Sent("/camera", "sensor_msgs/msg/Image", time, b"\0\1pixels") for time in TIMES]
     bag = write_bag(tmp_path / "bag", drive() + frames, form)
-    decoded, counts, read = [], [], Wire._stamped
+    decoded, shares, read = [], [], Wire._stamped
     monkeypatch.setattr(Wire, "_stamped", lambda *args: decoded.append(args[1]) or read(*args))
-    patrol = score_bag(bag, corridor(), progress=lambda *count: counts.append(count))
-    assert (patrol.cost, patrol.warnings, counts[-1]) == (COST, [], (201, 201))
+    patrol = score_bag(bag, corridor(), progress=shares.append)
+    assert (patrol.cost, patrol.warnings, shares[-1]) == (COST, [], 1)
     assert decoded and not any(b"pixels" in data for data in decoded)
 
 

@@ -121,6 +121,11 @@ def test_a_jump_is_reported_and_is_no_distance(score):
     assert patrol.tracks[0].distance == 0 and "1 jump" in patrol.warnings[0]
 
 
+def test_a_wild_pose_is_not_a_million_laps_of_a_loop(score):
+    patrol = score([*drive(), pose(9.05, 1e8)], corridor(route={"length": 20, "closed": True}))
+    assert patrol.ledger["visits"].max() <= 4 and patrol.tracks[0].jumps == 2
+
+
 @pytest.mark.parametrize("poses", [drive([0]), drive(path=lambda time: math.inf)])
 def test_poses_that_span_no_time_are_refused(score, poses):
     with pytest.raises(InputError, match="too few usable poses"):
