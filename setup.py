@@ -3,6 +3,7 @@
 import os
 from glob import glob
 
+import Cython
 from Cython.Build import cythonize
 from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
@@ -11,6 +12,8 @@ NAME = "persmon_ros"
 SHARE = f"share/{NAME}"
 MESSAGES = ["nav", "geometry", "sensor", "visualization", "diagnostic"]
 CHECKED = os.environ.get("PERSMON_BOUNDS_CHECKS") == "1"
+# The inner loop depends on inlining, but Cython 0.29's own helpers cannot all be forced to.
+INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
 
 # Cython 3 asks for `noexcept` on every function, which Humble's Cython 0.29.28 cannot parse.
 Errors.LEVEL = 3
@@ -21,7 +24,7 @@ kernels = [
         [source],
         # Without contraction into fused multiply-adds, processors round alike.
         extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"],
-        define_macros=[("CYTHON_INLINE", "inline __attribute__((always_inline))")],
+        define_macros=[INLINE] * (not Cython.__version__.startswith("0.")),
     )
     for source in sorted(glob(f"{NAME}/*/*.pyx"))
 ]
@@ -67,6 +70,7 @@ setup(
         "rosbags>=0.11",
         "mcap>=1.2",
         "zstandard",
+        "lz4",
     ],
     extras_require={
         "ros": [

@@ -79,6 +79,7 @@ cdef class Integrator:
         A cyclic run needs one spare leg in `pull`, and sets `per_second` to d area / d period.
         """
         cdef Queue queue
+        cdef Debt* debt
         cdef double area = 0
         cdef int point, spare = motion.first[motion.robots]
         self.overshoot, self.shortfall, self.per_second = 0, -INFINITY, 0
@@ -97,7 +98,9 @@ cdef class Integrator:
                 return NAN
             if cyclic:
                 if queue.level > 0:  # a longer period would hand more to the next one
-                    queue.debts[queue.debt_count] = Debt(spare, queue.inflow, 0, 0, 0)
+                    debt = &queue.debts[queue.debt_count]
+                    debt.leg, debt.amount = spare, queue.inflow
+                    debt.discount = debt.late_amount = debt.late_discount = 0
                     queue.debt_count += 1
                 area += self.repeat(&queue, point, motion.end)
             settle(&queue)

@@ -109,6 +109,11 @@ class Mission:
         """The time in which the team, sharing the route, covers it once."""
         return self.route.length / sum(robot.max_speed for robot in self.robots)
 
+    @property
+    def can_lap(self) -> bool:
+        """Whether the route is a loop that no stopped robot blocks."""
+        return self.route.closed and all(robot.bounds[1] == math.inf for robot in self.robots)
+
     @cached_property
     def order(self) -> list[int]:
         """The robots' indices, from the lowest start to the highest."""

@@ -74,6 +74,7 @@ class MonitorNode(PatrolNode):
         self.every(max(1.0, len(mission.points) / 5000), self._save)
 
     def close(self) -> None:
+        self._monitor.catch_up()
         self._save()
 
     def _on_odometry(self, index: int, message: Odometry) -> None:

@@ -68,11 +68,12 @@ cdef class Layout:
         ):
             return NAN
         memset(self.pull, 0, 2 * (self.count + 1) * sizeof(double))
-        cdef Motion motion = Motion(
-            robots, &self.first[0], self.knots, &self.sensing_range[0], 0, self.end
-        )
+        cdef Motion motion  # here and below, the long forms are for Cython 0.29 without the GIL
+        motion.robots, motion.start, motion.end = robots, 0, self.end
+        motion.first, motion.knots = &self.first[0], self.knots
+        motion.sensing_range = &self.sensing_range[0]
         area = self.integrator.run(&motion, self.cyclic, self.pull, NULL)
-        self.integrator.work += 2 * self.count + 20
+        self.integrator.work = self.integrator.work + 2 * self.count + 20
         self.closest = INFINITY
         if self.separation > 0 and robots > 1:
             for k in range(robots - 1):
@@ -192,7 +193,7 @@ cdef class Layout:
             self.knots[2 * self.count] = 0
         else:
             self.knots[2 * self.count] = self.knots[2 * self.count - 2] + duration
-            self.legs[self.count - 1] = Leg(velocity, stop)
+            self.legs[self.count - 1].velocity, self.legs[self.count - 1].stop = velocity, stop
         self.knots[2 * self.count + 1] = position
         self.count += 1
 
@@ -224,7 +225,8 @@ cdef class Layout:
             t = until
         d0 = self.separation - (offset + knots[2 * b + 3] - knots[2 * a + 3])
         if self.cyclic and d0 > 0:
-            self.integrator.per_second += self.separation_weight * d0 * d0
+            push = self.separation_weight * d0 * d0
+            self.integrator.per_second = self.integrator.per_second + push
         return self.separation_weight * total
 
     cdef void chain(self, int robot, double per_second, double* gradient) nogil:

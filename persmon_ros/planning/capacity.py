@@ -84,8 +84,8 @@ def _overload_message(mission: Mission, found: Capacity) -> str:
     return (
         f"{mission.source}: impossible: the load is {'at least ' * (count > 1)}{found.load:.0%} of "
         f"capacity, so some queue grows without bound. The load comes from "
-        f"{name_points(names, 12)}. It needs more than {found.load:.3g} times the reduction, or at least "
-        f"{math.floor(found.load * count + 1e-9) + 1} such robots in place of {count}."
+        f"{name_points(names, 12)}. It needs more than {found.load:.3g} times the reduction, "
+        f"or at least {math.floor(found.load * count + 1e-9) + 1} such robots in place of {count}."
     )
 
 

@@ -16,6 +16,7 @@ from persmon_ros.planning.search import Effort
 from persmon_ros.planning.sweep import sweep
 
 CONTROLLERS = ("plan", "receding", "myopic", "sweep")
+PERIOD = 0.2  # seconds between the monitor's states, and so between chances to decide
 
 
 class Controller(Protocol):
@@ -54,7 +55,9 @@ def make_controller(
             raise InputError(f"window and step: are for receding and myopic, and not for {name}.")
         return Offline() if name == "plan" else Sweep()
     controller = (Receding if name == "receding" else Myopic)(mission, window, step)
-    if controller.step > controller.window:
+    if not step and controller.step > PERIOD:
+        controller.step = PERIOD * math.floor(controller.step / PERIOD + 1e-9)
+    if controller.step > controller.window + 1e-9:
         raise InputError(f"step: must be at most the window, {controller.window:g} s.")
     if controller.window > 1000 * (mission.sweep_time + mission.crossing_time):
         raise InputError("window: must be at most 1,000 sweeps of the route. Shorten it.")

@@ -20,7 +20,7 @@ def stops_of(mission: Mission, course: Course) -> Itinerary:
     paths = course.between(course.end - (course.period or course.end), course.end)
     laps = [round((path[-1, 1] - path[0, 1]) / mission.route.length) for path in paths]
     stops = [_stops(mission, n, path) for n, path in enumerate(paths)]
-    return Itinerary(tuple(stops), tuple(lap * mission.route.closed for lap in laps))
+    return Itinerary(tuple(stops), tuple(lap * mission.can_lap for lap in laps))
 
 
 def _stops(mission: Mission, index: int, knots: Knots) -> Stops:
@@ -42,7 +42,9 @@ def _stops(mission: Mission, index: int, knots: Knots) -> Stops:
             rows[-1][1] = max(0, rows[-1][1] - fixed)
         rows.append([position, 0.0])
         heading, rested = direction, 0
-    return np.array(rows)
+    stops = np.array(rows)
+    stops[:, 0] = stops[:, 0].clip(*mission.span_of(robot))
+    return stops
 
 
 def tidy(mission: Mission, candidate: Candidate) -> Itinerary:

@@ -88,7 +88,7 @@ def _ways_in(mission: Mission, cycle: Course, opening: Course | None) -> Iterato
 
 def _laps(mission: Mission, places: Knots) -> Knots:
     """The whole laps that bring each row of places near the robots, keeping their order."""
-    if not mission.route.closed or math.isfinite(mission.robots[0].bounds[0]):
+    if not mission.can_lap:
         return np.zeros_like(places)
     away = np.array([robot.start for robot in mission.robots]) - places
     if mission.separation:

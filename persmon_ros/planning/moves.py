@@ -54,7 +54,7 @@ class Editor:
             self.reverse_block: 1,
             self.repeat_block: 1,
             self.shake_block: 1,
-            self.change_laps: 1 if self.loop else 0,
+            self.change_laps: 1 if mission.can_lap else 0,
             self.splice: 3,
             self.swap_robots: 2 if len(mission.robots) > 1 else 0,
             self.change_team: 3 if len(mission.robots) > 1 else 0,

@@ -21,7 +21,7 @@ def random_start(mission: Mission, targets: Targets, rng: random.Random) -> Itin
     if not mission.separation and rng.random() < 0.5:
         rng.shuffle(shares)
     cycles = [_cycle(mission, n, share, targets, rng) for n, share in enumerate(shares)]
-    if mission.route.closed and rng.random() < 0.4:  # all go around, the same way
+    if mission.can_lap and rng.random() < 0.4:  # all go around, the same way
         laps = rng.choice([-1, 1])
         cycles = [(stops[::laps], laps) for stops, _ in cycles]
     durations = [_duration(mission, n, *cycle) for n, cycle in enumerate(cycles)]

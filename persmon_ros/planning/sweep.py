@@ -1,4 +1,4 @@
-"""The baseline: end to end, as a waypoint follower would drive."""
+"""The baseline: from the first point to the last and back, as a waypoint follower would drive."""
 
 from __future__ import annotations
 
@@ -19,21 +19,30 @@ MAX_SWEEPS = 100_000
 def stretches(mission: Mission, cuts: list[float] | None = None) -> list[tuple[float, float]]:
     """Share the route out in order of starts, at `cuts` or equally, a separation apart."""
     count, length, gap = len(mission.robots), mission.route.length, mission.separation
-    edges = np.array([0, *cuts, length]) if cuts else np.linspace(0, length, count + 1)
-    if not mission.route.closed:  # the two ends need no gap
-        edges = edges * (length + gap) / length - gap / 2 if length < count * gap else edges
-    else:  # turn the shares until they lie about their robots
+    first, last = (0.0, length) if mission.route.closed else _extent(mission)
+    edges = np.array([first, *cuts, last]) if cuts else np.linspace(first, last, count + 1)
+    if mission.route.closed:  # turn the shares until they lie about their robots
         starts = np.sort([robot.start for robot in mission.robots])
         edges += np.mean(starts - (edges[:-1] + edges[1:]) / 2)
+    elif last - first < count * gap:  # only just room: the two ends need no gap
+        edges = np.linspace(first - gap / 2, last + gap / 2, count + 1)
     lows, highs = edges[:-1] + gap / 2, edges[1:] - gap / 2
     if not mission.route.closed:
-        lows[0], highs[-1] = 0, length
+        lows[0], highs[-1] = first, last
     found = {}
     for index, low, high in zip(mission.order, lows, highs):
         least, most = mission.span_of(mission.robots[index])
         low, high = min(max(low, least), most), min(max(high, least), most)
         found[index] = (low, high) if low <= high else ((low + high) / 2,) * 2
     return [found[index] for index in range(count)]
+
+
+def _extent(mission: Mission) -> tuple[float, float]:
+    """From the first point to the last, or as much more as it takes to hold the team."""
+    first, last = float(mission.points.positions.min()), float(mission.points.positions.max())
+    needed = (len(mission.robots) - 1) * mission.separation
+    first = max(0.0, min(first, last - needed))
+    return first, max(last, first + needed)
 
 
 def shuttle(mission: Mission, robot: int, first: float, second: float) -> Stops:
@@ -50,7 +59,7 @@ def sweep_itinerary(mission: Mission, direction: int = 1) -> Itinerary:
     """Robots that are free to, lap a loop. Otherwise each sweeps its share of the route."""
     robots, length = mission.robots, mission.route.length
     alone = len(robots) == 1 or not mission.separation
-    if mission.route.closed and alone and all(math.isinf(r.bounds[0]) for r in robots):
+    if mission.can_lap and alone:
         reach = [length if mission.endless else 2 * r.max_speed * mission.horizon for r in robots]
         stops = tuple(np.array([[r.start + direction * far, 0]]) for r, far in zip(robots, reach))
         return Itinerary(stops, (direction,) * len(robots))

@@ -61,8 +61,8 @@ class Follower:
             if leg.direction:
                 run = itertools.takewhile(lambda later: later.direction == facing, self._legs)
                 room = ([*run][-1].target - position) * facing
-                speed = abs(away) / max(leg.end - time, step) if leg.end > time else math.inf
-            elif self._unsettled(away, leg.end - time - step):
+                speed = abs(away) / (leg.end - time) if leg.end > time else math.inf
+            elif self._unsettled(away, self._departure(leg, step) - time - step):
                 facing, speed, room = (1 if away > 0 else -1), math.inf, abs(away)
         room = max(0.0, min(room, (span[facing > 0] - position) * facing if facing else 0.0))
         if facing == -self._heading and time - self._moved < self.robot.turn_time - 1e-9:
@@ -78,10 +78,7 @@ class Follower:
         self, leg: Leg, time: float, position: float, step: float, span: tuple[float, float]
     ) -> bool:
         if not leg.direction:
-            # The plan counts braking and getting up to speed as rest, half before and half after.
-            halt = self.robot.halt_time
-            shortest = (1 - CATCH_UP) * (leg.end - leg.start - halt) - step
-            return time >= max(leg.end - halt / 2 - step / 2, self._since + shortest)
+            return time >= self._departure(leg, step)
         left = (leg.target - position) * leg.direction
         if (
             time >= leg.end + PATIENCE
@@ -89,7 +86,16 @@ class Follower:
         ):
             return True
         # Turning within a step of the place wins back what whole steps would lose at each turn.
-        return left <= self.arrived or (time >= leg.end and left <= self.robot.max_speed * step)
+        turns = len(self._legs) < 2 or self._legs[1].direction != leg.direction
+        return left <= self.arrived or (
+            turns and time >= leg.end and left <= self.robot.max_speed * step
+        )
+
+    def _departure(self, rest: Leg, step: float) -> float:
+        # The plan counts braking and getting up to speed as rest, half before and half after.
+        halt = self.robot.halt_time
+        shortest = (1 - CATCH_UP) * (rest.end - rest.start - halt) - step
+        return max(rest.end - halt / 2 - step / 2, self._since + shortest)
 
     def _unsettled(self, away: float, time_left: float) -> bool:
         """Whether a resting robot should still close in on its place."""

@@ -14,11 +14,11 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import name_points
 from persmon_ros.model.queues import Queues
 from persmon_ros.model.trajectory import Floats, Knots
+from persmon_ros.planning.controllers import PERIOD
 from persmon_ros.robot.odometry import SILENT, Sample, SampleFilter
 from persmon_ros.robot.reports import Heartbeat, Member, MissionState
 from persmon_ros.robot.tracker import Tracker
 
-PERIOD = 0.2  # seconds between states
 STRAGGLE = 0.5  # seconds for which the team's state waits for one robot's odometry
 ROUNDING = 1e-6  # of stamps
 
@@ -101,17 +101,25 @@ class Monitor:
                 "growth_rates: must be NaN, or at least 0 and below the reduction, but is not at "
                 f"{name_points([points.names[index] for index in wrong], 5)}."
             )
-        self._advance(self._agreed())
+        self.catch_up()
         before = self.queues.growth
         self.queues.set_growth(rates)
         self.revision += not np.array_equal(before, self.queues.growth)
+
+    def catch_up(self) -> None:
+        """Advance the queues as far as the odometry goes."""
+        self._advance(self._agreed())
 
     def update(self, now: float = -math.inf) -> bool:
         """Advance the queues if a state is due, and say so. With `now`, silence counts too."""
         until = self._agreed()
         if self._newest > -math.inf and now - self._heard > SILENT:
             until = self._newest + now - self._heard
-        ends = self.began is not None and not self.finished and until - self.began >= self.end
+        ends = (
+            self.began is not None
+            and not self.finished
+            and until - self.began >= self.end - ROUNDING
+        )
         if until == -math.inf or (until < self._reported + PERIOD - ROUNDING and not ends):
             return False
         self._advance(until)
@@ -189,6 +197,6 @@ class Monitor:
         self.clock = max(self.clock, until)
         paths = [feed.take_path(self.clock) for feed in self.feeds]
         if self.began is not None:
-            elapsed = self.clock - self.began
-            elapsed = self.end if elapsed > self.end - ROUNDING else elapsed
+            elapsed = round(self.clock - self.began, 6)  # or an event could be met a state late
+            elapsed = self.end if elapsed > self.end - 2 * ROUNDING else elapsed
             self.queues.advance([path - [self.began, 0] for path in paths], elapsed)

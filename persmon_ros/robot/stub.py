@@ -12,6 +12,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.model.locator import Locator, Pose
 from persmon_ros.model.mission import Mission, Robot
 from persmon_ros.model.route import Route
+from persmon_ros.planning.controllers import PERIOD
 from persmon_ros.robot.odometry import STUB_BASE, STUB_RAIL, Sample
 from persmon_ros.robot.steering import Command
 
@@ -123,7 +124,8 @@ class World:
             else:
                 self.bodies.append(Base(route, robot, flaws, random.Random(f"{seed} {robot.name}")))
         longest = 0.1 if all(isinstance(body, Rail) for body in self.bodies) else 0.05
-        self.step_seconds = round(min(longest, max(0.005, mission.crossing_time / 30)), 3)
+        fine = min(longest, max(0.005, mission.crossing_time / 30))
+        self.step_seconds = PERIOD / math.ceil(PERIOD / fine - 1e-9)
         self._moored = True  # until the first command, so that no current takes a robot away
 
     def step(self, commands: Sequence[Command], seconds: float) -> None:
