@@ -1,0 +1,147 @@
+import math
+import os
+import random
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracle import brute_force, faults, repeated, steady_cost
+from support import example, make_mission, random_mission
+
+from persmon_ros import InfeasibleError, InputError, plan
+from persmon_ros.model.plan import score
+from persmon_ros.planning.objective import Itinerary, Objective, Penalties
+from persmon_ros.planning.offline import best_plan
+from persmon_ros.planning.search import Effort
+from persmon_ros.planning.sweep import sweep
+
+
+@pytest.mark.parametrize("endless", [False, True])
+@pytest.mark.parametrize("seed", range(25))
+def test_gradient_of_stops_and_waits_agrees_with_finite_differences(seed, endless):
+    rng, noise = random.Random(seed), np.random.default_rng(seed)
+    mission = random_mission(rng, limits=True, endless=endless)
+    mission = replace(mission, events=()) if endless else mission
+    objective = Objective(mission, Penalties(0.01))
+    stops = [noise.uniform(0.2, [mission.route.length - 0.2, 3], (5, 2)) for _ in mission.robots]
+    directions = [noise.normal(size=own.shape) for own in stops]
+
+    def cost(step):
+        return objective.gradient(Itinerary.of([s + step * d for s, d in zip(stops, directions)]))
+
+    slope = (cost(0)[1] * np.concatenate(directions)).sum()
+    assert slope == pytest.approx((cost(1e-6)[0] - cost(-1e-6)[0]) / 2e-6, rel=1e-3, abs=1e-5)
+
+
+def planned(mission):
+    """A quick plan, or None if it is refused for a reason that the mission can have."""
+    try:
+        return plan(mission, effort=0.01)
+    except InfeasibleError:
+        assert mission.endless or np.isfinite(mission.points.ceiling).any()
+        return None
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_plan_is_feasible_and_states_its_true_cost(seed):
+    mission = random_mission(random.Random(seed), limits=True)
+    if found := planned(mission):
+        cost, peaks, _ = brute_force(mission, found.trajectories)
+        assert faults(mission, found.trajectories) == []
+        assert found.cost == pytest.approx(cost, rel=1e-3, abs=1e-3)
+        assert (peaks <= mission.points.ceiling + 2e-3).all()
+        assert [point.peak for point in found.points] == pytest.approx(peaks, abs=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_every_cycle_is_feasible_and_states_its_steady_cost(seed):
+    mission = random_mission(random.Random(seed), limits=True, endless=True)
+    if found := planned(mission):
+        cycles = 10 + math.ceil(600 / found.period)
+        paths = repeated(found.trajectories, found.period, cycles)
+        assert faults(mission, paths) == []
+        assert (
+            brute_force(mission, paths, paths[0][-1, 0])[1] <= mission.points.ceiling + 0.02
+        ).all()
+        steady = steady_cost(mission, found.trajectories, found.period, cycles)
+        assert found.cost == pytest.approx(steady, rel=2e-3, abs=1e-3)
+
+
+def test_most_random_missions_get_a_plan():
+    missions = [random_mission(random.Random(n), limits=True, endless=n % 2) for n in range(10)]
+    assert sum(planned(mission) is not None for mission in missions) >= 8
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_never_worse_than_the_sweep_or_algorithm_1(seed):
+    mission = random_mission(random.Random(seed), team=1)
+    baseline = min(score(mission, sweep(mission)).cost, plan(mission, method="ipa").cost)
+    assert plan(mission, effort=0.001).cost <= baseline + 1e-9
+
+
+def test_isolated_points_are_planned_near_the_best_known_and_with_waits():
+    found = plan(example("doors"))
+    knots = found.trajectories[0]
+    assert found.cost <= 1.01 * 26.3767
+    assert np.diff(knots[:, 0])[np.diff(knots[:, 1]) == 0].sum() > 20
+
+
+def test_a_cycle_visits_a_busy_stretch_more_often():
+    mission = replace(example("hotspots"), horizon=math.inf)
+    found = plan(mission, effort=0.1)
+    busy, quiet = (found.points[pick(mission.points.growth)] for pick in (np.argmax, np.argmin))
+    assert found.cost < 51.6 and busy.longest_unseen < quiet.longest_unseen / 2
+    assert all(point.served and point.empties for point in found.points)
+
+
+def test_a_long_horizon_is_planned_window_by_window():
+    mission = replace(example("alarms"), horizon=2500)
+    found = plan(mission, effort=0.05)
+    assert faults(mission, found.trajectories) == []
+    assert found.cost < 0.7 * score(mission, sweep(mission)).cost
+
+
+def test_one_seed_gives_one_plan_on_any_number_of_cores():
+    mission = example("mixed_team")
+    one, many, other = (
+        best_plan(mission, Effort(0.02, seed, workers))
+        for seed, workers in [(3, 1), (3, 5), (4, 1)]
+    )
+    assert all(map(np.array_equal, one.trajectories, many.trajectories))
+    assert one.cost != other.cost
+
+
+def test_ctrl_c_and_a_time_limit_give_the_best_so_far():
+    mission, heard = example("hotspots"), []
+
+    def interrupt(done, cost):
+        heard.append(cost)
+        if len(heard) == 1:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    found = plan(mission, effort=0.2, progress=interrupt)
+    assert len(heard) == 1 and found.cost <= heard[0] * (1 + 1e-9)
+    assert plan(mission, effort=1e6, time_limit=0.2).cost <= score(mission, sweep(mission)).cost
+
+
+def test_a_point_that_is_given_up_is_named():
+    points = {"positions": [1, 19], "names": ["near", "far"], "growth": [2, 0.01], "reduction": 3}
+    found = plan(make_mission(points=points | {"initial": 1}), effort=0.05)
+    assert "gives up on point far" in found.warnings[0]
+    assert found.points[1].longest_unseen == pytest.approx(36)
+
+
+def test_ceilings_that_cannot_be_kept_give_the_nearest_miss():
+    points = {"positions": [0, 20], "growth": 0.5, "reduction": 3, "ceiling": 4}
+    with pytest.raises(InfeasibleError, match=r"no plan was found .* nearest miss .*peak") as error:
+        plan(make_mission(points=points), effort=0.05)
+    assert "impossible" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "best"}, {"theta": [3]}, {"time_limit": -1}, {"effort": 0}]
+)
+def test_bad_options_are_named(options):
+    with pytest.raises(InputError, match=next(iter(options)).replace("_", " ")):
+        plan(example("paper_short"), **options)
