@@ -1,4 +1,4 @@
-"""Real nodes as real processes, on localhost and a domain of their own, and a node to probe them."""
+"""Real nodes as real processes, on localhost and their own domain, and a node to probe them."""
 
 import math
 import os
@@ -148,8 +148,8 @@ class Unicycle:
         self.x, self.y, self.yaw = pose
         self.silent, self.offset, self._stepped = False, 0.0, time.monotonic()
         self._odometry = graph.node.create_publisher(Odometry, "odom", BEST_EFFORT)
-        graph.node.create_subscription(kind, topic, self._obey, 100)
-        graph.node.create_timer(1 / rate, self._step)
+        graph.node.create_subscription(kind, topic, self.obey, 100)
+        graph.node.create_timer(1 / rate, self.step)
 
     @property
     def moving(self):
@@ -159,12 +159,12 @@ class Unicycle:
         """Wait for several zero commands in a row."""
         self.graph.until(lambda: self.commands[-4:] == [(0, 0)] * 4)
 
-    def _obey(self, message):
+    def obey(self, message):
         twist = getattr(message, "twist", message)
         self.messages.append(message)
         self.commands.append((twist.linear.x, twist.angular.z))
 
-    def _step(self):
+    def step(self):
         seconds, self._stepped = time.monotonic() - self._stepped, time.monotonic()
         speed, turn = self.commands[-1]
         self.x += speed * seconds * math.cos(self.yaw)

@@ -16,6 +16,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.model.locator import Pose
 from persmon_ros.model.mission import Event, Mission
 from persmon_ros.model.mission_file import parse_mission
+from persmon_ros.model.route import Route
 from persmon_ros.model.trajectory import Floats
 
 _TYPES = {
@@ -52,17 +53,25 @@ class Briefing:
             )
         return parse_mission(self._text, f"{self._bag.path} ({self.namespace}/mission)")
 
-    def origins(self, robot: str, frame: bytes, alone: bool) -> list[Origin]:
-        """Where the monitor laid a `length` route for this robot, if it did so in `frame`."""
+    def was_laid(self, route: Route) -> bool:
+        """Whether the route lies through a first pose, or where a recorded monitor placed it."""
+        if route.relative or not (self._text and any(self._origins.values())):
+            return route.relative
+        recorded = self.mission().route
+        return not recorded.relative and np.array_equal(recorded.vertices, route.vertices)
+
+    def origins(self, mission: Mission, robot: str, frame: bytes) -> list[Origin]:
+        """Where the monitor placed the route for this robot, if it did so in `frame`."""
         laid = self._origins[f"{self.namespace}/{robot}/route_origin"]
-        if alone and not laid:
+        if len(mission.robots) == 1 and not laid:
             laid = self._origins[f"{self.namespace}/route_origin"]
         leaf = frame.rpartition(b"/")[2]
         if leaf and any(own.rpartition(b"/")[2] not in (leaf, b"") for own, _ in laid):
-            self._bag.warn(
-                f"The recorded route_origin is not in the frame of the poses of {robot}, so the "
-                "route was laid through the first of those."
-            )
+            if mission.route.relative:
+                self._bag.warn(
+                    f"The recorded route_origin is not in the frame of the poses of {robot}, so "
+                    "the route was laid through the first of those."
+                )
             return []
         return [origin for _, origin in laid]
 

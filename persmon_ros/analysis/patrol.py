@@ -16,7 +16,7 @@ from persmon_ros.analysis.briefing import Briefing
 from persmon_ros.analysis.poses import Poses, read_poses
 from persmon_ros.analysis.sources import Request, Source, check_for_poses, choose_source
 from persmon_ros.analysis.timeline import replay
-from persmon_ros.analysis.track import GAP, Span, Track, follow
+from persmon_ros.analysis.track import GAP, Origin, Span, Track, follow
 from persmon_ros.analysis.words import counted
 from persmon_ros.errors import InputError
 from persmon_ros.model.mission import Mission
@@ -61,18 +61,16 @@ def score_bag(
         check_for_poses(bag)
         briefing = Briefing(bag, topics[0] if topics else None)
         mission = mission or briefing.mission()
-        request = Request(
-            frame=None if mission.route.relative else mission.route.frame,
-            namespace=briefing.namespace,
-            base_frame=base_frame,
-        )
-        team = read_poses(bag, _sources(bag, mission, request, topics), briefing.start)
+        request = Request(namespace=briefing.namespace, base_frame=base_frame)
+        sources, origins = _placed_sources(bag, briefing, mission, request, topics)
+        team = read_poses(bag, sources, briefing.start)
     start, duration = _extent(bag, team, briefing.start, mission.horizon)
     mission = briefing.with_growth(mission, max(team, key=lambda poses: len(poses.times)), start)
-    span, tracks = Span(start, duration, max_gap), []
-    for robot in mission.robots:
-        origins = briefing.origins(robot.name, team[0].source.target, len(mission.robots) == 1)
-        tracks.append(follow(team.pop(0), mission.route, robot, span, origins))
+    span = Span(start, duration, max_gap)
+    tracks = [
+        follow(team.pop(0), mission.route, robot, span, own)
+        for robot, own in zip(mission.robots, origins)
+    ]
     robots = tuple(replace(track.robot, start=track.start) for track in tracks)
     events = tuple(event for event in mission.events if event.time < duration)
     mission = replace(mission, horizon=duration, robots=robots, events=events)
@@ -94,6 +92,20 @@ def run_queues(mission: Mission, paths: Sequence[Knots]) -> tuple[NDArray[Any], 
     for queues in replay(mission, paths, times):
         costs.append(queues.cost)
     return queues.ledger, np.column_stack([marks, np.interp(marks, times, costs)])
+
+
+def _placed_sources(
+    bag: Bag, briefing: Briefing, mission: Mission, request: Request, topics: Sequence[str]
+) -> tuple[list[Source], Sequence[list[Origin] | None]]:
+    """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
+    if briefing.was_laid(mission.route):
+        sources = _sources(bag, mission, request, topics)
+        pairs = zip(mission.robots, sources)
+        origins = [briefing.origins(mission, robot.name, source.target) for robot, source in pairs]
+        if mission.route.relative or all(origins):
+            return sources, origins
+    sources = _sources(bag, mission, replace(request, frame=mission.route.frame), topics)
+    return sources, [None] * len(sources)
 
 
 def _sources(bag: Bag, mission: Mission, request: Request, topics: Sequence[str]) -> list[Source]:

@@ -28,7 +28,7 @@ class Gap(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """The pose of position 0 of a `length` route, from `stamp` on."""
+    """The pose of the route's own frame, from `stamp` on."""
 
     stamp: float
     pose: Pose
@@ -69,14 +69,14 @@ class Span(NamedTuple):
 
 
 def follow(
-    poses: Poses, route: Route, robot: Robot, span: Span, origins: Sequence[Origin] = ()
+    poses: Poses, route: Route, robot: Robot, span: Span, origins: Sequence[Origin] | None
 ) -> Track:
-    """Without `origins`, a `length` route is laid through the first pose."""
+    """`origins` is None for poses in the route's frame. If empty, the first pose lays it."""
     first, last = poses.times.searchsorted([span.start - SAME_STAMP, span.start + span.duration])
     used = slice(first, last + 1)  # the pose beyond the end gives the last leg its direction
     times, x, y = poses.times[used], poses.x[used], poses.y[used]
-    if route.relative and len(times):
-        laid = lay_route(Pose(x[0], y[0], poses.yaw[first]), robot.start)
+    if origins is not None and len(times):
+        laid = lay_route(route, Pose(x[0], y[0], poses.yaw[first]), robot.start)
         x, y = _along_route(times, x, y, origins or [Origin(0.0, laid)])
     times, label, dropped = times - span.start, poses.source.label, poses.dropped
     del poses  # a long bag's arrays are most of the memory in use
@@ -118,11 +118,12 @@ def _along_route(
 ) -> tuple[Floats, Floats]:
     """Poses in the route's own plane. An origin holds from its stamp, and the first from always."""
     along, across = np.empty((2, len(stamps)))
-    for index, (stamp, origin) in enumerate(origins):
-        rest = slice(stamps.searchsorted(stamp - SAME_STAMP) if index else 0, None)
-        dx, dy = x[rest] - origin.x, y[rest] - origin.y
+    firsts = stamps.searchsorted([stamp - SAME_STAMP for stamp, _ in origins[1:]]).tolist()
+    for first, end, (_, origin) in zip([0, *firsts], [*firsts, None], origins):
+        held = slice(first, end)
+        dx, dy = x[held] - origin.x, y[held] - origin.y
         cos, sin = math.cos(origin.yaw), math.sin(origin.yaw)
-        along[rest], across[rest] = cos * dx + sin * dy, cos * dy - sin * dx
+        along[held], across[held] = cos * dx + sin * dy, cos * dy - sin * dx
     return along, across
 
 

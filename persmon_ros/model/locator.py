@@ -32,9 +32,9 @@ class Pose(NamedTuple):
         return math.hypot(self.x - other.x, self.y - other.y)
 
 
-def lay_route(first: Pose, start: float) -> Pose:
-    """The origin of a `length` route that runs along `first`, which is at position `start`."""
-    return first.then(Pose(-start))
+def lay_route(route: Route, first: Pose, start: float) -> Pose:
+    """The route's frame, if it is to run along `first`, which is at position `start`."""
+    return first.then(Pose(*route.pose_at(start)).inverse())
 
 
 class Locator:

@@ -102,6 +102,11 @@ class MonitorNode(PatrolNode):
         self._state.publish(pack(state.encode()))
         self._uncertainty.publish(to_array(state.levels))
         self._cost.publish(Float64(data=self._monitor.queues.cost))
+        for index, feed in enumerate(self._monitor.feeds):
+            anchor, last = feed.tracker.anchor, feed.tracker.last
+            if anchor and last and self._is_news(f"origin {index}", anchor):
+                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse())
+                self._origins[index].publish(PoseStamped(header=header, pose=pose))
 
     def _tick(self) -> None:
         monitor, wall = self._monitor, time.monotonic()
@@ -126,11 +131,6 @@ class MonitorNode(PatrolNode):
         monitor = self._monitor
         if monitor.began is not None and self._is_news("start", True):
             self._start.publish(to_header(monitor.began + monitor.feeds[0].skew))
-        for index, feed in enumerate(monitor.feeds):
-            anchor, last = feed.tracker.anchor, feed.tracker.last
-            if feed.tracker.lays and anchor and last and self._is_news(f"origin {index}", anchor):
-                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse())
-                self._origins[index].publish(PoseStamped(header=header, pose=pose))
         if self._scene.place(monitor.feeds[0].tracker):
             self._route.publish(self._scene.route())
         if self._scene.placed and self._markers.get_subscription_count():

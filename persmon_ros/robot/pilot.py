@@ -159,7 +159,7 @@ class Pilot:
         self._sound = self._sound if fault else now
         self.status = fault or self._idleness() or PATROLLING
         if self.state and self.state.started and self.time >= self.state.end - 1e-6:
-            self.status = FINISHED
+            self.status, self.faulted = FINISHED, False
         if not self.patrolling:
             self._steering.stopped()
         return self.patrolling

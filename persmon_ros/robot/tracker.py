@@ -6,7 +6,7 @@ import math
 import time
 from collections import deque
 
-from persmon_ros.model.locator import Locator, Pose
+from persmon_ros.model.locator import Locator, Pose, lay_route
 from persmon_ros.model.mission import Mission, Robot
 from persmon_ros.robot.odometry import LEAP, SILENT, STUB_RAIL, Sample, leaps, spins
 
@@ -104,8 +104,8 @@ class Tracker:
         self._recent.clear()
         if self.anchor is None:
             if self.lays:
-                start = Pose(*self.route.pose_at(self.robot.start))
-                self.anchor, self.laid = start.then(first.pose.inverse()), time.time()
+                origin = lay_route(self.route, first.pose, self.robot.start)
+                self.anchor, self.laid = origin.inverse(), time.time()
             elif self._is_route_frame(first.frame):
                 self.anchor = Pose()
         elif last and first.stamp > last.stamp:  # a clock that went back is a world begun anew

@@ -195,6 +195,13 @@ def test_a_route_that_is_laid_again_follows_the_odometry(score):
     assert (patrol.cost, patrol.warnings) == (COST, [])
 
 
+def test_a_waypoint_route_that_was_laid_at_the_start_needs_no_map(score):
+    mission = corridor(route={"waypoints": [[7, 2], [7, 12]], "frame": "map"})
+    laid = pose(0, -2, 7, -math.pi / 2, topic="/route_origin", kind="PoseStamped")
+    patrol = score([*briefing(mission, EPOCH), laid, *drive()], mission)
+    assert (patrol.cost, patrol.warnings) == (COST, [])
+
+
 def test_an_origin_in_another_frame_is_not_used(score):
     laid = pose(0, 5, 5, topic="/route_origin", frame="wheels", kind="PoseStamped")
     patrol = score([*drive(), laid], corridor(route={"length": 10}))

@@ -14,7 +14,8 @@ from persmon_ros.robot.state_file import restore_state
 
 ROUNDS = int(os.environ.get("PERSMON_FUZZ", 400))
 WORDS = [
-    *"0 -1 1e308 1e-320 1e12 .nan NaN .inf Infinity null ~ true [] {} [[]] '' *a &a <<: !!set".split(),  # noqa: SIM905
+    "0", "-1", "1e308", "1e-320", "1e12", ".nan", "NaN", ".inf", "Infinity", "null", "~", "true",
+    "[]", "{}", "[[]]", "''", "*a", "&a", "<<:", "!!set",
     *"[]{}:,;-\"'\t\n#?|>%\\", "9" * 400, "1,000", "\x00", "\u2028", "\ufeff", "٣", "²", "\n---\n",
 ]  # fmt: skip
 

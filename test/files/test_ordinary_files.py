@@ -6,8 +6,9 @@ from persmon_ros import InputError, load_mission
 from persmon_ros.model.mission_file import dump_mission
 
 CLEAN = {
-    "mission.yaml": "# Café\nroute:\n  file: route.csv\nhorizon: 60.0\npoints:\n  file: points.csv\n"
-    "  reduction: 2.5\n  initial: 0.01\nrobots:\n  - sensing_range: 1.0\n",
+    "mission.yaml": "# Café\nroute:\n  file: route.csv\nhorizon: 60.0\n"
+    "points:\n  file: points.csv\n  reduction: 2.5\n  initial: 0.01\n"
+    "robots:\n  - sensing_range: 1.0\n",
     "route.csv": "x,y\n0.0,0.0\n8.5,0.0\n8.5,4.25\n",
     "points.csv": "name,position,growth\nCafé,1.5,0.01\nTür 2,10.25,0.5\n",
 }

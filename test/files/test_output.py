@@ -28,7 +28,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path):
     )  # fmt: skip
     assert done.returncode == 1
     assert "could not be written" in done.stderr and "Cost J" in done.stdout
-    assert path.read_text() == "earlier" and os.listdir(tmp_path) == ["plan.json"]
+    assert path.read_text() == "earlier" and list(tmp_path.iterdir()) == [path]
 
 
 def test_ctrl_c_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
@@ -39,7 +39,7 @@ def test_ctrl_c_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", interrupt)
     with pytest.raises(KeyboardInterrupt):
         write_atomically(path, "later")
-    assert path.read_text() == "earlier" and os.listdir(tmp_path) == ["plan.json"]
+    assert path.read_text() == "earlier" and list(tmp_path.iterdir()) == [path]
 
 
 def test_a_link_and_the_file_mode_survive(tmp_path):

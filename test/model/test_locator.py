@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from support import make_mission
 
 from persmon_ros.model.locator import Locator, Pose, lay_route
 from persmon_ros.model.route import Route
@@ -28,7 +29,7 @@ def error_along(route, truth, *, noise=0.0, shift=(0, 0)):
 
 
 def test_a_length_route_runs_along_the_first_pose():
-    origin = lay_route(Pose(1, 2, math.pi / 2), start=3)
+    origin = lay_route(make_mission().route, Pose(1, 2, math.pi / 2), start=3)
     assert origin == pytest.approx((1, -1, math.pi / 2))
     assert origin.inverse().then(Pose(1, 7))[:2] == pytest.approx((8, 0))
 

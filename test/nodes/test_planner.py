@@ -78,16 +78,14 @@ def test_each_fault_stops_the_robot_says_why_and_passes(graph, mission):
     base, _ = patrol(graph, mission, Unicycle(graph, TwistStamped), max_speed=0.25, stop_distance=1)
     for cause, reason, cure in [
         (lambda: setattr(base, "silent", True), "stale", lambda: setattr(base, "silent", False)),
-        (lambda: setattr(base, "offset", 30.0), "jumped", lambda: setattr(base, "offset", 0.0)),
+        (lambda: setattr(base, "offset", 30.0), "jumped by", lambda: graph.call("planner/resume")),
         (lambda: graph.call("planner/pause"), "paused", lambda: graph.call("planner/resume")),
     ]:
         cause()
         graph.until_said(reason)
         base.until_stopped()
         cure()
-        graph.until(
-            lambda: base.moving or (reason == "jumped" and not graph.call("planner/resume"))
-        )
+        graph.until(lambda: base.moving)
     assert max(abs(speed) for speed, _ in base.commands) == 0.25
     age = graph.node.get_clock().now().nanoseconds / 1e9 - base.messages[-1].header.stamp.sec
     assert 0 <= age < 60

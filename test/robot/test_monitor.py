@@ -117,7 +117,7 @@ def test_odometry_that_was_reset_while_away_is_not_trusted(tmp_path):
 
 def test_the_state_of_another_mission_is_refused(tmp_path):
     restarted(feed(Monitor(make_mission()), end=5), tmp_path)
-    with pytest.raises(InputError, match="state.json: .*another route"):
+    with pytest.raises(InputError, match=r"state\.json: .*another route"):
         restore_state(Monitor(make_mission(route={"length": 30})), tmp_path / "state.json")
 
 
