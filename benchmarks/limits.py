@@ -9,6 +9,7 @@ from benchmarks import MISSIONS
 from benchmarks.measure import heading, persmon, row
 from benchmarks.plans import check, online
 from persmon_ros import load_mission, plan
+from persmon_ros.planning.capacity import capacity
 
 # What simple rules achieve, and cycles cut from the best finite plans known.
 LIMITED = {"ceiling": 60.41, "river": 35.80, "narrow_corridor": 40.80}
@@ -37,5 +38,5 @@ def main() -> None:
         measured = steady_cost(mission, found.trajectories, found.period)
         row(
             name, target, f"{found.cost:.3f}", f"{measured:.3f}", f"{found.period:.0f} s",
-            f"{found.load:.0%}", f"{found.solve_seconds:.1f} s",
+            f"{capacity(mission).load:.0%}", f"{found.solve_seconds:.1f} s",
         )  # fmt: skip

@@ -12,7 +12,6 @@ from persmon_ros.errors import InputError
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, score
-from persmon_ros.planning.capacity import capacity
 from persmon_ros.planning.offline import best_plan
 from persmon_ros.planning.search import Effort
 from persmon_ros.planning.sweep import check_size, sweep
@@ -40,7 +39,7 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
             f"The robots began {figure(gap)} m apart, so the plans keep that separation in place "
             "of the mission's."
         )
-    best = best_plan(mission, effort, capacity(mission))
+    best = best_plan(mission, effort)
     if effort.stopped():
         warnings.append("The search stopped at its time limit, so a better plan may exist.")
     if best.over_ceiling:

@@ -35,4 +35,4 @@ def run(args: argparse.Namespace) -> None:
         problem = Switching(mission)
         theta = problem.check(args.theta)
         gradient = problem.evaluate(theta)[1].tolist()
-        deliver(args, score(mission, problem.course(theta)), {"gradient": gradient})
+        deliver(args, score(mission, problem.course(theta)), gradient=gradient)

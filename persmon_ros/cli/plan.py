@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from persmon_ros import load_mission, plan
     from persmon_ros.cli.results import check_outputs, deliver, progress_bar
+    from persmon_ros.planning.capacity import capacity
 
     mission = load_mission(args.mission)
     check_outputs(args)
@@ -39,4 +40,4 @@ def run(args: argparse.Namespace) -> None:
     }
     with progress_bar("Planning") as progress:
         result = plan(mission, **options, progress=progress)
-    deliver(args, result)
+    deliver(args, result, load=capacity(mission).load)

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from persmon_ros.files.output import check_writable
 from persmon_ros.model.mission import Mission
@@ -75,14 +76,14 @@ def check_outputs(args: argparse.Namespace, *inputs: Path | None) -> None:
         check_plot_path(args.plot)
 
 
-def deliver(args: argparse.Namespace, result: Plan, extra: Mapping[str, object] = {}) -> None:
+def deliver(args: argparse.Namespace, result: Plan, **extra: Any) -> None:
     """Write the plan where the options say, and print it."""
     try:
         if args.output:
             save_plan(result, args.output)
     finally:  # a full disk must not lose the result too
         if args.json:
-            print(json.dumps(plan_document(result) | dict(extra)))
+            print(json.dumps(plan_document(result) | extra))
         else:
             _describe(result, extra)
     for warning in result.warnings:
@@ -93,7 +94,7 @@ def deliver(args: argparse.Namespace, result: Plan, extra: Mapping[str, object] 
         plot_plan(result, args.plot)
 
 
-def _describe(result: Plan, extra: Mapping[str, object]) -> None:
+def _describe(result: Plan, extra: Mapping[str, Any]) -> None:
     mission = result.mission
     span = f"over {mission.horizon:g} s"
     if result.period:
@@ -102,14 +103,14 @@ def _describe(result: Plan, extra: Mapping[str, object]) -> None:
         "Cost J": f"{result.cost:.6g} {span}",
         "Sweep": against(result.cost, sweep_cost(mission)),
     }
-    if result.load is not None:
-        facts["Load"] = f"{'at least ' * (len(mission.robots) > 1)}{result.load:.1%} of capacity"
+    if "load" in extra:
+        facts["Load"] = f"{'at least ' * (len(mission.robots) > 1)}{extra['load']:.1%} of capacity"
     if result.solve_seconds:
         facts["Took"] = f"{result.solve_seconds:.2f} s"
     for robot, turns in zip(mission.robots, result.switching_locations):
         facts[robot.name] = f"turns at {_listed(turns)}" if turns else "never turns"
-    for key, values in extra.items():
-        facts[key.title()] = _listed(values) if isinstance(values, list) else str(values)
+    if "gradient" in extra:
+        facts["Gradient"] = _listed(extra["gradient"])
     print_facts(facts)
     worst = sorted(result.points, key=lambda point: -point.mean)[:ROWS]
     title = "Point" if len(worst) == len(result.points) else f"Worst {ROWS} points"

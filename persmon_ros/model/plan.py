@@ -58,7 +58,6 @@ class Plan:
     points: tuple[PointReport, ...] = field(repr=False)
     solve_seconds: float = 0.0
     history: tuple[float, ...] = field(default=(), repr=False)
-    load: float | None = None
 
     @property
     def period(self) -> float | None:

@@ -34,7 +34,6 @@ def plan_document(plan: Plan) -> dict[str, Any]:
             {"name": robot.name, "switching_locations": theta, "trajectory": knots.tolist()}
             for robot, theta, knots in robots
         ],
-        "load": plan.load,
         "warnings": plan.warnings,
         "points": [vars(point) for point in plan.points],
     }

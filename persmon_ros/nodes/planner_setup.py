@@ -89,6 +89,6 @@ def _strategist(
     given = load_plan(limited, path).course if path else None
     if given and not replan:
         return Strategist(mission, None, Solver(), given)
-    if name == "plan" and mission.endless and not given:
+    if name == "plan" and not given:
         check_capacity(mission)
     return Strategist(mission, controller, BackgroundSolver(on_solved), given, seed)

@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ class Capacity:
     blame: Floats  # each point's part of the load, by the dual solution
 
 
+@lru_cache(maxsize=1)  # a plan's check, its search and its summary each ask
 def capacity(mission: Mission) -> Capacity:
     from scipy import sparse
     from scipy.optimize import linprog
@@ -68,12 +70,10 @@ def capacity(mission: Mission) -> Capacity:
     return Capacity(float(result.fun * unit), dwell, blame)
 
 
-def check_capacity(mission: Mission) -> Capacity:
+def check_capacity(mission: Mission) -> None:
     """Raises `InfeasibleError` for an endless mission that is proved impossible."""
-    found = capacity(mission)
-    if mission.endless and found.load > 1 + 1e-9:
+    if mission.endless and (found := capacity(mission)).load > 1 + 1e-9:
         raise InfeasibleError(_overload_message(mission, found))
-    return found
 
 
 def _overload_message(mission: Mission, found: Capacity) -> str:

@@ -9,7 +9,7 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import integrate, mission_after
 from persmon_ros.model.trajectory import cut, followed_by
-from persmon_ros.planning.capacity import Capacity, capacity
+from persmon_ros.planning.capacity import capacity
 from persmon_ros.planning.endless import plan_endless
 from persmon_ros.planning.itineraries import stops_of
 from persmon_ros.planning.objective import Itinerary
@@ -23,7 +23,7 @@ MAX_WINDOWS = 16
 
 
 def plan_finite(
-    mission: Mission, found: Capacity | None, effort: Effort, starts: list[Course]
+    mission: Mission, effort: Effort, starts: list[Course]
 ) -> tuple[list[Course], list[float]]:
     """Courses worth comparing, and the cost by round."""
     sweeps = max(mission.sweep_time, 3 * mission.crossing_time)
@@ -32,7 +32,7 @@ def plan_finite(
         return [best.course], history
     courses, stride = [], 2 / 3 * WINDOW * sweeps
     endless = replace(mission, horizon=math.inf)
-    found = found or capacity(mission)
+    found = capacity(mission)
     if found.load < 1 and (cycle := plan_endless(endless, found, effort.part(0, 0.3, 0.3))):
         courses.append(Course(cycle[0].between(0, mission.horizon)))
     times = [k * stride for k in range(math.ceil(mission.horizon / stride - 0.5))]

@@ -15,7 +15,7 @@ from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, Plan, name_points, score
 from persmon_ros.model.trajectory import simplify
-from persmon_ros.planning.capacity import Capacity, capacity, check_capacity
+from persmon_ros.planning.capacity import capacity, check_capacity
 from persmon_ros.planning.endless import plan_endless
 from persmon_ros.planning.finite import plan_finite
 from persmon_ros.planning.ipa import algorithm_1
@@ -57,31 +57,26 @@ def plan(
             course, history = algorithm_1(mission, theta, stopped)
             result = replace(_finished(mission, course), history=tuple(history))
         else:
-            found = check_capacity(mission)
+            check_capacity(mission)
             work = Effort(effort, seed, stopped=stopped, report=progress or Effort.report)
-            result = best_plan(mission, work, found)
+            result = best_plan(mission, work)
     _check_met(result, method)
     return replace(result, solve_seconds=time.perf_counter() - began)
 
 
-def best_plan(
-    mission: Mission, effort: Effort, found: Capacity | None = None, warm: Course | None = None
-) -> Plan:
+def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> Plan:
     """The search's plan or, failing one that meets the mission, its nearest miss."""
     courses, history = [sweep(mission)], []
     if mission.endless:
-        found = found or capacity(mission)
-        if cycle := plan_endless(mission, found, effort, warm):
+        if cycle := plan_endless(mission, capacity(mission), effort, warm):
             courses, history = [*courses, cycle[0]], cycle[1]
     else:
         if len(mission.robots) == 1:
             courses.append(algorithm_1(mission, stopped=effort.stopped)[0])
-        searched, history = plan_finite(
-            mission, found, effort, [*courses, warm] if warm else courses
-        )
+        searched, history = plan_finite(mission, effort, [*courses, warm] if warm else courses)
         courses += searched
     best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
-    return replace(best, history=(*history, best.cost), load=found.load if found else None)
+    return replace(best, history=(*history, best.cost))
 
 
 def rank(plan: Plan) -> tuple[bool, bool, float, float]:
@@ -114,7 +109,7 @@ def _check_met(plan: Plan, method: str) -> None:
     if plan.cost == math.inf:
         raise InfeasibleError(
             f"{source}: no plan was found that keeps every queue bounded, at a load of "
-            f"{plan.load or 0:.0%}. The nearest miss drains too little at "
+            f"{capacity(plan.mission).load:.0%}. The nearest miss drains too little at "
             f"{name_points([point.name for point in plan.points if not point.served])}. "
             "More reduction, more robots or a greater effort may help."
         )

@@ -14,7 +14,7 @@ from persmon_ros.planning.starts import standing_still
 from persmon_ros.planning.sweep import sweep_itinerary
 
 SWEEPS = 8  # in the window: every point lies well inside it, however far
-WORK = 3e5  # for one decision
+WORK = 2e5  # for one decision
 
 
 class Receding:

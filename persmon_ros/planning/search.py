@@ -20,7 +20,7 @@ from persmon_ros.planning.moves import Editor, Targets
 from persmon_ros.planning.objective import Candidate, Itinerary, Objective, Penalties
 from persmon_ros.planning.starts import random_start
 
-WORK = 2.0e8  # at an effort of 1
+WORK = 1.2e8  # at an effort of 1
 OVERHEAD = 2500  # what the Python around one trial costs, as work
 POPULATIONS = (16, 16, 12, 8, 8, 6, 6, 4, 4, 4, 4, 4, 2, 2, 2, 2)  # chains alive in each round
 PRICE = 0.003  # of using up a limit's margin, as a share of the cost
@@ -116,7 +116,7 @@ def search(
     crossings = min(mission.horizon, 30 * mission.sweep_time) / mission.crossing_time
     size = plain.work / len(starts)
     work = effort.scale * min(
-        max(WORK * min(1, max(crossings, 20) / 80) ** 2, 3e4 * size), 2.5 * WORK
+        max(WORK * min(1, max(crossings, 20) / 80) ** 2, 2e4 * size), 2.5 * WORK
     )
     penalties = Penalties(PRICE * scale + 1e-12, service_margin=service_margin)
 

@@ -14,7 +14,7 @@ SHORT = MISSIONS / "paper_short.yaml"
 def test_a_plan_is_written_drawn_and_scored_again(persmon, tmp_path):
     file, picture = tmp_path / "plan.json", tmp_path / "plan.png"
     status, found, _ = persmon("plan", SHORT, "-o", file, "--plot", picture, "--json")
-    assert status == 0 and found == json.loads(file.read_text())
+    assert status == 0 and 0 < found.pop("load") < 1 and found == json.loads(file.read_text())
     assert (found["format"], found["horizon"], len(found["points"])) == (1, 36, 21)
     assert found["cost"] <= 10.2287 and picture.read_bytes().startswith(b"\x89PNG")
     assert persmon("evaluate", SHORT, "--plan", file, "--json")[1]["cost"] == pytest.approx(

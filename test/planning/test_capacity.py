@@ -37,7 +37,8 @@ def test_over_capacity_names_the_points_and_the_remedies():
 
 def test_just_under_capacity_there_is_a_stable_plan():
     found = plan(endless([0.6, 0.6, 0.7]), effort=0.02)
-    assert found.load == pytest.approx(0.95) and all(point.served for point in found.points)
+    assert capacity(found.mission).load == pytest.approx(0.95)
+    assert all(point.served for point in found.points)
 
 
 def test_a_team_that_fails_without_proof_is_not_called_impossible():
