@@ -15,12 +15,13 @@ from persmon_ros.planning.sweep import sweep
 from persmon_ros.robot.simulation import simulate
 
 
-def online(mission: Mission, name: str) -> tuple[float, float]:
-    """The controller's cost, and the 99th percentile of one step's time, in ms."""
+def online(mission: Mission, name: str) -> tuple[float, str]:
+    """The controller's cost, the time of its first step, and the 99th percentile of the others."""
     times = [time.perf_counter()]
     controller = make_controller(name, mission)
     cost = simulate(mission, controller, progress=lambda _: times.append(time.perf_counter())).cost
-    return cost, 1e3 * float(np.percentile(np.diff(times), 99))
+    first, *later = 1e3 * np.diff(times)
+    return cost, f"{first:.0f}, {np.percentile(later, 99):.0f} ms"
 
 
 def check(mission: Mission, found: dict) -> None:
@@ -34,7 +35,7 @@ def main() -> None:
         known = {r["mission"]: float(r["best_known"]) for r in csv.DictReader(file, delimiter="\t")}
     heading(
         "Mission", "Best known", "`search`", "÷ best", "Time, memory", "Sweep", "Algorithm 1",
-        "`myopic`", "`receding`", "÷ best", "p99 decision",
+        "`myopic`", "`receding`", "÷ best", "First, p99",
     )  # fmt: skip
     for name, best in known.items():
         mission = load_mission(path := MISSIONS / f"{name}.yaml")
@@ -48,5 +49,5 @@ def main() -> None:
             f"{score(mission, sweep(mission)).cost:.2f}",
             f"{ipa.cost:.2f} in {ipa.solve_seconds * 1e3:.0f} ms" if ipa else "-",
             f"{online(mission, 'myopic')[0]:.2f}",
-            f"{receding:.2f}", f"{receding / best:.3f}", f"{slowest:.0f} ms",
+            f"{receding:.2f}", f"{receding / best:.3f}", slowest,
         )  # fmt: skip

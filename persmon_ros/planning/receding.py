@@ -14,7 +14,8 @@ from persmon_ros.planning.starts import standing_still
 from persmon_ros.planning.sweep import sweep_itinerary
 
 SWEEPS = 8  # in the window: every point lies well inside it, however far
-WORK = 2e5  # for one decision
+WORK = 2.2e5  # for one decision
+COLD = 15  # times as much for the first, since later ones seldom change its whole structure
 
 
 class Receding:
@@ -24,7 +25,7 @@ class Receding:
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
         turning = max(robot.reversal_time + robot.halt_time for robot in mission.robots)
         self.window = window or SWEEPS * (mission.sweep_time + mission.crossing_time + turning)
-        self.step = step or min(self.window, max(mission.crossing_time / 3, self.window / 400))
+        self.step = step or min(self.window, max(mission.crossing_time / 4, self.window / 500))
 
     def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
         mission = replace(mission, horizon=min(self.window, mission.horizon))
@@ -40,5 +41,6 @@ class Receding:
         polished = chain.attempt(best.itinerary)
         if polished and polished.rank < best.rank:
             best = polished
-        best = chain.explore(WORK * (0.1 if warm else 0.6), best) or best
-        return chain.improve(best, WORK - chain.spent, eagerness=1.5).course
+        work = WORK if warm else COLD * WORK
+        best = chain.explore(work * (0.1 if warm else 0.6), best) or best
+        return chain.improve(best, work - chain.spent, eagerness=1.5).course
