@@ -1,4 +1,6 @@
 import argparse
+import subprocess
+import sys
 from importlib import import_module
 
 PARTS = ["plans", "limits", "speed", "latency", "generality", "scale", "endurance", "bags"]
@@ -9,7 +11,10 @@ if __name__ == "__main__":
     parts = parser.parse_args().parts
     for part in set(parts) - set(PARTS):
         parser.error(f"unknown part {part!r}")
-    for part in parts or PARTS:
-        module = import_module(f"benchmarks.{part}")
+    if len(parts) == 1:
+        module = import_module(f"benchmarks.{parts[0]}")
         print(f"\n## {module.__doc__}\n", flush=True)
         module.main()
+    else:  # each in a process of its own, so that none inherits another's memory
+        for part in parts or PARTS:
+            subprocess.run([sys.executable, "-m", "benchmarks", part], check=True)

@@ -12,8 +12,9 @@ from benchmarks.measure import fastest, heading, persmon, row
 
 def corridor(folder: Path, count: int, robots: int) -> Path:
     length = count / 10
-    rows = "".join(f"p{i},{i / 10},{0.001 * (1 + i % 7):.3f}\n" for i in range(count))
-    (folder / "points.csv").write_text("name,position,growth\n" + rows)
+    with (folder / "points.csv").open("w") as file:  # a child's peak memory starts at ours
+        file.write("name,position,growth\n")
+        file.writelines(f"p{i},{i / 10},{0.001 * (1 + i % 7):.3f}\n" for i in range(count))
     return write_mission(
         folder,
         route={"length": length},
@@ -27,10 +28,6 @@ def main() -> None:
     heading("Job", "Time", "Memory")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for count, robots in (1000, 1), (10_000, 4), (100_000, 1), (100_000, 32):
-            found, seconds, memory = persmon("plan", corridor(folder, count, robots))
-            assert found["cost"] > 0
-            row(f"Plan {count:,} points, {robots} robots", f"{seconds:.1f} s", f"{memory:.0f} MB")
         aliases = "".join(f"k{n + 1}: &k{n + 1} [{f'*k{n}, ' * 9}*k{n}]\n" for n in range(12))
         refused = {
             "a million rows": corridor(folder, 1_000_000, 1).read_text(),
@@ -42,6 +39,14 @@ def main() -> None:
             found, seconds, memory = persmon("plan", path)
             assert "error" in found
             row(f"Refuse {label}", f"{seconds:.1f} s", f"{memory:.0f} MB")
+        for count, robots in (1000, 1), (10_000, 4), (100_000, 1), (100_000, 32):
+            found, seconds, memory = persmon("plan", corridor(folder, count, robots))
+            assert found["cost"] > 0
+            row(
+                f"Plan {count:,} points, {robots} robot{'s' * (robots > 1)}",
+                f"{seconds:.1f} s",
+                f"{memory:.0f} MB",
+            )
     command = [sys.executable, "-m", "persmon_ros", "--help"]
     seconds = fastest(lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=True))
     row("`persmon --help`", f"{seconds:.2f} s", "-")

@@ -24,8 +24,9 @@ def numpy_cost(mission: Mission, knots: np.ndarray, dt: float = 0.1) -> float:
     return area / mission.horizon
 
 
-def transcription(mission: Mission) -> tuple[float, float]:
-    """Direct transcription at dt = 1 from the sweep: the true cost of its answer, and its time."""
+def transcription(mission: Mission) -> tuple[float, float, str]:
+    """Direct transcription at dt = 1 from the sweep: its true cost, its time, and how it ended."""
+    began = time.perf_counter()
     points, robot, steps = mission.points, mission.robots[0], round(mission.horizon)
     times = np.arange(steps + 1.0)
     problem = casadi.Opti()
@@ -49,12 +50,12 @@ def transcription(mission: Mission) -> tuple[float, float]:
     problem.set_initial(levels, np.array(guess).T)
     options = {"print_level": 0, "sb": "yes", "max_wall_time": 150}
     problem.solver("ipopt", {"print_time": False, "expand": True, "record_time": True}, options)
-    began = time.perf_counter()
     problem.solve_limited()
-    seconds = problem.stats().get("t_wall_total", time.perf_counter() - began)
+    seconds, stats = time.perf_counter() - began, problem.stats()
+    ending = f"{stats['t_wall_total']:.2f} s in IPOPT: {stats['return_status'].replace('_', ' ')}"
     moves = np.clip(np.diff(problem.debug.value(position)), -1, 1)
     knots = np.column_stack([times, robot.start + np.append(0, np.cumsum(moves))])
-    return score(mission, Course([knots])).cost, seconds
+    return score(mission, Course([knots])).cost, seconds, ending
 
 
 def evaluation_time(length: float, horizon: float) -> float:
@@ -91,10 +92,10 @@ def main() -> None:
     for name in ("paper_short", "paper_long"):
         mission = load_mission(MISSIONS / f"{name}.yaml")
         found = min((plan(mission, method="ipa") for _ in range(3)), key=lambda p: p.solve_seconds)
-        cost, seconds = transcription(mission)
+        cost, seconds, ending = transcription(mission)
         row(
             f"Algorithm 1 on {name}, CasADi with IPOPT",
             f"J = {found.cost:.3f} in {found.solve_seconds * 1e3:.1f} ms",
-            f"J = {cost:.3f} in {seconds:.1f} s",
+            f"J = {cost:.3f} in {seconds:.2f} s ({ending})",
             f"{seconds / found.solve_seconds:,.0f}",
         )

@@ -26,6 +26,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
+from persmon_ros.nodes.base import LeanNode
 from persmon_ros.nodes.messages import unpack
 from persmon_ros.robot.reports import MissionState
 
@@ -50,7 +51,7 @@ class Graph:
         self.env |= {PARENT: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
         self.context = rclpy.Context()
         rclpy.init(args=[], context=self.context, signal_handler_options=SignalHandlerOptions.NO)
-        self.node = rclpy.create_node("probe", context=self.context)
+        self.node = LeanNode("probe", context=self.context, start_parameter_services=False)
         self._executor, self._done = SingleThreadedExecutor(context=self.context), False
         self._executor.add_node(self.node)
         self.listen("/diagnostics", DiagnosticArray, 100)

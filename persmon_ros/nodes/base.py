@@ -15,7 +15,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
+from rclpy.node import Node, PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -35,7 +35,24 @@ def best_effort(depth: int) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class PatrolNode(Node):
+class LeanNode(Node):
+    """rclpy's default QoS warnings slow every wake-up, so only those that can matter are kept."""
+
+    def create_publisher(self, *args: Any, **options: Any) -> Any:
+        quiet = PublisherEventCallbacks(use_default_callbacks=False)
+        return super().create_publisher(*args, **{"event_callbacks": quiet, **options})
+
+    def create_subscription(
+        self, kind: Any, topic: str, hear: Any, qos: Any, **options: Any
+    ) -> Any:
+        choosy = getattr(qos, "reliability", None) != ReliabilityPolicy.BEST_EFFORT
+        events = SubscriptionEventCallbacks(use_default_callbacks=choosy)
+        return super().create_subscription(
+            kind, topic, hear, qos, event_callbacks=events, **options
+        )
+
+
+class PatrolNode(LeanNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._wall = Clock(clock_type=ClockType.STEADY_TIME)

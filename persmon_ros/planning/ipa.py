@@ -139,9 +139,8 @@ def _descend(
 
 def project(theta: Floats, signs: list[int], problem: Switching) -> Floats:
     """The nearest locations on the route at which each leg keeps its direction."""
-    anchored = np.append(problem.start, theta)
-    wrong = np.diff(anchored) * signs < 0
-    if wrong.any():
+    places = [problem.start, *theta.tolist()]
+    if any((end - start) * sign < 0 for start, end, sign in zip(places, places[1:], signs)):
         from scipy.optimize import nnls
 
         legs = (np.eye(len(theta)) - np.eye(len(theta), k=-1)) * np.array(signs)[:, None]

@@ -23,6 +23,7 @@ from persmon_ros.planning.starts import random_start
 WORK = 1.2e8  # at an effort of 1
 OVERHEAD = 2500  # what the Python around one trial costs, as work
 POPULATIONS = (16, 16, 12, 8, 8, 6, 6, 4, 4, 4, 4, 4, 2, 2, 2, 2)  # chains alive in each round
+FULL = 5000  # evaluations that it takes to give each of those chains a trial or two
 PRICE = 0.003  # of using up a limit's margin, as a share of the cost
 HEAT = 0.02  # the loss that a chain accepts at first, as a share of the cost of one stop
 
@@ -118,6 +119,7 @@ def search(
     work = effort.scale * min(
         max(WORK * min(1, max(crossings, 20) / 80) ** 2, 2e4 * size), 2.5 * WORK
     )
+    populations = _populations(work / size)
     penalties = Penalties(PRICE * scale + 1e-12, service_margin=service_margin)
 
     def chain(*label: object) -> Chain:
@@ -128,25 +130,25 @@ def search(
     def begin(index: int) -> Candidate | None:
         own = chain("start", index)
         if index >= len(starts):
-            return own.explore(0.1 * work / POPULATIONS[0])
+            return own.explore(0.1 * work / populations[0])
         given = own.settle(starts[index])
         found = None if effort.stopped() else own.attempt(given.itinerary)
         return found if found and found.rank < given.rank else given
 
     def evolve(turn: int, members: list[Candidate], index: int) -> Candidate:
         others = members[:index] + members[index + 1 :]
-        heat = HEAT * (1 - turn / len(POPULATIONS))
-        share = 0.9 * work / len(POPULATIONS) / len(members)
+        heat = HEAT * (1 - turn / len(populations))
+        share = 0.9 * work / len(populations) / len(members)
         return chain(turn, index).improve(members[index], share, others, heat)
 
     history = []
     with ThreadPoolExecutor(effort.workers) as pool:
-        members = [c for c in pool.map(begin, range(len(starts) + POPULATIONS[0])) if c]
-        for turn, count in enumerate(POPULATIONS):
+        members = [c for c in pool.map(begin, range(len(starts) + populations[0])) if c]
+        for turn, count in enumerate(populations):
             members = sorted(members, key=lambda candidate: candidate.rank)[:count]
             best = members[0]
             history.append(best.cost)
-            effort.report((turn + 1) / (len(POPULATIONS) + 1), best.cost)
+            effort.report((turn + 1) / (len(populations) + 1), best.cost)
             if effort.stopped():
                 break
             # The penalties follow the cost down, and stiffen while the limits are not met.
@@ -157,6 +159,12 @@ def search(
             members = list(pool.map(partial(evolve, turn, members), range(len(members))))
     best = min(members, key=lambda candidate: candidate.rank)
     return _finish(mission, best, penalties, effort), history
+
+
+def _populations(evaluations: float) -> list[int]:
+    """Fewer chains and rounds where the budget is small, or the mission is huge."""
+    share = math.sqrt(min(1, evaluations / FULL))
+    return [max(2, round(count * share)) for count in POPULATIONS[:: round(1 / share)]]
 
 
 def _finish(mission: Mission, best: Candidate, penalties: Penalties, effort: Effort) -> Candidate:

@@ -44,7 +44,7 @@ class Pilot:
     ) -> None:
         self.mission, self.index, self.strategist = mission, index, strategist
         self.limits, self.robot = limits, limits.applied_to(mission.robots[index])
-        self.odometry, self.scan = SampleFilter(), laser and ScanGuard(laser)
+        self.odometry, self.scan = SampleFilter(), ScanGuard(laser) if laser else None
         self.state: MissionState | None = None
         self.dispatch: Dispatch | None = None
         self.status, self.faulted, self.paused = "starting", True, False
