@@ -1,0 +1,68 @@
+"""Each page is followed from top to bottom: its files are written, and its commands are run."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from persmon_ros import load_mission
+from persmon_ros.nodes.launch_plan import ARGUMENTS, plan_launch
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def follow(line, persmon):
+    match shlex.split(line, comments=True):
+        case ["persmon", "run", *words]:
+            if not (os.environ.get("CI") or find_spec("rclpy")):
+                pytest.skip("needs rclpy")
+            command = [sys.executable, "-m", "persmon_ros", "run", *words]
+            subprocess.run([*command, "--speedup", "50", "--duration", "10"], check=True)
+        case ["persmon", *words]:
+            status, _, errors = persmon(*words)
+            assert status == 0, errors
+        case ["ros2", "launch", "persmon_ros", file, *words]:
+            kind, given = file.removesuffix(".launch.py"), dict(w.split(":=") for w in words)
+            assert given.keys() <= ARGUMENTS[kind].keys()
+            assert plan_launch(kind, given, ROOT / "config").nodes
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_its_files_commands_and_links_work(page, persmon, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    for file, anchor in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [title.lower().replace(" ", "-") for title in titles]
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ROS_HOME", str(tmp_path))
+    monkeypatch.setattr("persmon_ros.planning.search.WORK", 5e6)
+    if "persmon analyze" in text:
+        pytest.importorskip("rosbags")
+        from bag_writer import drive, write_bag
+
+        write_bag(Path("my_bag"), drive())
+    for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
+        if language in ("yaml", "csv"):
+            Path(block.split()[1]).write_text(block)
+        elif language == "python":
+            exec(block, {})
+        elif language == "sh":
+            for line in block.splitlines():
+                follow(line, persmon)
+    for path in tmp_path.glob("*.yaml"):
+        assert load_mission(path).robots
+
+
+def test_every_launch_argument_is_documented():
+    manual = (ROOT / "docs" / "nodes.md").read_text("utf-8")
+    assert [name for kind in ARGUMENTS.values() for name in kind if f"`{name}`" not in manual] == []

@@ -1,0 +1,42 @@
+"""Files that a release wrote, with what they meant then. Never edit them: add a folder."""
+
+import pytest
+from oracle import brute_force, steady_cost
+from support import ROOT
+
+from persmon_ros import load_mission, load_plan
+from persmon_ros.robot.monitor import Monitor
+from persmon_ros.robot.state_file import restore_state
+
+V1 = ROOT / "test" / "samples" / "v1"
+
+
+def test_a_mission_and_its_plan():
+    mission = load_mission(V1 / "mission.yaml")
+    plan = load_plan(mission, V1 / "plan.json")
+    assert plan.cost == pytest.approx(1.25897, rel=1e-5)
+    assert plan.cost == pytest.approx(brute_force(mission, plan.trajectories)[0], rel=1e-3)
+
+
+def test_an_endless_mission_and_its_cycle():
+    mission = load_mission(V1 / "endless.yaml")
+    plan = load_plan(mission, V1 / "cycle.json")
+    assert plan.cost == pytest.approx(3.52653, rel=1e-5)
+    assert plan.cost == pytest.approx(
+        steady_cost(mission, plan.trajectories, plan.period), rel=2e-3
+    )
+
+
+def test_a_state_file():
+    monitor = Monitor(load_mission(V1 / "mission.yaml"), at_start=True)
+    restore_state(monitor, V1 / "state.json")
+    queues = monitor.queues
+    assert (queues.time, queues.cost, queues.growth[0]) == pytest.approx((29, 1.2371654861, 0.07))
+    assert all(feed.tracker.anchor for feed in monitor.feeds)
+
+
+def test_a_recording(persmon):
+    pytest.importorskip("rosbags")
+    found = persmon("analyze", V1 / "bag", "--no-compare", "--json")[1]
+    assert (found["duration"], found["warnings"]) == (8, [])
+    assert found["cost"] == pytest.approx(1.518859, rel=1e-4)  # as its monitor measured
