@@ -37,8 +37,8 @@ def plan_endless(
     finite = replace(mission, horizon=min(last_event, 30 * span) + span)
     if effort.stopped():
         return course, history
-    quiet = replace(effort.part(0.85, 1, 0.15), report=lambda done, _: None)
-    opening, _ = search(finite, [stops_of(finite, course)], quiet)
+    share = effort.part(0.85, 1, 0.15, whole=False)
+    opening, _ = search(finite, [stops_of(finite, course)], share)
     if opening.safe:
         course = join_cycle(mission, cycle, Course(opening.course.between(0, finite.horizon)))
     return course, history

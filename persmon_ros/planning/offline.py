@@ -33,14 +33,14 @@ def plan(
     seed: int = 0,
     time_limit: float | None = None,
     effort: float = 1.0,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Callable[[float, float | None], None] | None = None,
 ) -> Plan:
     """Find the motion that minimises J, the time average of the summed uncertainty.
 
     `method` is "search", or "ipa" for the paper's Algorithm 1, which starts at `theta` if given.
     `effort` multiplies the length of the search. Ctrl-C, or `time_limit` seconds, ends it early
     with the best plan so far; otherwise one `seed` always gives one plan. `progress` is called
-    with the share done and the best cost.
+    with the share done and, where it is known, the best cost.
 
     Raises `InfeasibleError` if no plan keeps the ceilings or, without a horizon, bounded queues.
     """

@@ -40,15 +40,15 @@ class Effort:
     seed: int = 0
     workers: int = field(default_factory=cores)
     stopped: Callable[[], bool] = lambda: False
-    report: Callable[[float, float], None] = lambda done, cost: None
+    report: Callable[[float, float | None], None] = lambda done, cost: None
 
-    def part(self, start: float, end: float, scale: float) -> Effort:
-        """The effort for a step that takes the progress from `start` to `end`."""
-        return replace(
-            self,
-            scale=self.scale * scale,
-            report=lambda done, cost: self.report(start + done * (end - start), cost),
-        )
+    def part(self, start: float, end: float, scale: float, whole: bool = True) -> Effort:
+        """For a step from `start` to `end` of the progress. Only a `whole` plan has a cost."""
+
+        def report(done: float, cost: float | None) -> None:
+            self.report(start + done * (end - start), cost if whole else None)
+
+        return replace(self, scale=self.scale * scale, report=report)
 
 
 class Chain:

@@ -116,8 +116,8 @@ def test_ctrl_c_and_a_time_limit_give_the_best_so_far():
     mission, heard = example("hotspots"), []
 
     def interrupt(done, cost):
-        heard.append(cost)
-        if len(heard) == 1:
+        if cost:
+            heard.append(cost)
             os.kill(os.getpid(), signal.SIGINT)
 
     found = plan(mission, effort=0.2, progress=interrupt)
