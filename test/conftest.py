@@ -1,5 +1,6 @@
 import json
 import os
+from importlib.util import find_spec
 
 import pytest
 
@@ -7,6 +8,11 @@ from persmon_ros.cli import main
 
 # Without this, rclpy sends an int in a float field as garbage.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+
+# rosdep has no key for rosbags, so a colcon workspace may lack it.
+if not (os.environ.get("CI") or find_spec("rosbags")):
+    collect_ignore = ["analysis", "cli/test_analyze.py", "cli/test_init.py", "cli/test_run.py"]
+    collect_ignore += ["test_docs.py"]
 
 
 @pytest.fixture

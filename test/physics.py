@@ -5,7 +5,9 @@ import threading
 
 import mujoco
 import numpy as np
-from ros import odometry
+import yaml
+from ros import Graph, odometry
+from support import MISSIONS
 
 # isort: split
 from builtin_interfaces.msg import Time
@@ -13,7 +15,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
-RADIUS, TRACK, PERIOD = 0.05, 0.24, 0.1
+RADIUS, TRACK = 0.05, 0.24
 WHEEL = """
   <body pos="0 {y} 0"><joint name="{name}" axis="0 1 0" armature="0.002"/>
     <geom type="sphere" size="0.05" mass="0.2" friction="1.2"/></body>"""
@@ -31,7 +33,7 @@ MODEL = f"""
 </mujoco>"""
 
 
-def drive(graph, start):
+def drive(graph, start, rate):
     """Run until the mission ends. Returns the monitor's cost, the true path and the commands."""
     model = mujoco.MjModel.from_xml_string(MODEL.format(x=start))
     data, states = mujoco.MjData(model), graph.states()
@@ -48,16 +50,35 @@ def drive(graph, start):
         if states and states[0].time == states[0].end:
             return states[0].cost, np.array(path), np.array(commands)
         x, y, _, w, _, _, z = data.qpos[:7]
-        stamp = Time(sec=step // 10, nanosec=step % 10 * 10**8)
+        stamp = Time(sec=step // rate, nanosec=step % rate * 10**9 // rate)
         path.append((x, y))
         answered.clear()
         clock.publish(Clock(clock=stamp))
         wheels.publish(odometry(stamp, x, y, 2 * math.atan2(z, w)))
         # As fast as the nodes can follow, so that a busy machine is not a faulty robot.
-        answered.wait(1 if states and states[0].started else PERIOD)
+        answered.wait(1 if states and states[0].started else 1 / rate)
         if states and states[0].started:
-            graph.until(lambda now=step * PERIOD: now - states[0].members[0].stamp < 0.75)
+            graph.until(lambda now=step / rate: now - states[0].members[0].stamp < 0.75)
         speed, turn = commands[-1]
         data.ctrl[:] = (speed - turn * TRACK / 2) / RADIUS, (speed + turn * TRACK / 2) / RADIUS
-        mujoco.mj_step(model, data, round(PERIOD / model.opt.timestep))
+        mujoco.mj_step(model, data, round(1 / rate / model.opt.timestep))
     raise AssertionError("the mission never ended")
+
+
+def write_slow_robot(folder, reverse):
+    document = yaml.safe_load((MISSIONS / "slow_robot.yaml").read_text())
+    document["robots"][0] |= {"max_accel": 0.8, "max_turn_rate": 1.5, "reverse": reverse}
+    (folder / "mission.yaml").write_text(yaml.safe_dump(document))
+    return folder / "mission.yaml"
+
+
+def patrol(mission, rate, **parameters):
+    """The cost of `slow_robot`, the farthest that it strayed, and its commands."""
+    parameters |= {"mission": mission, "use_sim_time": True, "wait_for_planner": True}
+    with Graph(mission.parent) as graph:
+        for name in "monitor", "planner":
+            graph.start(name, **parameters)
+        cost, path, commands = drive(graph, 5, rate)
+    x, y = path.T  # the route is an L, from (0, 0) by (8, 0) to (8, 5)
+    offset = np.minimum(np.hypot(x - x.clip(0, 8), y), np.hypot(x - 8, y - y.clip(0, 5))).max()
+    return cost, offset, commands

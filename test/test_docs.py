@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from bag_writer import drive, write_bag
 from support import ROOT
 
 from persmon_ros import load_mission
@@ -47,9 +48,6 @@ def test_its_files_commands_and_links_work(page, persmon, tmp_path, monkeypatch)
     monkeypatch.setenv("ROS_HOME", str(tmp_path))
     monkeypatch.setattr("persmon_ros.planning.search.WORK", 5e6)
     if "persmon analyze" in text:
-        pytest.importorskip("rosbags")
-        from bag_writer import drive, write_bag
-
         write_bag(Path("my_bag"), drive())
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
         if language in ("yaml", "csv"):

@@ -33,7 +33,10 @@ def test_the_summary_shows_the_sweep_and_the_load(persmon):
 
 
 @pytest.mark.parametrize("controller", CONTROLLERS)
-def test_an_endless_mission_is_simulated_for_its_duration(persmon, tmp_path, controller):
+def test_an_endless_mission_is_simulated_for_its_duration(
+    persmon, tmp_path, monkeypatch, controller
+):
+    monkeypatch.setattr("persmon_ros.planning.search.WORK", 5e6)
     points = {"positions": [2, 9], "growth": 0.1, "reduction": 3}
     mission = write_mission(tmp_path, horizon=None, points=points)
     status, found, _ = persmon(

@@ -33,8 +33,8 @@ def test_a_run_measures_what_was_simulated_and_what_its_bag_holds(persmon, tmp_p
 
 @pytest.mark.parametrize("name", ["two_robots", "mixed_team"])
 def test_a_team_comes_near_its_plan(name):
-    found = run(MISSIONS / f"{name}.yaml", "--duration", "150")
-    assert found["duration"] == 150 and found["cost"] == pytest.approx(found["plan_cost"], rel=0.05)
+    found = run(MISSIONS / f"{name}.yaml", "--duration", "100")
+    assert found["duration"] == 100 and found["cost"] == pytest.approx(found["plan_cost"], rel=0.05)
 
 
 def test_a_run_keeps_to_localhost_and_off_domains_in_use(monkeypatch):

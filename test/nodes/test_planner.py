@@ -160,6 +160,7 @@ def test_a_bad_parameter_is_named(graph, mission):
 
 
 def test_every_parameter_is_described_documented_and_known_to_the_launch_files(graph, mission):
+    pytest.importorskip("rosbags")  # for the recorder
     manual, found = (ROOT / "docs" / "nodes.md").read_text(), set()
     nodes = ["planner", "monitor", "simulator", "watchdog", "recorder"]
     for name in nodes:

@@ -39,6 +39,7 @@ def test_nodes_started_by_hand_need_only_the_mission(graph):
 
 
 def test_a_recording_of_a_flawed_base_in_map_gives_the_monitors_cost(graph, tmp_path, persmon):
+    pytest.importorskip("rosbags")
     route = {"waypoints": [[3, 1], [9, 1], [9, 6]], "frame": "map"}
     points = {"count": 12, "growth": 0.05, "reduction": 2, "initial": 1}
     robots = [{"sensing_range": 2, "max_speed": 0.6, "max_accel": 1, "start": 2}]

@@ -60,7 +60,10 @@ def test_a_restarted_planner_carries_on_from_the_monitors_state():
 
 @pytest.mark.parametrize("controller", ["plan", "receding"])
 @pytest.mark.parametrize(("silent", "closed"), [(0, False), (1, False), (1, True)])
-def test_the_others_cover_for_a_silent_robot_and_take_it_back(controller, silent, closed):
+def test_the_others_cover_for_a_silent_robot_and_take_it_back(
+    monkeypatch, controller, silent, closed
+):
+    monkeypatch.setattr("persmon_ros.planning.receding.WORK", 6e4)
     rig = Rig(team(horizon=None, closed=closed), controller).run(30)
     rig.unplugged = {silent}
     rig.run(5)
