@@ -29,7 +29,7 @@ class Wire:
     """ROS 2's CDR in one byte order, or ROS 1's format. Each method raises one of `MALFORMED`."""
 
     def __init__(self, order: str, *, ros1: bool = False) -> None:
-        self._order, self._ros1 = order, ros1
+        self._order = order
         self._body = 0 if ros1 else 4  # CDR's preamble, from whose end fields are aligned
         self._word, self._double = (0, 0) if ros1 else (3, 7)  # masks of the padding before each
         self._count = struct.Struct(order + "I").unpack_from

@@ -38,7 +38,7 @@ class Value:
 
     def text(self) -> str:
         if not isinstance(self.data, str) or not self.data.strip():
-            self.fail("needs a single value")
+            self.fail("needs a single value" if self.data else "is empty. Give it a value")
         return self.data.strip()
 
     def number(self, *, least: float | None = None, above: float | None = None) -> float:
@@ -99,12 +99,15 @@ class Value:
 
 def parse(text: str, source: str) -> Value:
     # YAML forbids tabs as indentation, and editors and web pages leave them all the same.
+    tabs = ". Indent with spaces, not tabs" * ("\n\t" in text)
     text = text.replace("\xa0", " ").expandtabs(4)
     try:
         return _Builder(text, source).document()
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        problem = f"{error.problem}. Check the indentation, colons and brackets up to here"
+        problem = f"{error.problem}. Check the indentation, colons and brackets up to here{tabs}"
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         problem = "it has a control character. Remove it"
@@ -128,7 +131,7 @@ class _Builder:
         ]
         found = [value for value in found if value.data is not None]
         if not found:
-            raise InputError(f"{self.source}:1: the file is empty.")
+            raise InputError(f"{self.source}:1: the file is empty. Check the path.")
         if len(found) > 1:
             found[1].fail("a second document begins here. Remove the '---' before it")
         return found[0]

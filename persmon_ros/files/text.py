@@ -6,6 +6,7 @@ import codecs
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -44,8 +45,12 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: is not a text file. Save it as UTF-8 text (a spreadsheet as CSV).")
+            text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+            return unicodedata.normalize("NFC", text)
+    raise InputError(
+        f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text "
+        "(a spreadsheet as CSV)."
+    )
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -55,7 +60,8 @@ def _encodings(data: bytes) -> list[str]:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if abs(even - odd) > min(len(data), 400) // 4:
         return ["utf-16-be" if even > odd else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    # Western words never have four accents in a row, and those of other code pages do.
+    return ["utf-8"] if re.search(rb"[\xa1-\xff]{4}", data) else ["utf-8", "cp1252"]
 
 
 def decimal_mark(text: str) -> str | None:

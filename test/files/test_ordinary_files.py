@@ -92,12 +92,21 @@ def test_missions(tmp_path, clean, typed):
         ("route.csv", "0,5,1,5\n", "route.csv:1: cannot tell what its columns are"),
         ("mission.yaml", "points: {positions: [1,5, 2,5]}", "could be one number or two"),
         ("mission.yaml", "route: [\n", r"mission.yaml:\d: not valid YAML"),
-        ("mission.yaml", "", "mission.yaml:1: the file is empty"),
+        ("mission.yaml", "", r"^\S+:1: the file is empty"),
+        ("mission.yaml", "robots:\n\t- start: 1\n\t\tname: a\n", "spaces, not tabs"),
+        ("points.csv", "name,position\ngate,\n", "points.csv:2: position: is empty"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(tmp_path, name, text, expected):
     with pytest.raises(InputError, match=expected):
         load(tmp_path, {name: text})
+
+
+def test_another_code_page_is_not_misread(tmp_path):
+    load(tmp_path, {})
+    (tmp_path / "points.csv").write_text("name,position,growth\nВорота,1,1\n", "cp1251")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load_mission(tmp_path / "mission.yaml")
 
 
 def test_yaml_that_would_blow_up_is_refused(tmp_path):
