@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -40,9 +41,14 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
         yield show
 
 
-def plan_with_progress(mission: Mission, seed: int) -> Plan:
-    with progress_bar("Planning") as progress:
-        return plan(mission, seed=seed, progress=progress)
+def plan_to_drive(mission: Mission, seed: int) -> Plan:
+    """Here Ctrl-C ends the command: `plan` leaves a handler of the program's own alone."""
+    usual = signal.signal(signal.SIGINT, lambda *why: signal.default_int_handler(*why))
+    try:
+        with progress_bar("Planning") as progress:
+            return plan(mission, seed=seed, progress=lambda done, _: progress(done))
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def sweep_cost(mission: Mission) -> float:
@@ -105,6 +111,7 @@ def _describe(result: Plan, extra: Mapping[str, Any]) -> None:
     }
     if "load" in extra:
         facts["Load"] = f"{'at least ' * (len(mission.robots) > 1)}{extra['load']:.1%} of capacity"
+        facts["Load"] += ", which no patrol can keep up with" * (extra["load"] > 1)
     if result.solve_seconds:
         facts["Took"] = f"{result.solve_seconds:.2f} s"
     for robot, turns in zip(mission.robots, result.switching_locations):
@@ -122,6 +129,8 @@ def _describe(result: Plan, extra: Mapping[str, Any]) -> None:
             f"{p.longest_unseen:14.1f} s"
             f"{'yes' if p.served else 'no':>8}{'yes' if p.empties else 'no':>9}"
         )
+    if not all(point.served and point.empties for point in worst):
+        print("served: on average, more can be drained than grows. empties: it is ever at zero.")
 
 
 def _listed(values: list[float]) -> str:

@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="at most X times real time (default: 15 s in all)",
     )
+    add("--plan", type=Path, metavar="FILE", help="start on this plan file, in place of planning")
     add("--record", type=Path, metavar="DIR", help="write a rosbag2 MCAP into this new folder")
     add_plot(parser)
 

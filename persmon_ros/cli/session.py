@@ -8,6 +8,7 @@ import math
 import os
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -21,15 +22,15 @@ from persmon_ros.cli.live import live_view
 from persmon_ros.cli.results import (
     against,
     check_outputs,
-    plan_with_progress,
+    plan_to_drive,
     print_facts,
     sweep_cost,
 )
-from persmon_ros.errors import PersmonError
+from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import dump_mission, load_mission
-from persmon_ros.model.plan import Course, Plan
-from persmon_ros.model.plan_file import save_plan
+from persmon_ros.model.plan import Course, Plan, name_points
+from persmon_ros.model.plan_file import load_plan, save_plan
 from persmon_ros.nodes import require_ros
 from persmon_ros.nodes.processes import (
     EXAMPLE,
@@ -53,14 +54,18 @@ STUCK = 300.0  # wall seconds in which the mission's clock must move
 def run_session(args: argparse.Namespace) -> None:
     mission = load_mission(args.mission or EXAMPLE)
     make_controller(args.controller, mission, args.window, args.step)
-    check_outputs(args)
+    check_outputs(args, args.plan)
+    if args.plan and args.controller != "plan":
+        raise InputError(f"--plan: needs the controller 'plan', and not {args.controller!r}.")
     if args.record:
         from persmon_ros.analysis.recording import check_recording_path
 
         check_recording_path(args.record)
     require_ros()
-    if args.controller == "plan":
-        planned = plan_with_progress(mission, args.seed)
+    if args.plan:
+        planned = load_plan(mission, args.plan)
+    elif args.controller == "plan":
+        planned = plan_to_drive(mission, args.seed)
     else:  # only a yardstick, so a mission that cannot be met still runs
         planned = best_plan(mission, Effort(seed=args.seed))
     with tempfile.TemporaryDirectory(prefix="persmon-") as folder, private_domain() as domain:
@@ -181,9 +186,12 @@ def _sum_up(
         if args.record:
             facts["Recording"] = f"persmon analyze {args.record} --report report.html"
         print_facts(facts)
+    rows = np.array(track)
+    driven = replay(mission, Course([rows[:, [0, n + 1]] for n in range(len(mission.robots))]))
+    if over := [f"{point.name} (peak {point.peak:.4g})" for point, _ in driven.over_ceiling]:
+        print(f"warning: The ceiling was passed at {name_points(over)}.", file=sys.stderr)
     if args.plot:
         from persmon_ros.analysis.plots import plot_plan
 
-        rows = np.array(track)
-        driven = Course([rows[:, [0, n + 1]] for n in range(len(mission.robots))])
-        plot_plan(replace(replay(mission, driven), history=planned.history), args.plot)
+        history = planned.history if args.controller == "plan" else ()
+        plot_plan(replace(driven, cost=state.cost, history=history), args.plot)

@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import replace
 
     from persmon_ros import load_mission
-    from persmon_ros.cli.results import check_outputs, deliver, plan_with_progress, progress_bar
+    from persmon_ros.cli.results import check_outputs, deliver, plan_to_drive, progress_bar
     from persmon_ros.planning.controllers import make_controller
     from persmon_ros.robot.simulation import replay, shortened, simulate
 
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> None:
     driven = shortened(mission, duration)
     check_outputs(args)
     if args.controller == "plan":  # one decision, which can show progress and can be refused
-        planned = plan_with_progress(mission, args.seed)
+        planned = plan_to_drive(mission, args.seed)
         result = replace(replay(driven, planned.course), solve_seconds=planned.solve_seconds)
     else:
         with progress_bar("Simulating") as progress:

@@ -17,6 +17,7 @@ from persmon_ros.model.trajectory import Floats
 MAX_ROBOTS = 64
 DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
 SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
+SHORTFALL, LATENESS = 0.06, 1.05  # a base may stop so many metres short, and take so much longer
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,14 @@ class Mission:
     @cached_property
     def fingerprint(self) -> int:
         """A digest of the route, the points' places and the robots' names."""
-        shape = np.concatenate([self.route.vertices.ravel(), self.points.positions])
+        return self._digest(np.concatenate([self.route.vertices.ravel(), self.points.positions]))
+
+    @property
+    def route_fingerprint(self) -> int:
+        """The same without the points, which can change while the route stays where it lies."""
+        return self._digest(self.route.vertices.ravel())
+
+    def _digest(self, shape: Floats) -> int:
         names = " ".join([str(self.route.closed), *(robot.name for robot in self.robots)])
         return zlib.crc32(np.round(shape * 1e4 + 0.123).astype("<i8").tobytes() + names.encode())
 
@@ -137,6 +145,15 @@ class Mission:
             if event.time <= time:
                 growth[event.point] = event.growth
         return growth
+
+    def cautious(self) -> Mission:
+        """What to plan for, so that a base that is a little short or late keeps the ceilings."""
+        if all(robot.ideal for robot in self.robots) or np.isinf(self.points.ceiling).all():
+            return self
+        ranges = [max(r.sensing_range - SHORTFALL, 0.9 * r.sensing_range) for r in self.robots]
+        robots = tuple(replace(r, sensing_range=reach) for r, reach in zip(self.robots, ranges))
+        ceiling = np.maximum(self.points.ceiling / LATENESS, self.points.initial)
+        return replace(self, robots=robots, points=replace(self.points, ceiling=ceiling))
 
     def only(self, kept: NDArray[np.intp]) -> Mission:
         """The mission with these points alone."""

@@ -87,7 +87,7 @@ class Plan:
         if lost := [p.name for p in self.points if not (p.served or p.empties)]:
             found.append(
                 f"The plan gives up on {name_points(lost)}: less is drained there than grows, and "
-                "the queue never empties. A ceiling or a longer horizon would bring more visits."
+                "the queue never empties. Where that matters, and the load allows, set a ceiling."
             )
         if over := [point.name for point, _ in self.over_ceiling]:
             found.append(f"The ceiling is passed at {name_points(over)}.")

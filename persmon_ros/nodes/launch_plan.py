@@ -141,7 +141,7 @@ def _route_memory(mission: Mission, namespace: str) -> Path:
     folder = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "persmon"
     folder.mkdir(parents=True, exist_ok=True)
     place = f"{os.environ.get('ROS_DOMAIN_ID', '0')} {namespace}".encode()
-    return folder / f"{zlib.crc32(place, mission.fingerprint):08x}.json"
+    return folder / f"{zlib.crc32(place, mission.route_fingerprint):08x}.json"
 
 
 def _profile(name: str, config: Path) -> Path:

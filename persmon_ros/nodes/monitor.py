@@ -43,6 +43,11 @@ class MonitorNode(PatrolNode):
         if self._state_file:
             check_writable(self._state_file)
             restore_state(self._monitor, self._state_file, restore)
+        if any(feed.tracker.anchor for feed in self._monitor.feeds):
+            self.get_logger().warning(
+                "The route lies where it was laid before. If the robot has been carried since, "
+                "stop now, put it at its start, and launch with restore:=nothing."
+            )
         self._scene = Scene(mission)
         self._heard = self._published = -math.inf
         self._announced: dict[str, object] = {}

@@ -38,7 +38,7 @@ def capacity(mission: Mission) -> Capacity:
     from scipy import sparse
     from scipy.optimize import linprog
 
-    need = mission.growth_at(math.inf) / mission.points.reduction
+    need = mission.growth_at(mission.horizon) / mission.points.reduction
     dwell, blame = np.zeros((2, len(need)))
     if not need.any():
         return Capacity(0.0, dwell, blame)

@@ -41,7 +41,7 @@ def plan_finite(
 
 def _drafts(mission: Mission, effort: Effort, starts: list[Course]) -> list[Course]:
     """A trial is cheap on a cycle or a window: one finds the rhythm, and the other the details."""
-    endless = replace(mission, horizon=math.inf)
+    endless = _unending(mission)
     steady = settled(endless)
     cycle, _ = search(steady, [sweep_itinerary(steady)], effort.part(0, 0.2, 0.2, whole=False))
     drafts = []
@@ -56,7 +56,7 @@ def _plan_long(
     mission: Mission, effort: Effort, starts: list[Course], stride: float
 ) -> list[Course]:
     courses, found = [], capacity(mission)
-    endless, share = replace(mission, horizon=math.inf), effort.part(0, 0.3, 0.3, whole=False)
+    endless, share = _unending(mission), effort.part(0, 0.3, 0.3, whole=False)
     if found.load < 1 and (cycle := plan_endless(endless, found, share)):
         courses.append(Course(cycle[0].between(0, mission.horizon)))
     times = [k * stride for k in range(math.ceil(mission.horizon / stride - 0.5))]
@@ -65,6 +65,11 @@ def _plan_long(
     elif len(times) > MAX_WINDOWS:
         times = [k * mission.horizon / MAX_WINDOWS for k in range(MAX_WINDOWS)]
     return [*courses, _roll(mission, courses + starts, times, effort.part(0.3, 1, 1))]
+
+
+def _unending(mission: Mission) -> Mission:
+    events = tuple(event for event in mission.events if event.time <= mission.horizon)
+    return replace(mission, horizon=math.inf, events=events)
 
 
 def _starts(mission: Mission, courses: list[Course]) -> list[Itinerary]:

@@ -16,7 +16,7 @@ from persmon_ros.planning._descent import descend
 from persmon_ros.planning._layout import Layout
 
 Stops = Floats  # rows of (position, wait)
-BREVITY = 3e-5  # a cycle must save this share of the cost for each stop that it has
+BREVITY = 3e-5  # a cycle must save this share of the cost for each stop and lap that it has
 
 
 class Itinerary(NamedTuple):
@@ -138,7 +138,9 @@ class Objective:
         return Itinerary(tuple(_split(stops, itinerary)), itinerary.laps) if cost < rival else None
 
     def _bulk(self, itinerary: Itinerary) -> float:
-        return 1 + BREVITY * sum(map(len, itinerary.stops)) if self.mission.endless else 1.0
+        if not self.mission.endless:
+            return 1.0
+        return 1 + BREVITY * (sum(map(len, itinerary.stops)) + sum(map(abs, itinerary.laps)))
 
     def _select(self, itinerary: Itinerary) -> Stops:
         first = [0]

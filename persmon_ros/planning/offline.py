@@ -66,14 +66,14 @@ def plan(
 
 def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> Plan:
     """The search's plan or, failing one that meets the mission, its nearest miss."""
-    courses, history = [sweep(mission)], []
+    courses, history, aim = [sweep(mission)], [], mission.cautious()
     if mission.endless:
-        if cycle := plan_endless(mission, capacity(mission), effort, warm):
+        if cycle := plan_endless(aim, capacity(aim), effort, warm):
             courses, history = [*courses, cycle[0]], cycle[1]
     else:
         if len(mission.robots) == 1:
             courses.append(algorithm_1(mission, stopped=effort.stopped)[0])
-        searched, history = plan_finite(mission, effort, [*courses, warm] if warm else courses)
+        searched, history = plan_finite(aim, effort, [*courses, warm] if warm else courses)
         courses += searched
     best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
     return replace(best, history=(*history, best.cost))

@@ -28,7 +28,7 @@ class Receding:
         self.step = step or min(self.window, max(mission.crossing_time / 4, self.window / 500))
 
     def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
-        mission = replace(mission, horizon=min(self.window, mission.horizon))
+        mission = replace(mission.cautious(), horizon=min(self.window, mission.horizon))
         starts = [with_reserve(stops_of(mission, warm))] if warm else []
         if not warm or effort.seed % 8 == 0:
             starts += [sweep_itinerary(mission, direction) for direction in (1, -1)]

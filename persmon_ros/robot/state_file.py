@@ -30,6 +30,7 @@ def dump_state(monitor: Monitor) -> str:
     document = {
         "format": FORMAT,
         "mission": monitor.mission.fingerprint,
+        "route": monitor.mission.route_fingerprint,
         "robots": [_dump_robot(feed.tracker) for feed in monitor.feeds],
         "run": monitor.run,
         "started": monitor.began is not None,
@@ -53,7 +54,8 @@ def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
         document = json.loads(text)
         if document["format"] != FORMAT:
             raise ValueError(f"it is not in format {FORMAT}")
-        if document["mission"] != monitor.mission.fingerprint:
+        enough = what == "route" and document.get("route") == monitor.mission.route_fingerprint
+        if not enough and document["mission"] != monitor.mission.fingerprint:
             raise ValueError("it was saved for another route, other points or other robots")
         for feed, saved in zip(monitor.feeds, document["robots"], strict=True):
             _restore_robot(feed.tracker, saved)

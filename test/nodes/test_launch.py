@@ -5,11 +5,15 @@ from xml.etree import ElementTree
 
 import pytest
 import yaml
-from support import MISSIONS, ROOT, example
+from support import MISSIONS, PAPER, ROOT, example, write_mission
 
 from persmon_ros import InputError
+from persmon_ros.model.locator import Pose
 from persmon_ros.nodes.launch_plan import plan_launch
 from persmon_ros.robot import gazebo
+from persmon_ros.robot.monitor import Monitor
+from persmon_ros.robot.odometry import Sample
+from persmon_ros.robot.state_file import dump_state, restore_state
 
 
 @pytest.fixture(autouse=True)
@@ -54,10 +58,29 @@ def test_arguments_win_over_the_parameter_file_and_that_over_profiles(tmp_path):
         "cmd_vel_topic": "cmd_vel_nav",
     }
     assert expected.items() <= found.parameters.items()
-    assert (
-        planned("sim", params_file=str(ROOT / "config/params.yaml")).parameters["odom_topic"]
-        == "odom"
-    )
+
+
+def test_the_example_parameter_file_leaves_a_profile_alone():
+    path = ROOT / "config/params.yaml"
+    alone = planned("robot", profile="turtlebot4,nav2").parameters
+    both = planned("robot", profile="turtlebot4,nav2", params_file=str(path)).parameters
+    assert alone.items() <= both.items()
+
+
+def test_editing_the_points_does_not_lose_the_laid_route(tmp_path):
+    def relaunch(**sections):
+        mission = write_mission(tmp_path, **sections)
+        launch = plan_launch("robot", {"mission": str(mission)}, ROOT / "config")
+        monitor, memory = Monitor(launch.mission), launch.parameters["state_file"]
+        restore_state(monitor, memory, launch.parameters["restore"])
+        return monitor, memory
+
+    monitor, memory = relaunch()
+    for step in range(80):
+        monitor.odometry(0, Sample(step / 10, Pose(3 + step / 10)), step / 10)
+    memory.write_text(dump_state(monitor))
+    tracker = relaunch(points=PAPER["points"] | {"count": 5})[0].feeds[0].tracker
+    assert tracker.anchor == (-3, 0, 0) and tracker.position == pytest.approx(7.9)
 
 
 @pytest.mark.parametrize(

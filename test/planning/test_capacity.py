@@ -49,3 +49,8 @@ def test_a_team_that_fails_without_proof_is_not_called_impossible():
     with pytest.raises(InfeasibleError, match="no plan was found") as error:
         plan(mission, effort=0.02)
     assert "impossible" not in str(error.value)
+
+
+def test_an_event_past_the_horizon_adds_no_load():
+    late = make_mission(events=[{"time": 50, "point": 3, "growth": 2}])
+    assert capacity(late).load == capacity(make_mission()).load

@@ -145,3 +145,9 @@ def test_ceilings_that_cannot_be_kept_give_the_nearest_miss():
 def test_bad_options_are_named(options):
     with pytest.raises(InputError, match=next(iter(options)).replace("_", " ")):
         plan(example("paper_short"), **options)
+
+
+def test_a_plain_loop_repeats_after_one_lap():
+    points = {"count": 8, "growth": 0.01, "reduction": 3}
+    mission = make_mission(route={"length": 32, "closed": True}, horizon=None, points=points)
+    assert plan(mission, effort=0.05).period == pytest.approx(32)

@@ -108,3 +108,11 @@ def test_a_cycle_is_repeated_without_falling_behind():
     assert rig.body.position == pytest.approx(
         found.course.between(elapsed, elapsed)[0][0, 1], abs=0.5
     )
+
+
+def test_a_ceiling_that_a_glance_from_afar_can_keep_is_kept_by_a_real_base():
+    points = {"positions": [2, 10, 18], "growth": [0.1, 0.05, 0.002], "reduction": 2}
+    robot = {"sensing_range": 2, "max_speed": 0.5, "max_accel": 0.5, "reverse": False}
+    points["ceiling"] = [None, None, 0.15]
+    rig = Rig(make_mission(horizon=200, points=points, robots=[robot])).run()
+    assert rig.monitor.queues.ledger["peak"][2] <= 0.15
