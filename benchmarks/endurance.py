@@ -68,7 +68,7 @@ class Troubles:
 
 def week(folder: Path) -> None:
     mission, began = load_mission(write_mission(folder, **SITE)), time.perf_counter()
-    rig = Rig(mission, step=0.2, remember=False)
+    rig = Rig(mission, step=0.4, remember=False)  # the sparsest odometry that is not stale
     rig.run_until(lambda: rig.monitor.began)
     with (folder / "diary").open("wb") as diary:
         troubles, memory = Troubles(rig, diary), []
