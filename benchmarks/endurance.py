@@ -4,7 +4,6 @@ import math
 import random
 import struct
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
@@ -67,7 +66,7 @@ class Troubles:
 
 
 def week(folder: Path) -> None:
-    mission, began = load_mission(write_mission(folder, **SITE)), time.perf_counter()
+    mission = load_mission(write_mission(folder, **SITE))
     rig = Rig(mission, step=0.4, remember=False)  # the sparsest odometry that is not stale
     rig.run_until(lambda: rig.monitor.began)
     with (folder / "diary").open("wb") as diary:
@@ -75,13 +74,13 @@ def week(folder: Path) -> None:
         for _ in range(7):
             rig.run(DAY)
             memory.append(resident())
-    seconds, knots = time.perf_counter() - began, np.fromfile(folder / "diary").reshape(-1, 2)
+    knots = np.fromfile(folder / "diary").reshape(-1, 2)
     happened, end = replace(mission, events=tuple(troubles.events)), rig.monitor.queues.time
     offline = brute_force(happened, [knots], end, steps=10 * 7 * DAY)[0]
     row(
         "A week: " + ", ".join(f"{count} {kind}" for kind, count in troubles.counts.items()),
         f"{memory[0]:.0f} MB after a day, {memory[-1]:.0f} MB after seven",
-        f"{rig.cost:.4f}", f"{offline:.4f}", f"{seconds:.0f} s",
+        f"{rig.cost:.4f}", f"{offline:.4f}",
     )  # fmt: skip
 
 
@@ -89,7 +88,7 @@ def hour(folder: Path) -> None:
     arguments = {"mission": write_mission(folder, **SITE), "record": folder / "bag"}
     arguments |= {"controller": "receding", "duration": HOUR, "speedup": 30}
     nodes = plan_launch("sim", {k: str(v) for k, v in arguments.items()}, ROOT / "config").nodes
-    began, memory = time.perf_counter(), []
+    memory = []
     with Graph(folder) as graph:
         graph.launch(nodes)
         states = graph.states()
@@ -100,17 +99,16 @@ def hour(folder: Path) -> None:
                 graph.call("planner/pause")
                 graph.until(lambda mark=mark: states[0].time >= mark + 60)
                 graph.call("planner/resume")
-    seconds = time.perf_counter() - began
     row(
         "An hour through four nodes, with two pauses",
         f"{memory[0]:.0f} MB after ten minutes, {memory[-1]:.0f} MB after sixty",
         f"{states[0].cost:.4f}",
-        f"{persmon('analyze', folder / 'bag', '--no-compare')[0]['cost']:.4f}", f"{seconds:.0f} s",
+        f"{persmon('analyze', folder / 'bag', '--no-compare')[0]['cost']:.4f}",
     )  # fmt: skip
 
 
 def main() -> None:
-    heading("Run", "Memory", "The monitor's J", "Offline", "Took")
+    heading("Run", "Memory", "The monitor's J", "Offline")
     for run in hour, week:
         with tempfile.TemporaryDirectory() as folder:
             run(Path(folder))

@@ -38,12 +38,12 @@ def random_site(rng: random.Random) -> Mission:
 
 
 def main() -> None:
-    heading("Seed", "Route", "Points", "Robots", "Default", "Time", "Ten times the effort", "Ratio")
+    heading("Seed", "Route", "Points", "Robots", "Default", "Ten times the effort", "Ratio")
     for seed in range(MISSIONS):
         mission = random_site(random.Random(seed))
         default, longer = plan(mission), plan(mission, effort=10, seed=1)
         row(
             seed, "loop" if mission.route.closed else "line", len(mission.points),
-            len(mission.robots), f"{default.cost:.3f}", f"{default.solve_seconds:.1f} s",
+            len(mission.robots), f"{default.cost:.3f}",
             f"{longer.cost:.3f}", f"{default.cost / longer.cost:.4f}",
         )  # fmt: skip
