@@ -81,8 +81,11 @@ def localhost_environment() -> dict[str, str]:
     env = {key: value for key, value in os.environ.items() if key not in _WAYS_OUT}
     profile = str(Path(__file__).with_name("quick_discovery.xml"))
     env |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "GZ_IP": "127.0.0.1"}
-    env |= {"FASTRTPS_DEFAULT_PROFILES_FILE": profile, "FASTDDS_DEFAULT_PROFILES_FILE": profile}
-    if env.get("ROS_DISTRO") == "humble":  # later releases warn about this one
+    env["FASTDDS_DEFAULT_PROFILES_FILE"] = profile
+    distro = env.get("ROS_DISTRO", "jazzy")  # later ones warn about the older names
+    if distro <= "jazzy":
+        env["FASTRTPS_DEFAULT_PROFILES_FILE"] = profile
+    if distro == "humble":
         env["ROS_LOCALHOST_ONLY"] = "1"
     return env
 
