@@ -1,6 +1,7 @@
 """The integrator against NumPy, Algorithm 1 against CasADi, and growth with size"""
 
 import time
+from functools import partial
 
 import casadi
 import numpy as np
@@ -82,7 +83,9 @@ def main() -> None:
         f"{theirs / ours:,.0f}",
     )
     for label, size in ("horizon", (100, 9800)), ("length and points", (1000, 980)):
-        small, large = evaluation_time(100, 980), evaluation_time(*size)
+        # In turns, since a shared machine's speed drifts.
+        times = [(evaluation_time(100, 980), evaluation_time(*size)) for _ in range(5)]
+        small, large = np.min(times, axis=0)
         row(
             f"One evaluation with ten times the {label}",
             f"{large * 1e6:.0f} µs",
@@ -91,11 +94,13 @@ def main() -> None:
         )
     for name in ("paper_short", "paper_long"):
         mission = load_mission(MISSIONS / f"{name}.yaml")
-        found = min((plan(mission, method="ipa") for _ in range(3)), key=lambda p: p.solve_seconds)
-        cost, seconds, ending = transcription(mission)
+        algorithm_1 = partial(plan, mission, method="ipa")
+        found, ours = algorithm_1(), fastest(algorithm_1, 3)
+        runs = [transcription(mission) for _ in range(10 if name == "paper_short" else 1)]
+        cost, seconds, ending = min(runs, key=lambda run: run[1])
         row(
             f"Algorithm 1 on {name}, CasADi with IPOPT",
-            f"J = {found.cost:.3f} in {found.solve_seconds * 1e3:.1f} ms",
+            f"J = {found.cost:.3f} in {ours * 1e3:.1f} ms",
             f"J = {cost:.3f} in {seconds:.2f} s ({ending})",
-            f"{seconds / found.solve_seconds:,.0f}",
+            f"{seconds / ours:,.0f}",
         )

@@ -32,7 +32,8 @@ class Decision:
     basis: float
     effort: float
     seed: int
-    lead: float = 0.0
+    lead: float
+    workers: int
 
     def __call__(self, stopped: Callable[[], bool]) -> Dispatch:
         state, motion = self.state, self._motion()
@@ -47,7 +48,7 @@ class Decision:
         if warm and self.lead:
             opening = warm.between(0, self.lead)
             mission, warm = mission_after(mission, opening, self.lead), warm.after(self.lead)
-        course = self._decide(mission, warm, Effort(self.effort, self.seed, stopped=stopped))
+        course = self._decide(mission, warm, Effort(self.effort, self.seed, self.workers, stopped))
         found = dict(
             zip(crew, map(followed_by, opening, course.paths) if opening else course.paths)
         )

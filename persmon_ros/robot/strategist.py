@@ -12,6 +12,7 @@ import numpy as np
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.planning.controllers import Controller
+from persmon_ros.planning.search import cores
 from persmon_ros.robot.replanning import Decision
 from persmon_ros.robot.reports import Dispatch, MissionState
 from persmon_ros.robot.solver import Solver
@@ -40,6 +41,7 @@ class Strategist:
         self._given, self._seed = given, seed
         self._job: tuple[Decision, Future[Dispatch]] | None = None
         self._better: list[float] = []  # the efforts still to try
+        self._workers = 1
         self._pace = 0.0  # seconds that the last search took for each unit of effort
 
     @property
@@ -65,6 +67,8 @@ class Strategist:
             return None
         if self._job and self._job[0].state.run != state.run:
             self.stand_down()
+        # A moving robot needs a core for its commands.
+        self._workers = cores() if clock_waits else max(1, cores() - 1)
         basis, efforts = self._basis(state), self.controller.efforts
         hurried = self._job and not self._job[0].lead and self._job[0].basis == basis
         if not hurried and self._outdated(state, last, basis):
@@ -84,7 +88,9 @@ class Strategist:
     ) -> None:
         assert self.controller
         seed, self.decisions = self._seed + self.decisions, self.decisions + 1
-        decision = Decision(self.mission, self.controller, state, last, basis, effort, seed, lead)
+        decision = Decision(
+            self.mission, self.controller, state, last, basis, effort, seed, lead, self._workers
+        )
         self._job = decision, self.solver.submit(decision)
 
     def _collect(self, time: float, last: Dispatch | None) -> Dispatch | None:
