@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from importlib.util import find_spec
 
 import pytest
@@ -13,6 +14,12 @@ os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 if not (os.environ.get("CI") or find_spec("rosbags")):
     collect_ignore = ["analysis", "cli/test_analyze.py", "cli/test_init.py", "cli/test_run.py"]
     collect_ignore += ["test_docs.py"]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def interruptible():
+    """A background job ignores Ctrl-C, and so would the processes that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

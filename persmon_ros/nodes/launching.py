@@ -29,7 +29,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from persmon_ros.nodes.launch_plan import ARGUMENTS, LaunchPlan, plan_launch
-from persmon_ros.nodes.processes import NodeSpec, localhost_environment, recorded_topics
+from persmon_ros.nodes.processes import PARENT, NodeSpec, localhost_environment, recorded_topics
 from persmon_ros.robot import gazebo
 
 PACKAGE = "persmon_ros"
@@ -47,7 +47,9 @@ def _actions(context: Any, kind: str) -> list[Any]:
     config = Path(get_package_share_directory(PACKAGE)) / "config"
     plan = plan_launch(kind, context.launch_configurations, config)
     actions = _gazebo(plan) if kind == "gazebo" else []
-    actions += [_node(spec, plan) for spec in plan.nodes]
+    # Launch leaves its processes running when it is killed, and they must not drive on.
+    tied = {} if context.launch_configurations.get("launch-prefix") else {PARENT: str(os.getpid())}
+    actions += [_node(spec, plan, tied) for spec in plan.nodes]
     if plan.switches["rviz"]:
         frame = "odom" if plan.parameters.get("at_start") else plan.mission.route.frame
         arguments = ["-d", str(config / "persmon.rviz"), "-f", frame]
@@ -64,7 +66,7 @@ def _actions(context: Any, kind: str) -> list[Any]:
     return [GroupAction(actions)]  # which keeps that environment from an including file
 
 
-def _node(spec: NodeSpec, plan: LaunchPlan) -> Any:
+def _node(spec: NodeSpec, plan: LaunchPlan, env: dict[str, str]) -> Any:
     if spec.name == "recorder" and not (find_spec("mcap") and find_spec("rosbags")):
         return _rosbag2(plan)
 
@@ -80,7 +82,7 @@ def _node(spec: NodeSpec, plan: LaunchPlan) -> Any:
     parameters["use_sim_time"] = spec.use_sim_time
     return Node(
         package=PACKAGE, executable=f"{spec.name}_node", namespace=spec.namespace,
-        parameters=[parameters], output="screen", on_exit=on_exit,
+        parameters=[parameters], output="screen", on_exit=on_exit, additional_env=env,
     )  # fmt: skip
 
 

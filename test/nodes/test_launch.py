@@ -1,5 +1,6 @@
 import math
 import shutil
+import signal
 import subprocess
 from xml.etree import ElementTree
 
@@ -123,7 +124,8 @@ def test_the_gazebo_world_and_bridge_fit_the_mission_and_each_other():
         assert math.isclose(left - right, float(drive["wheel_separation"]))
 
 
-def test_ros2_launch_runs_the_simulation(graph):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_ros2_launch_runs_the_simulation_and_leaves_no_node_behind(graph, number):
     pytest.importorskip("launch_ros")
     if not shutil.which("ros2") or subprocess.call(["ros2", "pkg", "prefix", "persmon_ros"]):
         pytest.skip("needs a colcon build, sourced")
@@ -134,5 +136,6 @@ def test_ros2_launch_runs_the_simulation(graph):
     )
     graph.until(lambda: states and states[0].time == 36)
     assert states[0].cost == pytest.approx(10.2287, rel=0.02)
-    launch.send_signal(2)
-    assert launch.wait(30) == 0
+    launch.send_signal(number)
+    assert launch.wait(30) == (0 if number == signal.SIGINT else -number)
+    graph.until(lambda: graph.node.get_node_names() == ["probe"])

@@ -113,7 +113,6 @@ def test_one_seed_gives_one_plan_on_any_number_of_cores():
 
 
 def test_ctrl_c_and_a_time_limit_give_the_best_so_far():
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     mission, heard = example("hotspots"), []
 
     def interrupt(done, cost):
