@@ -35,7 +35,7 @@ def best_effort(depth: int) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class LeanNode(Node):
+class LeanNode(Node):  # type: ignore[misc]
     """rclpy's default QoS warnings slow every wake-up, so only those that can matter are kept."""
 
     def create_publisher(self, *args: Any, **options: Any) -> Any:
