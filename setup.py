@@ -78,7 +78,7 @@ setup(
             "ros-jazzy-std-srvs==5.3.6",
             *[f"ros-jazzy-{kind}-msgs==5.3.6" for kind in MESSAGES],
         ],
-        "test": ["pytest", "pytest-xdist", "hypothesis", "mujoco"],
+        "test": ["pytest", "pytest-xdist", "mujoco"],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
         "bench": ["casadi"],
     },
