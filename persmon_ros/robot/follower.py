@@ -72,7 +72,7 @@ class Follower:
             self._heading, self._moved = facing, time + step
         zone = self.route.zone_at(position, facing if speed else 1)
         limit = zone.speed * self.robot.max_speed
-        return Order(min(limit, max(-limit, facing * speed - zone.drift)), facing, room or math.inf)
+        return Order(clip(facing * speed - zone.drift, limit), facing, room or math.inf)
 
     def _done(
         self, leg: Leg, time: float, position: float, step: float, span: tuple[float, float]
@@ -104,6 +104,10 @@ class Follower:
         elif away * self._heading <= self.arrived or time_left < self.robot.turn_time:
             self._settled = True
         return not self._settled
+
+
+def clip(value: float, limit: float) -> float:
+    return min(limit, max(-limit, value))
 
 
 def _legs(

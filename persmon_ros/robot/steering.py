@@ -9,7 +9,7 @@ from typing import NamedTuple
 from persmon_ros.model.locator import Pose
 from persmon_ros.model.mission import SHARP_CORNER, Robot
 from persmon_ros.model.route import Route
-from persmon_ros.robot.follower import Order
+from persmon_ros.robot.follower import Order, clip
 
 ARRIVED = 0.02  # metres
 ASTRAY, ALIGNED = 0.6, 0.12  # heading errors at which a turn on the spot begins and ends
@@ -59,7 +59,7 @@ class Steering:
         if self._turning or not order.velocity:
             speed = self._ramp(0.0, step)
             turn = min(TURN_GAIN, 0.5 / step) * error if self._turning and not speed else 0.0
-            return Command(speed, _clip(turn, robot.turn_rate))
+            return Command(speed, clip(turn, robot.turn_rate))
         curvature = 2 * math.sin(error) / max(reach / 2, math.hypot(x - pose.x, y - pose.y))
         speed = min(
             abs(order.velocity),
@@ -67,7 +67,7 @@ class Steering:
             robot.turn_rate / max(abs(curvature), 1e-9),
         )
         speed = self._ramp(gear * speed, step)
-        return Command(speed, _clip(abs(speed) * curvature, robot.turn_rate))
+        return Command(speed, clip(abs(speed) * curvature, robot.turn_rate))
 
     def _stretch(self, position: float, way: int) -> tuple[float, float]:
         """Where to steer from, and the distance to the next corner that needs a stop."""
@@ -101,10 +101,6 @@ class Steering:
         return math.sqrt(lag**2 + 2 * self.robot.max_accel * room) - lag
 
     def _ramp(self, speed: float, step: float) -> float:
-        self._speed += _clip(speed - self._speed, self.robot.max_accel * step)
-        self._speed = 0.0 if abs(self._speed) < 1e-9 else _clip(self._speed, self.robot.max_speed)
+        self._speed += clip(speed - self._speed, self.robot.max_accel * step)
+        self._speed = 0.0 if abs(self._speed) < 1e-9 else clip(self._speed, self.robot.max_speed)
         return self._speed
-
-
-def _clip(value: float, limit: float) -> float:
-    return min(limit, max(-limit, value))

@@ -41,7 +41,6 @@ class Strategist:
         self._given, self._seed = given, seed
         self._job: tuple[Decision, Future[Dispatch]] | None = None
         self._better: list[float] = []  # the efforts still to try
-        self._workers = 1
         self._pace = 0.0  # seconds that the last search took for each unit of effort
 
     @property
@@ -67,29 +66,34 @@ class Strategist:
             return None
         if self._job and self._job[0].state.run != state.run:
             self.stand_down()
-        # A moving robot needs a core for its commands.
-        self._workers = cores() if clock_waits else max(1, cores() - 1)
         basis, efforts = self._basis(state), self.controller.efforts
         hurried = self._job and not self._job[0].lead and self._job[0].basis == basis
         if not hurried and self._outdated(state, last, basis):
             if clock_waits:
                 efforts = (REVISION_EFFORT if last else 1.0,)
             effort, *self._better = efforts
-            self._submit(state, last, basis, effort, 0.0)
+            self._submit(state, last, basis, effort, 0.0, clock_waits)
         elif not self._job and self._better and state.started:
             effort = self._better.pop(0)
             lead = min(MAX_LEAD, time - state.time + 0.5 + self._pace * effort)
             if state.time + lead < state.end:
-                self._submit(state, last, basis, effort, lead)
+                self._submit(state, last, basis, effort, lead, clock_waits)
         return self._collect(time, last)
 
     def _submit(
-        self, state: MissionState, last: Dispatch | None, basis: float, effort: float, lead: float
+        self,
+        state: MissionState,
+        last: Dispatch | None,
+        basis: float,
+        effort: float,
+        lead: float,
+        clock_waits: bool,
     ) -> None:
         assert self.controller
         seed, self.decisions = self._seed + self.decisions, self.decisions + 1
+        workers = cores() if clock_waits else max(1, cores() - 1)  # one is left for commands
         decision = Decision(
-            self.mission, self.controller, state, last, basis, effort, seed, lead, self._workers
+            self.mission, self.controller, state, last, basis, effort, seed, lead, workers
         )
         self._job = decision, self.solver.submit(decision)
 

@@ -13,6 +13,7 @@ from persmon_ros.model.locator import Locator, Pose
 from persmon_ros.model.mission import Mission, Robot
 from persmon_ros.model.route import Route
 from persmon_ros.planning.controllers import PERIOD
+from persmon_ros.robot.follower import clip
 from persmon_ros.robot.odometry import STUB_BASE, STUB_RAIL, Sample
 from persmon_ros.robot.steering import Command
 
@@ -47,7 +48,7 @@ class Rail:
         position, left = self.position, seconds
         while left > 0:
             zone = self.route.zone_at(position, command.linear or 1)
-            speed = zone.drift + _limit(command.linear, zone.speed * self.robot.max_speed)
+            speed = zone.drift + clip(command.linear, zone.speed * self.robot.max_speed)
             edge = zone.end if speed > 0 else zone.start
             taken = (edge - position) / speed if abs(speed) > 1e-9 else math.inf
             taken = taken if 1e-9 < taken < left else left
@@ -84,16 +85,14 @@ class Base:
         self._underway.append(command)
         late = len(self._underway) <= round(self.flaws.delay / seconds)
         wanted = Command() if late else self._underway.popleft()
-        speed = _limit(wanted.linear, zone.speed * robot.max_speed)
+        speed = clip(wanted.linear, zone.speed * robot.max_speed)
         speed = speed if robot.reverse else max(0.0, speed)
-        speed = self.velocity.linear + _limit(
-            speed - self.velocity.linear, robot.max_accel * seconds
-        )
+        speed = self.velocity.linear + clip(speed - self.velocity.linear, robot.max_accel * seconds)
         bearing = self.route.pose_at(self.position)[2]
         onward = speed * math.cos(self.pose.yaw - bearing) * seconds
         if not span[0] <= self.position + onward <= span[1]:
             speed = 0.0
-        turn = _limit(wanted.angular, robot.max_turn_rate)
+        turn = clip(wanted.angular, robot.max_turn_rate)
         self.velocity = Command(speed, turn)
         wheels = [(speed + side * turn * TRACK / 2) * seconds for side in (-1, 1)]
         gripped = [travel * (1 - self._rng.uniform(0, 2 * self.flaws.slip)) for travel in wheels]
@@ -150,10 +149,6 @@ class World:
         return min(here, line[rank - 1] + mission.separation), max(
             here, line[rank + 1] - mission.separation
         )
-
-
-def _limit(value: float, limit: float) -> float:
-    return min(limit, max(-limit, value))
 
 
 def _arc(left: float, right: float) -> Pose:
