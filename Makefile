@@ -5,11 +5,11 @@ SOURCED := $(shell $(PYTHON) -c 'import rclpy' 2>/dev/null && echo yes)
 VENV ?= .venv$(if $(SOURCED),-ros)
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
-KERNELS := setup.py $(wildcard persmon_ros/*/*.pyx persmon_ros/*/*.pxd)
+KERNELS := setup.py $(shell find persmon_ros -name '*.pyx' -o -name '*.pxd')
 # The wheels of another environment must not pass for this one's.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test lint bench clean
+.PHONY: demo install test quick lint bench clean
 
 demo: install
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then $(BIN)/persmon run; else \
@@ -21,6 +21,9 @@ install: $(VENV)/.installed
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
+quick: $(VENV)/.test
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not external' $(ARGS)
+
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -30,7 +33,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf .venv .venv-ros build *.egg-info persmon_ros/*/*.so
+	rm -rf .venv .venv-ros build *.egg-info $(shell find persmon_ros -name '*.so')
 
 $(VENV)/.created:
 	$(PYTHON) -m venv $(if $(SOURCED),--system-site-packages) $(VENV)

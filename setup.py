@@ -26,7 +26,7 @@ kernels = [
         extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"],
         define_macros=[INLINE] * (not Cython.__version__.startswith("0.")),
     )
-    for source in sorted(glob(f"{NAME}/*/*.pyx"))
+    for source in sorted(glob(f"{NAME}/**/*.pyx", recursive=True))
 ]
 
 setup(

@@ -5,4 +5,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 MISSIONS = ROOT / "config" / "missions"
-sys.path.append(str(ROOT / "test"))  # for the brute force and the rigs that the tests use
+sys.path.append(
+    str(ROOT / "test" / "helpers")
+)  # for the brute force and the rigs that the tests use

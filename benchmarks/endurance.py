@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
+from missions import ROOT, write_mission
 from oracle import brute_force
 from rig import Rig
 from ros import Graph
-from support import ROOT, write_mission
 
 from benchmarks.measure import heading, persmon, resident, row
 from persmon_ros import load_mission
+from persmon_ros.bringup.launch_arguments import resolve_launch
 from persmon_ros.model.mission import Event
-from persmon_ros.nodes.launch_plan import plan_launch
-from persmon_ros.robot.odometry import SILENT
+from persmon_ros.monitor.odometry import SILENT
 
 HOUR, DAY = 3600, 86400
 SITE = {
@@ -54,7 +54,7 @@ class Troubles:
         if self._happens("pauses", HOUR):
             rig.pilot.pause()
             self._resumes = rig.now + rng.uniform(5, 120)
-        elif rig.pilot.paused and rig.now > self._resumes:
+        elif rig.pilot.known.paused and rig.now > self._resumes:
             rig.pilot.resume()
         if self._happens("alarms", 2 * HOUR):
             rates = np.full(len(rig.mission.points), math.nan)
@@ -87,7 +87,7 @@ def week(folder: Path) -> None:
 def hour(folder: Path) -> None:
     arguments = {"mission": write_mission(folder, **SITE), "record": folder / "bag"}
     arguments |= {"controller": "receding", "duration": HOUR, "speedup": 30}
-    nodes = plan_launch("sim", {k: str(v) for k, v in arguments.items()}, ROOT / "config").nodes
+    nodes = resolve_launch("sim", {k: str(v) for k, v in arguments.items()}, ROOT / "config").nodes
     memory = []
     with Graph(folder) as graph:
         graph.launch(nodes)

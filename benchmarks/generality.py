@@ -3,7 +3,7 @@
 import random
 
 import numpy as np
-from support import make_mission
+from missions import make_mission
 
 from benchmarks.measure import heading, row
 from persmon_ros import Mission, plan

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from physics import patrol, write_slow_robot
+from mujoco_robot import patrol, write_slow_robot
 
 from benchmarks import MISSIONS
 from benchmarks.measure import heading, persmon, row

@@ -11,8 +11,8 @@ from benchmarks.measure import heading, persmon, row
 from persmon_ros import Mission, load_mission, plan
 from persmon_ros.model.plan import score
 from persmon_ros.planning.controllers import make_controller
-from persmon_ros.planning.sweep import sweep
-from persmon_ros.robot.simulation import simulate
+from persmon_ros.planning.route.sweep import sweep
+from persmon_ros.simulation.closed_loop import simulate
 
 
 def online(mission: Mission, name: str) -> tuple[float, str]:

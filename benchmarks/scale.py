@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from support import write_mission
+from missions import write_mission
 
 from benchmarks.measure import fastest, heading, persmon, row
 

@@ -5,14 +5,14 @@ from functools import partial
 
 import casadi
 import numpy as np
-from support import make_mission
+from missions import make_mission
 
 from benchmarks import MISSIONS
 from benchmarks.measure import fastest, heading, row
 from persmon_ros import Mission, load_mission, plan
 from persmon_ros.model.plan import Course, score
-from persmon_ros.planning.ipa import Switching
-from persmon_ros.planning.sweep import sweep
+from persmon_ros.planning.paper.algorithm_1 import Switching
+from persmon_ros.planning.route.sweep import sweep
 
 
 def numpy_cost(mission: Mission, knots: np.ndarray, dt: float = 0.1) -> float:

@@ -5,7 +5,7 @@ List the arguments: ros2 launch persmon_ros gazebo.launch.py --show-args
 
 from launch import LaunchDescription
 
-from persmon_ros.nodes.launching import describe
+from persmon_ros.nodes.launch_description import describe
 
 
 def generate_launch_description() -> LaunchDescription:

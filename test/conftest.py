@@ -12,8 +12,23 @@ os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
 # rosdep has no key for rosbags, so a colcon workspace may lack it.
 if not (os.environ.get("CI") or find_spec("rosbags")):
-    collect_ignore = ["analysis", "cli/test_analyze.py", "cli/test_init.py", "cli/test_run.py"]
+    collect_ignore = [
+        "analysis",
+        "bags",
+        "views/test_html_report.py",
+        "cli/test_analyze.py",
+        "cli/test_init.py",
+        "cli/test_run.py",
+    ]
     collect_ignore += ["test_docs.py"]
+
+
+def pytest_collection_modifyitems(items):
+    """Mark what `make quick` leaves out."""
+    for item in items:
+        ros = item.path.parent.name == "nodes" or item.path.name in ("test_run.py", "test_docs.py")
+        if ros or {"graph", "page"} & set(item.fixturenames):
+            item.add_marker("external")
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -35,3 +50,11 @@ def persmon(capsys):
         return status, json.loads(out) if "--json" in words and out else out, err
 
     return run
+
+
+@pytest.fixture
+def graph(tmp_path):
+    from ros import Graph
+
+    with Graph(tmp_path) as graph:
+        yield graph

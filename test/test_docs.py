@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 from bag_writer import drive, write_bag
-from support import ROOT
+from missions import ROOT
 
 from persmon_ros import load_mission
-from persmon_ros.nodes.launch_plan import ARGUMENTS, plan_launch
+from persmon_ros.bringup.launch_arguments import ARGUMENTS, resolve_launch
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def follow(line, persmon):
@@ -31,7 +31,7 @@ def follow(line, persmon):
         case ["ros2", "launch", "persmon_ros", file, *words]:
             kind, given = file.removesuffix(".launch.py"), dict(w.split(":=") for w in words)
             assert given.keys() <= ARGUMENTS[kind].keys()
-            assert plan_launch(kind, given, ROOT / "config").nodes
+            assert resolve_launch(kind, given, ROOT / "config").nodes
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -46,7 +46,7 @@ def test_its_files_commands_and_links_work(page, persmon, tmp_path, monkeypatch)
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ROS_HOME", str(tmp_path))
-    monkeypatch.setattr("persmon_ros.planning.search.WORK", 5e6)
+    monkeypatch.setattr("persmon_ros.planning.route.search.WORK", 5e6)
     if "persmon analyze" in text:
         write_bag(Path("my_bag"), drive())
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):

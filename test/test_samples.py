@@ -1,12 +1,12 @@
 """Files that a release wrote, with what they meant then. Never edit them: add a folder."""
 
 import pytest
+from missions import ROOT
 from oracle import brute_force, steady_cost
-from support import ROOT
 
 from persmon_ros import load_mission, load_plan
-from persmon_ros.robot.monitor import Monitor
-from persmon_ros.robot.state_file import restore_state
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.state_file import restore_state
 
 V1 = ROOT / "test" / "samples" / "v1"
 

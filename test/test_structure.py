@@ -1,15 +1,19 @@
 import ast
+import re
 
-from support import ROOT
+from missions import ROOT
 
 import persmon_ros
 
 PACKAGE = ROOT / "persmon_ros"
-LAYERS = ["errors", "files", "model", "planning", "robot", "analysis", "nodes", "cli"]
+LAYERS = """
+    errors geometry wording files ground model planning monitor driving simulation
+    bags analysis views bringup nodes cli
+""".split()  # noqa: SIM905
 
 
 def imports(layer):
-    for path in (PACKAGE / layer).glob("*.py"):
+    for path in (PACKAGE / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
@@ -19,12 +23,33 @@ def imports(layer):
 
 
 def test_imports_point_one_way():
-    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS[1:])
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS[3:])
     for rank, layer in enumerate(LAYERS):
         used = {name.split(".")[1] for name in imports(layer) if name.startswith("persmon_ros.")}
         assert used <= set(LAYERS[: rank + 1]), layer
-        assert not (layer == "analysis" and "robot" in used)
+        assert not (layer in ("bags", "analysis") and used & {"monitor", "driving", "simulation"})
         assert layer == "cli" or "persmon_ros" not in set(imports(layer))
+
+
+def test_only_a_grounds_own_files_and_those_that_choose_them_know_its_kind():
+    knowing = {
+        str(path.relative_to(PACKAGE))
+        for path in PACKAGE.rglob("*.py")
+        if re.search(r"(mission|persmon_ros\.\w+)\.route(\b|_)", path.read_text("utf-8"))
+    }
+    others = {name for name in knowing if not re.search("route|paper/|by_ground", name)}
+    assert others == {
+        "model/mission.py",
+        "model/mission_file.py",
+        "simulation/stub.py",
+        "cli/init.py",
+    }
+
+
+def test_the_stub_is_recognised_in_one_place():
+    for layer in "monitor", "driving":
+        for path in (PACKAGE / layer).rglob("*.py"):
+            assert not re.search("STUB_|stub_", path.read_text("utf-8")), path
 
 
 def test_only_the_nodes_import_ros():
@@ -40,3 +65,13 @@ def test_the_public_api_is_what_the_manual_says():
     for name in persmon_ros.__all__:
         assert getattr(persmon_ros, name).__doc__ and f"`{name}" in manual
     assert (PACKAGE / "py.typed").exists()
+
+
+def test_the_code_is_where_the_manual_says():
+    method = (ROOT / "docs" / "method.md").read_text("utf-8")
+    rows = re.findall(r"^\| (.*?) \|.*\| `(\w+)` in `(.*?)`", method, re.MULTILINE)
+    assert len(rows) == 12
+    for label, name, path in rows:
+        source = (PACKAGE / path).read_text("utf-8")
+        assert re.search(rf"(def|class) (.* )?{name}\b", source)
+        assert all(f"equation {number}" in source for number in re.findall(r"\(\d+\)", label))

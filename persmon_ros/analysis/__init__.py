@@ -1,1 +1,1 @@
-"""What happened: bags, metrics, plots and the report."""
+"""A recording's score, and a mission learnt from a recording."""

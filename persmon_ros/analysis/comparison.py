@@ -1,25 +1,21 @@
 """What the same robots could have done, from the same start and for the same time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from persmon_ros.analysis.patrol import Patrol
-from persmon_ros.analysis.words import figure
+from persmon_ros.analysis.scoring import Patrol
 from persmon_ros.errors import InputError
 from persmon_ros.model.feasibility import closest_gap
-from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, score
+from persmon_ros.planning.by_ground import sweep
+from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
-from persmon_ros.planning.search import Effort
-from persmon_ros.planning.sweep import check_size, sweep
+from persmon_ros.planning.size_limits import check_size
+from persmon_ros.wording import figure
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Without plans if none was asked for, or if the mission is too large to plan."""
+    """The sweep and the best plan. They are None if not asked for, or too large to plan."""
 
     sweep: Plan | None = None
     best: Plan | None = None
@@ -33,7 +29,7 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
     except InputError:
         advice = "Give the mission a shorter horizon, or fewer points, to compare."
         return Comparison(warnings=[f"The patrol is too long to plan. {advice}"])
-    if (gap := _starting_gap(mission)) < mission.separation - 1e-6:
+    if (gap := closest_gap(mission)) < mission.separation - 1e-6:
         mission = replace(mission, separation=gap)
         warnings.append(
             f"The robots began {figure(gap)} m apart, so the plans keep that separation in place "
@@ -47,13 +43,9 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
     return Comparison(score(mission, sweep(mission)), best, warnings)
 
 
-def _starting_gap(mission: Mission) -> float:
-    return closest_gap(mission, [np.array([[0.0, robot.start]]) for robot in mission.robots])
-
-
 def _speed_doubts(patrol: Patrol) -> list[str]:
-    """A wrong max_speed makes the plans those of another robot."""
-    drift = max([0.0, *(abs(zone.drift) for zone in patrol.mission.route.zones)])
+    """A warning for each robot whose top speed in the bag is far from its max_speed."""
+    drift = patrol.mission.ground.max_drift
     return [
         f"The plans assume that {track.robot.name} can drive at {limit:g} m/s, and in the bag it "
         f"reached {track.top_speed:.2g} m/s. If that is its limit, set max_speed to it."

@@ -1,7 +1,5 @@
 """The results of an analysis in the forms that are handed out: a sentence, a table and JSON."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math
@@ -12,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from persmon_ros.analysis.comparison import Comparison
-from persmon_ros.analysis.patrol import Patrol
+from persmon_ros.analysis.scoring import Patrol
 from persmon_ros.analysis.track import Track
-from persmon_ros.analysis.words import counted, figure, lasting, metres
 from persmon_ros.files.text import shorten
+from persmon_ros.wording import counted, figure, lasting, metres
 
 AS_GOOD = 0.02  # a difference in J below this share is none
 

@@ -1,7 +1,5 @@
 """One robot's poses as motion along the route, and what that motion amounts to."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from persmon_ros.analysis.poses import Poses
-from persmon_ros.analysis.stamps import SAME_STAMP, Mask
-from persmon_ros.model.locator import Locator, Pose, lay_route
-from persmon_ros.model.mission import Robot
-from persmon_ros.model.route import Route
-from persmon_ros.model.trajectory import Floats, Knots
+from persmon_ros.bags.poses import Poses
+from persmon_ros.bags.recorded_mission import Origin
+from persmon_ros.bags.stamps import SAME_STAMP, Mask
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.interface import Ground, lay_through
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import Knots
 
 GAP = 1.0  # s; a silence is a gap if it is longer than this, and than five usual steps
 REST_SPEED, REST_TIME = 0.02, 0.5  # slower than this in m/s, for that many seconds, is at rest
@@ -25,13 +24,6 @@ class Gap(NamedTuple):
     start: float
     end: float
     bridged: bool  # by straight motion; otherwise nothing was watched
-
-
-class Origin(NamedTuple):
-    """The pose of the route's own frame, from `stamp` on."""
-
-    stamp: float
-    pose: Pose
 
 
 class Turn(NamedTuple):
@@ -69,20 +61,22 @@ class Span(NamedTuple):
 
 
 def follow(
-    poses: Poses, route: Route, robot: Robot, span: Span, origins: Sequence[Origin] | None
+    poses: Poses, ground: Ground, robot: Robot, span: Span, origins: Sequence[Origin] | None
 ) -> Track:
-    """`origins` is None for poses in the route's frame. If empty, the first pose lays it."""
+    """The robot's track. `origins` is None for poses in the ground's frame; if it is empty, the
+    ground is laid through the first pose.
+    """
     first, last = poses.times.searchsorted([span.start - SAME_STAMP, span.start + span.duration])
     used = slice(first, last + 1)  # the pose beyond the end gives the last leg its direction
     times, x, y = poses.times[used], poses.x[used], poses.y[used]
     if origins is not None and len(times):
-        laid = lay_route(route, Pose(x[0], y[0], poses.yaw[first]), robot.start)
-        x, y = _along_route(times, x, y, origins or [Origin(0.0, laid)])
+        laid = lay_through(ground, Pose(x[0], y[0], poses.yaw[first]), robot.start)
+        x, y = _in_ground_frame(times, x, y, origins or [Origin(0.0, laid)])
     times, label, dropped = times - span.start, poses.source.label, poses.dropped
     del poses  # a long bag's arrays are most of the memory in use
-    positions, offsets = Locator(route, robot.start).locate_all(x, y)
+    positions, offsets = ground.locator(robot.start).locate_all(x, y)
     began = float(positions[0]) if len(times) else robot.start
-    off = offsets > route.tolerance
+    off = offsets > ground.tolerance
     positions[off] = np.nan
     del offsets
     turns = find_turns(times[~off], positions[~off], min(TURN, robot.sensing_range / 2))
@@ -93,7 +87,7 @@ def follow(
     too_far = 1 + 5 * robot.max_speed * seconds
     jumps = metres > too_far
     # Found again on another stretch of the route, a robot has not passed the points between.
-    explained = np.minimum(2 * (metres + route.tolerance), route.length)
+    explained = np.minimum(2 * (metres + ground.tolerance), ground.length)
     leaps = abs(np.diff(positions)) > np.maximum(too_far, explained, out=explained)
     del too_far, explained
     knots = np.column_stack([times, positions])
@@ -103,8 +97,8 @@ def follow(
 
     share = np.clip((span.duration - times[:-1]) / seconds, 0, 1) * ~unwatched  # of each step
     return Track(
-        robot, label, times, x, y, knots, route.wrap(began),
-        [Turn(time, route.wrap(position)) for time, position in turns],
+        robot, label, times, x, y, knots, ground.wrap(began),
+        [Turn(time, ground.wrap(position)) for time, position in turns],
         distance=float(np.dot(metres, share * ~(resting | jumps))),
         time_at_rest=float(np.dot(seconds, share * resting)),
         time_off_route=float(np.dot(seconds, share * (off[:-1] | off[1:]))),
@@ -113,7 +107,7 @@ def follow(
     )  # fmt: skip
 
 
-def _along_route(
+def _in_ground_frame(
     stamps: Floats, x: Floats, y: Floats, origins: Sequence[Origin]
 ) -> tuple[Floats, Floats]:
     """Poses in the route's own plane. An origin holds from its stamp, and the first from always."""

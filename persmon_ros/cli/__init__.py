@@ -3,8 +3,6 @@
 They import the heavy parts inside `run`, so that `--help` answers at once.
 """
 
-from __future__ import annotations
-
 import argparse
 import inspect
 import os

@@ -3,8 +3,6 @@
 Example: persmon analyze my_bag --mission mission.yaml --report report.html
 """
 
-from __future__ import annotations
-
 import argparse
 import json
 import math
@@ -34,14 +32,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from persmon_ros.analysis.comparison import Comparison, compare
-    from persmon_ros.analysis.patrol import score_bag
-    from persmon_ros.analysis.report import render_report
     from persmon_ros.analysis.results import Results
-    from persmon_ros.analysis.terminal import print_results, print_warnings
-    from persmon_ros.cli.results import progress_bar
+    from persmon_ros.analysis.scoring import score_bag
     from persmon_ros.files.output import write_atomically
     from persmon_ros.model.mission_file import load_mission
-    from persmon_ros.planning.search import Effort
+    from persmon_ros.planning.effort import Effort
+    from persmon_ros.views.analysis_summary import print_results, print_warnings
+    from persmon_ros.views.html_report import render_report
+    from persmon_ros.views.progress import progress_bar
 
     _check(args)
     mission = load_mission(args.mission) if args.mission else None

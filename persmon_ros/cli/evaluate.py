@@ -3,8 +3,6 @@
 Example: persmon evaluate mission.yaml --theta 17.81 1.29
 """
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 
@@ -21,10 +19,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from persmon_ros import load_mission, load_plan
-    from persmon_ros.cli.results import check_outputs, deliver
+    from persmon_ros.cli.outputs import check_outputs, deliver
     from persmon_ros.model.plan import score
-    from persmon_ros.planning.ipa import Switching
-    from persmon_ros.planning.sweep import check_size
+    from persmon_ros.planning.paper.algorithm_1 import Switching
+    from persmon_ros.planning.size_limits import check_size
 
     mission = load_mission(args.mission)
     check_outputs(args, args.plan)

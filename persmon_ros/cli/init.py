@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING
 from persmon_ros.errors import InputError
 
 if TYPE_CHECKING:
-    from persmon_ros.analysis.survey import Survey
-    from persmon_ros.analysis.template import Outline
+    from persmon_ros.analysis.route_from_bag import DrivenRoute
+    from persmon_ros.analysis.route_template import RouteShape
 
 _SIZES = (1e-3, 1e6)  # the least and the most for a length, range or speed
 
@@ -42,22 +42,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from persmon_ros.analysis.template import Outline, mission_text
+    from persmon_ros.analysis.route_template import RouteShape, mission_text
     from persmon_ros.files.output import write_atomically
     from persmon_ros.model.mission_file import parse_mission
 
     _check(args)
-    outline, speed, warnings = Outline(args.length), 0.5, []
+    shape, speed, warnings = RouteShape(args.length), 0.5, []
     if args.waypoints:
-        outline = _from_waypoints(args.waypoints, args.frame, args.closed)
+        shape = _from_waypoints(args.waypoints, args.frame, args.closed)
     elif args.from_bag:
-        found = _survey(args)
-        outline = Outline(0, found.waypoints, found.frame, found.closed)
+        found = _driven_route(args)
+        shape = RouteShape(0, found.waypoints, found.frame, found.closed)
         speed, warnings = float(f"{found.speed:.2g}") or speed, found.warnings
     if args.closed is not None:
-        outline = outline._replace(closed=args.closed)
+        shape = shape._replace(closed=args.closed)
     text = mission_text(
-        outline, str(args.output), sensing_range=args.sensing_range,
+        shape, str(args.output), sensing_range=args.sensing_range,
         max_speed=args.max_speed or speed, endless=bool(args.from_bag),
     )  # fmt: skip
     mission = parse_mission(text, str(args.output))
@@ -92,27 +92,27 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError(f"{args.output}: already exists. Name another with -o, or add --force.")
 
 
-def _from_waypoints(path: Path, frame: str | None, closed: bool | None) -> Outline:
-    from persmon_ros.analysis.template import Outline
+def _from_waypoints(path: Path, frame: str | None, closed: bool | None) -> RouteShape:
+    from persmon_ros.analysis.route_template import RouteShape
     from persmon_ros.files.text import read_text
-    from persmon_ros.model.route_file import read_waypoints
+    from persmon_ros.ground.route.section import read_waypoints
 
     waypoints, usual_frame = read_waypoints(read_text(path), str(path))
-    if len(waypoints) < 2 or Outline(0, waypoints).total < 10 * _SIZES[0]:
+    if len(waypoints) < 2 or RouteShape(0, waypoints).total < 10 * _SIZES[0]:
         raise InputError(f"{path}: needs at least two different waypoints.")
     returns = len(waypoints) > 3 and math.dist(waypoints[0], waypoints[-1]) < _SIZES[0]
     if returns and closed is not False:
         waypoints = waypoints[:-1]
-    return Outline(0, waypoints, frame or usual_frame, returns)
+    return RouteShape(0, waypoints, frame or usual_frame, returns)
 
 
-def _survey(args: argparse.Namespace) -> Survey:
-    from persmon_ros.analysis.survey import survey_bag
-    from persmon_ros.analysis.terminal import print_warnings
-    from persmon_ros.cli.results import progress_bar
+def _driven_route(args: argparse.Namespace) -> DrivenRoute:
+    from persmon_ros.analysis.route_from_bag import route_from_bag
+    from persmon_ros.views.analysis_summary import print_warnings
+    from persmon_ros.views.progress import progress_bar
 
     with progress_bar("Reading the bag") as progress:
-        found = survey_bag(
+        found = route_from_bag(
             args.from_bag, topic=args.topic, frame=args.frame and args.frame.lstrip("/"),
             base_frame=args.base_frame, progress=progress,
         )  # fmt: skip

@@ -3,8 +3,6 @@
 Example: persmon plan mission.yaml -o plan.json --plot plan.png
 """
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 
@@ -30,8 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from persmon_ros import load_mission, plan
-    from persmon_ros.cli.results import check_outputs, deliver, progress_bar
+    from persmon_ros.cli.outputs import check_outputs, deliver
     from persmon_ros.planning.capacity import capacity
+    from persmon_ros.views.progress import progress_bar
 
     mission = load_mission(args.mission)
     check_outputs(args)

@@ -3,8 +3,6 @@
 Example: persmon run mission.yaml --controller receding --record my_bag
 """
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 
@@ -33,6 +31,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from persmon_ros.cli.session import run_session
+    from persmon_ros.cli.run_nodes import run_nodes
 
-    run_session(args)
+    run_nodes(args)

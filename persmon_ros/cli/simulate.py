@@ -3,8 +3,6 @@
 Example: persmon simulate mission.yaml --controller receding --plot driven.png
 """
 
-from __future__ import annotations
-
 import argparse
 import math
 from pathlib import Path
@@ -22,9 +20,10 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import replace
 
     from persmon_ros import load_mission
-    from persmon_ros.cli.results import check_outputs, deliver, plan_to_drive, progress_bar
+    from persmon_ros.cli.outputs import check_outputs, deliver, plan_to_drive
     from persmon_ros.planning.controllers import make_controller
-    from persmon_ros.robot.simulation import replay, shortened, simulate
+    from persmon_ros.simulation.closed_loop import replay, shortened, simulate
+    from persmon_ros.views.progress import progress_bar
 
     mission, duration = load_mission(args.mission), args.duration or math.inf
     controller = make_controller(args.controller, mission, args.window, args.step)

@@ -1,16 +1,15 @@
 """Tables as spreadsheets export them: any delimiter or decimal mark, titles and empty rows."""
 
-from __future__ import annotations
-
 import csv
 import io
 import itertools
 from collections.abc import Iterator, Sequence
 
 from persmon_ros.errors import InputError
-from persmon_ros.files.document import Value
 from persmon_ros.files.text import MAX_ROWS, closest, decimal_mark, parse_number, plain_key
+from persmon_ros.files.yaml_tree import Value
 
+Table = dict[str, list[Value]]  # columns by name
 Row = tuple[int, list[str]]
 _DELIMITERS = ";\t,| "
 _PREAMBLE = 50  # rows searched for the header
@@ -18,7 +17,7 @@ _PREAMBLE = 50  # rows searched for the header
 
 def read_table(
     text: str, source: str, known: Sequence[str], keys: Sequence[str], bare: Sequence[str]
-) -> dict[str, list[Value]]:
+) -> Table:
     """The known columns by name. Other columns are the user's own, and are passed over.
 
     The header is the first row that names one of `keys`. Without one, the columns are `bare`.

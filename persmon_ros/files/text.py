@@ -1,7 +1,5 @@
 """The one place where input is decoded, and where text becomes numbers and names."""
 
-from __future__ import annotations
-
 import codecs
 import difflib
 import math

@@ -1,1 +1,1 @@
-"""What is true: missions, routes, trajectories, and the uncertainty queues along them."""
+"""What is true: the mission, trajectories, plans, and the queues with their gradient."""

@@ -1,31 +1,9 @@
 # cython: legacy_implicit_noexcept=True
-cdef enum:
-    MAX_ROBOTS = 64
+from persmon_ros.ground._sensing cimport Motion, Piece, Sensing
 
 
-cdef struct Motion:
-    int robots
-    const int* first  # robot n owns knots first[n] up to first[n + 1]
-    const double* knots  # time, position, time, position, ...
-    const double* sensing_range
-    double start
-    double end
-
-
-# While one robot passes one point, its chance of missing it is linear in time.
-cdef struct Piece:
-    double start
-    double end
-    double miss
-    double slope  # d miss / dt
-    double side  # d miss / ds
-    int leg
-    int robot
-    int next
-
-
-# A change in inflow whose price is known only once the queue empties.
-cdef struct Debt:
+# How a shift of one leg changes a queue's inflow. What that costs is known once the queue empties.
+cdef struct Perturbation:
     int leg
     double amount
     double discount
@@ -41,36 +19,29 @@ cdef struct Queue:
     double ceiling_weight
     double weight  # 0 while a cycle warms up, and otherwise 1
     double area
-    double clock  # the integral of the weight: a debt costs what this gains until it is settled
+    double clock  # the integral of the weight: a perturbation costs what this gains until the reset
     double net  # inflow so far, were the queue allowed to go negative
     double inflow  # at the end of the latest span
     double overshoot
     double service_price
-    int debt_count
-    Debt* debts
-    double* pull
+    int perturbation_count
+    Perturbation* perturbations
+    double* sensitivity
     double* ledger
     const double* knots
 
 
 cdef class Integrator:
-    cdef const double[::1] positions, growth, reduction, event_times, event_growth
+    cdef const double[::1] growth, reduction, event_times, event_growth
     cdef const int[::1] first_event
     cdef public double[::1] levels, ceiling, ceiling_weight
     cdef public double service_margin, service_weight
     cdef readonly double overshoot, shortfall, work
-    cdef double loop, per_second
-    cdef int[::1] head, tail
-    cdef Piece* pieces
-    cdef Debt* debts
-    cdef int piece_count, piece_room, debt_room
+    cdef double per_second
+    cdef Sensing sensing
+    cdef Perturbation* perturbations
+    cdef int perturbation_room
 
-    cdef double run(self, Motion* motion, bint cyclic, double* pull, double* ledger) nogil
-    cdef bint find_pieces(self, Motion* motion) nogil
-    cdef bint cut_leg(self, Motion* motion, int robot, int leg) nogil
+    cdef double run(self, Motion* motion, bint cyclic, double* sensitivity, double* ledger) nogil
     cdef bint follow(self, Queue* queue, int point, double start, double end) nogil
     cdef double repeat(self, Queue* queue, int point, double period) nogil
-
-
-cdef bint reserve(void** block, int* room, long count, size_t size) nogil
-cdef int count_up_to(const double* values, int count, double limit) nogil

@@ -2,7 +2,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from persmon_ros.model.trajectory import Floats
+from persmon_ros.geometry import Floats
+from persmon_ros.ground._sensing import Sensing
 
 class Integrator:
     ceiling: Floats
@@ -14,7 +15,7 @@ class Integrator:
     work: float
     def __init__(
         self,
-        positions: Floats,
+        sensing: Sensing,
         growth: Floats,
         reduction: Floats,
         levels: Floats,
@@ -22,7 +23,6 @@ class Integrator:
         first_event: NDArray[Any],
         event_times: Floats,
         event_growth: Floats,
-        loop: float,
     ) -> None: ...
     def advance(
         self,
@@ -32,5 +32,5 @@ class Integrator:
         start: float,
         end: float,
         ledger: NDArray[Any],
-        pull: Floats | None = None,
+        sensitivity: Floats | None = None,
     ) -> float: ...

@@ -2,6 +2,8 @@
 # Polynomials as coefficient arrays, lowest power first.
 from libc.math cimport copysign, fabs, sqrt
 
+from persmon_ros.ground._sensing cimport Piece
+
 
 cdef inline double value(const double* c, int degree, double x) nogil:
     cdef double total = c[degree]
@@ -80,3 +82,21 @@ cdef inline int sign_changes(const double* c, int degree, double limit, double* 
         return 0
     roots[0], roots[1] = root(c, degree, 0, top), root(c, degree, top, limit)
     return 2
+
+
+cdef inline void miss_product(Piece** seen, int n, int skip, double t, double* c) nogil:
+    """The chance that all robots but `skip` miss, as a polynomial in the time since t.
+
+    One minus this is the paper's joint detection probability, from its section on extensions.
+    """
+    cdef int k, j, degree = 0
+    cdef double miss
+    c[0] = 1
+    for k in range(n):
+        if k != skip:
+            miss = seen[k].miss + seen[k].slope * (t - seen[k].start)
+            degree += 1
+            c[degree] = c[degree - 1] * seen[k].slope
+            for j in range(degree - 1, 0, -1):
+                c[j] = c[j] * miss + c[j - 1] * seen[k].slope
+            c[0] *= miss

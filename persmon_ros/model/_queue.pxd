@@ -3,8 +3,10 @@
 #
 # Its inflow A - B (1 - prod miss_k) is then a polynomial of degree n. The product is log-concave,
 # so the inflow changes sign at most twice.
-from persmon_ros.model._integrator cimport MAX_ROBOTS, Debt, Piece, Queue
-from persmon_ros.model._polynomial cimport moment, reaches, sign_changes, value
+from persmon_ros.ground._sensing cimport MAX_ROBOTS, Piece
+from persmon_ros.model._integrator cimport Queue
+from persmon_ros.model._ipa_gradient cimport perturb, reset
+from persmon_ros.model._polynomial cimport miss_product, moment, reaches, sign_changes, value
 
 
 # The columns of a ledger, as named in queues.LEDGER.
@@ -12,61 +14,13 @@ cdef enum:
     LEVEL, AREA, PEAK, GROWN, SERVED, EMPTIED, OVER, VISITS, UNSEEN, LONGEST, IDLE_AREA, COLUMNS
 
 
-cdef inline void miss_product(Piece** seen, int n, int skip, double t, double* c) nogil:
-    """The chance that all robots but `skip` miss, as a polynomial in the time since t."""
-    cdef int k, j, degree = 0
-    cdef double miss
-    c[0] = 1
-    for k in range(n):
-        if k != skip:
-            miss = seen[k].miss + seen[k].slope * (t - seen[k].start)
-            degree += 1
-            c[degree] = c[degree - 1] * seen[k].slope
-            for j in range(degree - 1, 0, -1):
-                c[j] = c[j] * miss + c[j - 1] * seen[k].slope
-            c[0] *= miss
-
-
 cdef inline void inflow(Queue* q, Piece** seen, int n, double t, double* c) nogil:
+    """The paper's equation (3), the uncertainty dynamics, as a polynomial in the time since t."""
     cdef int k
     miss_product(seen, n, -1, t, c)
     c[0] = q.growth - q.reduction * (1 - c[0])
     for k in range(1, n + 1):
         c[k] *= q.reduction
-
-
-cdef inline void incur(Queue* q, Piece** seen, int n, double t, double h, double weight) nogil:
-    """Note how each robot's position changes the inflow from t to t + h."""
-    cdef double c[MAX_ROBOTS + 1]
-    cdef double scale, m0, m1, m2, since
-    cdef Debt* debt
-    cdef int k
-    for k in range(n):
-        miss_product(seen, n, k, t, c)
-        scale = q.reduction * seen[k].side
-        m0 = scale * moment(c, n - 1, 0, h)
-        m1 = scale * moment(c, n - 1, 1, h)
-        m2 = scale * moment(c, n - 1, 2, h)
-        since = t - q.knots[2 * seen[k].leg]
-        debt = &q.debts[q.debt_count]
-        q.debt_count += 1
-        debt.leg = seen[k].leg
-        debt.amount = m0
-        debt.discount = q.clock * m0 + weight * m1
-        debt.late_amount = since * m0 + m1
-        debt.late_discount = since * debt.discount + q.clock * m1 + weight * m2
-
-
-cdef inline void settle(Queue* q) nogil:
-    """The paper's derivative of R_i resets here, so every open debt now has its price."""
-    cdef Debt* debt
-    cdef int k
-    for k in range(q.debt_count):
-        debt = &q.debts[k]
-        q.pull[2 * debt.leg] += q.clock * debt.amount - debt.discount
-        q.pull[2 * debt.leg + 1] += q.clock * debt.late_amount - debt.late_discount
-    q.debt_count = 0
-    q.clock = 0
 
 
 cdef inline void accrue(
@@ -81,8 +35,8 @@ cdef inline void accrue(
         q.area += q.ceiling_weight * (area - q.ceiling * h)
         q.overshoot = max(q.overshoot, (q.level + max(rise, 0.0)) / q.ceiling)
         weight += q.ceiling_weight
-    if q.pull != NULL:
-        incur(q, seen, n, t, h, weight)
+    if q.sensitivity != NULL:
+        perturb(q, seen, n, t, h, weight)
     q.clock += weight * h
     q.level += rise
     if q.ledger != NULL:
@@ -92,7 +46,7 @@ cdef inline void accrue(
 
 
 cdef inline void stretch(Queue* q, Piece** seen, int n, double t, double h) nogil:
-    """Advance while the inflow keeps its sign."""
+    """Advance while the inflow keeps its sign. An empty queue stays empty."""
     cdef double c[MAX_ROBOTS + 1]
     cdef double after, part
     cdef bint over = q.level > q.ceiling
@@ -109,7 +63,7 @@ cdef inline void stretch(Queue* q, Piece** seen, int n, double t, double h) nogi
     if q.level > 0:
         accrue(q, seen, n, c, t, reaches(c, n, -q.level, h), False)
     q.level = 0
-    settle(q)
+    reset(q)
     if q.ledger != NULL:
         q.ledger[EMPTIED] = 1
 
@@ -140,7 +94,7 @@ cdef inline void span(Queue* q, Piece** seen, int n, double t, double h) nogil:
     if q.service_price:
         for k in range(n):
             miss_product(seen, n, k, t, c)
-            q.pull[2 * seen[k].leg] += (
+            q.sensitivity[2 * seen[k].leg] += (
                 q.service_price * q.reduction * seen[k].side * moment(c, n - 1, 0, h)
             )
         inflow(q, seen, n, t, c)

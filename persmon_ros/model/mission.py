@@ -1,4 +1,4 @@
-"""The mission: the route, its points, the robots, and what is known to change."""
+"""The mission: the ground, its points, the robots, and what is known to change."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.model.route import Route
-from persmon_ros.model.trajectory import Floats
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import Ground
+from persmon_ros.ground.route.route import Route
+from persmon_ros.model.robot import Robot
 
 MAX_ROBOTS = 64
-DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
-SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
 SHORTFALL, LATENESS = 0.06, 1.05  # a base may stop so many metres short, and take so much longer
 
 
@@ -35,49 +35,6 @@ class Points:
         return len(self.positions)
 
 
-@dataclass(frozen=True)
-class Robot:
-    name: str
-    sensing_range: float
-    start: float = 0.0
-    max_speed: float = 1.0
-    turn_time: float = 0.0
-    max_accel: float = math.inf
-    max_turn_rate: float = math.inf
-    reverse: bool = True
-    # The rest is no part of a mission file. It describes a robot that is already under way.
-    heading: int = 0  # the direction of its last move
-    rested: float = 0.0  # the time since that move
-    bounds: tuple[float, float] = (-math.inf, math.inf)  # where stopped team-mates let it go
-
-    @property
-    def ideal(self) -> bool:
-        return self.reverse and self.max_accel == self.max_turn_rate == math.inf
-
-    @property
-    def turn_rate(self) -> float:
-        return DEFAULT_TURN_RATE if self.max_turn_rate == math.inf else self.max_turn_rate
-
-    @property
-    def halt_time(self) -> float:
-        """The time lost by braking to a stop and getting up to speed again."""
-        return self.max_speed / self.max_accel
-
-    @property
-    def reversal_time(self) -> float:
-        """The least time at rest between moves in opposite directions."""
-        return max(self.turn_time, 0.0 if self.reverse else math.pi / self.turn_rate)
-
-    def corner_times(self, route: Route) -> Floats:
-        """The time lost at the start of each of the route's segments."""
-        angles = abs(route.bends)
-        if self.ideal:
-            return np.zeros_like(angles)
-        turning, driving = angles / self.turn_rate, np.diff(route.stations) / self.max_speed
-        sharp, gentle = turning + self.halt_time, np.maximum(0, turning - driving)
-        return np.where(angles > SHARP_CORNER, sharp, gentle)
-
-
 class Event(NamedTuple):
     time: float
     point: int
@@ -88,13 +45,19 @@ class Event(NamedTuple):
 class Mission:
     """A patrol problem, as `load_mission` reads it. An endless one has an infinite horizon."""
 
-    route: Route
+    ground: Ground
     horizon: float
     points: Points
     robots: tuple[Robot, ...]
     separation: float = 0.0
     events: tuple[Event, ...] = ()  # in order of time
     source: str = "mission"
+
+    @property
+    def route(self) -> Route:
+        """The ground, for code that works on routes alone."""
+        assert isinstance(self.ground, Route)
+        return self.ground
 
     @property
     def endless(self) -> bool:
@@ -107,13 +70,8 @@ class Mission:
 
     @property
     def sweep_time(self) -> float:
-        """The time in which the team, sharing the route, covers it once."""
-        return self.route.length / sum(robot.max_speed for robot in self.robots)
-
-    @property
-    def can_lap(self) -> bool:
-        """Whether the route is a loop that no stopped robot blocks."""
-        return self.route.closed and all(robot.bounds[1] == math.inf for robot in self.robots)
+        """The time in which the team, sharing the ground, covers it once."""
+        return self.ground.length / sum(robot.max_speed for robot in self.robots)
 
     @cached_property
     def order(self) -> list[int]:
@@ -122,22 +80,17 @@ class Mission:
 
     @cached_property
     def fingerprint(self) -> int:
-        """A digest of the route, the points' places and the robots' names."""
-        return self._digest(np.concatenate([self.route.vertices.ravel(), self.points.positions]))
+        """A digest of the ground, the points' places and the robots' names."""
+        return self._digest(self.points.positions)
 
     @property
-    def route_fingerprint(self) -> int:
-        """The same without the points, which can change while the route stays where it lies."""
-        return self._digest(self.route.vertices.ravel())
+    def ground_fingerprint(self) -> int:
+        """The same without the points, which can change while the ground stays where it lies."""
+        return self._digest(np.empty(0))
 
-    def _digest(self, shape: Floats) -> int:
-        names = " ".join([str(self.route.closed), *(robot.name for robot in self.robots)])
-        return zlib.crc32(np.round(shape * 1e4 + 0.123).astype("<i8").tobytes() + names.encode())
-
-    def span_of(self, robot: Robot) -> tuple[float, float]:
-        """The lowest and highest position that the robot may take."""
-        low, high = robot.bounds
-        return (low, high) if self.route.closed else (max(low, 0.0), min(high, self.route.length))
+    def _digest(self, points: Floats) -> int:
+        names = "".join(f" {robot.name}" for robot in self.robots)
+        return zlib.crc32(self.ground.digest(points) + names.encode())
 
     def growth_at(self, time: float) -> Floats:
         growth = self.points.growth.copy()

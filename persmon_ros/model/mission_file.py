@@ -1,23 +1,23 @@
 """Reading and writing mission files."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
-from persmon_ros.files.document import Value, parse
 from persmon_ros.files.text import read_text, shorten, suggest
-from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points, Robot
-from persmon_ros.model.points_file import read_points
-from persmon_ros.model.route import Route
-from persmon_ros.model.route_file import read_position, read_route
+from persmon_ros.files.yaml_tree import Value, parse
+from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.route.section import dump_route, read_position, read_positions, read_route
+from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
+from persmon_ros.model.points_section import read_points
+from persmon_ros.model.robot import Robot
 
 _POSITIVE = ("sensing_range", "max_speed", "max_accel", "max_turn_rate")
 _ROBOT_KEYS = ("name", "start", *_POSITIVE, "turn_time", "reverse")
@@ -33,7 +33,7 @@ def parse_mission(text: str, source: str = "mission", folder: Path = Path()) -> 
     required = ["route", "points", "robots"]
     found = parse(text, source).fields([*required, "horizon", "separation", "events"], required)
     route = read_route(found["route"], folder)
-    points = read_points(found["points"], route, folder)
+    points = read_points(found["points"], folder, partial(read_positions, route=route))
     mission = Mission(
         route,
         found["horizon"].positive() if "horizon" in found else math.inf,
@@ -66,21 +66,10 @@ def _robots(section: Value, route: Route) -> tuple[Robot, ...]:
             item.fail(f"two robots are named {robot.name!r}. Rename one")
         if len(section.items()) > 1 and not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", robot.name):
             found["name"].fail("is also a ROS namespace: use letters, digits and underscores")
-        if problem := drift_problem(robot, route):
+        if problem := route.too_slow(robot.name, robot.max_speed):
             item.fail(problem)
         robots[robot.name] = robot
     return tuple(robots.values())
-
-
-def drift_problem(robot: Robot, route: Route) -> str | None:
-    for zone in route.zones:
-        if abs(zone.drift) >= zone.speed * robot.max_speed:
-            return (
-                f"the drift of {zone.drift:g} m/s in the zone from {zone.start:g} to {zone.end:g} "
-                f"is too strong for {robot.name}, which makes {zone.speed * robot.max_speed:g} m/s "
-                "there. Lower the drift, or raise the zone's speed or max_speed"
-            )
-    return None
 
 
 def _events(section: Value, points: Points) -> tuple[Event, ...]:
@@ -124,17 +113,12 @@ def _check_separation(mission: Mission, place: Value) -> None:
 
 def dump_mission(mission: Mission) -> str:
     """The mission as a file that needs no other."""
-    route, points = mission.route, mission.points
-    shape: dict[str, Any] = {"length": route.length}
-    if not route.relative:
-        shape = {"waypoints": route.vertices[: -1 if route.closed else None].tolist()}
-    zones = [dict(zip(["from", "to", "speed", "drift"], zone)) for zone in route.zones]
+    points = mission.points
     # Indices alone identify the points of events, so names that look like indices must go.
     names = [name if not name.isdigit() or not mission.events else None for name in points.names]
     columns = {key: getattr(points, key) for key in ("growth", "reduction", "initial", "ceiling")}
     document = {
-        "route": shape | {"closed": route.closed, "frame": route.frame}
-        | {"tolerance": route.tolerance, "zones": zones},
+        "route": dump_route(mission.route),
         "horizon": None if mission.endless else mission.horizon,
         "points": {"names": names, "positions": points.positions.tolist()}
         | {key: (v[0] if np.all(v == v[0]) else v).tolist() for key, v in columns.items()},

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues, integrate
-from persmon_ros.model.trajectory import Floats, Knots, cut, delayed, reversals, unroll
+from persmon_ros.model.trajectory import Knots, cut, delayed, reversals, unroll
+from persmon_ros.wording import name_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +96,6 @@ class Plan:
         return found
 
 
-def name_points(names: Sequence[str], most: int = 30) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return f"point{'s' * (len(names) != 1)} {', '.join(names[:most])}{more}"
-
-
 def score(mission: Mission, course: Course) -> Plan:
     """Integrate a course, and report on it."""
     if course.period is None:
@@ -124,7 +121,7 @@ def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Fl
 
 
 def settled(mission: Mission) -> Mission:
-    """The mission after its last event, with empty queues."""
+    """The mission as it is after its last event, with empty queues."""
     zero = np.zeros(len(mission.points))
     points = replace(mission.points, growth=mission.growth_at(math.inf), initial=zero)
     return replace(mission, points=points, events=())

@@ -1,7 +1,5 @@
 """Reading and writing plan files."""
 
-from __future__ import annotations
-
 import json
 import math
 import os
@@ -13,7 +11,8 @@ import numpy as np
 from persmon_ros.errors import InputError
 from persmon_ros.files.output import write_atomically
 from persmon_ros.files.text import MAX_MAGNITUDE, read_text
-from persmon_ros.model.feasibility import SLACK, driving_faults
+from persmon_ros.ground.interface import SLACK
+from persmon_ros.model.feasibility import driving_faults
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, Plan, score
 from persmon_ros.model.trajectory import Knots, position_at
@@ -115,8 +114,6 @@ def _check_cycle(mission: Mission, course: Course, period: float) -> None:
     if (last if mission.endless else mission.horizon) > MAX_REPEATS * period:
         raise ValueError(f"'period' is too short: it would repeat over {MAX_REPEATS:,} times")
     for robot, path in zip(mission.robots, course.paths):
-        gain = path[-1, 1] - position_at(path, course.end - period)
-        if mission.route.closed:
-            gain = math.remainder(gain, mission.route.length)
-        if abs(gain) > SLACK or path[-1, 0] < course.end - SLACK:
+        gap = mission.ground.distance(position_at(path, course.end - period), path[-1, 1])
+        if gap > SLACK or path[-1, 0] < course.end - SLACK:
             raise ValueError(f"the cycle of {robot.name} does not end where it begins")

@@ -1,22 +1,17 @@
-"""The uncertainty queues, advanced exactly along any piecewise-linear motion.
-
-dR_i/dt = A_i - B_i (1 - prod_n (1 - p_i(s_n))),  R_i >= 0,  p_i(s) = max(0, 1 - |alpha_i - s| / r)
-J = (1 / T) * integral of sum_i R_i
-"""
-
-from __future__ import annotations
+"""The uncertainty queues R_i and the cost J, advanced exactly along piecewise-linear motion."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from persmon_ros.geometry import Floats
 from persmon_ros.model._integrator import Integrator
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.trajectory import Floats, Knots, cut, last_motion
+from persmon_ros.model.trajectory import Knots, cut, last_motion
 
 LEDGER = np.dtype(
     [
@@ -36,20 +31,17 @@ LEDGER = np.dtype(
 
 
 def make_integrator(mission: Mission) -> tuple[Integrator, NDArray[np.intp]]:
-    """A kernel for the mission, and the order by position in which it holds the points."""
-    points, route = mission.points, mission.route
-    positions = points.positions % route.length if route.closed else points.positions
-    order = np.argsort(positions, kind="stable")
+    """The compiled integrator, and the order in which it holds the mission's points."""
+    points, sensing = mission.points, mission.ground.sensing(mission.points.positions)
+    order = sensing.order
     events = np.array(mission.events, float).reshape(-1, 3)
     owners = np.argsort(order)[events[:, 1].astype(int)]
     events = events[np.argsort(owners, kind="stable")]
-    columns = positions, points.growth, points.reduction, points.initial, points.ceiling
-    alpha, growth, reduction, initial, ceiling = (column[order] for column in columns)
+    columns = points.growth, points.reduction, points.initial, points.ceiling
+    growth, reduction, initial, ceiling = (column[order] for column in columns)
     first_event = np.searchsorted(np.sort(owners), np.arange(len(order) + 1)).astype(np.intc)
-    integrator = Integrator(
-        alpha, growth, reduction, initial, ceiling,
-        first_event, events[:, 0].copy(), events[:, 2].copy(), route.length * route.closed,
-    )  # fmt: skip
+    times, rates = events[:, 0].copy(), events[:, 2].copy()
+    integrator = Integrator(sensing, growth, reduction, initial, ceiling, first_event, times, rates)
     return integrator, order
 
 
@@ -84,7 +76,7 @@ class Queues:
 
     @property
     def cost(self) -> float:
-        """J so far."""
+        """The paper's equation (4), the cost J = (1 / T) integral of sum_i R_i, up to now."""
         if self.time == 0:
             return float(self._ledger["level"].sum())
         return float(self._ledger["area"].sum() / self.time)
@@ -98,7 +90,9 @@ class Queues:
         events = tuple(event for event in self.mission.events if event.time > self.time)
         self._adopt(replace(self.mission, points=points, events=events))
 
-    def advance(self, paths: Sequence[Knots], until: float, pull: Floats | None = None) -> float:
+    def advance(
+        self, paths: Sequence[Knots], until: float, sensitivity: Floats | None = None
+    ) -> float:
         """Follow one path for each robot, and return the area gained.
 
         A robot senses nothing outside the times that its knots cover, and may have none.
@@ -110,7 +104,9 @@ class Queues:
         knots = np.concatenate([*paths, [[0.0, 0.0]]])  # never empty
         first = np.cumsum([0, *map(len, paths)], dtype=np.intc)
         ledger = self._ledger.view(float).reshape(len(self._ledger), -1)
-        area = self._integrator.advance(knots, first, self._ranges, self.time, until, ledger, pull)
+        area = self._integrator.advance(
+            knots, first, self._ranges, self.time, until, ledger, sensitivity
+        )
         self.time = until
         return area
 
@@ -122,22 +118,15 @@ def integrate(mission: Mission, paths: Sequence[Knots], until: float | None = No
     return queues
 
 
-def knot_gradient(mission: Mission, paths: Sequence[Knots]) -> tuple[float, list[Floats]]:
-    """J, and its IPA derivative with respect to the time and the position of every knot."""
-    pull = np.zeros((sum(map(len, paths)), 2))
-    cost = Queues(mission).advance(paths, mission.horizon, pull) / mission.horizon
-    gradients = []
-    for knots, own in zip(paths, np.split(pull, np.cumsum([len(path) for path in paths]))):
-        seconds, metres = np.diff(knots, axis=0).T
-        seconds = np.where(seconds > 0, seconds, np.inf)
-        late = own[:-1, 1] / seconds
-        # A knot shifts each leg that it bounds, and shifting it in time is shifting it back.
-        shift = np.column_stack([-metres / seconds, np.ones_like(seconds)]) / mission.horizon
-        gradient = np.zeros_like(knots)
-        gradient[:-1] += shift * (own[:-1, 0] - late)[:, None]
-        gradient[1:] += shift * late[:, None]
-        gradients.append(gradient)
-    return cost, gradients
+def queues_at(mission: Mission, paths: Sequence[Knots], times: Floats) -> Iterator[Queues]:
+    """One `Queues`, advanced to each of `times` in turn by only the legs that it needs."""
+    queues = Queues(mission)
+    edges = np.append(0.0, times)
+    reached = [path[:, 0].searchsorted(edges) for path in paths]
+    for step, time in enumerate(times.tolist()):
+        legs = [path[max(at[step] - 1, 0) : at[step + 1] + 1] for path, at in zip(paths, reached)]
+        queues.advance(legs, time)
+        yield queues
 
 
 def mission_after(mission: Mission, paths: Sequence[Knots], time: float) -> Mission:

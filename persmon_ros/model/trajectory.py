@@ -3,14 +3,12 @@
 A position of NaN means that the robot senses nothing on the legs that touch it.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from persmon_ros.geometry import Floats
+
 Knots = Floats
 STILL = 1e-9  # a leg shorter than this, in metres, is a rest
 

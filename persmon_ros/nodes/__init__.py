@@ -1,7 +1,5 @@
 """The ROS 2 nodes. They turn messages into calls and results into messages, and decide nothing."""
 
-from __future__ import annotations
-
 import signal
 import sys
 from functools import partial

@@ -1,6 +1,4 @@
-"""What the nodes share: parameters, wall timers, diagnostics, and a life that ends cleanly."""
-
-from __future__ import annotations
+"""The nodes' base class, with parameters, wall timers and diagnostics, and their main loop."""
 
 import math
 import os
@@ -20,23 +18,23 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
+from persmon_ros.bringup.node_list import PARENT
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import TRUTH, parse_number, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
-from persmon_ros.nodes.processes import PARENT
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
 def best_effort(depth: int) -> QoSProfile:
-    """Hears a publisher of any QoS."""
+    """A subscriber's QoS that matches any publisher's."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class LeanNode(Node):  # type: ignore[misc]
-    """rclpy's default QoS warnings slow every wake-up, so only those that can matter are kept."""
+    """A node without rclpy's needless QoS event handlers, which slow every wake-up."""
 
     def create_publisher(self, *args: Any, **options: Any) -> Any:
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
@@ -77,7 +75,7 @@ class PatrolNode(LeanNode):
         return Path(value).expanduser() if value else None
 
     def number(self, name: str, default: float, description: str, least: float = 0.0) -> float:
-        """A parameter file that says 1 for 1.0 means it."""
+        """A number, which may be given as an integer or as text."""
         try:
             value = parse_number(str(self._declare(name, default, description)), ".")
         except ValueError as error:

@@ -1,30 +1,28 @@
 """The mission as RViz and Foxglove draw it."""
 
-from __future__ import annotations
-
 import numpy as np
 from geometry_msgs.msg import Point, PoseStamped, Vector3
 from nav_msgs.msg import Path
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from persmon_ros.model.locator import Pose
+from persmon_ros.geometry import Pose
 from persmon_ros.model.mission import Mission
-from persmon_ros.nodes.messages import to_header, to_pose
-from persmon_ros.robot.monitor import Monitor
-from persmon_ros.robot.tracker import Tracker
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.tracker import Tracker
+from persmon_ros.nodes.conversions import to_header, to_pose
 
 MAX_BARS = 300  # past this, a bar shows the worst of several points
 TALLEST = 2.0  # metres
 
 
-class Scene:
+class MissionMarkers:
     def __init__(self, mission: Mission) -> None:
         self._mission, self.placed = mission, False
-        self._frame, self._origin = mission.route.frame, Pose()
+        self._frame, self._origin = mission.ground.frame, Pose()
         self._order = np.argsort(mission.points.positions)
         self._groups = np.unique(np.linspace(0, len(self._order), MAX_BARS, False).astype(int))
-        self._places = mission.route.places(mission.points.positions[self._order][self._groups])
+        self._places = mission.ground.places(mission.points.positions[self._order][self._groups])
         self._highest = 1e-9
 
     def place(self, tracker: Tracker) -> bool:
@@ -38,14 +36,17 @@ class Scene:
         return before != (self.placed, self._frame, self._origin)
 
     def route(self) -> Path:
-        route, header = self._mission.route, to_header(0, self._frame)
-        poses = [self._origin.then(Pose(*route.pose_at(at))) for at in route.stations.tolist()]
+        outline, header = self._mission.ground.outline, to_header(0, self._frame)
+        dx, dy = np.diff(outline, axis=0).T
+        bearings = np.arctan2(dy, dx)
+        rows = np.column_stack([outline, np.append(bearings, bearings[-1])])
+        poses = [self._origin.then(Pose(*row)) for row in rows.tolist()]
         return Path(
             header=header, poses=[PoseStamped(header=header, pose=to_pose(p)) for p in poses]
         )
 
     def markers(self, monitor: Monitor) -> MarkerArray:
-        route, queues = self._mission.route, monitor.queues
+        ground, queues = self._mission.ground, monitor.queues
         levels = np.maximum.reduceat(queues.levels[self._order], self._groups)
         self._highest = max(self._highest, float(levels.max()))
         bars = self._marker("uncertainty", 0, Marker.LINE_LIST, Pose(), (0.12, 0, 0), (1, 1, 1, 1))
@@ -54,7 +55,7 @@ class Scene:
             bars.colors += [
                 _colour((0.15 + 0.8 * share, 0.6 - 0.45 * share, 0.75 * (1 - share), 1))
             ] * 2
-        middle = Pose(*route.pose_at(route.length / 2))
+        middle = ground.pose_at(ground.length / 2)
         label = self._marker("cost", 0, Marker.TEXT_VIEW_FACING, middle, (0, 0, 0.5), (1, 1, 1, 1))
         label.text, label.pose.position.z = (
             f"t={queues.time:.0f}s J={queues.cost:.2f}",
@@ -63,7 +64,7 @@ class Scene:
         markers = [bars, label]
         for index, (robot, feed) in enumerate(zip(self._mission.robots, monitor.feeds)):
             pose, width = (
-                Pose(*route.pose_at(route.wrap(feed.tracker.position))),
+                ground.pose_at(ground.wrap(feed.tracker.position)),
                 2 * robot.sensing_range,
             )
             tint = (0.2, 0.8, 0.4) if monitor.is_live(feed) else (0.5, 0.5, 0.5)

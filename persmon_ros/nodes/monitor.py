@@ -1,7 +1,5 @@
 """`monitor_node`: owns the mission's state, and measures any patrol from odometry."""
 
-from __future__ import annotations
-
 import math
 import time
 from functools import partial
@@ -13,17 +11,17 @@ from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Float64, Float64MultiArray, Header, String
 from visualization_msgs.msg import MarkerArray
 
+from persmon_ros.bringup.node_list import prefixes
 from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.files.output import check_writable, write_atomically
 from persmon_ros.model.mission_file import dump_mission
-from persmon_ros.model.plan import name_points
+from persmon_ros.monitor.heartbeat import Heartbeat
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.state_file import RESTORE, dump_state, restore_state
 from persmon_ros.nodes.base import ERROR, LATCHED, OK, WARN, PatrolNode, best_effort
-from persmon_ros.nodes.markers import Scene
-from persmon_ros.nodes.messages import pack, to_array, to_header, to_pose, to_sample, unpack
-from persmon_ros.nodes.processes import prefixes
-from persmon_ros.robot.monitor import Monitor
-from persmon_ros.robot.reports import Heartbeat
-from persmon_ros.robot.state_file import RESTORE, dump_state, restore_state
+from persmon_ros.nodes.conversions import pack, to_array, to_header, to_pose, to_sample, unpack
+from persmon_ros.nodes.markers import MissionMarkers
+from persmon_ros.wording import name_points
 
 
 class MonitorNode(PatrolNode):
@@ -48,7 +46,7 @@ class MonitorNode(PatrolNode):
                 "The route lies where it was laid before. If the robot has been carried since, "
                 "stop now, put it at its start, and launch with restore:=nothing."
             )
-        self._scene = Scene(mission)
+        self._drawing = MissionMarkers(mission)
         self._heard = self._published = -math.inf
         self._announced: dict[str, object] = {}
         self._complaints: dict[str, tuple[str, float]] = {}
@@ -91,7 +89,7 @@ class MonitorNode(PatrolNode):
             self._publish()
 
     def _on_beat(self, index: int, message: Float64MultiArray) -> None:
-        self._monitor.heartbeat(index, Heartbeat.decode(unpack(message)))
+        self._monitor.heartbeat(index, unpack(Heartbeat, message))
 
     def _on_pose(self, index: int, message: PoseWithCovarianceStamped) -> None:
         self._monitor.feeds[index].tracker.localise(to_sample(message))
@@ -104,7 +102,7 @@ class MonitorNode(PatrolNode):
 
     def _publish(self) -> None:
         state, self._published = self._monitor.state(), time.monotonic()
-        self._state.publish(pack(state.encode()))
+        self._state.publish(pack(state))
         self._uncertainty.publish(to_array(state.levels))
         self._cost.publish(Float64(data=self._monitor.queues.cost))
         for index, feed in enumerate(self._monitor.feeds):
@@ -136,10 +134,10 @@ class MonitorNode(PatrolNode):
         monitor = self._monitor
         if monitor.began is not None and self._is_news("start", True):
             self._start.publish(to_header(monitor.began + monitor.feeds[0].skew))
-        if self._scene.place(monitor.feeds[0].tracker):
-            self._route.publish(self._scene.route())
-        if self._scene.placed and self._markers.get_subscription_count():
-            self._markers.publish(self._scene.markers(monitor))
+        if self._drawing.place(monitor.feeds[0].tracker):
+            self._route.publish(self._drawing.route())
+        if self._drawing.placed and self._markers.get_subscription_count():
+            self._markers.publish(self._drawing.markers(monitor))
 
     def _is_news(self, key: str, value: object) -> bool:
         known, self._announced[key] = self._announced.get(key), value

@@ -1,25 +1,24 @@
 """From the planner's parameters to its pilot."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from persmon_ros.driving.by_ground import make_driver
+from persmon_ros.driving.checks import all_checks
+from persmon_ros.driving.laser import Laser
+from persmon_ros.driving.pilot import Pilot
+from persmon_ros.driving.replanner import Replanner
+from persmon_ros.driving.solver import BackgroundSolver, Solver
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.mission_file import drift_problem
 from persmon_ros.model.plan_file import load_plan
+from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.planning.capacity import check_capacity
 from persmon_ros.planning.controllers import CONTROLLERS, make_controller
-from persmon_ros.planning.sweep import check_size
-from persmon_ros.robot.pilot import Pilot
-from persmon_ros.robot.reports import Limits
-from persmon_ros.robot.scan import Laser
-from persmon_ros.robot.solver import BackgroundSolver, Solver
-from persmon_ros.robot.strategist import Strategist
+from persmon_ros.planning.size_limits import check_size
 
 
 def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
@@ -41,8 +40,20 @@ def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
     )
 
 
+def make_laser(node: PatrolNode) -> Laser:
+    return Laser(
+        node.number("scan_yaw", Laser.yaw, "The scanner's yaw on the base.", -math.tau),
+        node.number("half_width", Laser.half_width, "Of the lane that must be free, in m.", 0.01),
+        node.number("stop_distance", Laser.stop_distance, "From the scanner, after braking, in m."),
+    )
+
+
 def make_pilot(
-    node: PatrolNode, mission: Mission, index: int, scans: bool, on_solved: Callable[[], None]
+    node: PatrolNode,
+    mission: Mission,
+    index: int,
+    laser: Laser | None,
+    on_solved: Callable[[], None],
 ) -> Pilot:
     limits = Limits(
         node.limit("max_speed", "The base's limit in m/s, if below the mission's."),
@@ -50,32 +61,20 @@ def make_pilot(
         node.limit("max_turn_rate", "The base's limit in rad/s, if below the mission's."),
         node.flag("reverse", True, "Whether the base may back up, if the mission lets it."),
     )
-    laser = Laser(
-        node.number("scan_yaw", Laser.yaw, "The scanner's yaw on the base.", -math.tau),
-        node.number("half_width", Laser.half_width, "Of the lane that must be free, in m.", 0.01),
-        node.number("stop_distance", Laser.stop_distance, "From the scanner, after braking, in m."),
-    )
     lockstep = node.flag("lockstep", True, "Have the stub simulator's clock wait for this node.")
     allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
     robots = list(mission.robots)
     robots[index] = limits.applied_to(robots[index])
-    if problem := drift_problem(robots[index], mission.route):
+    if problem := mission.ground.too_slow(robots[index].name, robots[index].max_speed):
         raise InputError(f"parameter max_speed: {problem}.")
-    strategist = _strategist(node, mission, replace(mission, robots=tuple(robots)), on_solved)
-    return Pilot(
-        mission,
-        index,
-        strategist,
-        limits=limits,
-        laser=laser if scans else None,
-        lockstep=lockstep,
-        allow_no_separation=allowed,
-    )
+    replanner = _replanner(node, mission, replace(mission, robots=tuple(robots)), on_solved)
+    checks, driver = all_checks(laser, allowed), make_driver(mission, index)
+    return Pilot(mission, index, checks, driver, replanner, limits=limits, lockstep=lockstep)
 
 
-def _strategist(
+def _replanner(
     node: PatrolNode, mission: Mission, limited: Mission, on_solved: Callable[[], None]
-) -> Strategist:
+) -> Replanner:
     name = node.text("controller", "plan", f"One of {', '.join(CONTROLLERS)}.", CONTROLLERS)
     window = node.number("window", 0.0, "Seconds that receding or myopic looks ahead. 0 chooses.")
     step = node.number("step", 0.0, "Seconds between their decisions. 0 chooses.")
@@ -88,7 +87,7 @@ def _strategist(
     check_size(limited)
     given = load_plan(limited, path).course if path else None
     if given and not replan:
-        return Strategist(mission, None, Solver(), given)
+        return Replanner(mission, None, Solver(), given)
     if name == "plan" and not given:
         check_capacity(mission)
-    return Strategist(mission, controller, BackgroundSolver(on_solved), given, seed)
+    return Replanner(mission, controller, BackgroundSolver(on_solved), given, seed)

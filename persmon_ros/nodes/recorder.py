@@ -1,15 +1,13 @@
 """`recorder_node`: writes what `persmon analyze` needs as a rosbag2 MCAP."""
 
-from __future__ import annotations
-
 import time
 from functools import partial
 from importlib import import_module
 
-from persmon_ros.analysis.recording import Recording
+from persmon_ros.bags.writer import Recording
+from persmon_ros.bringup.node_list import prefixes, recorded_topics
 from persmon_ros.errors import InputError
 from persmon_ros.nodes.base import LATCHED, PatrolNode
-from persmon_ros.nodes.processes import prefixes, recorded_topics
 
 
 class RecorderNode(PatrolNode):

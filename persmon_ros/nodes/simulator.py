@@ -4,8 +4,6 @@ A planner answers each odometry message on `lockstep`, with its stamp and the co
 The next step is taken once that command has arrived on `cmd_vel`, so load cannot change a result.
 """
 
-from __future__ import annotations
-
 import math
 import time
 from typing import Any
@@ -16,13 +14,14 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
 
+from persmon_ros.bringup.node_list import prefixes
+from persmon_ros.driving.situation import Command
+from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.nodes.base import LATCHED, PatrolNode, best_effort
-from persmon_ros.nodes.messages import to_command, to_header, to_pose, to_twist, unpack
-from persmon_ros.nodes.processes import prefixes
-from persmon_ros.nodes.velocity import TYPES, type_of
-from persmon_ros.robot.reports import Heartbeat
-from persmon_ros.robot.steering import Command
-from persmon_ros.robot.stub import DRIVES, Flaws, World
+from persmon_ros.nodes.cmd_vel import TYPES, type_of
+from persmon_ros.nodes.conversions import to_command, to_header, to_pose, to_twist, unpack
+from persmon_ros.simulation.differential_base import Flaws
+from persmon_ros.simulation.stub import DRIVES, StubWorld
 
 PATIENCE = 5.0  # wall seconds to wait for a planner to appear, or for a silent one
 REPEAT = 0.1  # wall seconds after which unanswered odometry is sent again
@@ -82,7 +81,7 @@ class Link:
         self._answer = message
 
     def _on_beat(self, message: Float64MultiArray) -> None:
-        self._lockstep, self.beat = Heartbeat.decode(unpack(message)).lockstep, time.monotonic()
+        self._lockstep, self.beat = unpack(Heartbeat, message).lockstep, time.monotonic()
 
 
 class SimulatorNode(PatrolNode):
@@ -96,7 +95,7 @@ class SimulatorNode(PatrolNode):
         )
         about = "rail, differential, or auto: the rail for a robot without limits or flaws."
         drive, seed = self.text("drive", "auto", about, DRIVES), self.number("seed", 0, "Of noise.")
-        self._world = World(mission, drive, flaws, int(seed))
+        self._world = StubWorld(mission, drive, flaws, int(seed))
         self._speedup = self.number("speedup", 1.0, "At most this times real time.", 0.01)
         about = "Names of robots whose odometry is cut off. It can be set while running."
         self.declare_parameter("silent", "", ParameterDescriptor(description=about))
@@ -139,10 +138,12 @@ class SimulatorNode(PatrolNode):
             message.pose.pose, message.twist.twist = to_pose(sample.pose), to_twist(body.velocity)
             self._messages[index] = message
             if (
-                sample.frame != body.route.frame
+                sample.frame != world.mission.ground.frame
                 and self._steps % round(LOCALISE / world.step_seconds) == 0
             ):
-                truth = PoseWithCovarianceStamped(header=to_header(seconds, body.route.frame))
+                truth = PoseWithCovarianceStamped(
+                    header=to_header(seconds, world.mission.ground.frame)
+                )
                 truth.pose.pose = to_pose(body.pose)
                 link.pose.publish(truth)
 

@@ -1,15 +1,13 @@
 """`watchdog_node`: stops a base that never times out, when its planner dies or hangs."""
 
-from __future__ import annotations
-
 import math
 import time
 
 from std_msgs.msg import Float64MultiArray
 
+from persmon_ros.driving.situation import Command
 from persmon_ros.nodes.base import ERROR, OK, PatrolNode, best_effort
-from persmon_ros.nodes.velocity import VelocityOutput
-from persmon_ros.robot.steering import Command
+from persmon_ros.nodes.cmd_vel import VelocityOutput
 
 TIMEOUT = 0.4  # wall seconds without a heartbeat
 INSIST = 2.0  # wall seconds of zero commands, after which a joystick can take over

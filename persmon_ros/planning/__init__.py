@@ -1,1 +1,1 @@
-"""Where to go: the search, Algorithm 1, endless cycles, and the online controllers."""
+"""Where to go. What all grounds share is here, and each ground's search in its own folder."""

@@ -8,8 +8,6 @@ L < 1 is thus exactly the condition. A team detects at most the sum of its membe
 L is a lower bound. Either way, L > 1 proves that no plan exists.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from dataclasses import dataclass
@@ -19,9 +17,10 @@ from typing import Any
 import numpy as np
 
 from persmon_ros.errors import InfeasibleError, PersmonError
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.detection import detection
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import name_points
-from persmon_ros.model.trajectory import Floats
+from persmon_ros.wording import name_points
 
 MAX_ENTRIES = 150_000
 
@@ -47,8 +46,8 @@ def capacity(mission: Mission) -> Capacity:
         fleet = Counter({max(fleet): len(mission.robots)})
     kept = _thin(mission, need, list(fleet))
     positions, unit = mission.points.positions[kept], need.max()
-    detection = [_detection(mission, positions, reach) for reach in fleet]
-    if len(fleet) == 1 and detection[0].nnz == len(kept):  # isolated points need no solver
+    sensed = [_detection(mission, positions, reach) for reach in fleet]
+    if len(fleet) == 1 and sensed[0].nnz == len(kept):  # isolated points need no solver
         dwell[kept] = need[kept]
         return Capacity(
             float(dwell.sum()) / len(mission.robots), dwell, dwell / len(mission.robots)
@@ -57,7 +56,7 @@ def capacity(mission: Mission) -> Capacity:
     robots = -np.array([list(fleet.values())], float).T
     result = linprog(
         np.append(np.zeros(len(fleet) * len(kept)), 1),
-        A_ub=sparse.bmat([[-sparse.hstack(detection), None], [time_spent, robots]]),
+        A_ub=sparse.bmat([[-sparse.hstack(sensed), None], [time_spent, robots]]),
         b_ub=np.append(-need[kept] / unit, np.zeros(len(fleet))),
         method="highs",
     )
@@ -109,9 +108,7 @@ def _thin(mission: Mission, need: Floats, ranges: list[float]) -> Any:
 def _detection(mission: Mission, positions: Floats, reach: float) -> Any:
     """The sparse matrix of p(alpha_i, alpha_j)."""
     from scipy import sparse
-    from scipy.spatial import cKDTree
 
-    loop = mission.route.length if mission.route.closed else None
-    tree = cKDTree((positions % loop if loop else positions)[:, None], boxsize=loop)
-    near = tree.sparse_distance_matrix(tree, reach * (1 - 1e-12), output_type="ndarray")
-    return sparse.csr_matrix((1 - near["v"] / reach, (near["i"], near["j"])), (len(positions),) * 2)
+    near = mission.ground.distances_within(positions, reach)
+    entries = detection(near["v"], reach), (near["i"], near["j"])
+    return sparse.csr_matrix(entries, (len(positions),) * 2)

@@ -1,7 +1,5 @@
 """`plan`: the one entry to offline planning."""
 
-from __future__ import annotations
-
 import math
 import signal
 import threading
@@ -13,14 +11,13 @@ from dataclasses import replace
 from persmon_ros.errors import InfeasibleError, InputError
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, Plan, name_points, score
+from persmon_ros.model.plan import Course, Plan, score
 from persmon_ros.model.trajectory import simplify
+from persmon_ros.planning.by_ground import methods_for
 from persmon_ros.planning.capacity import capacity, check_capacity
-from persmon_ros.planning.endless import plan_endless
-from persmon_ros.planning.finite import plan_finite
-from persmon_ros.planning.ipa import algorithm_1
-from persmon_ros.planning.search import Effort
-from persmon_ros.planning.sweep import check_size, sweep
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.size_limits import check_size
+from persmon_ros.wording import name_points
 
 METHODS = ("search", "ipa")
 
@@ -54,7 +51,7 @@ def plan(
             return interrupted.is_set() or time.perf_counter() > deadline
 
         if method == "ipa":
-            course, history = algorithm_1(mission, theta, stopped)
+            course, history = methods_for(mission).algorithm_1(mission, theta, stopped)
             result = replace(_finished(mission, course), history=tuple(history))
         else:
             check_capacity(mission)
@@ -66,15 +63,7 @@ def plan(
 
 def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> Plan:
     """The search's plan or, failing one that meets the mission, its nearest miss."""
-    courses, history, aim = [sweep(mission)], [], mission.cautious()
-    if mission.endless:
-        if cycle := plan_endless(aim, capacity(aim), effort, warm):
-            courses, history = [*courses, cycle[0]], cycle[1]
-    else:
-        if len(mission.robots) == 1:
-            courses.append(algorithm_1(mission, stopped=effort.stopped)[0])
-        searched, history = plan_finite(aim, effort, [*courses, warm] if warm else courses)
-        courses += searched
+    courses, history = methods_for(mission).search(mission, effort, warm)
     best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
     return replace(best, history=(*history, best.cost))
 

@@ -9,10 +9,10 @@ import pytest
 from bag_writer import CORRIDOR, corridor, drive, position, stepped, stepped_cost, write_bag
 
 from persmon_ros.analysis.comparison import compare
-from persmon_ros.analysis.patrol import score_bag
 from persmon_ros.analysis.results import Results
-from persmon_ros.analysis.words import figure, lasting, metres
-from persmon_ros.planning.search import Effort
+from persmon_ros.analysis.scoring import score_bag
+from persmon_ros.planning.effort import Effort
+from persmon_ros.wording import figure, lasting, metres
 
 QUICK = Effort(0.01, workers=1)
 

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from support import MISSIONS, PAPER, write_mission
+from missions import MISSIONS, PAPER, write_mission
 
 from persmon_ros.cli import COMMANDS, options
 from persmon_ros.planning.controllers import CONTROLLERS
@@ -36,7 +36,7 @@ def test_the_summary_shows_the_sweep_and_the_load(persmon):
 def test_an_endless_mission_is_simulated_for_its_duration(
     persmon, tmp_path, monkeypatch, controller
 ):
-    monkeypatch.setattr("persmon_ros.planning.search.WORK", 5e6)
+    monkeypatch.setattr("persmon_ros.planning.route.search.WORK", 5e6)
     points = {"positions": [2, 9], "growth": 0.1, "reduction": 3}
     mission = write_mission(tmp_path, horizon=None, points=points)
     status, found, _ = persmon(

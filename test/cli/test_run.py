@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 import ros  # noqa: F401  (skips without rclpy)
-from support import MISSIONS, example
+from missions import MISSIONS, example
 
-from persmon_ros.cli.live import picture
-from persmon_ros.nodes.processes import localhost_environment, private_domain
-from persmon_ros.robot.monitor import Monitor
+from persmon_ros.bringup.isolation import localhost_environment, private_domain
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.views.route.live import picture
 
 
 def run(*words):

@@ -6,11 +6,11 @@ import re
 import shutil
 
 import pytest
-from support import ROOT
+from missions import ROOT
 
 from persmon_ros import InputError, load_mission, load_plan
-from persmon_ros.robot.monitor import Monitor
-from persmon_ros.robot.state_file import restore_state
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.state_file import restore_state
 
 ROUNDS = int(os.environ.get("PERSMON_FUZZ", 400))
 WORDS = [

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import MISSIONS
+from missions import MISSIONS
 
 from persmon_ros import InputError
 from persmon_ros.files.output import check_writable, write_atomically

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from support import MISSIONS, PAPER, example, make_mission, write_mission
+from missions import MISSIONS, PAPER, example, make_mission, write_mission
 
 from persmon_ros import InputError, load_mission
 from persmon_ros.model.mission_file import dump_mission, parse_mission

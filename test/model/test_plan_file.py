@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from support import make_mission
+from missions import make_mission
 
 from persmon_ros import InputError, load_plan, plan, save_plan
 

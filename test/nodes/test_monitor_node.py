@@ -3,8 +3,8 @@ import signal
 
 import numpy as np
 import pytest
+from missions import PAPER, write_mission
 from ros import LATCHED, Unicycle, odometry
-from support import PAPER, write_mission
 
 # isort: split
 from builtin_interfaces.msg import Time
@@ -60,15 +60,15 @@ def test_after_sigkill_it_resumes_from_its_state_file(graph, tmp_path):
     mission, path = write_mission(tmp_path, horizon=5000), tmp_path / "state.json"
     base, states = Unicycle(graph, pose=(4.0, 4.0, 0.0)), graph.states()
     monitor = graph.start("monitor", mission=mission, state_file=path)
-    graph.until(lambda: states and states[0].members[0].placed)
+    graph.until(lambda: states and states[0].robots[0].placed)
     base.x += 0.25
     graph.until(lambda: path.exists() and json.loads(path.read_text())["queues"]["level"][0] == 0)
     monitor.send_signal(signal.SIGKILL)
     monitor.wait()
     saved, base.x = json.loads(path.read_text()), 14.0
     graph.start("monitor", mission=mission, state_file=path)
-    graph.until(lambda: states[0].members[0].position > 9)
+    graph.until(lambda: states[0].robots[0].position > 9)
     state = states[0]
-    assert state.members[0].position == pytest.approx(10) and state.time > saved["time"]
+    assert state.robots[0].position == pytest.approx(10) and state.time > saved["time"]
     assert state.levels[0] == pytest.approx(0.01 * (state.time - saved["time"]))
     assert state.levels[20] == pytest.approx(2 + 0.01 * state.time)

@@ -7,7 +7,7 @@ from persmon_ros import load_mission, plan, save_plan
 if not os.environ.get("CI"):
     pytest.importorskip("mujoco")
 
-from physics import patrol, write_slow_robot
+from mujoco_robot import patrol, write_slow_robot
 
 RATE = 5  # Hz of odometry: harder to steer by than a real base's, and quicker to run
 

@@ -2,10 +2,11 @@ import math
 import signal
 
 import pytest
+from missions import ROOT, write_mission
 from ros import BEST_EFFORT, LATCHED, Unicycle, odometry
-from support import ROOT, write_mission
 
-from persmon_ros.nodes.launch_plan import PARAMETERS, plan_launch
+from persmon_ros.bringup.launch_arguments import resolve_launch
+from persmon_ros.bringup.parameter_files import PARAMETERS
 
 # isort: split
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, TwistStamped
@@ -54,13 +55,13 @@ def test_the_launched_nodes_stop_a_hung_or_killed_planner_and_never_lay_the_rout
     graph, mission, monkeypatch
 ):
     monkeypatch.setenv("ROS_HOME", str(graph.folder))
-    nodes = plan_launch(
+    nodes = resolve_launch(
         "robot", {"mission": str(mission), "controller": "sweep"}, ROOT / "config"
     ).nodes
     base, states = Unicycle(graph, TwistStamped, pose=(3.0, -2.0, 1.0)), graph.states()
     started = graph.launch(nodes)
     for number in signal.SIGSTOP, signal.SIGKILL:
-        graph.until(lambda: base.moving and states and states[0].members[0].position > 1)
+        graph.until(lambda: base.moving and states and states[0].robots[0].position > 1)
         started["planner"].send_signal(number)
         graph.until_said("died or hangs", by="watchdog")
         base.until_stopped()
@@ -70,8 +71,8 @@ def test_the_launched_nodes_stop_a_hung_or_killed_planner_and_never_lay_the_rout
         assert started[name].wait(30) == 0
     first_run, driven = states[0].run, math.hypot(base.x - 3, base.y + 2)
     graph.launch(nodes)
-    graph.until(lambda: base.moving and states[0].run != first_run and states[0].members[0].placed)
-    assert states[0].members[0].position > driven - 0.1
+    graph.until(lambda: base.moving and states[0].run != first_run and states[0].robots[0].placed)
+    assert states[0].robots[0].position > driven - 0.1
 
 
 def test_each_fault_stops_the_robot_says_why_and_passes(graph, mission):
@@ -122,7 +123,7 @@ def test_without_a_monitor_or_a_frame_it_holds_still_until_it_has_both(graph, tm
     fix = odometry(stamp, 10, 13, math.pi / 2, PoseWithCovarianceStamped, "map")
     graph.node.create_publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED).publish(fix)
     graph.until(lambda: abs(base.x) > 0.5)
-    assert abs(base.y) < 0.05 and 1 < states[0].members[0].position < 9
+    assert abs(base.y) < 0.05 and 1 < states[0].robots[0].position < 9
 
 
 def test_on_the_wall_clock_it_leaves_on_a_quick_plan_and_replans_while_driving(graph, tmp_path):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from missions import MISSIONS, ROOT, write_mission
 from ros import Graph
-from support import MISSIONS, ROOT, write_mission
 
-from persmon_ros.nodes.launch_plan import plan_launch
+from persmon_ros.bringup.launch_arguments import resolve_launch
 
 # isort: split
 from rcl_interfaces.srv import SetParameters
@@ -12,7 +12,7 @@ from rclpy.parameter import Parameter
 
 def simulation(graph, **arguments):
     arguments = {key: str(value) for key, value in ({"speedup": 1000} | arguments).items()}
-    graph.launch(plan_launch("sim", arguments, ROOT / "config").nodes)
+    graph.launch(resolve_launch("sim", arguments, ROOT / "config").nodes)
     return graph.states(f"{arguments.get('namespace', '')}/mission_state")
 
 
@@ -74,7 +74,7 @@ def test_a_team_covers_for_a_silent_robot_and_takes_it_back(graph, tmp_path):
         assert graph.call("simulator/set_parameters", SetParameters, request).results[0].successful
 
     def positions():
-        return np.array([member.position for member in states[0].members])
+        return np.array([member.position for member in states[0].robots])
 
     graph.until(lambda: states and states[0].time > 1)
     silence("robot_1")  # the leader
@@ -84,5 +84,5 @@ def test_a_team_covers_for_a_silent_robot_and_takes_it_back(graph, tmp_path):
     graph.until(lambda: positions()[1] < stuck + 4)
     graph.until(lambda: positions()[1] > 17.5)
     silence("")
-    graph.until(lambda: states[0].members[0].able and abs(positions()[0] - stuck) > 2.5)
+    graph.until(lambda: states[0].robots[0].able and abs(positions()[0] - stuck) > 2.5)
     assert np.diff(positions())[0] >= 1 - 1e-6

@@ -1,5 +1,5 @@
 import pytest
-from support import make_mission
+from missions import make_mission
 
 from persmon_ros import InfeasibleError, plan
 from persmon_ros.planning.capacity import capacity

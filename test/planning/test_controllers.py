@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from missions import example, make_mission, random_mission
 from oracle import brute_force, faults
-from support import example, make_mission, random_mission
 
 from persmon_ros.model.trajectory import cut
 from persmon_ros.planning.controllers import make_controller
-from persmon_ros.robot.simulation import simulate
+from persmon_ros.simulation.closed_loop import simulate
 
 
 def driven(mission, name, **options):

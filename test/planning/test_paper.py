@@ -4,15 +4,15 @@ import random
 
 import numpy as np
 import pytest
+from missions import example, make_mission
 from oracle import forward_ipa
-from support import example, make_mission
 
 from persmon_ros import plan
 from persmon_ros.model.plan import score
 from persmon_ros.planning.controllers import make_controller
-from persmon_ros.planning.ipa import Switching
-from persmon_ros.planning.sweep import sweep
-from persmon_ros.robot.simulation import simulate
+from persmon_ros.planning.paper.algorithm_1 import Switching
+from persmon_ros.planning.route.sweep import sweep
+from persmon_ros.simulation.closed_loop import simulate
 
 PRINTED = [98.03, 2.94, 96.97, 3.21, 96.65, 3.61, 96.35, 4.08, 95.70, 4.57]
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from missions import example, make_mission, random_mission
 from oracle import brute_force, faults, repeated, steady_cost
-from support import example, make_mission, random_mission
 
 from persmon_ros import InfeasibleError, InputError, plan
 from persmon_ros.model.plan import score
-from persmon_ros.planning.objective import Itinerary, Objective, Penalties
+from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
-from persmon_ros.planning.search import Effort
-from persmon_ros.planning.sweep import sweep
+from persmon_ros.planning.route.objective import Itinerary, Objective, Penalties
+from persmon_ros.planning.route.sweep import sweep
 
 
 @pytest.mark.parametrize("endless", [False, True])

@@ -1,0 +1,175 @@
+"""Scoring a recorded patrol: bag -> poses -> tracks along the route -> the queues' ledger."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.analysis.track import GAP, Span, Track, follow
+from persmon_ros.bags.pose_sources import Request, Source, check_for_poses, choose_source
+from persmon_ros.bags.poses import Poses, read_poses
+from persmon_ros.bags.reader import Bag, Progress, open_bag
+from persmon_ros.bags.recorded_mission import Origin, RecordedMission
+from persmon_ros.errors import InputError
+from persmon_ros.geometry import Floats
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.queues import queues_at
+from persmon_ros.model.trajectory import Knots
+from persmon_ros.wording import counted
+
+_STEPS = 400  # times at which J so far is noted
+_PIECES = 100_000  # legs times points in range, for the integrator to hold at once
+
+
+@dataclass(frozen=True, eq=False)
+class Patrol:
+    """What was driven. `mission` has the measured starts, duration and changes of growth."""
+
+    bag: Path
+    start: float  # the stamp of time 0
+    mission: Mission
+    tracks: list[Track]
+    ledger: NDArray[Any]
+    costs: Floats  # rows of a time and J so far
+    warnings: list[str]
+
+    @property
+    def duration(self) -> float:
+        return self.mission.horizon
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs[-1, 1])
+
+
+def score_bag(
+    path: Path,
+    mission: Mission | None = None,
+    *,
+    topics: Sequence[str] = (),
+    base_frame: str | None = None,
+    max_gap: float = math.inf,
+    progress: Progress | None = None,
+) -> Patrol:
+    """Score a bag against `mission`, or against the mission that it carries."""
+    with open_bag(path, progress) as bag:
+        check_for_poses(bag)
+        recorded = RecordedMission(bag, topics[0] if topics else None)
+        mission = mission or recorded.mission()
+        request = Request(namespace=recorded.namespace, base_frame=base_frame)
+        sources, origins = _placed_sources(bag, recorded, mission, request, topics)
+        team = read_poses(bag, sources, recorded.start)
+    start, duration = _extent(bag, team, recorded.start, mission.horizon)
+    mission = recorded.with_growth(mission, max(team, key=lambda poses: len(poses.times)), start)
+    span = Span(start, duration, max_gap)
+    tracks = [
+        follow(team.pop(0), mission.ground, robot, span, own)
+        for robot, own in zip(mission.robots, origins)
+    ]
+    robots = tuple(replace(track.robot, start=track.start) for track in tracks)
+    events = tuple(event for event in mission.events if event.time < duration)
+    mission = replace(mission, horizon=duration, robots=robots, events=events)
+    ledger, costs = run_queues(mission, [track.knots for track in tracks])
+    doubts = [sentence for track in tracks for sentence in _doubts(track, mission)]
+    return Patrol(bag.path, start, mission, tracks, ledger, costs, bag.warnings + doubts)
+
+
+def run_queues(mission: Mission, paths: Sequence[Knots]) -> tuple[NDArray[Any], Floats]:
+    """The ledger at the horizon and J on the way there, in memory that does not grow with time."""
+    positions = np.sort(mission.points.positions)
+    reach = 2 * max(robot.sensing_range for robot in mission.robots)
+    in_range = int((positions.searchsorted(positions + reach) - np.arange(len(positions))).max())
+    marks = np.linspace(0, mission.horizon, _STEPS + 1, dtype=float)
+    stride = max(1, _PIECES // (max(in_range, 1) * len(paths)))
+    times = np.unique(np.concatenate([marks, *(path[::stride, 0] for path in paths)]))
+    times = times[(times >= 0) & (times <= mission.horizon)]
+    costs = []
+    for queues in queues_at(mission, paths, times):
+        costs.append(queues.cost)
+    return queues.ledger, np.column_stack([marks, np.interp(marks, times, costs)])
+
+
+def _placed_sources(
+    bag: Bag, recorded: RecordedMission, mission: Mission, request: Request, topics: Sequence[str]
+) -> tuple[list[Source], Sequence[list[Origin] | None]]:
+    """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
+    if recorded.was_laid(mission.ground):
+        sources = _sources(bag, mission, request, topics)
+        pairs = zip(mission.robots, sources)
+        origins = [recorded.origins(mission, robot.name, source.target) for robot, source in pairs]
+        if mission.ground.relative or all(origins):
+            return sources, origins
+    sources = _sources(bag, mission, replace(request, frame=mission.ground.frame), topics)
+    return sources, [None] * len(sources)
+
+
+def _sources(bag: Bag, mission: Mission, request: Request, topics: Sequence[str]) -> list[Source]:
+    robots = mission.robots
+    if len(topics) not in (0, 1, len(robots)):
+        raise InputError(
+            f"--topic is given {len(topics)} times, and the mission has {len(robots)} "
+            "robot(s). Give it once, or once for each robot in the mission's order."
+        )
+    named: Sequence[str | None] = topics or [None]
+    sources = []
+    for index, robot in enumerate(robots):
+        # A lone robot needs no namespace, but is told from others in the bag if it has one.
+        own = f"{request.namespace}/{robot.name}/odom" in bag.topics
+        usual = f"{request.namespace}/odom" in bag.topics
+        name = robot.name if len(robots) > 1 or (own and not usual and not topics) else None
+        topic = named[index % len(named)]
+        sources.append(choose_source(bag, replace(request, robot=name, topic=topic)))
+    if len(set(sources)) < len(sources):
+        raise InputError(
+            f"{bag.path}: two robots would have the same poses. Give --topic relative to each "
+            "robot's namespace, or once for each robot."
+        )
+    return sources
+
+
+def _extent(
+    bag: Bag, team: list[Poses], start: float | None, horizon: float
+) -> tuple[float, float]:
+    """The stamp of time 0, and the duration."""
+    heard = [poses.times for poses in team if len(poses.times)]
+    recorded = start is not None  # a monitor's recording always runs on a little
+    if start is None:
+        start = min((float(times[0]) for times in heard), default=0.0)
+    end = max((float(times[-1]) for times in heard if times[-1] > start), default=start)
+    if end == start:
+        labels = ", ".join(poses.source.label for poses in team)
+        problem = f"{bag.path}: {labels} has too few usable poses to score: they span no time."
+        raise InputError(" ".join([problem, *bag.warnings]))
+    if end - start > horizon + GAP and not recorded:
+        bag.warn(
+            f"The bag lasts {end - start:,.0f} s, and only the mission's horizon of {horizon:,g} s "
+            "was scored. Leave the horizon out to score it all."
+        )
+    return start, min(round(end - start, 6) or end - start, horizon)
+
+
+def _doubts(track: Track, mission: Mission) -> list[str]:
+    found = []
+    for bridged, outcome in [(True, "bridged by straight motion"), (False, "counted as unwatched")]:
+        if gaps := [gap for gap in track.gaps if gap.bridged == bridged]:
+            worst = max(gaps, key=lambda gap: gap.end - gap.start)
+            found.append(
+                f"{track.topic} has {counted(len(gaps), 'gap')}, "
+                f"{sum(gap.end - gap.start for gap in gaps):,.1f} s in all, {outcome}. "
+                f"The longest is {worst.end - worst.start:,.1f} s, from {worst.start:,.1f} s."
+            )
+    if track.jumps:
+        found.append(
+            f"{track.topic} has {counted(track.jumps, 'jump')} too long to have been driven."
+        )
+    if track.time_off_route > 0.1 * mission.horizon:
+        found.append(
+            f"{track.robot.name} was over {mission.ground.tolerance:g} m from the route for "
+            f"{track.time_off_route / mission.horizon:.0%} of the time, and sensed nothing then. "
+            "If that is a surprise, check the route's frame and tolerance."
+        )
+    return found

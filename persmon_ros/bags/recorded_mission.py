@@ -1,0 +1,147 @@
+"""What a recording says about its own mission: the file, its start, its route, and growth."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.bags.decoder import Decoder
+from persmon_ros.bags.poses import Poses
+from persmon_ros.bags.reader import Bag
+from persmon_ros.bags.tf_tree import normalised, yaws
+from persmon_ros.errors import InputError
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.interface import Ground
+from persmon_ros.model.mission import Event, Mission
+from persmon_ros.model.mission_file import parse_mission
+
+_TYPES = {
+    "mission": "std_msgs/msg/String",
+    "mission_start": "std_msgs/msg/Header",
+    "growth_rates": "std_msgs/msg/Float64MultiArray",
+}
+_ORIGIN = "geometry_msgs/msg/PoseStamped"
+
+
+class Origin(NamedTuple):
+    """The pose of the route's own frame, from `stamp` on."""
+
+    stamp: float
+    pose: Pose
+
+
+class RecordedMission:
+    def __init__(self, bag: Bag, topic: str | None = None) -> None:
+        """Reads the monitor's topics. Of several missions, it takes the one above `topic`."""
+        self._bag = bag
+        self.namespace = _namespace(bag, topic)
+        self.start: float | None = None  # the stamp of mission time 0
+        self._text: str | None = None
+        self._rates: list[tuple[float, Floats]] = []  # by receive time
+        self._origins: dict[str, list[tuple[bytes, Origin]]] = defaultdict(list)  # with frames
+        names = [
+            name
+            for name, kind, _ in bag.topics.values()
+            for space, _, leaf in [name.rpartition("/")]
+            if (space, kind) == (self.namespace, _TYPES.get(leaf))
+            or (leaf, kind) == ("route_origin", _ORIGIN)
+        ]
+        bag.decode(names, self._hear)
+
+    def mission(self) -> Mission:
+        if not self._text:
+            raise InputError(
+                f"{self._bag.path}: does not carry its mission. Give one with --mission; "
+                "`persmon init --from-bag` writes one to start from."
+            )
+        return parse_mission(self._text, f"{self._bag.path} ({self.namespace}/mission)")
+
+    def was_laid(self, ground: Ground) -> bool:
+        """Whether the route lies through a first pose, or where a recorded monitor placed it."""
+        if ground.relative or not (self._text and any(self._origins.values())):
+            return ground.relative
+        recorded = self.mission().ground
+        return not recorded.relative and np.array_equal(recorded.outline, ground.outline)
+
+    def origins(self, mission: Mission, robot: str, frame: bytes) -> list[Origin]:
+        """Where the monitor placed the route for this robot, if it did so in `frame`."""
+        laid = self._origins[f"{self.namespace}/{robot}/route_origin"]
+        if len(mission.robots) == 1 and not laid:
+            laid = self._origins[f"{self.namespace}/route_origin"]
+        leaf = frame.rpartition(b"/")[2]
+        if leaf and any(own.rpartition(b"/")[2] not in (leaf, b"") for own, _ in laid):
+            if mission.ground.relative:
+                self._bag.warn(
+                    f"The recorded route_origin is not in the frame of the poses of {robot}, so "
+                    "the route was laid through the first of those."
+                )
+            return []
+        return [origin for _, origin in laid]
+
+    def with_growth(self, mission: Mission, poses: Poses, start: float) -> Mission:
+        """The mission with the recorded changes of growth as events, timed by the poses' clock."""
+        if not self._rates:
+            return mission
+        heard = [received for received, _ in self._rates]
+        times = np.interp(heard, np.maximum.accumulate(poses.received), poses.times) - start
+        growth, reduction = mission.points.growth.copy(), mission.points.reduction
+        events: list[Event] = []
+        planned, refused = list(reversed(mission.events)), 0
+        for time, (_, rates) in zip(np.maximum(times, 0).tolist(), self._rates):
+            while planned and planned[-1].time <= time:
+                events.append(planned.pop())
+                growth[events[-1].point] = events[-1].growth
+            if len(rates) != len(growth) or np.any((rates < 0) | (rates >= reduction)):
+                refused += 1
+                continue
+            for point in np.flatnonzero(~np.isnan(rates) & (rates != growth)).tolist():
+                growth[point] = rates[point]
+                events.append(Event(time, point, float(rates[point])))
+        if refused:
+            self._bag.warn(
+                f"{refused:,} of the growth_rates messages were ignored. Each needs "
+                f"{len(growth):,} values, from 0 to below each point's reduction."
+            )
+        return replace(mission, events=(*events, *reversed(planned)))
+
+    def _hear(self, topic: str, received: float, decoder: Decoder, data: bytes) -> None:
+        leaf = topic.rpartition("/")[2]
+        if leaf == "mission":
+            self._text = self._text or decoder.text(data)
+        elif leaf == "mission_start":
+            if self.start is None:
+                self.start = decoder.stamp(data)
+            elif decoder.stamp(data) != self.start:
+                self._bag.warn("The mission was started more than once. Time runs from the first.")
+        elif leaf == "growth_rates":
+            rates = decoder.numbers(data)
+            if self._rates and rates.tobytes() == self._rates[-1][1].tobytes():
+                rates = self._rates[-1][1]  # a steady publisher costs no memory
+            self._rates.append((received, rates))
+        else:
+            stamp, frame, placement = decoder.pose(data, odometry=False)
+            if not np.isfinite(placement).all():
+                raise ValueError("not a pose")
+            (x, y), (yaw,) = placement[:2], yaws(normalised(np.array([placement[3:]]))).tolist()
+            self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw))))
+
+
+def _namespace(bag: Bag, topic: str | None) -> str:
+    spaces = sorted(
+        {
+            space
+            for name, kind, messages in bag.topics.values()
+            for space, _, leaf in [name.rpartition("/")]
+            if messages and _TYPES.get(leaf) == kind
+        }
+    )
+    if len(spaces) < 2:
+        return spaces[0] if spaces else ""
+    pose_topic = "/" + (topic or "").lstrip("/")
+    if above := [space for space in spaces if pose_topic.startswith(f"{space}/")]:
+        return above[-1]
+    raise InputError(
+        f"{bag.path}: holds the missions of {', '.join(spaces)}. Choose one by naming its poses "
+        "with --topic."
+    )

@@ -1,0 +1,1 @@
+"""Which nodes a patrol needs, with which parameters. It needs no ROS."""

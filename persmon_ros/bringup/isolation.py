@@ -1,0 +1,44 @@
+"""Keeping a simulation's traffic on this machine, and away from real robots."""
+
+import os
+import random
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from persmon_ros.errors import PersmonError
+
+_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI", "ROS_LOCALHOST_ONLY")
+
+
+def localhost_environment() -> dict[str, str]:
+    """This process's environment, changed so that ROS traffic stays on the machine."""
+    env = {key: value for key, value in os.environ.items() if key not in _WAYS_OUT}
+    profile = str(Path(__file__).with_name("quick_discovery.xml"))
+    env |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "GZ_IP": "127.0.0.1"}
+    env["FASTDDS_DEFAULT_PROFILES_FILE"] = profile
+    distro = env.get("ROS_DISTRO", "jazzy")  # later ones warn about the older names
+    if distro <= "jazzy":
+        env["FASTRTPS_DEFAULT_PROFILES_FILE"] = profile
+    if distro == "humble":
+        env["ROS_LOCALHOST_ONLY"] = "1"
+    return env
+
+
+@contextmanager
+def private_domain() -> Iterator[int]:
+    """A ROS domain that nothing on this machine uses, held against other callers meanwhile."""
+    for domain in random.sample(range(20, 101), 81):
+        port = 7400 + 250 * domain
+        with socket.socket() as lock, socket.socket(type=socket.SOCK_DGRAM) as probe:
+            try:
+                lock.bind(("127.0.0.1", port))  # DDS has no use for the TCP port
+                probe.bind(("127.0.0.1", port + 10))  # the domain's first participant has this one
+            except OSError:
+                continue
+            probe.close()
+            if str(domain) != os.environ.get("ROS_DOMAIN_ID"):
+                yield domain
+                return
+    raise PersmonError("no ROS domain is free on localhost. Is the loopback interface up?")

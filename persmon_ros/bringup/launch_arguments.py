@@ -1,0 +1,135 @@
+"""The launch files' arguments, and the nodes and parameters that they lead to."""
+
+import os
+import re
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from persmon_ros.bags.writer import check_recording_path
+from persmon_ros.bringup.node_list import EXAMPLE, NodeSpec, patrol_nodes
+from persmon_ros.bringup.parameter_files import find_profile, read_parameters
+from persmon_ros.errors import InputError
+from persmon_ros.files.text import TRUTH, suggest
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.mission_file import load_mission
+from persmon_ros.simulation import gazebo
+
+# An argument that is left empty keeps the parameter's default, or its value in params_file.
+_COMMON = {
+    "mission": ("", "The mission file. A simulation has a default."),
+    "controller": ("", "plan (the default), receding, myopic or sweep."),
+    "plan": ("", "A plan file to follow."),
+    "replan": ("", "true leaves the plan file when it no longer fits."),
+    "duration": ("", "Seconds after which the mission ends early."),
+    "namespace": ("", "For all nodes and topics."),
+    "params_file": ("", "Further parameters, as in config/params.yaml."),
+    "record": ("", "A new folder to record a bag into."),
+    "rviz": ("false", "Start RViz."),
+}
+_LOCALHOST = {"localhost": ("true", "Keep ROS traffic on this machine.")}
+_TEAM = {"allow_no_separation": ("", "true lets a team drive without a separation.")}
+ARGUMENTS = {
+    "sim": _COMMON | _LOCALHOST | {
+        "speedup": ("", "At most this times real time."),
+        "drive": ("", "auto, rail or differential."),
+    },
+    "gazebo": _COMMON | _LOCALHOST | _TEAM | {"gui": ("true", "Show Gazebo's window.")},
+    "robot": _COMMON | _TEAM | {
+        "profile": ("", "Names in config/robots, or files, separated by commas."),
+        "use_sim_time": ("", "true follows /clock."),
+        "at_start": ("", "true lays a waypoint route through the robot's first pose."),
+        "state_file": ("", "Where the monitor saves its state, and resumes from."),
+        "restore": ("", "What to take from the saved state: all, route or nothing."),
+        "monitor": ("true", "Start the monitor. A team needs one, on any machine."),
+        "robots": ("all", "Whose planners start here: all, none, or names separated by commas."),
+    },
+}  # fmt: skip
+_SWITCHES = ("namespace", "params_file", "profile", "rviz", "localhost", "gui", "monitor", "robots")
+
+
+@dataclass(frozen=True)
+class LaunchSetup:
+    mission: Mission
+    namespace: str
+    nodes: list[NodeSpec]
+    parameters: dict[str, object]
+    switches: dict[str, bool]
+
+
+def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchSetup:
+    """Raises `InputError` before anything starts. `config` is the package's folder of that name."""
+    args = {name: given.get(name, default) for name, (default, _) in ARGUMENTS[kind].items()}
+    if not re.fullmatch(r"/?([A-Za-z_]\w*/?)*", args["namespace"], re.ASCII):
+        raise InputError("namespace: may hold only letters, digits, underscores and slashes.")
+    parameters: dict[str, object] = (
+        {} if kind == "robot" else {"mission": EXAMPLE, "use_sim_time": True}
+    )
+    parameters |= gazebo.PARAMETERS if kind == "gazebo" else {}
+    files = [find_profile(name, config) for name in _listed(args.get("profile", ""))]
+    for path in [
+        *files,
+        *([Path(args["params_file"]).expanduser()] if args["params_file"] else []),
+    ]:
+        parameters |= read_parameters(path)
+    parameters |= {name: value for name, value in args.items() if value and name not in _SWITCHES}
+    if "mission" not in parameters:
+        raise InputError("mission: is not set. Add mission:=FILE")
+    mission = load_mission(Path(str(parameters["mission"])).expanduser())
+    if kind != "sim":
+        _check_drivable(
+            mission, _flag("allow_no_separation", parameters.get("allow_no_separation"))
+        )
+    if "record" in parameters:
+        check_recording_path(Path(str(parameters["record"])).expanduser())
+    namespace = args["namespace"].strip("/")
+    if kind == "robot" and "state_file" not in parameters:
+        parameters = {
+            "state_file": _route_memory(mission, namespace),
+            "restore": "route",
+        } | parameters
+    switches = {name: _flag(name, args.get(name)) for name in ("rviz", "localhost", "gui")}
+    nodes = patrol_nodes(
+        mission, namespace, parameters, stub=kind == "sim",
+        monitor=_flag("monitor", args.get("monitor", True)),
+        robots=_robots(mission, args.get("robots", "all")),
+    )  # fmt: skip
+    return LaunchSetup(mission, namespace, nodes, parameters, switches)
+
+
+def _check_drivable(mission: Mission, allow_no_separation: bool) -> None:
+    if len(mission.robots) > 1 and not (mission.separation or allow_no_separation):
+        raise InputError(
+            f"{mission.source}: separation: a team of solid robots needs a positive one. Add it, "
+            "or launch with allow_no_separation:=true if they cannot collide."
+        )
+    if not mission.ground.drivable:
+        raise InputError(f"{mission.source}: route: a closed route needs waypoints to be driven.")
+
+
+def _route_memory(mission: Mission, namespace: str) -> Path:
+    """The default state file, which keeps a second launch from laying the route mid-corridor."""
+    folder = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "persmon"
+    folder.mkdir(parents=True, exist_ok=True)
+    place = f"{os.environ.get('ROS_DOMAIN_ID', '0')} {namespace}".encode()
+    return folder / f"{zlib.crc32(place, mission.ground_fingerprint):08x}.json"
+
+
+def _robots(mission: Mission, text: str) -> list[str] | None:
+    names = [robot.name for robot in mission.robots]
+    if text in ("all", "none"):
+        return None if text == "all" else []
+    for name in set(_listed(text)) - set(names):
+        raise InputError(f"robots: {mission.source} has no robot {name!r}. {suggest(name, names)}")
+    return _listed(text)
+
+
+def _listed(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _flag(name: str, value: object) -> bool:
+    if value and str(value).lower() not in TRUTH:
+        raise InputError(f"{name}: must be true or false, but is {value!r}.")
+    return bool(value) and TRUTH[str(value).lower()]

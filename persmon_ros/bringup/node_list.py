@@ -1,0 +1,68 @@
+"""Which nodes a patrol needs, and the command that starts each."""
+
+import json
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from persmon_ros.files.text import TRUTH
+from persmon_ros.model.mission import Mission
+
+PARENT = "PERSMON_PARENT"  # a node ends when the process with this id is no longer its parent
+EXAMPLE = Path(__file__).parents[1] / "example.yaml"
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    name: str
+    namespace: str = ""
+    parameters: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def use_sim_time(self) -> bool:
+        """That parameter as a bool: rclpy declares it itself, and takes no text for it."""
+        return TRUTH.get(str(self.parameters.get("use_sim_time")).lower(), False)
+
+    @property
+    def command(self) -> list[str]:
+        words = [sys.executable, "-m", "persmon_ros.nodes", self.name, "--ros-args"]
+        for key, value in {**self.parameters, "use_sim_time": self.use_sim_time}.items():
+            value = str(value) if isinstance(value, Path) else value
+            words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+        return [*words, "-r", f"__ns:=/{self.namespace.strip('/')}"]
+
+
+def prefixes(mission: Mission) -> list[str]:
+    """What each robot's topics begin with, seen from the monitor's namespace."""
+    return [f"{robot.name}/" for robot in mission.robots] if len(mission.robots) > 1 else [""]
+
+
+def patrol_nodes(
+    mission: Mission,
+    namespace: str,
+    parameters: Mapping[str, object],
+    *,
+    stub: bool = False,
+    monitor: bool = True,
+    robots: list[str] | None = None,
+) -> list[NodeSpec]:
+    """The nodes to start. Each gets all `parameters`, and takes those that it declares."""
+    waits = {"wait_for_planner": robots != [], "wait_for_recorder": "record" in parameters}
+    shared = {**waits, "watchdog": not stub, **parameters}
+    nodes = [NodeSpec("simulator", namespace, {**shared, "use_sim_time": False})] * stub
+    nodes += [NodeSpec("monitor", namespace, shared)] * monitor
+    nodes += [NodeSpec("recorder", namespace, shared)] * ("record" in parameters)
+    for robot, prefix in zip(mission.robots, prefixes(mission)):
+        if robots is None or robot.name in robots:
+            home = f"{namespace}/{prefix}".strip("/")
+            nodes += [NodeSpec("planner", home, shared)]
+            nodes += [NodeSpec("watchdog", home, shared)] * (not stub)
+    return nodes
+
+
+def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -> list[str]:
+    own = [odometry, pose, commands, "route_origin"]
+    shared = ["mission", "mission_start", "growth_rates", "uncertainty", "cost", "route"]
+    robots = [prefix + topic for prefix in prefixes(mission) for topic in own]
+    return [*shared, *robots, "/tf", "/tf_static", "/diagnostics"]

@@ -1,0 +1,54 @@
+"""What the commands that make a plan share: checking, writing and printing their outputs."""
+
+import argparse
+import json
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+from persmon_ros.files.output import check_writable
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Plan
+from persmon_ros.model.plan_file import plan_document, save_plan
+from persmon_ros.planning.offline import plan
+from persmon_ros.views.plan_summary import print_plan
+from persmon_ros.views.progress import progress_bar
+
+
+def plan_to_drive(mission: Mission, seed: int) -> Plan:
+    """The default plan, with a progress bar. Ctrl-C ends the command, and not just the search."""
+    usual = signal.signal(signal.SIGINT, lambda *why: signal.default_int_handler(*why))
+    try:
+        with progress_bar("Planning") as progress:
+            return plan(mission, seed=seed, progress=lambda done, _: progress(done))
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def check_outputs(args: argparse.Namespace, *inputs: Path | None) -> None:
+    """Raise now, and not after a long solve, if an output cannot be written."""
+    check_writable(getattr(args, "output", None), args.mission, args.plot, *inputs)
+    if args.plot:
+        from persmon_ros.views.plot import check_plot_path
+
+        check_writable(args.plot, args.mission, *inputs)
+        check_plot_path(args.plot)
+
+
+def deliver(args: argparse.Namespace, result: Plan, **extra: Any) -> None:
+    """Write the plan where the options say, and print it."""
+    try:
+        if args.output:
+            save_plan(result, args.output)
+    finally:  # a full disk must not lose the result too
+        if args.json:
+            print(json.dumps(plan_document(result) | extra))
+        else:
+            print_plan(result, extra)
+    for warning in result.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if args.plot:
+        from persmon_ros.views.plot import plot_plan
+
+        plot_plan(result, args.plot)

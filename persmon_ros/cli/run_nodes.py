@@ -1,0 +1,147 @@
+"""The work of `persmon run`: start the nodes, watch them, stop them, and sum up."""
+
+import argparse
+import json
+import math
+import signal
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from persmon_ros.bringup.isolation import private_domain
+from persmon_ros.bringup.node_list import EXAMPLE, patrol_nodes
+from persmon_ros.bringup.processes import running
+from persmon_ros.cli.outputs import check_outputs, plan_to_drive
+from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.mission_file import dump_mission, load_mission
+from persmon_ros.model.plan import Course, Plan
+from persmon_ros.model.plan_file import load_plan, save_plan
+from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.nodes import require_ros
+from persmon_ros.planning.controllers import make_controller
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.offline import best_plan
+from persmon_ros.simulation.closed_loop import replay
+from persmon_ros.views.live import live_view
+from persmon_ros.views.plan_summary import against, print_facts, sweep_cost
+from persmon_ros.wording import name_points
+
+NAMESPACE = "persmon"
+SHOW = 15.0  # wall seconds that a run takes by default
+STUCK = 300.0  # wall seconds in which the mission's clock must move
+
+
+def run_nodes(args: argparse.Namespace) -> None:
+    mission = load_mission(args.mission or EXAMPLE)
+    make_controller(args.controller, mission, args.window, args.step)
+    check_outputs(args, args.plan)
+    if args.plan and args.controller != "plan":
+        raise InputError(f"--plan: needs the controller 'plan', and not {args.controller!r}.")
+    if args.record:
+        from persmon_ros.bags.writer import check_recording_path
+
+        check_recording_path(args.record)
+    require_ros()
+    if args.plan:
+        planned = load_plan(mission, args.plan)
+    elif args.controller == "plan":
+        planned = plan_to_drive(mission, args.seed)
+    else:  # only a yardstick, so a mission that cannot be met still runs
+        planned = best_plan(mission, Effort(seed=args.seed))
+    with tempfile.TemporaryDirectory(prefix="persmon-") as folder, private_domain() as domain:
+        nodes = patrol_nodes(
+            mission, NAMESPACE, _parameters(args, planned, Path(folder)), stub=True
+        )
+        with running(nodes, domain, Path(folder)) as check:
+            state, track = _watch(mission, check, quiet=args.json)
+    _sum_up(args, planned, state, track)
+
+
+def _parameters(args: argparse.Namespace, planned: Plan, folder: Path) -> dict[str, object]:
+    mission = planned.mission
+    (folder / "mission.yaml").write_text(dump_mission(mission), "utf-8")
+    seconds = min(mission.horizon, args.duration or math.inf)
+    seconds = seconds if seconds < math.inf else 10 * mission.sweep_time
+    parameters = {
+        key: getattr(args, key) for key in ("controller", "window", "step", "duration", "seed")
+    }
+    parameters |= {"mission": folder / "mission.yaml", "use_sim_time": True}
+    parameters |= {"speedup": args.speedup or max(1.0, seconds / SHOW), "record": args.record}
+    if args.controller == "plan":
+        save_plan(planned, folder / "plan.json")
+        parameters |= {"plan": folder / "plan.json", "replan": True}
+    return {key: value for key, value in parameters.items() if value is not None}
+
+
+def _watch(
+    mission: Mission, check: Callable[[], None], quiet: bool
+) -> tuple[MissionState, list[list[float]]]:
+    """Until the end or Ctrl-C. Returns the last state, and rows of a time and all positions."""
+    from persmon_ros.nodes.state_listener import watch
+
+    track = [[0.0, *(robot.start for robot in mission.robots)]]
+    last, moved = None, time.monotonic()
+    interrupted: list[int] = []
+
+    def show(state: MissionState | None) -> bool:
+        nonlocal last, moved
+        check()
+        if state and state.time > track[-1][0]:
+            last, moved = state, time.monotonic()
+            track.append([state.time, *(member.position for member in state.robots)])
+            if len(track) > 200_000:  # an endless run must not fill the memory
+                del track[1:-1:2]
+            draw(state)
+        if time.monotonic() - moved > STUCK:
+            raise PersmonError(
+                "the mission's clock stands still: the nodes do not hear each other."
+            )
+        return not (interrupted or (last and last.time >= last.end))
+
+    handlers = {
+        number: signal.signal(number, lambda number, _: interrupted.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        with live_view(mission, quiet) as draw:
+            watch(NAMESPACE, show)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if last is None:
+        raise KeyboardInterrupt
+    return last, track
+
+
+def _sum_up(
+    args: argparse.Namespace, planned: Plan, state: MissionState, track: list[list[float]]
+) -> None:
+    mission = replace(planned.mission, horizon=state.time)
+    plan_cost, baseline = replay(mission, planned.course).cost, sweep_cost(mission)
+    if args.json:
+        summary = {"cost": state.cost, "duration": state.time, "controller": args.controller}
+        print(json.dumps(summary | {"plan_cost": plan_cost, "sweep_cost": baseline}))
+    else:
+        measured = (
+            f"{state.cost:.5g} over {state.time:.5g} s, with the controller {args.controller}"
+        )
+        facts = {"Measured J": measured, "Plan": against(state.cost, plan_cost)}
+        facts["Sweep"] = against(state.cost, baseline)
+        if args.record:
+            facts["Recording"] = f"persmon analyze {args.record} --report report.html"
+        print_facts(facts)
+    rows = np.array(track)
+    driven = replay(mission, Course([rows[:, [0, n + 1]] for n in range(len(mission.robots))]))
+    if over := [f"{point.name} (peak {point.peak:.4g})" for point, _ in driven.over_ceiling]:
+        print(f"warning: The ceiling was passed at {name_points(over)}.", file=sys.stderr)
+    if args.plot:
+        from persmon_ros.views.plot import plot_plan
+
+        history = planned.history if args.controller == "plan" else ()
+        plot_plan(replace(driven, cost=state.cost, history=history), args.plot)

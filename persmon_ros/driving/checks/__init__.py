@@ -1,0 +1,26 @@
+"""The reasons not to move, one check in each file. When in doubt, the robot stops."""
+
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.checks.freshness import OdometryCheck
+from persmon_ros.driving.checks.jump import JumpCheck
+from persmon_ros.driving.checks.links import LinkCheck
+from persmon_ros.driving.checks.mission import MissionCheck
+from persmon_ros.driving.checks.monitor import MonitorCheck
+from persmon_ros.driving.checks.pause import PauseCheck
+from persmon_ros.driving.checks.scan import ScanCheck
+from persmon_ros.driving.checks.tolerance import ToleranceCheck
+from persmon_ros.driving.laser import Laser
+
+
+def all_checks(laser: Laser | None = None, allow_no_separation: bool = False) -> list[Check]:
+    """In the order in which the pilot asks them."""
+    return [
+        PauseCheck(),
+        OdometryCheck(),
+        MissionCheck(allow_no_separation),
+        MonitorCheck(),
+        JumpCheck(),
+        ToleranceCheck(),
+        *([ScanCheck(laser)] if laser else []),
+        LinkCheck(),
+    ]

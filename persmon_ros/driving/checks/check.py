@@ -1,0 +1,35 @@
+"""What a check is, and what it answers."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from persmon_ros.driving.situation import Situation
+
+CALM = 1.0  # seconds after a jump or an obstacle, before the robot goes on
+REACTION = 0.3  # seconds from an obstacle's appearing to the base's braking
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why the robot must not move. Each kind is a subclass, which says what cures it."""
+
+    problem: str
+    cure: ClassVar[str] = ""  # empty if it passes by itself
+
+    def __str__(self) -> str:
+        return f"{self.problem}. {self.cure}" if self.cure else self.problem
+
+
+class Check:
+    """Looks at what is known, and gives a reason to stop or None."""
+
+    prerequisite = True  # while it fails, the checks after it are not asked
+
+    def reason(self, known: Situation) -> Reason | None:
+        raise NotImplementedError
+
+    def observe(self, known: Situation) -> None:
+        """Called for each odometry sample, once the robot has a place on the ground."""
+
+    def resume(self) -> None:
+        """The user has called `resume`, and so vouches for the robot."""

@@ -1,0 +1,40 @@
+"""The monitor must be running the same mission, and must know where this robot is."""
+
+from persmon_ros.driving.checks.check import Check, Reason
+from persmon_ros.driving.situation import Situation
+from persmon_ros.monitor.mission_state import MONITOR_TIMEOUT
+
+
+class NoMonitor(Reason):
+    cure = "Check that monitor_node runs, and hears the odometry"
+
+
+class OtherMission(Reason):
+    cure = "Give both nodes the same file"
+
+
+class Unplaced(Reason):
+    pass
+
+
+class Unlocalised(Unplaced):
+    cure = "The monitor needs localisation on pose_topic"
+
+
+class MonitorCheck(Check):
+    def reason(self, known: Situation) -> Reason | None:
+        state, ground = known.state, known.mission.ground
+        if not state or abs(known.now - known.state_heard) > MONITOR_TIMEOUT:
+            return NoMonitor("no state from the monitor")
+        if state.fingerprint != known.mission.fingerprint:
+            return OtherMission("the monitor has another mission")
+        own, frame = state.robots[known.index], known.odometry and known.odometry.frame
+        if not own.live:
+            return Unplaced("the monitor hears no steady odometry from this robot")
+        if own is known.placement:
+            return None
+        if not (own.placed or ground.relative or ground.frame == frame):
+            return Unlocalised(
+                f"the route's frame {ground.frame!r} cannot be related to the odometry's {frame!r}"
+            )
+        return Unplaced("the monitor has not placed the robot on the route: see its diagnostics")

@@ -1,0 +1,17 @@
+"""The robot must be within `tolerance` of the ground."""
+
+from persmon_ros.driving.checks.check import Check, Reason
+from persmon_ros.driving.situation import Situation
+
+
+class OffRoute(Reason):
+    cure = "Bring it back"
+
+
+class ToleranceCheck(Check):
+    prerequisite = False
+
+    def reason(self, known: Situation) -> Reason | None:
+        if known.offset > known.mission.ground.tolerance:
+            return OffRoute(f"the robot is {known.offset:.2f} m off the route")
+        return None

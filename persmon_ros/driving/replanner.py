@@ -1,0 +1,148 @@
+"""When to plan anew, and how hard."""
+
+from __future__ import annotations
+
+import zlib
+from concurrent.futures import Future
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.driving.plan_request import PlanRequest
+from persmon_ros.driving.solver import Solver
+from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.planning.effort import cores
+from persmon_ros.planning.interface import Controller
+
+REVISION_EFFORT = 0.1  # for a new plan from an old one, while a simulator's clock waits
+MAX_LEAD = 30.0  # seconds
+
+
+class Replanner:
+    """Makes the team's plans, on its leader. Without a controller it hands out the `given` course.
+
+    Against a clock that does not wait it tries the controller's efforts in turn. One plan begins at
+    once, and each better one begins where the robots will be by the time that it is found.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        controller: Controller | None,
+        solver: Solver,
+        given: Course | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.mission, self.controller, self.solver = mission, controller, solver
+        self.decisions = 0
+        self._given, self._seed = given, seed
+        self._job: tuple[PlanRequest, Future[TeamPlan]] | None = None
+        self._better: list[float] = []  # the efforts still to try
+        self._pace = 0.0  # seconds that the last search took for each unit of effort
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def stand_down(self) -> None:
+        if self._job:
+            self.solver.hurry()
+        self._job, self._better = None, []
+
+    def update(
+        self, state: MissionState, time: float, last: TeamPlan | None, clock_waits: bool
+    ) -> TeamPlan | None:
+        """A new plan, if there is one. `time` is the mission's, and later than the state's."""
+        if last is None and self._given:
+            crew = len(state.robots)
+            basis = self._basis(state, as_planned=True)
+            return TeamPlan(
+                state.run,
+                basis,
+                0,
+                0,
+                tuple(self._given.paths),
+                self._given.period or 0.0,
+                (True,) * crew,
+                np.zeros((crew, 2)),
+            )
+        if self.controller is None:
+            return None
+        if self._job and self._job[0].state.run != state.run:
+            self.stand_down()
+        basis, efforts = self._basis(state), self.controller.efforts
+        hurried = self._job and not self._job[0].lead and self._job[0].basis == basis
+        if not hurried and self._outdated(state, last, basis):
+            if clock_waits:
+                efforts = (REVISION_EFFORT if last else 1.0,)
+            effort, *self._better = efforts
+            self._submit(state, last, basis, effort, 0.0, clock_waits)
+        elif not self._job and self._better and state.started:
+            effort = self._better.pop(0)
+            lead = min(MAX_LEAD, time - state.time + 0.5 + self._pace * effort)
+            if state.time + lead < state.end:
+                self._submit(state, last, basis, effort, lead, clock_waits)
+        return self._collect(time, last)
+
+    def _submit(
+        self,
+        state: MissionState,
+        last: TeamPlan | None,
+        basis: int,
+        effort: float,
+        lead: float,
+        clock_waits: bool,
+    ) -> None:
+        assert self.controller
+        seed, self.decisions = self._seed + self.decisions, self.decisions + 1
+        workers = cores() if clock_waits else max(1, cores() - 1)  # one is left for commands
+        request = PlanRequest(
+            self.mission, self.controller, state, last, basis, effort, seed, lead, workers
+        )
+        self._job = request, self.solver.submit(request)
+
+    def _collect(self, time: float, last: TeamPlan | None) -> TeamPlan | None:
+        if not self._job:
+            return None
+        request, future = self._job
+        taken = time - request.state.time
+        if not future.done():
+            if request.lead and taken > 0.8 * request.lead:
+                self.solver.hurry()
+            return None
+        self._job, self._pace = None, taken / request.effort
+        found = replace(future.result(), issued=time)
+        if request.lead and taken > request.lead:
+            return None  # the robots are past the place where it begins
+        return found if last else replace(found, origin=time)  # with no plan, nobody has moved
+
+    def _basis(self, state: MissionState, as_planned: bool = False) -> int:
+        assert self.controller or as_planned
+        facts = [[m.able or as_planned, *m.limits] for m in state.robots]
+        digest = zlib.crc32(np.array(facts, float).tobytes())
+        if self.controller and not self.controller.foresees:
+            return zlib.crc32(state.growth.tobytes(), digest)
+        adapts = self.controller and self.controller.adapts and not as_planned
+        return digest + (state.revision if adapts else 0)
+
+    def _outdated(self, state: MissionState, last: TeamPlan | None, basis: int) -> bool:
+        assert self.controller
+        if last is None or last.basis != basis:
+            return True
+        elapsed = state.time - last.origin
+        if elapsed >= self.controller.step - state.period / 2:
+            return True
+        if not self.controller.adapts or state.time <= last.issued:
+            return False
+        ground, planned = self.mission.ground, last.course.between(elapsed, elapsed)
+        for robot, member, path in zip(self.mission.robots, state.robots, planned):
+            robot = member.limits.applied_to(robot)
+            behind = ground.distance(member.position, float(path[0, 1]))
+            # It cannot be blamed for its acceleration, nor for a plan that reached it late.
+            excused = robot.max_speed * (0.5 + robot.halt_time + min(last.issued - last.origin, 5))
+            if member.able and behind > max(robot.sensing_range / 4, 0.2) + excused:
+                return True
+        return False

@@ -1,0 +1,36 @@
+"""Poses in the plane, and the array type that the whole package uses."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class Pose(NamedTuple):
+    """A pose in the plane, which is also the transform from its own frame to its parent's."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+
+    def then(self, other: Pose) -> Pose:
+        """`other`, given in this pose's frame, in the parent frame."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        x, y = self.x + cos * other.x - sin * other.y, self.y + sin * other.x + cos * other.y
+        return Pose(x, y, math.remainder(self.yaw + other.yaw, math.tau))
+
+    def inverse(self) -> Pose:
+        return Pose(yaw=-self.yaw).then(Pose(-self.x, -self.y))
+
+    def distance(self, other: Pose) -> float:
+        return math.hypot(self.x - other.x, self.y - other.y)
+
+
+def clip(value: float, limit: float) -> float:
+    """The value, kept between -limit and limit."""
+    return min(limit, max(-limit, value))

@@ -1,0 +1,38 @@
+# cython: legacy_implicit_noexcept=True
+cdef enum:
+    MAX_ROBOTS = 64
+
+
+cdef struct Motion:
+    int robots
+    const int* first  # robot n owns knots first[n] up to first[n + 1]
+    const double* knots  # time, position, time, position, ...
+    const double* sensing_range
+    double start
+    double end
+
+
+# A time in which one robot's chance of missing one point, 1 - p, is linear.
+cdef struct Piece:
+    double start
+    double end
+    double miss
+    double slope  # d miss / dt
+    double side  # d miss / ds
+    int leg
+    int robot
+    int next  # the same point's next piece, or -1
+
+
+cdef class Sensing:
+    cdef readonly object order
+    cdef int[::1] head, tail  # each point's first and last piece
+    cdef Piece* pieces
+    cdef int piece_count, piece_room
+
+    cdef bint find_pieces(self, Motion* motion) nogil
+    cdef bint cut_leg(self, Motion* motion, int robot, int leg) nogil
+
+
+cdef bint reserve(void** block, int* room, long count, size_t size) nogil
+cdef int count_up_to(const double* values, int count, double limit) nogil

@@ -1,0 +1,15 @@
+from persmon_ros.geometry import Floats
+
+class Projector:
+    @property
+    def position(self) -> float: ...
+    def __init__(
+        self,
+        vertices: Floats,
+        tangents: Floats,
+        stations: Floats,
+        tolerance: float,
+        loop: float,
+        position: float,
+    ) -> None: ...
+    def follow(self, x: Floats, y: Floats, positions: Floats, offsets: Floats) -> None: ...

@@ -1,0 +1,74 @@
+"""A robot: its sensor, what its base can do, and the time that it loses to stop and turn."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+
+DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
+SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
+
+
+@dataclass(frozen=True)
+class Robot:
+    name: str
+    sensing_range: float
+    start: float = 0.0
+    max_speed: float = 1.0
+    turn_time: float = 0.0
+    max_accel: float = math.inf
+    max_turn_rate: float = math.inf
+    reverse: bool = True
+    # The rest is no part of a mission file. It describes a robot that is already under way.
+    heading: int = 0  # the direction of its last move
+    rested: float = 0.0  # the time since that move
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # where stopped team-mates let it go
+
+    @property
+    def ideal(self) -> bool:
+        """Whether it stops, starts and turns in no time."""
+        return self.reverse and self.max_accel == self.max_turn_rate == math.inf
+
+    @property
+    def turn_rate(self) -> float:
+        return DEFAULT_TURN_RATE if self.max_turn_rate == math.inf else self.max_turn_rate
+
+    @property
+    def halt_time(self) -> float:
+        """The time lost by braking to a stop and getting up to speed again."""
+        return self.max_speed / self.max_accel
+
+    @property
+    def reversal_time(self) -> float:
+        """The least time at rest between moves in opposite directions."""
+        return max(self.turn_time, 0.0 if self.reverse else math.pi / self.turn_rate)
+
+    def corner_times(self, bends: Floats, lengths: Floats) -> Floats:
+        """The time lost at each bend, given the length of the straight that follows it."""
+        angles = abs(bends)
+        if self.ideal:
+            return np.zeros_like(angles)
+        turning, driving = angles / self.turn_rate, lengths / self.max_speed
+        sharp, gentle = turning + self.halt_time, np.maximum(0, turning - driving)
+        return np.where(angles > SHARP_CORNER, sharp, gentle)
+
+
+class Limits(NamedTuple):
+    """What a base can do, which may be less than its mission assumes."""
+
+    max_speed: float = math.inf
+    max_accel: float = math.inf
+    max_turn_rate: float = math.inf
+    reverse: bool = True
+
+    def applied_to(self, robot: Robot) -> Robot:
+        return replace(
+            robot,
+            max_speed=min(robot.max_speed, self.max_speed),
+            max_accel=min(robot.max_accel, self.max_accel),
+            max_turn_rate=min(robot.max_turn_rate, self.max_turn_rate),
+            reverse=robot.reverse and self.reverse,
+        )

@@ -1,0 +1,19 @@
+"""What a planner tells the monitor, the watchdog and the stub simulator."""
+
+import math
+from typing import NamedTuple
+
+from persmon_ros.geometry import Pose
+from persmon_ros.model.robot import Limits
+
+
+class Heartbeat(NamedTuple):
+    """It carries the ground as it was laid, for a monitor that has restarted."""
+
+    able: bool = False  # to drive, or only briefly held up
+    ready: bool = False  # it has a plan too
+    lockstep: bool = False  # it asks the stub simulator to wait for its commands
+    laid: float = math.inf
+    position: float = 0.0
+    anchor: Pose = Pose()
+    limits: Limits = Limits()

@@ -1,0 +1,204 @@
+"""The mission's state: its clock, where the robots are, and the queues."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.queues import Queues
+from persmon_ros.model.trajectory import Knots
+from persmon_ros.monitor.heartbeat import Heartbeat
+from persmon_ros.monitor.mission_state import MissionState, RobotState
+from persmon_ros.monitor.odometry import SILENT, Sample, SampleFilter
+from persmon_ros.monitor.tracker import Tracker
+from persmon_ros.planning.controllers import STATE_PERIOD
+from persmon_ros.wording import name_points
+
+STRAGGLE = 0.5  # seconds for which the team's state waits for one robot's odometry
+ROUNDING = 1e-6  # of stamps
+
+
+@dataclass
+class RobotFeed:
+    """One robot's odometry on the monitor's timeline, which is its stamps less `skew`."""
+
+    tracker: Tracker
+    filter: SampleFilter = field(default_factory=SampleFilter)
+    knots: list[tuple[float, float]] = field(default_factory=list)
+    skew: float = 0.0
+    heartbeat: Heartbeat = field(default_factory=Heartbeat)
+    beat: float = -math.inf
+
+    @property
+    def last(self) -> float:
+        return self.knots[-1][0] if self.knots else -math.inf
+
+    def take_path(self, until: float) -> Knots:
+        """The knots so far, of which only those that reach past `until` are kept."""
+        path = list(self.knots)
+        if 0 < until - self.last <= SILENT:
+            path.append((until, path[-1][1]))
+        del self.knots[: max(0, sum(time <= until for time, _ in self.knots) - 1)]
+        return np.array(path).reshape(-1, 2)
+
+
+class Monitor:
+    """Integrates the queues along the robots' odometry.
+
+    Time comes from the odometry's stamps. `now`, the node's clock, only measures silence.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        *,
+        duration: float = math.inf,
+        wait_for_planner: bool = False,
+        at_start: bool = False,
+    ) -> None:
+        self.mission, self.queues = mission, Queues(mission)
+        self.end = min(mission.horizon, duration)
+        self.feeds = [RobotFeed(Tracker(mission, robot, at_start)) for robot in mission.robots]
+        self.run, self.revision = time.time(), 0
+        self.clock = -math.inf  # how far along the timeline the queues are
+        self.began: float | None = None  # where on the timeline the mission's time is 0
+        self.resumes: tuple[float, float] | None = None  # the stamp and wall time of a saved state
+        self.held = False  # something besides the planners is not ready for the start
+        self._waits = wait_for_planner
+        self._first = self._newest = self._reported = -math.inf
+        self._heard = 0.0
+
+    @property
+    def finished(self) -> bool:
+        return self.queues.time >= self.end
+
+    def odometry(self, robot: int, sample: Sample, now: float) -> None:
+        feed = self.feeds[robot]
+        if not feed.filter.accept(sample, now) or not (knots := feed.tracker.add(sample)):
+            return
+        if self._newest == -math.inf:
+            self._open(knots[0][0])
+        else:
+            self._synchronise(feed, sample.stamp, now)
+        feed.knots += [(max(stamp - feed.skew, feed.last), place) for stamp, place in knots]
+        if feed.last > self._newest or now < self._heard:
+            self._newest, self._heard = max(self._newest, feed.last), now
+
+    def heartbeat(self, robot: int, heartbeat: Heartbeat) -> None:
+        feed = self.feeds[robot]
+        feed.heartbeat, feed.beat = heartbeat, self._newest
+        feed.tracker.adopt(heartbeat.anchor, heartbeat.laid, heartbeat.position)
+
+    def set_growth(self, rates: Floats) -> None:
+        """Change A_i from now on, except where `rates` is NaN."""
+        points = self.mission.points
+        if len(rates) != len(points):
+            raise InputError(f"growth_rates: has {len(rates)} values for {len(points)} points.")
+        if (wrong := np.flatnonzero((rates < 0) | (rates >= points.reduction))).size:
+            raise InputError(
+                "growth_rates: must be NaN, or at least 0 and below the reduction, but is not at "
+                f"{name_points([points.names[index] for index in wrong], 5)}."
+            )
+        self.catch_up()
+        before = self.queues.growth
+        self.queues.set_growth(rates)
+        self.revision += not np.array_equal(before, self.queues.growth)
+
+    def catch_up(self) -> None:
+        """Advance the queues as far as the odometry goes."""
+        self._advance(self._agreed())
+
+    def update(self, now: float = -math.inf) -> bool:
+        """Advance the queues if a state is due, and say so. With `now`, silence counts too."""
+        until = self._agreed()
+        if self._newest > -math.inf and now - self._heard > SILENT:
+            until = self._newest + now - self._heard
+        ends = (
+            self.began is not None
+            and not self.finished
+            and until - self.began >= self.end - ROUNDING
+        )
+        if until == -math.inf or (until < self._reported + STATE_PERIOD - ROUNDING and not ends):
+            return False
+        self._advance(until)
+        self._reported = until
+        ready = all(self._able(feed) and feed.heartbeat.ready for feed in self.feeds)
+        if self.began is None and ready and not self.held:
+            self.began = until
+        return True
+
+    def state(self) -> MissionState:
+        robots = []
+        for feed in self.feeds:
+            tracker = feed.tracker
+            robots.append(
+                RobotState(
+                    self.clock + feed.skew, tracker.position, self.is_live(feed), tracker.placed,
+                    tracker.localised, self._able(feed), tracker.laid, tracker.anchor or Pose(),
+                    feed.heartbeat.limits,
+                )
+            )  # fmt: skip
+        return MissionState(
+            self.mission.fingerprint, self.run, self.began is not None, self.queues.time, self.end,
+            STATE_PERIOD, self.queues.cost, self.revision, tuple(robots),
+            self.queues.levels, self.queues.growth,
+        )  # fmt: skip
+
+    def is_live(self, feed: RobotFeed) -> bool:
+        return bool(feed.knots) and self.clock - feed.last <= SILENT
+
+    def problems(self) -> list[str]:
+        """What keeps the mission from being watched."""
+        found = []
+        for robot, feed in zip(self.mission.robots, self.feeds):
+            problem = feed.tracker.problem
+            if feed.knots and not self.is_live(feed):
+                problem = f"silent for {self.clock - feed.last:.0f} s, and senses nothing"
+            elif not problem and self.began is None and not feed.heartbeat.ready:
+                problem = "the clock waits for its planner"
+            if problem:
+                found.append(f"{robot.name}: {problem}")
+        return found
+
+    def _able(self, feed: RobotFeed) -> bool:
+        beating = feed.heartbeat.able and self.clock - feed.beat <= SILENT
+        return beating and self.is_live(feed) and feed.tracker.placed
+
+    def _open(self, stamp: float) -> None:
+        self._first = stamp
+        if self.resumes:
+            away = stamp - self.resumes[0]
+            if away < 0:  # the robot's clock began anew
+                away = max(0.0, time.time() - self.resumes[1])
+            self.began = stamp - away - self.queues.time
+        elif not self._waits:
+            self.began = stamp
+
+    def _synchronise(self, feed: RobotFeed, stamp: float, now: float) -> None:
+        """Put a clock that was set back, or that disagrees with the team's, on the timeline."""
+        expected = max(self.clock, self._newest + max(0.0, now - self._heard))
+        ahead = stamp - feed.skew - expected
+        company = any(self._newest - f.last <= SILENT for f in self.feeds if f is not feed)
+        if (
+            stamp - feed.skew <= feed.last
+            or stamp - feed.skew < self.clock - SILENT
+            or (company and ahead > SILENT and now - self._heard < STRAGGLE)
+        ):
+            feed.skew += ahead
+
+    def _agreed(self) -> float:
+        """The time up to which every robot has reported, stragglers aside."""
+        reported = (max(feed.last, self._first) for feed in self.feeds)
+        return min(last for last in reported if last >= self._newest - STRAGGLE)
+
+    def _advance(self, until: float) -> None:
+        self.clock = max(self.clock, until)
+        paths = [feed.take_path(self.clock) for feed in self.feeds]
+        if self.began is not None:
+            elapsed = round(self.clock - self.began, 6)  # or an event could be met a state late
+            elapsed = self.end if elapsed > self.end - 2 * ROUNDING else elapsed
+            self.queues.advance([path - [self.began, 0] for path in paths], elapsed)

@@ -1,0 +1,75 @@
+"""Odometry samples, and which of them to believe."""
+
+import math
+from typing import NamedTuple
+
+from persmon_ros.geometry import Pose
+
+SILENT = 2.0  # seconds without odometry, after which a robot senses nothing
+LEAP = 0.3  # metres that a pose may move beyond what driving explains
+_REWOUND = 20  # old stamps in a row that prove that the robot's clock was set back
+
+
+class BaseTraits(NamedTuple):
+    """How a base differs from a real one."""
+
+    steered: bool = True  # otherwise it is a point that slides along the ground, with no heading
+    solid: bool = True  # it can collide
+    lockstep: bool = False  # its clock can wait for each command
+
+
+class Sample(NamedTuple):
+    """A pose of `child_frame` in `frame`."""
+
+    stamp: float
+    pose: Pose
+    frame: str = "odom"
+    child_frame: str = ""
+    base: BaseTraits = BaseTraits()
+
+    @property
+    def finite(self) -> bool:
+        return all(abs(value) < 1e12 for value in (self.stamp, *self.pose))
+
+
+def leaps(before: Sample, after: Sample, max_speed: float) -> bool:
+    """Whether the robot cannot have driven from one position to the other."""
+    reach = LEAP + 2 * max(max_speed, 0.5) * max(0.0, after.stamp - before.stamp)
+    return before.pose.distance(after.pose) > reach
+
+
+def spins(before: Sample, after: Sample) -> bool:
+    """Whether no robot can have turned from one heading to the other."""
+    turn = abs(math.remainder(after.pose.yaw - before.pose.yaw, math.tau))
+    return after.base.steered and turn > 0.6 + 4 * (after.stamp - before.stamp)
+
+
+class SampleFilter:
+    """Drops samples that are not finite, repeated or out of order, but follows a clock reset."""
+
+    def __init__(self) -> None:
+        self.last: Sample | None = None
+        self.dropped = 0
+        self._heard = 0.0
+        self._doubted: list[float] = []
+
+    def accept(self, sample: Sample, now: float) -> bool:
+        """`now` is the receiver's own clock, which can vouch for a leap of the stamps."""
+        if not (sample.finite and self._believable(sample.stamp, now)):
+            self.dropped += 1
+            return False
+        self.last, self._heard, self._doubted = sample, now, []
+        return True
+
+    def _believable(self, stamp: float, now: float) -> bool:
+        if self.last is None:
+            return True
+        step = stamp - self.last.stamp
+        if 0 <= step <= SILENT:
+            return step > 0
+        if abs(step - (now - self._heard)) < abs(step) / 2:
+            return True
+        if self._doubted and stamp <= self._doubted[-1]:
+            self._doubted = []
+        self._doubted.append(stamp)
+        return len(self._doubted) >= (2 if step > 0 else _REWOUND)

@@ -1,0 +1,107 @@
+"""The monitor's state on disk, so that a restart loses neither the queues nor the route."""
+
+import json
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.text import read_text
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.model.queues import LEDGER
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.odometry import Sample
+from persmon_ros.monitor.tracker import Tracker
+
+FORMAT = 1
+RESTORE = ("all", "route", "nothing")
+_COLUMNS = LEDGER.names or ()
+
+
+def dump_state(monitor: Monitor) -> str:
+    queues, ledger = monitor.queues, monitor.queues.ledger
+    changed = np.flatnonzero(queues.growth != monitor.mission.growth_at(queues.time))
+    document = {
+        "format": FORMAT,
+        "mission": monitor.mission.fingerprint,
+        "route": monitor.mission.ground_fingerprint,
+        "robots": [_dump_robot(feed.tracker) for feed in monitor.feeds],
+        "run": monitor.run,
+        "started": monitor.began is not None,
+        "time": queues.time,
+        "stamp": monitor.clock + monitor.feeds[0].skew,
+        "saved": time.time(),
+        "growth": list(zip(changed.tolist(), queues.growth[changed].tolist())),
+        "queues": {name: ledger[name].tolist() for name in _COLUMNS},
+    }
+    if monitor.began is not None:  # past the horizon, the stamp runs on and the time does not
+        document["stamp"] = monitor.began + queues.time + monitor.feeds[0].skew
+    return json.dumps(document) + "\n"
+
+
+def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
+    """Take `what` from the file, if there is one. A file that is not understood is an error."""
+    if what == "nothing" or not path.exists():
+        return
+    text = read_text(path, 8 * 2**25)
+    try:
+        document = json.loads(text)
+        if document["format"] != FORMAT:
+            raise ValueError(f"it is not in format {FORMAT}")
+        enough = what == "route" and document.get("route") == monitor.mission.ground_fingerprint
+        if not enough and document["mission"] != monitor.mission.fingerprint:
+            raise ValueError("it was saved for another route, other points or other robots")
+        for feed, saved in zip(monitor.feeds, document["robots"], strict=True):
+            _restore_robot(feed.tracker, saved)
+        if what == "all" and document["started"]:
+            _restore_queues(monitor, document)
+    except (ValueError, KeyError, TypeError, IndexError, OverflowError, RecursionError) as error:
+        problem = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(
+            f"{path}: cannot resume from it: {problem}. Move it away, or set restore to nothing."
+        ) from None
+
+
+def _dump_robot(tracker: Tracker) -> dict[str, Any] | None:
+    if not (tracker.lays and tracker.anchor and tracker.last):
+        return None
+    return {
+        "anchor": tracker.anchor,
+        "laid": tracker.laid,
+        "position": tracker.position,
+        "odometry": [tracker.last.stamp, *tracker.last.pose],
+    }
+
+
+def _restore_robot(tracker: Tracker, saved: dict[str, Any] | None) -> None:
+    if saved and tracker.lays:
+        laid, position = _finite([saved["laid"], saved["position"]], 2).tolist()
+        stamp, *pose = _finite(saved["odometry"], 4).tolist()
+        tracker.adopt(Pose(*_finite(saved["anchor"], 3).tolist()), laid, position)
+        tracker.last = Sample(stamp, Pose(*pose))
+
+
+def _restore_queues(monitor: Monitor, document: dict[str, Any]) -> None:
+    count = len(monitor.mission.points)
+    ledger, rates = np.zeros(count, LEDGER), np.full(count, math.nan)
+    for name in _COLUMNS:
+        ledger[name] = _finite(document["queues"][name], count)
+    for index, rate in document["growth"]:
+        rates[index] = rate
+    clocks = [document[key] for key in ("run", "time", "stamp", "saved")]
+    monitor.run, elapsed, stamp, saved = _finite(clocks, 4).tolist()
+    if elapsed < 0 or ledger["level"].min() < -1e-9:
+        raise ValueError("it holds a negative time or uncertainty")
+    monitor.queues.restore(elapsed, ledger)
+    monitor.set_growth(rates)
+    monitor.resumes = stamp, saved
+
+
+def _finite(values: object, count: int) -> Floats:
+    numbers = np.array(values, float)
+    if numbers.shape != (count,) or not np.isfinite(numbers).all():
+        raise ValueError(f"a list of {count} finite numbers is damaged")
+    return numbers

@@ -1,0 +1,69 @@
+"""Publishing `cmd_vel` in the type that the base listens to."""
+
+import time
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+
+from persmon_ros.driving.situation import CmdVelLink, Command
+from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.conversions import to_twist
+
+TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
+_BYSTANDERS = ("_ros2cli", "rosbag2", "recorder", "rqt", "foxglove", "plotjuggler")
+
+
+def type_of(endpoint: Any) -> str | None:
+    names = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
+    return names.get(endpoint.topic_type)
+
+
+class VelocityOutput:
+    """Publishes commands. A base ignores the wrong type, so `link` says who listens to which."""
+
+    def __init__(self, node: PatrolNode, prefix: str = "") -> None:
+        self._node = node
+        about = "The type of cmd_vel. auto takes the one that the base subscribes to."
+        self._wanted = node.text("cmd_vel_type", "auto", about, ["auto", *TYPES])
+        self._topic = prefix + node.text("cmd_vel_topic", "cmd_vel", "Where commands go.")
+        self._frame = node.text("base_frame", "base_link", "The frame_id of stamped commands.")
+        self._type: str | None = None
+        self._publisher: Any = None
+        self.refresh()
+        node.every(0.2, self.refresh)
+
+    def refresh(self) -> None:
+        name = self._node.resolve_topic_name(self._topic)
+        listeners = self._node.get_subscriptions_info_by_topic(name)
+        bases = [info for info in listeners if not info.node_name.startswith(_BYSTANDERS)]
+        heard = {kind for info in bases or listeners if (kind := type_of(info))}
+        if self._wanted != "auto":
+            self._open(self._wanted)
+        elif len(heard) == 1:
+            self._open(*heard)
+        self.link = CmdVelLink(name, self._type, frozenset(heard))
+
+    def send(self, command: Command) -> None:
+        if self._publisher is None:
+            return
+        message = to_twist(command)
+        if self._type == "twist_stamped":
+            message = TwistStamped(twist=message)
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            message.header.frame_id = self._frame
+        self._publisher.publish(message)
+
+    def stop(self) -> None:
+        """Send zero, and see it delivered before the process ends."""
+        if self._publisher is not None:
+            self.send(Command())
+            self._publisher.wait_for_all_acked(Duration(seconds=1))
+            time.sleep(0.05)  # a best-effort subscriber acknowledges nothing
+
+    def _open(self, kind: str) -> None:
+        if kind != self._type:
+            if self._publisher is not None:
+                self._node.destroy_publisher(self._publisher)
+            self._type = kind
+            self._publisher = self._node.create_publisher(TYPES[kind], self._topic, 10)

@@ -1,0 +1,86 @@
+"""Between ROS messages and the package's own values."""
+
+import array
+import math
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Pose as PoseMessage
+from geometry_msgs.msg import Twist
+from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension
+from transforms3d.euler import euler2quat, quat2euler
+
+from persmon_ros.driving.situation import Command
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.monitor.encoding import Record, decode, encode
+from persmon_ros.monitor.odometry import Sample
+from persmon_ros.simulation.stub_frames import traits_of
+
+
+def to_seconds(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def to_header(seconds: float, frame: str = "") -> Header:
+    sec, nanosec = divmod(round(max(0.0, seconds) * 1e9), 10**9)
+    return Header(stamp=Time(sec=sec, nanosec=nanosec), frame_id=frame)
+
+
+def to_sample(message: Any) -> Sample:
+    """From Odometry or PoseWithCovarianceStamped."""
+    position, q = message.pose.pose.position, message.pose.pose.orientation
+    quaternion = q.w, q.x, q.y, q.z
+    yaw = quat2euler(quaternion)[2] if all(abs(part) < 1e6 for part in quaternion) else math.nan
+    child = getattr(message, "child_frame_id", "")
+    return Sample(
+        to_seconds(message.header.stamp),
+        Pose(position.x, position.y, yaw),
+        message.header.frame_id.lstrip("/"),
+        child,
+        traits_of(child),
+    )
+
+
+def to_pose(pose: Pose) -> PoseMessage:
+    # Here and below: rclpy garbles an int, or a NumPy number, in a float field.
+    message = PoseMessage()
+    message.position.x, message.position.y = float(pose.x), float(pose.y)
+    q = message.orientation
+    q.w, q.x, q.y, q.z = map(float, euler2quat(0, 0, pose.yaw))
+    return message
+
+
+def to_twist(command: Command) -> Twist:
+    twist = Twist()
+    twist.linear.x, twist.angular.z = float(command.linear), float(command.angular)
+    return twist
+
+
+def to_command(message: Any) -> Command:
+    """From Twist or TwistStamped."""
+    twist = getattr(message, "twist", message)
+    return Command(twist.linear.x, twist.angular.z)
+
+
+def to_array(values: Floats) -> Float64MultiArray:
+    return Float64MultiArray(data=array.array("d", np.asarray(values, float).tobytes()))
+
+
+def pack(record: object) -> Float64MultiArray:
+    """A record's fields end to end. Each has a labelled dimension, whose stride is its columns."""
+    sections = encode(record)
+    message = to_array(np.concatenate([values.ravel() for values in sections.values()]))
+    message.layout.dim = [
+        MultiArrayDimension(label=label, size=values.size, stride=sum(values.shape[1:]))
+        for label, values in sections.items()
+    ]
+    return message
+
+
+def unpack(kind: type[Record], message: Float64MultiArray) -> Record:
+    data, sections, first = np.array(message.data, float), {}, 0
+    for dim in message.layout.dim:
+        values, first = data[first : first + dim.size], first + dim.size
+        sections[dim.label] = values.reshape(-1, dim.stride) if dim.stride else values
+    return decode(kind, sections)

@@ -1,0 +1,33 @@
+"""Which planning methods serve which kind of ground."""
+
+from persmon_ros.ground.route.route import Route
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.planning.interface import Methods
+from persmon_ros.planning.paper.algorithm_1 import algorithm_1
+from persmon_ros.planning.paper.myopic import Myopic
+from persmon_ros.planning.route.candidates import candidates
+from persmon_ros.planning.route.layout import past_corners
+from persmon_ros.planning.route.receding import Receding
+from persmon_ros.planning.route.sweep import sweep as route_sweep
+from persmon_ros.planning.route.under_way import decide_under_way
+
+_METHODS: dict[type, Methods] = {
+    Route: Methods(
+        sweep=route_sweep,
+        search=candidates,
+        algorithm_1=algorithm_1,
+        online={"receding": Receding, "myopic": Myopic},
+        decide_under_way=decide_under_way,
+        finish_turns=past_corners,
+    )
+}
+
+
+def methods_for(mission: Mission) -> Methods:
+    return _METHODS[type(mission.ground)]
+
+
+def sweep(mission: Mission) -> Course:
+    """The baseline: what a waypoint follower would drive."""
+    return methods_for(mission).sweep(mission)

@@ -1,0 +1,153 @@
+"""The paper's switching locations theta, and its Algorithm 1."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.geometry import Floats
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.trajectory import position_at
+from persmon_ros.planning.route.objective import Itinerary, Objective
+
+EPSILON = 2e-10  # the paper's bound on the projected gradient
+STALLED = 1e-9  # a relative gain too small to matter: at a kink of J the gradient never vanishes
+ARMIJO = 1e-4
+MAX_ITERATIONS = 300  # for each N
+
+
+class Switching:
+    """One robot heads for each location in turn, reverses after the last, and rests at an end."""
+
+    def __init__(self, mission: Mission) -> None:
+        if len(mission.robots) > 1 or mission.endless:
+            raise InputError(
+                f"{mission.source}: switching locations describe one robot and a horizon. "
+                "For a team or an endless mission, use the search and plan files."
+            )
+        self.mission, self._objective = mission, Objective(mission)
+        self.start = mission.robots[0].start
+        self.low, self.high = mission.route.span(mission.robots[0].bounds)
+
+    def check(self, theta: Sequence[float]) -> Floats:
+        limit = 1e4 * self.mission.route.length
+        for location in theta:
+            if not max(self.low, -limit) <= location <= min(self.high, limit):
+                raise InputError(
+                    f"theta: {location:g} is off the route of {self.mission.source}, which runs "
+                    f"from 0 to {self.mission.route.length:g}."
+                )
+        return np.array(theta, float)
+
+    def evaluate(self, theta: Floats) -> tuple[float, Floats]:
+        """J and dJ / d theta."""
+        cost, gradient = self._objective.gradient(self._itinerary(theta))
+        return cost, gradient[:-1, 0]
+
+    def course(self, theta: Floats) -> Course:
+        return Course(self._objective.trace(self._itinerary(theta))[0])
+
+    def arrivals(self, theta: Floats) -> Floats:
+        """When the robot reaches each location, and last of all an end of the route."""
+        return self._objective.trace(self._itinerary(theta))[1][0]
+
+    def directions(self, theta: Floats) -> list[int]:
+        """Of each leg, the last one included. A leg of no length counts as a reversal."""
+        found, position, direction = [], self.start, -1
+        for location in theta.tolist():
+            direction = (location > position) - (location < position) or -direction
+            found.append(direction)
+            position = location
+        return [*found, -direction]
+
+    def _itinerary(self, theta: Floats) -> Itinerary:
+        far = 2 * self.mission.horizon * self.mission.robots[0].max_speed
+        last = theta[-1] if len(theta) else self.start
+        stops = np.zeros((len(theta) + 1, 2))
+        stops[:-1, 0] = theta
+        stops[-1, 0] = min(self.high, max(self.low, last + self.directions(theta)[-1] * far))
+        return Itinerary((stops,), (0,))
+
+
+def algorithm_1(
+    mission: Mission,
+    theta: Sequence[float] | None = None,
+    stopped: Callable[[], bool] = lambda: False,
+) -> tuple[Course, list[float]]:
+    """The paper's Algorithm 1: descend, and add a location while the robot reaches an end.
+
+    Returns the motion, and J at each iteration.
+    """
+    problem = Switching(mission)
+    current = _first_guess(problem) if theta is None else problem.check(theta)
+    history: list[float] = []
+    for _ in range(len(current) + 10 + math.ceil(4 * mission.horizon / mission.sweep_time)):
+        current = _descend(problem, current, history, stopped)
+        if stopped() or problem.arrivals(current)[-1] >= mission.horizon:
+            break
+        grown = np.append(current, position_at(problem.course(current).paths[0], mission.horizon))
+        # Where no point lies near an end, Proposition 1 fails and turning there gains nothing.
+        if problem.evaluate(grown)[0] > history[-1] + 1e-6 * abs(history[-1]) and len(current):
+            break
+        current = grown
+    return problem.course(current), history
+
+
+def _first_guess(problem: Switching) -> Floats:
+    """Step 1: N = floor(T / L) locations, alternately just inside each end."""
+    mission = problem.mission
+    length = mission.route.length
+    inset = min(mission.robots[0].sensing_range / 2, length / 4)
+    count = max(1, math.floor(mission.horizon / mission.sweep_time))
+    ends = [length - inset, inset]
+    return np.resize(ends if problem.start < ends[0] else ends[::-1], count)
+
+
+def _descend(
+    problem: Switching, theta: Floats, history: list[float], stopped: Callable[[], bool]
+) -> Floats:
+    """Steps 2 to 5: the paper's equation (24), the update of theta, with Armijo steps."""
+    cost, gradient = problem.evaluate(theta)
+    history.append(cost)
+    signs = problem.directions(theta)[:-1]
+    reach = problem.mission.robots[0].sensing_range
+    step = math.inf
+    for _ in range(MAX_ITERATIONS):
+        steepest = float(abs(gradient).max(initial=0))
+        if steepest < EPSILON or stopped():
+            break
+        step = min(step, reach / steepest)
+        while True:
+            trial = project(theta - step * gradient, signs, problem)
+            move = trial - theta
+            expected = -float(gradient @ move)
+            if expected <= STALLED * cost:
+                return theta
+            trial_cost, trial_gradient = problem.evaluate(trial)
+            if trial_cost <= cost - ARMIJO * expected:
+                break
+            step /= 2
+        # Armijo's rule leaves the first step to try open. The secant's is the quickest.
+        curvature = float(move @ (trial_gradient - gradient))
+        step = float(move @ move) / curvature if curvature > 0 else 2 * step
+        theta, cost, gradient = trial, trial_cost, trial_gradient
+        history.append(cost)
+    return theta
+
+
+def project(theta: Floats, signs: list[int], problem: Switching) -> Floats:
+    """The nearest locations that meet the paper's equation (12): each leg keeps its direction."""
+    places = [problem.start, *theta.tolist()]
+    if any((end - start) * sign < 0 for start, end, sign in zip(places, places[1:], signs)):
+        from scipy.optimize import nnls
+
+        legs = (np.eye(len(theta)) - np.eye(len(theta), k=-1)) * np.array(signs)[:, None]
+        # About the start, the constraints form a cone. Its projection is this least squares.
+        theta = theta + legs.T @ nnls(legs.T, problem.start - theta)[0]
+        for k in range(len(theta)):  # rounding must not turn a leg of no length around
+            before = theta[k - 1] if k else problem.start
+            if (theta[k] - before) * signs[k] < 1e-12:
+                theta[k] = before
+    return np.minimum(np.maximum(theta, problem.low), problem.high)

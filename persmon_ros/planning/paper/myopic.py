@@ -1,0 +1,73 @@
+"""The paper's receding horizon: the best constant u over a window H, applied for a step h."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.queues import Queues
+from persmon_ros.model.trajectory import STILL, Knots, cut
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.objective import Itinerary, Objective
+
+SPEEDS = np.linspace(1, 0.1, 10)  # fastest first, so that a tie keeps the robot moving
+
+
+class Myopic:
+    """A team decides one robot after another. Where there is drift, u scales the ground speed."""
+
+    foresees, adapts = False, True
+    efforts: tuple[float, ...] = (1.0,)
+
+    def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
+        # Much shorter, and the robot lingers where it is. Much longer, and it slows down to make
+        # the route last the window.
+        self.window = window or max(mission.crossing_time, mission.sweep_time / 10)
+        self.step = step or min(self.window, mission.crossing_time / 4)
+
+    def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
+        window = min(self.window, mission.horizon)
+        mission = replace(mission, horizon=window)
+        queues = Queues(mission)
+        fresh = queues.ledger
+
+        def cost(robot: int, path: Knots) -> float:
+            queues.restore(0.0, fresh)
+            return queues.advance([*paths[:robot], path, *paths[robot + 1 :]], window)
+
+        paths = [np.array([[0, robot.start], [window, robot.start]]) for robot in mission.robots]
+        for index, options in enumerate(zip(*(_dashes(mission, way) for way in (1, -1)))):
+            if mission.robots[index].heading < 0:
+                options = options[::-1]
+            choices = [_slowed(path, u, window) for u in SPEEDS for path in options]
+            costs = np.array([cost(index, path) for path in [*choices, paths[index]]])
+            best = int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
+            paths[index] = [*choices, paths[index]][best]
+        return Course([cut(path, 0, window) for path in paths])
+
+
+def _dashes(mission: Mission, direction: int) -> list[Knots]:
+    """Each robot at full speed to an end of the route, or halfway to its neighbour."""
+    stops = []
+    line = [mission.robots[n].start for n in mission.order]
+    if mission.route.closed:
+        line += [start + way * mission.route.length for way in (-1, 1) for start in line]
+    for robot in mission.robots:
+        room = 2 * robot.max_speed * mission.horizon
+        if mission.separation and len(mission.robots) > 1:
+            gaps = [(other - robot.start) * direction for other in line]
+            room = min([room, *(max(0, gap - mission.separation) / 2 for gap in gaps if gap > 0)])
+        low, high = mission.route.span(robot.bounds)
+        target = min(high, max(low, robot.start + direction * room))
+        stops.append(np.array([[target if abs(target - robot.start) > 1e-6 else robot.start, 0]]))
+    return Objective(mission).trace(Itinerary.of(stops))[0]
+
+
+def _slowed(path: Knots, u: float, window: float) -> Knots:
+    """Driven at a share u of the speed, after the same rest for turning."""
+    leaves = path[np.argmax(abs(np.diff(path[:, 1])) > STILL), 0]
+    slowed = path.copy()
+    slowed[:, 0] += np.maximum(0, path[:, 0] - leaves) * (1 / u - 1)
+    slowed[-1, 0] = max(slowed[-1, 0], window)
+    return slowed

@@ -1,0 +1,1 @@
+"""The search, the sweep and the receding horizon on a route."""

@@ -1,0 +1,26 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from persmon_ros.geometry import Floats
+from persmon_ros.model._integrator import Integrator
+
+class Layout:
+    separation: float
+    separation_weight: float
+    end: float
+    closest: float
+    def __init__(
+        self,
+        integrator: Integrator,
+        robots: Floats,
+        sensing_range: Floats,
+        marks: Floats,
+        terrain: Floats,
+        order: NDArray[Any],
+        loop: float,
+        horizon: float,
+    ) -> None: ...
+    def select(self, first_stop: NDArray[Any], laps: NDArray[Any]) -> None: ...
+    def cost(self, stops: Floats, gradient: Floats) -> float: ...
+    def trace(self, stops: Floats) -> tuple[list[Floats], Floats]: ...

@@ -1,0 +1,70 @@
+"""Missions without a horizon: the cheapest cycle, and a way into it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, settled
+from persmon_ros.planning.capacity import Capacity
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.itineraries import stops_of
+from persmon_ros.planning.route.layout import corner_times
+from persmon_ros.planning.route.lead_in import join_cycle
+from persmon_ros.planning.route.objective import Itinerary
+from persmon_ros.planning.route.search import search
+from persmon_ros.planning.route.sweep import sweep_itinerary
+
+SERVICE_MARGIN = 0.1  # a backlog drains at no less than half this share of its growth
+
+
+def plan_endless(
+    mission: Mission, found: Capacity, effort: Effort, warm: Course | None = None
+) -> tuple[Course, list[float]] | None:
+    """The course and its cost by round, or None if no cycle keeps the robots apart."""
+    steady = settled(mission)
+    starts = [sweep_itinerary(steady), *([stops_of(steady, warm)] if warm else [])]
+    if 0 < found.load < 1:
+        starts.append(_dwelling_tour(steady, found))
+    margin = min(SERVICE_MARGIN, max(1e-4, (1 - found.load) / 3))
+    best, history = search(steady, starts, effort.part(0, 0.85, 1.5), margin)
+    if not best.safe:
+        return None
+    cycle = Course(best.paths, best.end)
+    course = join_cycle(mission, cycle)
+    last_event = mission.events[-1].time if mission.events else 0.0
+    span = max(2 * best.end, 4 * mission.sweep_time)
+    finite = replace(mission, horizon=min(last_event, 30 * span) + span)
+    if effort.stopped():
+        return course, history
+    share = effort.part(0.85, 1, 0.15, whole=False)
+    opening, _ = search(finite, [stops_of(finite, course)], share)
+    if opening.safe:
+        course = join_cycle(mission, cycle, Course(opening.course.between(0, finite.horizon)))
+    return course, history
+
+
+def _dwelling_tour(mission: Mission, found: Capacity) -> Itinerary:
+    """Rest where the capacity programme says, in a cycle so long that travel hardly counts.
+
+    For one robot this is stable whenever any plan is.
+    """
+    used = np.flatnonzero(found.dwell > 0)
+    used = used[np.argsort(mission.points.positions[used])]
+    positions, done = mission.points.positions[used], np.cumsum(found.dwell[used])
+    slowest = min(
+        min([r.max_speed, *(z.speed * r.max_speed - abs(z.drift) for z in mission.route.zones)])
+        for r in mission.robots
+    )
+    lost = max(
+        len(used) * r.halt_time + 2 * r.reversal_time + 2 * corner_times(mission.route, r).sum()
+        for r in mission.robots
+    )
+    travel = 2 * (positions[-1] - positions[0]) / slowest + lost + mission.crossing_time
+    resting = travel * 2 * found.load / (1 - found.load) + travel
+    borders = np.linspace(0, done[-1], len(mission.robots) + 1)
+    tours = {}
+    for robot, low, high in zip(mission.order, borders, borders[1:]):
+        share = np.diff(np.clip(np.append(0, done), low, high)) / (high - low)
+        tours[robot] = np.column_stack([positions, share * resting])[share > 0]
+    return Itinerary.of([tours[robot] for robot in range(len(tours))])

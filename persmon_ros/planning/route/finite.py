@@ -1,0 +1,92 @@
+"""Missions with a horizon: a search of the whole, after or in place of one window at a time."""
+
+import math
+from dataclasses import replace
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, settled
+from persmon_ros.model.queues import integrate, mission_after
+from persmon_ros.model.trajectory import cut, followed_by
+from persmon_ros.planning.capacity import capacity
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.endless import plan_endless
+from persmon_ros.planning.route.itineraries import stops_of
+from persmon_ros.planning.route.lead_in import join_cycle
+from persmon_ros.planning.route.objective import Itinerary
+from persmon_ros.planning.route.search import search
+from persmon_ros.planning.route.starts import standing_still
+from persmon_ros.planning.route.sweep import sweep_itinerary
+
+SHORT, LONG = 4, 40  # sweeps of the route: too few for a rhythm, and too many for one search
+QUICK = 0.01  # below this effort, a robot is waiting for the plan
+DRAFT_WINDOWS = 6
+WINDOW = 18  # sweeps, of which the last third only keeps the rest from being greedy
+MAX_WINDOWS = 16
+
+
+def plan_finite(
+    mission: Mission, effort: Effort, starts: list[Course]
+) -> tuple[list[Course], list[float]]:
+    """Courses worth comparing, and the cost by round."""
+    sweep = max(mission.sweep_time, 3 * mission.crossing_time)
+    if mission.horizon > LONG * sweep:
+        return _plan_long(mission, effort, starts, 2 / 3 * WINDOW * sweep), []
+    drafts = []
+    if mission.horizon > SHORT * sweep and effort.scale >= QUICK:
+        drafts, effort = _drafts(mission, effort, starts), effort.part(0.5, 1, 0.5)
+    best, history = search(mission, _starts(mission, starts + drafts), effort)
+    return [*drafts, best.course], history
+
+
+def _drafts(mission: Mission, effort: Effort, starts: list[Course]) -> list[Course]:
+    """Two cheap first courses: the best cycle, and that cycle improved one window at a time."""
+    endless = _unending(mission)
+    steady = settled(endless)
+    cycle, _ = search(steady, [sweep_itinerary(steady)], effort.part(0, 0.2, 0.2, whole=False))
+    drafts = []
+    if cycle.safe:
+        course = join_cycle(endless, Course(cycle.paths, cycle.end))
+        drafts.append(Course(course.between(0, mission.horizon)))
+    times = [k * mission.horizon / DRAFT_WINDOWS for k in range(DRAFT_WINDOWS)]
+    return [*drafts, _roll(mission, starts + drafts, times, effort.part(0.2, 0.5, 0.3))]
+
+
+def _plan_long(
+    mission: Mission, effort: Effort, starts: list[Course], stride: float
+) -> list[Course]:
+    courses, found = [], capacity(mission)
+    endless, share = _unending(mission), effort.part(0, 0.3, 0.3, whole=False)
+    if found.load < 1 and (cycle := plan_endless(endless, found, share)):
+        courses.append(Course(cycle[0].between(0, mission.horizon)))
+    times = [k * stride for k in range(math.ceil(mission.horizon / stride - 0.5))]
+    if len(times) > MAX_WINDOWS and courses and not mission.events:
+        times = times[-1:]  # the cycle serves until the end comes into sight
+    elif len(times) > MAX_WINDOWS:
+        times = [k * mission.horizon / MAX_WINDOWS for k in range(MAX_WINDOWS)]
+    return [*courses, _roll(mission, courses + starts, times, effort.part(0.3, 1, 1))]
+
+
+def _unending(mission: Mission) -> Mission:
+    events = tuple(event for event in mission.events if event.time <= mission.horizon)
+    return replace(mission, horizon=math.inf, events=events)
+
+
+def _starts(mission: Mission, courses: list[Course]) -> list[Itinerary]:
+    starts = [sweep_itinerary(mission), *(stops_of(mission, course) for course in courses)]
+    return [*starts, standing_still(mission)] if mission.separation else starts
+
+
+def _roll(mission: Mission, guides: list[Course], times: list[float], effort: Effort) -> Course:
+    """Follow the best guide until the first of `times`, and search anew from each of them."""
+    guide = min(guides, key=lambda course: integrate(mission, course.paths).cost)
+    paths = guide.between(0, times[0])
+    ahead: list[Course] = []
+    for index, (start, end) in enumerate(zip(times, [*times[1:], mission.horizon])):
+        left = mission_after(mission, paths, start)
+        left = replace(left, horizon=min(left.horizon, 1.5 * (end - start)))
+        part = 1 / len(times)
+        share = effort.part(index * part, (index + 1) * part, min(0.5, part), whole=False)
+        best, _ = search(left, _starts(left, [guide.after(start), *ahead]), share)
+        paths = [followed_by(a, cut(b, 0, end - start)) for a, b in zip(paths, best.paths)]
+        ahead = [best.course.after(end - start), best.course]
+    return Course(paths)

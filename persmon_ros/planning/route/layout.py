@@ -1,0 +1,53 @@
+"""What a route means for a robot's timetable: where its speed changes, and where it loses time."""
+
+import math
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.route.route import Route
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import STILL
+
+
+def can_lap(mission: Mission) -> bool:
+    """Whether the route is a loop that nothing blocks."""
+    return mission.route.closed and all(robot.bounds[1] == math.inf for robot in mission.robots)
+
+
+def corner_times(route: Route, robot: Robot) -> Floats:
+    """The time lost at the start of each of the route's segments."""
+    return robot.corner_times(route.bends, np.diff(route.stations))
+
+
+def terrain(mission: Mission) -> tuple[Floats, Floats]:
+    """Where speed changes or time is lost, and for each robot both speeds and that time."""
+    route = mission.route
+    delays = np.array([corner_times(route, robot) for robot in mission.robots])
+    slow = delays.any(axis=0)
+    corners = route.stations[:-1][slow]
+    marks = np.union1d(route.zone_edges, corners)
+    zones = np.array([route.zone_at(middle) for middle in (marks[:-1] + marks[1:]) / 2])
+    table = np.zeros((len(mission.robots), 3, len(zones)))
+    for own, robot, delay in zip(table, mission.robots, delays):
+        own[0] = zones[:, 2] * robot.max_speed + zones[:, 3]
+        own[1] = zones[:, 2] * robot.max_speed - zones[:, 3]
+        own[2, np.searchsorted(marks, corners)] = delay[slow]
+    return marks, table
+
+
+def past_corners(mission: Mission, course: Course, step: float) -> float:
+    """`step`, lengthened so that no decision falls within a turn at a corner and forgets it."""
+    for robot, knots in zip(mission.robots, course.paths):
+        losses = corner_times(mission.route, robot)
+        leg = int(knots[:, 0].searchsorted(step))
+        if (
+            losses.any()
+            and 0 < leg < len(knots)
+            and abs(knots[leg, 1] - knots[leg - 1, 1]) <= STILL
+        ):
+            at = abs(mission.route.stations[:-1] - mission.route.wrap(knots[leg, 1])) < 1e-6
+            step = max(step, float(knots[leg - 1, 0] + losses[at].sum()))
+    return step

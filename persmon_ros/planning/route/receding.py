@@ -1,0 +1,45 @@
+"""The recommended online controller: a short, warm-started search at every step."""
+
+from dataclasses import replace
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.itineraries import stops_of, with_reserve
+from persmon_ros.planning.route.moves import Targets
+from persmon_ros.planning.route.objective import Objective, Penalties
+from persmon_ros.planning.route.search import PRICE, Chain
+from persmon_ros.planning.route.starts import standing_still
+from persmon_ros.planning.route.sweep import sweep_itinerary
+
+SWEEPS = 8  # in the window: every point lies well inside it, however far
+WORK = 2.2e5  # for one decision
+COLD = 15  # times as much for the first, since later ones seldom change its whole structure
+
+
+class Receding:
+    foresees, adapts = False, True
+    efforts: tuple[float, ...] = (1.0,)
+
+    def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
+        turning = max(robot.reversal_time + robot.halt_time for robot in mission.robots)
+        self.window = window or SWEEPS * (mission.sweep_time + mission.crossing_time + turning)
+        self.step = step or min(self.window, max(mission.crossing_time / 4, self.window / 500))
+
+    def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
+        mission = replace(mission.cautious(), horizon=min(self.window, mission.horizon))
+        starts = [with_reserve(stops_of(mission, warm))] if warm else []
+        if not warm or effort.seed % 8 == 0:
+            starts += [sweep_itinerary(mission, direction) for direction in (1, -1)]
+        if mission.separation:
+            starts.append(standing_still(mission))
+        scale = Objective(mission).gradient(starts[0])[0]
+        objective = Objective(mission, Penalties(10 * PRICE * scale + 1e-12))
+        chain = Chain(objective, Targets(mission), str(effort.seed), effort.stopped)
+        best = min(map(chain.settle, starts), key=lambda candidate: candidate.rank)
+        polished = chain.attempt(best.itinerary)
+        if polished and polished.rank < best.rank:
+            best = polished
+        work = WORK if warm else COLD * WORK
+        best = chain.explore(work * (0.1 if warm else 0.6), best) or best
+        return chain.improve(best, work - chain.spent, eagerness=1.5).course

@@ -1,0 +1,163 @@
+"""The search over structure: a shrinking population of iterated local searches.
+
+Its budget is counted in the integrator's work, and every chain has its own seed, so that neither
+the machine's speed nor its number of cores can change the result.
+"""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.itineraries import tidy
+from persmon_ros.planning.route.moves import Moves, Targets
+from persmon_ros.planning.route.objective import Candidate, Itinerary, Objective, Penalties
+from persmon_ros.planning.route.starts import random_start
+
+WORK = 1.2e8  # at an effort of 1
+OVERHEAD = 2500  # what the Python around one trial costs, as work
+POPULATIONS = (16, 16, 12, 8, 8, 6, 6, 4, 4, 4, 4, 4, 2, 2, 2, 2)  # chains alive in each round
+FULL = 5000  # evaluations that it takes to give each of those chains a trial or two
+PRICE = 0.003  # of using up a limit's margin, as a share of the cost
+HEAT = 0.02  # the loss that a chain accepts at first, as a share of the cost of one stop
+
+
+class Chain:
+    """One iterated local search: change the structure, polish, and keep what is better."""
+
+    def __init__(
+        self, objective: Objective, targets: Targets, seed: str, stopped: Callable[[], bool]
+    ) -> None:
+        self.objective, self.targets, self.stopped = objective, targets, stopped
+        self.rng = random.Random(seed)
+        self._trials = 0
+
+    @property
+    def spent(self) -> float:
+        return self.objective.work + OVERHEAD * self._trials
+
+    def attempt(self, itinerary: Itinerary, rival: float = math.inf) -> Candidate | None:
+        self._trials += 1
+        polished = self.objective.polish(itinerary, rival=rival)
+        return polished and self.settle(polished)
+
+    def settle(self, itinerary: Itinerary) -> Candidate:
+        self._trials += 2
+        found = self.objective.assess(itinerary)
+        tidied = self.objective.assess(tidy(self.objective.mission, found))
+        return tidied if tidied.rank <= (*found.rank[:2], found.cost * (1 + 1e-6)) else found
+
+    def explore(self, work: float, best: Candidate | None = None) -> Candidate | None:
+        """The best of many fresh starts."""
+        end = self.spent + work
+        while self.spent < end and not self.stopped():
+            start = random_start(self.objective.mission, self.targets, self.rng)
+            found = self.attempt(start, best.cost if best and best.feasible else math.inf)
+            if found and (best is None or found.rank < best.rank):
+                best = found
+        return best
+
+    def improve(
+        self,
+        best: Candidate,
+        work: float,
+        others: Sequence[Candidate] = (),
+        heat: float = 0.0,
+        eagerness: float = 1.0,
+    ) -> Candidate:
+        """With `heat`, a slightly worse plan is sometimes taken, as a step to a better one."""
+        moves = Moves(self.objective.mission, self.targets, self.rng, eagerness)
+        end, current = self.spent + work, best
+        while self.spent < end and not self.stopped():
+            share = heat / sum(map(len, current.itinerary.stops))
+            rival = current.cost * (1 - 1e-6 + share * self.rng.expovariate(1))
+            found = self.attempt(moves.mutate(current, others), rival)
+            if found:
+                current = found
+                best = min(best, found, key=lambda candidate: candidate.rank)
+        return best
+
+
+def search(
+    mission: Mission, starts: Sequence[Itinerary], effort: Effort, service_margin: float = 0.02
+) -> tuple[Candidate, list[float]]:
+    """The best candidate found, which is no worse than any start, and its cost by round."""
+    plain, targets = Objective(mission), Targets(mission)
+    scale = min(plain.gradient(start)[0] for start in starts)
+    # Few turns fit in a short mission, and in a large one each trial takes more work.
+    crossings = min(mission.horizon, 30 * mission.sweep_time) / mission.crossing_time
+    size = plain.work / len(starts)
+    work = effort.scale * min(
+        max(WORK * min(1, max(crossings, 20) / 80) ** 2, 2e4 * size), 2.5 * WORK
+    )
+    populations = _populations(work / size)
+    penalties = Penalties(PRICE * scale + 1e-12, service_margin=service_margin)
+
+    def chain(*label: object) -> Chain:
+        return Chain(
+            Objective(mission, penalties), targets, repr((effort.seed, label)), effort.stopped
+        )
+
+    def begin(index: int) -> Candidate | None:
+        own = chain("start", index)
+        if index >= len(starts):
+            return own.explore(0.1 * work / populations[0])
+        given = own.settle(starts[index])
+        found = None if effort.stopped() else own.attempt(given.itinerary)
+        return found if found and found.rank < given.rank else given
+
+    def evolve(turn: int, members: list[Candidate], index: int) -> Candidate:
+        others = members[:index] + members[index + 1 :]
+        heat = HEAT * (1 - turn / len(populations))
+        share = 0.9 * work / len(populations) / len(members)
+        return chain(turn, index).improve(members[index], share, others, heat)
+
+    history = []
+    with ThreadPoolExecutor(effort.workers) as pool:
+        members = [c for c in pool.map(begin, range(len(starts) + populations[0])) if c]
+        for turn, count in enumerate(populations):
+            members = sorted(members, key=lambda candidate: candidate.rank)[:count]
+            best = members[0]
+            history.append(best.cost)
+            effort.report((turn + 1) / (len(populations) + 1), best.cost)
+            if effort.stopped():
+                break
+            # The penalties follow the cost down, and stiffen while the limits are not met.
+            price = PRICE * min(scale, best.cost) if best.feasible else 2 * penalties.price
+            penalties = penalties._replace(price=min(price, 100 * PRICE * scale) + 1e-12)
+            judge = Objective(mission, penalties)
+            members = [judge.assess(member.itinerary) for member in members]
+            members = list(pool.map(partial(evolve, turn, members), range(len(members))))
+    best = min(members, key=lambda candidate: candidate.rank)
+    return _finish(mission, best, penalties, effort), history
+
+
+def _populations(evaluations: float) -> list[int]:
+    """Fewer chains and rounds where the budget is small, or the mission is huge."""
+    share = math.sqrt(min(1, evaluations / FULL))
+    return [max(2, round(count * share)) for count in POPULATIONS[:: round(1 / share)]]
+
+
+def _finish(mission: Mission, best: Candidate, penalties: Penalties, effort: Effort) -> Candidate:
+    """Polish to the last digit, and give back most of the margins."""
+    plain = Objective(mission, penalties._replace(price=0, margin=0))
+    best = plain.assess(best.itinerary)
+    itinerary = best.itinerary
+    for margin, stiffness in (1, 1), (1 / 4, 1 / 4), (1 / 4, 4), (1 / 32, 1 / 32), (1 / 32, 4):
+        if effort.stopped():
+            break
+        tighter = penalties._replace(
+            price=penalties.price * stiffness, margin=penalties.margin * margin
+        )
+        iterations = min(300, math.ceil(effort.scale * WORK / 20 / plain.work))
+        itinerary = (
+            Objective(mission, tighter).polish(itinerary, tolerance=1e-9, iterations=iterations)
+            or itinerary
+        )
+        found = plain.assess(itinerary)
+        if found.rank < best.rank and (found.feasible or not mission.endless):
+            best = found
+    return best

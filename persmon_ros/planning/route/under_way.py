@@ -1,0 +1,55 @@
+"""A decision for robots that are under way: on any lap, perhaps too close, perhaps shut in."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.detection import detection
+from persmon_ros.model.feasibility import closest_gap
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import shifted
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.interface import Controller
+
+
+def decide_under_way(
+    controller: Controller, mission: Mission, warm: Course | None, effort: Effort
+) -> Course:
+    """The controller's course, found with all robots on one lap and only the points in reach."""
+    route = mission.route
+    laps = [robot.start - route.wrap(robot.start) for robot in mission.robots]
+    robots = tuple(
+        replace(r, start=r.start - lap, bounds=(r.bounds[0] - lap, r.bounds[1] - lap))
+        for r, lap in zip(mission.robots, laps)
+    )
+    mission = _within_reach(replace(mission, robots=robots))
+    if mission.separation:  # robots that are too close already must only not come closer
+        gap = closest_gap(mission)
+        mission = replace(mission, separation=max(1e-9, min(mission.separation, gap)))
+    if not controller.foresees:
+        mission = replace(mission, events=())
+    if warm:
+        warm = Course([shifted(path, -lap) for path, lap in zip(warm.paths, laps)], warm.period)
+    course = controller.decide(mission, warm, effort)
+    return Course([shifted(path, lap) for path, lap in zip(course.paths, laps)], course.period)
+
+
+def _within_reach(mission: Mission) -> Mission:
+    """The mission without the points that no robot can drain from within its bounds."""
+
+    def sees(robot: Robot) -> Floats:
+        (low, high), places = robot.bounds, mission.points.positions
+        if mission.route.closed and math.isfinite(low):
+            first = (low + high - mission.route.length) / 2
+            places = first + (places - first) % mission.route.length
+        return detection(abs(places - places.clip(low, high)), robot.sensing_range)
+
+    points = mission.points
+    kept = (
+        np.max([sees(robot) for robot in mission.robots], axis=0) * points.reduction > points.growth
+    )
+    return mission.only(np.flatnonzero(kept)) if kept.any() and not kept.all() else mission

@@ -1,1 +1,0 @@
-"""How to get there: following plans, steering, safety stops, and simulated robots."""

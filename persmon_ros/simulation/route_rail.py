@@ -1,0 +1,62 @@
+"""The stub on a route: a point on a rail, and robots that cannot pass each other."""
+
+import math
+from collections.abc import Sequence
+
+from persmon_ros.driving.situation import Command
+from persmon_ros.geometry import Pose, clip
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.robot import Robot
+from persmon_ros.monitor.odometry import Sample
+from persmon_ros.simulation.stub_frames import STUB_RAIL, traits_of
+
+Span = tuple[float, float]
+
+
+class Rail:
+    """A point on the route that moves as commanded, within its zone's speed and turn time."""
+
+    def __init__(self, mission: Mission, robot: Robot) -> None:
+        self.route, self.robot, self.position = mission.route, robot, robot.start
+        self.velocity = Command()
+        self._heading, self._rested = 0, 0.0
+
+    @property
+    def pose(self) -> Pose:
+        return self.route.pose_at(self.position)
+
+    def odometry(self, stamp: float) -> Sample:
+        return Sample(stamp, self.pose, self.route.frame, STUB_RAIL, traits_of(STUB_RAIL))
+
+    def step(self, command: Command, seconds: float, span: Span) -> None:
+        position, left = self.position, seconds
+        while left > 0:
+            zone = self.route.zone_at(position, command.linear or 1)
+            speed = zone.drift + clip(command.linear, zone.speed * self.robot.max_speed)
+            edge = zone.end if speed > 0 else zone.start
+            taken = (edge - position) / speed if abs(speed) > 1e-9 else math.inf
+            taken = taken if 1e-9 < taken < left else left
+            position, left = position + speed * taken, left - taken
+        span = self.route.span(span)
+        moved = min(max(position, span[0]), span[1]) - self.position
+        too_soon = moved * self._heading < 0 and self._rested < self.robot.turn_time - 1e-6
+        if abs(moved) < 1e-9 or too_soon:
+            moved, self._rested = 0.0, self._rested + seconds
+        else:
+            self._heading, self._rested = (1 if moved > 0 else -1), 0.0
+        self.position += moved
+        self.velocity = Command(moved / seconds)
+
+
+def room_between(mission: Mission, positions: Sequence[float], index: int) -> Span:
+    """Where a robot can go before it bumps into a neighbour, at the separation."""
+    order = mission.order
+    if not mission.separation or len(order) == 1:
+        return -math.inf, math.inf
+    line = [positions[n] for n in order]
+    lap = mission.route.length if mission.route.closed else math.inf
+    line, rank = [line[-1] - lap, *line, line[0] + lap], order.index(index) + 1
+    here = line[rank]
+    return min(here, line[rank - 1] + mission.separation), max(
+        here, line[rank + 1] - mission.separation
+    )

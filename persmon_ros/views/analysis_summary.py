@@ -1,0 +1,53 @@
+"""The analysis of a bag for a person at a terminal."""
+
+import sys
+from collections.abc import Sequence
+
+from persmon_ros.analysis.results import Results
+from persmon_ros.files.text import shorten
+from persmon_ros.wording import counted, figure, lasting
+
+_WORST = 8
+
+
+def print_warnings(warnings: Sequence[str]) -> None:
+    for sentence in warnings:
+        print(_printable(f"warning: {sentence}"), file=sys.stderr)
+
+
+def print_results(results: Results) -> None:
+    patrol, sweep, best = results.patrol, results.comparison.sweep, results.comparison.best
+    lines = [results.verdict, "", f"J over {lasting(patrol.duration)}"]
+    costs = [("as driven", patrol.cost)]
+    costs += [("plain sweep", sweep.cost), ("best plan", best.cost)] if sweep and best else []
+    lines += [*_aligned([[f"  {name}", f"{cost:,.5g}"] for name, cost in costs]), ""]
+    lines += [
+        f"{t.robot.name} ({t.topic}): {figure(t.distance)} m, {counted(len(t.turns), 'turn')}, "
+        f"{lasting(t.time_at_rest)} at rest, {lasting(t.time_off_route)} off the route"
+        for t in patrol.tracks
+    ]
+    rows = [["point", "position", "mean", "peak", "visits", "mean idle", "worst idle", "over"]]
+    rows += [
+        [
+            shorten(p.name, 20), f"{p.position:,.1f} m", figure(p.mean), figure(p.peak),
+            f"{p.visits:,}", lasting(p.mean_idleness), lasting(p.worst_idleness),
+            "-" if p.ceiling is None else lasting(p.time_over_ceiling),
+        ]
+        for p in results.most_neglected[:_WORST]
+    ]  # fmt: skip
+    lines += ["", *_aligned(rows)]
+    if len(results.points) > _WORST:
+        lines.append(f"These are the most neglected of {len(results.points):,}; --csv lists all.")
+    print("\n".join(map(_printable, lines)))
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows))
+    return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
+
+
+def _printable(text: str) -> str:
+    """Names come from other people's files, and must not steer the terminal."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)

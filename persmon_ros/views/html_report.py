@@ -1,0 +1,147 @@
+"""One HTML page that needs no other file. Its words and tables also read without the script."""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Sequence
+from datetime import datetime, timezone
+from html import escape
+from importlib import import_module
+from importlib.resources import files
+from string import Template
+
+from persmon_ros.analysis.results import PointResult, Results
+from persmon_ros.analysis.track import Track
+from persmon_ros.files.text import shorten
+from persmon_ros.views.by_ground import pictures_for
+from persmon_ros.wording import counted, figure, lasting
+
+MOST_ROWS, _MOST_TURNS = 1500, 100
+_DATES = (1e9, 4e9)  # stamps outside these are a simulation's
+
+
+def render_report(results: Results) -> str:
+    patrol, charts = results.patrol, pictures_for(results.patrol.mission).report
+    script = _asset(f"{charts.replace('.', '/')}.js") + _asset("html_report.js")
+    drawn = import_module(f"persmon_ros.views.{charts}").report_data(results)
+    data = json.dumps(drawn, separators=(",", ":"), allow_nan=False)
+    shown = results.most_neglected[:MOST_ROWS]
+    return Template(_asset("html_report.html")).substitute(
+        style=_asset("html_report.css"),
+        script=script,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=data.replace("<", "\\u003c"),  # so that no name can close the script element
+        name=escape(patrol.bag.resolve().name),
+        facts=escape(" · ".join(_facts(results))),
+        verdict=escape(re.sub(r"(?<=\d) (?=(m|s|min|h)\b)", "\xa0", results.verdict)),
+        costs=_costs(results),
+        tiles=_tiles(results),
+        warnings=_warnings(results.warnings),
+        robots="".join(_robot(track, patrol.duration) for track in patrol.tracks),
+        turns="".join(map(_turns, patrol.tracks)),
+        which="Select a heading to sort by it."
+        if len(shown) == len(results.points)
+        else f"The {len(shown):,} most neglected of {len(results.points):,}. The CSV has them all.",
+        points=_points(shown),
+    )
+
+
+def _asset(name: str) -> str:
+    return files("persmon_ros.views").joinpath(name).read_text(encoding="utf-8")
+
+
+def _facts(results: Results) -> list[str]:
+    patrol, mission = results.patrol, results.patrol.mission
+    facts = [
+        lasting(patrol.duration),
+        counted(len(mission.robots), "robot"),
+        f"{counted(len(mission.points), 'point')} on a {mission.ground.description}",
+    ]
+    if _DATES[0] < patrol.start < _DATES[1]:
+        facts.insert(0, f"{datetime.fromtimestamp(patrol.start, timezone.utc):%Y-%m-%d %H:%M} UTC")
+    return facts
+
+
+def _costs(results: Results) -> str:
+    sweep, best = results.comparison.sweep, results.comparison.best
+    bars = [("driven", "As driven", results.patrol.cost)]
+    if sweep and best:
+        bars += [("sweep", "Plain sweep", sweep.cost), ("best", "Best plan", best.cost)]
+    most = max(cost for *_, cost in bars) or 1
+    return "".join(
+        f'<span>{label}</span><span class="bar"><i class="{key}" '
+        f'style="width:{100 * cost / most:.1f}%"></i></span><b>{figure(cost)}</b>'
+        for key, label, cost in bars
+    )
+
+
+def _tiles(results: Results) -> str:
+    points, tracks = results.points, results.patrol.tracks
+    tiles = [
+        (f"{sum(p.visits > 0 for p in points):,} of {len(points):,}", "points visited"),
+        (lasting(max(p.worst_idleness for p in points)), "longest time unseen"),
+        (f"{figure(sum(track.distance for track in tracks))} m", "driven"),
+    ]
+    if capped := [p for p in points if p.ceiling is not None]:
+        tiles.append((f"{results.ceilings_passed:,} of {len(capped):,}", "ceilings passed"))
+    else:
+        rest = sum(track.time_at_rest for track in tracks) / len(tracks) / results.patrol.duration
+        tiles.append((f"{rest:.0%}", "of the time at rest"))
+    return "".join(f"<div><b>{value}</b>{label}</div>" for value, label in tiles)
+
+
+def _warnings(warnings: Sequence[str]) -> str:
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in warnings)
+    return f'<aside id="warnings"><h2>Bear in mind</h2><ul>{items}</ul></aside>' if items else ""
+
+
+def _robot(track: Track, duration: float) -> str:
+    cells = [
+        f"{figure(track.distance)} m",
+        f"{len(track.turns):,}",
+        *(
+            f"{lasting(seconds)} ({seconds / duration:.0%})"
+            for seconds in (track.time_at_rest, track.time_off_route)
+        ),
+        f"{len(track.gaps):,}",
+        f"{sum(track.dropped.values()):,}",
+    ]
+    name = f"{escape(track.robot.name)} <small>{escape(track.topic)}</small>"
+    return f"<tr><td>{name}</td>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+
+
+def _turns(track: Track) -> str:
+    if not track.turns:
+        return ""
+    listed = [f"{t.position:,.1f} m at {lasting(t.time)}" for t in track.turns[:_MOST_TURNS]]
+    if len(track.turns) > _MOST_TURNS:
+        listed.append(f"and {len(track.turns) - _MOST_TURNS:,} more")
+    summary = f"<summary>Where {escape(track.robot.name)} turned</summary>"
+    return f"<details>{summary}<p>{' · '.join(listed)}</p></details>"
+
+
+def _points(points: Sequence[PointResult]) -> str:
+    columns = [
+        ("Position", "position", "{:,.1f} m".format),
+        ("Mean", "mean", figure),
+        ("Peak", "peak", figure),
+        ("Visits", "visits", "{:,}".format),
+        ("Mean idleness", "mean_idleness", lasting),
+        ("Worst idleness", "worst_idleness", lasting),
+    ]
+    if any(point.ceiling is not None for point in points):
+        columns.append(("Over its ceiling", "time_over_ceiling", lasting))
+    if points[0].best_mean is not None:
+        columns.append(("Mean, best plan", "best_mean", figure))
+    head = "".join(
+        f'<th aria-sort="{"descending" if label == "Mean" else "none"}">'
+        f"<button>{label}</button></th>"
+        for label in ["Point", *(label for label, *_ in columns)]
+    )
+    rows = []
+    for point in points:
+        values = [(getattr(point, key), show) for _, key, show in columns]
+        cells = "".join(f'<td data-n="{value:.7g}">{show(value)}</td>' for value, show in values)
+        rows.append(f"<tr><td>{escape(shorten(point.name, 120))}</td>{cells}</tr>")
+    return f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"

@@ -1,0 +1,70 @@
+"""A plan for a person at a terminal."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Plan, score
+from persmon_ros.planning.by_ground import sweep
+
+ROWS = 8
+
+
+def sweep_cost(mission: Mission) -> float:
+    return score(mission, sweep(mission)).cost
+
+
+def against(cost: float, other: float) -> str:
+    if other == math.inf:
+        return "unbounded: some queue would grow for ever"
+    if abs(cost - other) <= 5e-4 * other:
+        return f"{other:.5g} (the same)"
+    if 0 < 1.5 * cost < other:
+        return f"{other:.5g} ({other / cost:.1f} times as much)"
+    change = (other / cost - 1) if cost else 1.0
+    return f"{other:.5g} ({abs(change):.1%} {'more' if change > 0 else 'less'})"
+
+
+def print_facts(facts: Mapping[str, str]) -> None:
+    width = max(map(len, facts))
+    for label, text in facts.items():
+        print(f"{label:<{width}}  {text}")
+
+
+def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
+    mission = result.mission
+    span = f"over {mission.horizon:g} s"
+    if result.period:
+        span = f"in the steady state, repeating every {result.period:.5g} s"
+    facts = {
+        "Cost J": f"{result.cost:.6g} {span}",
+        "Sweep": against(result.cost, sweep_cost(mission)),
+    }
+    if "load" in extra:
+        facts["Load"] = f"{'at least ' * (len(mission.robots) > 1)}{extra['load']:.1%} of capacity"
+        facts["Load"] += ", which no patrol can keep up with" * (extra["load"] > 1)
+    if result.solve_seconds:
+        facts["Took"] = f"{result.solve_seconds:.2f} s"
+    for robot, turns in zip(mission.robots, result.switching_locations):
+        facts[robot.name] = f"turns at {_listed(turns)}" if turns else "never turns"
+    if "gradient" in extra:
+        facts["Gradient"] = _listed(extra["gradient"])
+    print_facts(facts)
+    worst = sorted(result.points, key=lambda point: -point.mean)[:ROWS]
+    title = "Point" if len(worst) == len(result.points) else f"Worst {ROWS} points"
+    width = max(len(title), *(len(point.name) for point in worst))
+    print(f"\n{title:<{width}}  position      mean      peak  longest unseen  served  empties")
+    for p in worst:
+        print(
+            f"{p.name:<{width}}{p.position:10.2f}{p.mean:10.4g}{p.peak:10.4g}"
+            f"{p.longest_unseen:14.1f} s"
+            f"{'yes' if p.served else 'no':>8}{'yes' if p.empties else 'no':>9}"
+        )
+    if not all(point.served and point.empties for point in worst):
+        print("served: on average, more can be drained than grows. empties: it is ever at zero.")
+
+
+def _listed(values: list[float]) -> str:
+    more = f" and {len(values) - ROWS:,} more" if len(values) > ROWS else ""
+    return ", ".join(f"{value:.4g}" for value in values[:ROWS]) + more

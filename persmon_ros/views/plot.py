@@ -1,0 +1,25 @@
+"""Saving the picture of a plan."""
+
+import io
+from pathlib import Path
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.output import check_writable, write_atomically
+from persmon_ros.model.plan import Plan
+from persmon_ros.views.by_ground import pictures_for
+
+FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def check_plot_path(path: Path | None) -> None:
+    """Fail now, and not after a long solve, if a plot cannot be saved at `path`."""
+    check_writable(path)
+    if path is not None and path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: the name of a plot must end in one of {', '.join(FORMATS)}.")
+
+
+def plot_plan(plan: Plan, path: Path) -> None:
+    check_plot_path(path)
+    image = io.BytesIO()
+    pictures_for(plan.mission).plot(plan).savefig(image, format=path.suffix.lower()[1:], dpi=160)
+    write_atomically(path, image.getvalue())

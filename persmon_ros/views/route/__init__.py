@@ -1,0 +1,1 @@
+"""Pictures of a route, in which position is an axis."""

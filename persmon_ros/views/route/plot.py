@@ -1,0 +1,133 @@
+"""The picture of a plan: its trajectories over a space-time map of uncertainty."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from persmon_ros.model.plan import Plan
+from persmon_ros.views.palette import BLANK, INK, MUTED, NEGLECT, ROBOTS, RULE
+from persmon_ros.views.route.space_time import sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLUMNS, _ROWS = 1200, 800  # of the map
+_MOST_SWEEPS = 150  # beyond this many, trajectories merge into a block of ink
+
+
+def draw_plan(plan: Plan) -> Figure:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 4.4), facecolor="white", constrained_layout=True)
+    widths = [3.4, 1] if len(plan.history) > 1 else [1]
+    grid = figure.add_gridspec(1, len(widths), width_ratios=widths, wspace=0.05)
+    axes, end = figure.add_subplot(grid[0]), _shown_time(plan)
+    _draw_map(figure, axes, plan, end)
+    _draw_paths(axes, plan, end)
+    _style(axes, _title(plan, end), "time (s)", "position along the route (m)")
+    if len(widths) > 1:
+        _draw_history(figure.add_subplot(grid[1]), plan.history)
+    return figure
+
+
+def _shown_time(plan: Plan) -> float:
+    if plan.period is not None:
+        return plan.course.end + plan.period
+    mission = plan.mission
+    return min(plan.course.end, _MOST_SWEEPS * max(mission.sweep_time, mission.crossing_time))
+
+
+def _title(plan: Plan, end: float) -> str:
+    cost = f"J = {plan.cost:.5g}" if math.isfinite(plan.cost) else "J grows without bound"
+    if plan.period is not None:
+        return f"{cost} on a cycle of {plan.period:,.5g} s"
+    part = f" (the first {end:,.0f} s are shown)" if end < plan.course.end else ""
+    return f"{cost} over {plan.course.end:,.6g} s{part}"
+
+
+def _draw_map(figure: Figure, axes: Axes, plan: Plan, end: float) -> None:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    length = plan.mission.route.length
+    times = (np.arange(_COLUMNS, dtype=float) + 0.5) * end / _COLUMNS
+    timeline = sample(plan.mission, plan.course.between(0, end), times)
+    margin = 0 if plan.mission.route.closed else 0.015 * length
+    heights = np.linspace(-margin, length + margin, _ROWS)
+    rows = np.minimum(timeline.bands[:, 1].searchsorted(heights), len(timeline.bands) - 1)
+    covered = (timeline.bands[rows, 0] <= heights) & (heights <= timeline.bands[rows, 1])
+    # One abandoned point must not bleach all the others.
+    peak = float(timeline.levels.max())
+    top = min(peak, 1.5 * float(np.quantile(timeline.levels, 0.99))) or peak or 1.0
+    image = axes.imshow(
+        np.where(covered[:, None], timeline.levels[rows], np.nan),
+        cmap=LinearSegmentedColormap.from_list("neglect", NEGLECT),
+        vmin=0,
+        vmax=top,
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+        extent=(0, end, -margin, length + margin),
+    )
+    axes.set(facecolor=BLANK, xlim=(0, end), ylim=(-margin, length + margin))
+    bar = figure.colorbar(image, pad=0.012, aspect=32, extend="max" if top < peak else "neither")
+    bar.set_label("uncertainty", color=MUTED)
+    bar.ax.tick_params(colors=MUTED, length=0, labelsize=9)
+    for spine in bar.ax.spines.values():
+        spine.set_visible(False)
+
+
+def _draw_paths(axes: Axes, plan: Plan, end: float) -> None:
+    from matplotlib.patheffects import withStroke
+
+    route, robots = plan.mission.route, plan.mission.robots
+    paths = plan.course.between(0, end)
+    width = float(np.interp(max(map(len, paths)), [30, 300], [1.9, 0.7]))
+    halo = [withStroke(linewidth=1.9 * width, foreground="white", alpha=0.75)]
+    for robot, path, colour in zip(robots, paths, itertools.cycle(ROBOTS)):
+        times, positions = path.T
+        # On a loop the path is drawn once for each lap, and the axes clip what is outside.
+        low, high = np.floor(np.array([positions.min(), positions.max()]) / route.length)
+        laps = np.arange(low, high + 1) if route.closed else np.zeros(1)
+        copies = np.append(positions, np.nan) - route.length * laps[:, None]
+        axes.plot(
+            np.tile(np.append(times, np.nan), len(laps)),
+            copies.ravel(),
+            color=colour,
+            linewidth=width,
+            solid_joinstyle="round",
+            path_effects=halo,
+            label=robot.name,
+        )
+    if plan.period is not None:
+        for time in (end - 2 * plan.period, end - plan.period):
+            axes.axvline(time, color=MUTED, linewidth=0.8, linestyle=(0, (4, 4)))
+    if 1 < len(robots) <= len(ROBOTS):
+        axes.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, fontsize=9,
+            labelcolor=MUTED, handlelength=1.2, columnspacing=1.2, borderaxespad=0.1,
+        )  # fmt: skip
+
+
+def _draw_history(axes: Axes, history: tuple[float, ...]) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    marker = "o" if len(history) <= 30 else ""
+    axes.plot(history, color=ROBOTS[0], linewidth=1.6, marker=marker, markersize=3.5)
+    axes.plot(len(history) - 1, history[-1], "o", color=NEGLECT[4], markersize=6)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.grid(axis="y", color=RULE, linewidth=0.6)
+    _style(axes, "J by iteration", "iteration", "")
+
+
+def _style(axes: Axes, title: str, across: str, up: str) -> None:
+    axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold", pad=10)
+    axes.set_xlabel(across, color=MUTED)
+    axes.set_ylabel(up, color=MUTED)
+    axes.tick_params(color=RULE, labelcolor=MUTED, labelsize=9)
+    for side, spine in axes.spines.items():
+        spine.set(color=RULE, visible=side in ("left", "bottom"))

@@ -1,0 +1,196 @@
+import math
+
+import numpy as np
+import pytest
+from missions import make_mission
+from rig import Rig
+
+from persmon_ros.driving.laser import Laser
+from persmon_ros.geometry import Pose
+
+LINE = {"waypoints": [[0, 0], [20, 0]]}
+
+
+def under_way(route=None, **options):
+    mission = make_mission(horizon=300, route=route or {"length": 20})
+    return Rig(mission, "sweep", drive="differential", **options).run(6)
+
+
+def moving(rig):
+    return rig.commands[0].linear != 0
+
+
+def assert_stops(rig, reason, within, for_seconds=2):
+    assert moving(rig)
+    rig.run(within)
+    for _ in range(round(for_seconds / rig.step)):
+        assert rig.commands[0] == (0, 0) and reason in rig.pilot.status
+        rig.tick()
+
+
+def assert_recovers(rig):
+    rig.tamper = lambda _, sample: sample
+    rig.run_until(lambda: moving(rig), within=4)
+
+
+def displaced(by):
+    return lambda _, sample: sample._replace(pose=by.then(sample.pose))
+
+
+@pytest.mark.parametrize(
+    ("tamper", "reason", "within"),
+    [
+        (lambda _, sample: None, "odometry is stale", 0.6),
+        (lambda _, sample: sample._replace(stamp=sample.stamp - 0.8), "odometry is stale", 0.6),
+        (lambda _, sample: sample._replace(pose=Pose(math.nan)), "odometry is stale", 0.6),
+        (displaced(Pose(3, 0)), "jumped", 0.05),
+        (lambda _, s: s._replace(pose=s.pose.then(Pose(yaw=2))), "jumped", 0.05),
+        (displaced(Pose(0, 3)), "off the route", 0.05),
+    ],
+)
+def test_bad_odometry_stops_the_robot_until_it_is_good_again(tamper, reason, within):
+    rig = under_way()
+    rig.tamper = tamper
+    assert_stops(rig, reason, within, for_seconds=1.2)
+    assert_recovers(rig)
+
+
+def test_drifting_off_the_route_stops_the_robot():
+    rig = under_way(LINE)
+    for _ in range(12):
+        rig.body._believed = Pose(0, 0.1).then(rig.body._believed)
+        rig.tick()
+    assert rig.commands[0] == (0, 0) and rig.pilot.status.startswith("the robot is 1.")
+
+
+def test_a_lasting_jump_needs_the_users_word():
+    rig = under_way()
+    rig.tamper = displaced(Pose(3, 0))
+    assert_stops(rig, "call ~/resume", 0.05, for_seconds=8)
+    rig.pilot.resume()
+    rig.run_until(lambda: moving(rig), within=2)
+
+
+def test_odometry_that_is_reset_does_not_move_the_route():
+    rig = under_way()
+    rig.body._believed = Pose()
+    rig.body.velocity = rig.commands[0] = type(rig.commands[0])()
+    assert rig.run(0.1).commands[0] == (0, 0)
+    assert rig.run(30).positions().max() == pytest.approx(20, abs=0.15)
+
+
+def test_stray_samples_do_no_harm():
+    clean, noisy = under_way(), under_way()
+    tracker = noisy.monitor
+
+    def strays():
+        sample = noisy.body.odometry(noisy.now - noisy.step)
+        for stray in (
+            sample, sample._replace(stamp=noisy.now - 0.3, pose=Pose(15)),
+            sample._replace(stamp=noisy.now, pose=Pose(math.inf)), sample._replace(stamp=math.nan),
+        ):  # fmt: skip
+            tracker.odometry(0, stray, noisy.now)
+            assert not noisy.pilot.on_odometry(stray, noisy.now)
+
+    noisy.each_tick = strays
+    assert noisy.run(20).cost == clean.run(20).cost
+
+
+@pytest.mark.parametrize("stamp", [0.0, 2e9])
+def test_one_wild_stamp_does_no_harm(stamp):
+    clean, rig = under_way(), under_way()
+    wild = rig.body.odometry(stamp)
+    rig.monitor.odometry(0, wild, rig.now)
+    assert not rig.pilot.on_odometry(wild, rig.now)
+    assert rig.run(10).cost == clean.run(10).cost
+
+
+@pytest.mark.parametrize("back_to", [0.0, 1005.0])
+def test_time_that_goes_back_does_not_take_the_mission_with_it(back_to):
+    rig = under_way()
+    before = rig.monitor.queues.time
+    rig.now = back_to
+    rig.run(5)
+    assert moving(rig) and rig.monitor.queues.time == pytest.approx(before + 5, abs=0.6)
+
+
+def test_a_pause_stops_the_robot_but_not_the_clock():
+    rig = under_way()
+    before = rig.monitor.queues.time
+    rig.pilot.pause()
+    assert_stops(rig, "paused", 0.05, for_seconds=5)
+    assert rig.monitor.queues.time == pytest.approx(before + 5, abs=0.3)
+    rig.pilot.resume()
+    assert_recovers(rig)
+
+
+def test_without_the_monitor_the_robot_stops():
+    rig = under_way()
+    rig.monitor = None
+    assert_stops(rig, "no state from the monitor", 1.6)
+
+
+def test_a_route_in_another_frame_is_not_driven():
+    rig = under_way(LINE | {"frame": "map"})
+    assert np.ptp(rig.positions()) == 0 and "'map' cannot be related" in rig.pilot.status
+    assert "no pose on pose_topic" in rig.monitor.problems()[0]
+
+
+class Scanner:
+    def __init__(self, half_angle=math.pi, yaw=0.0):
+        self.rig = Rig(make_mission(horizon=300), "sweep", drive="differential", laser=Laser(yaw))
+        self.rig.each_tick, self.yaw, self.post = self.scan, yaw, None
+        self.angles = np.linspace(-half_angle, half_angle, 181)
+        self.rig.run(6)
+
+    def scan(self):
+        ranges = np.full(181, math.inf)
+        if self.post:
+            x, y, _ = self.rig.body.pose.then(Pose(yaw=self.yaw)).inverse().then(self.post)
+            ranges[abs(self.angles - math.atan2(y, x)).argmin()] = math.hypot(x, y)
+        self.rig.pilot.on_scan(self.rig.laser.free_space(self.rig.now, self.angles, ranges, 0.1))
+
+
+@pytest.mark.parametrize("yaw", [0, math.pi / 2])
+def test_an_obstacle_ahead_stops_the_robot_short_of_it(yaw):
+    scanner = Scanner(yaw=yaw)
+    scanner.post = Pose(9, 0.1)
+    rig = scanner.rig.run(10)
+    assert 8 < rig.body.position < 8.5 and "obstacle" in rig.pilot.status
+    scanner.post = None
+    assert_recovers(rig)
+
+
+def test_an_obstacle_beside_or_behind_matters_only_when_backing_into_it():
+    scanner = Scanner()
+    scanner.post = Pose(8, 0.5)
+    scanner.rig.run(5)
+    scanner.post = Pose(scanner.rig.body.position - 0.3)
+    rig = scanner.rig.run(25)
+    assert rig.positions().max() > 19.9 and "m behind" in rig.pilot.status
+    assert rig.body.position > scanner.post.x + 0.5
+
+
+def test_a_stale_scan_stops_the_robot():
+    rig = Scanner().rig
+    rig.each_tick = lambda: None
+    assert_stops(rig, "scan is stale", 1.1)
+
+
+def test_a_robot_that_cannot_see_behind_turns_around():
+    rig = Scanner(half_angle=2.0).rig.run(30)
+    assert min(row[2][0].linear for row in rig.log) == 0
+    assert rig.body.position < 12 and rig.positions().max() > 19.9
+
+
+def test_readings_mean_what_rep_117_says():
+    angles = np.linspace(-math.pi, math.pi, 361)
+
+    def ahead(reading, others=math.inf):
+        return (
+            Laser().free_space(0, angles, np.where(abs(angles) < 0.02, reading, others), 0.1).ahead
+        )
+
+    assert ahead(-math.inf) <= 0.1
+    assert ahead(math.nan) == ahead(0.0) == math.inf
+    assert math.isnan(ahead(math.nan, math.nan))

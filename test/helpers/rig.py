@@ -1,0 +1,141 @@
+"""The pilots, the monitor and the stub robots wired together without ROS, on one clock."""
+
+from concurrent.futures import Future
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.driving.by_ground import make_driver
+from persmon_ros.driving.checks import all_checks
+from persmon_ros.driving.pilot import Pilot
+from persmon_ros.driving.replanner import Replanner
+from persmon_ros.driving.situation import Command
+from persmon_ros.driving.solver import Solver
+from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.monitor.encoding import decode, encode
+from persmon_ros.monitor.heartbeat import Heartbeat
+from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.planning.controllers import Offline, make_controller
+from persmon_ros.simulation.stub import StubWorld
+
+
+class QuickOffline(Offline):
+    def decide(self, mission, warm, effort):
+        return super().decide(mission, warm, replace(effort, scale=min(effort.scale, 0.02)))
+
+
+class SlowSolver(Solver):
+    """Takes `pace` seconds of the rig's time for each unit of effort, unless it is hurried."""
+
+    def __init__(self, pace):
+        self.pace, self.now, self.jobs, self._pending = pace, 0.0, [], None
+
+    def submit(self, job):
+        self.jobs.append(job)
+        self._pending = job, Future(), self.now + 0.1 + self.pace * job.effort
+        return self._pending[1]
+
+    def hurry(self):
+        self._pending = self._pending and (*self._pending[:2], self.now)
+
+    def tick(self, now):
+        self.now = now
+        if self._pending and now >= self._pending[2]:
+            (job, future, _), self._pending = self._pending, None
+            future.set_result(job(lambda: False))
+
+
+class Rig:
+    """`tamper(robot, sample)` may change a sample, or return None to lose it."""
+
+    def __init__(
+        self, mission, controller="plan", *, drive="auto", flaws=None, given=None, solver=None,
+        step=None, remember=True, laser=None, allow_no_separation=False, **options,
+    ):  # fmt: skip
+        self.mission, self.world = mission, StubWorld(mission, drive, flaws)
+        self.step, self.now = step or self.world.step_seconds, 1000.0
+        self.monitor = Monitor(mission, wait_for_planner=True)
+        self.controller = controller and make_controller(controller, mission)
+        if controller == "plan":
+            self.controller = QuickOffline()
+        self.solver, self._given, self._options = solver or Solver(), given, options
+        self.laser, self._allowed = laser, allow_no_separation
+        self.pilots = [self.new_pilot(index) for index in range(len(mission.robots))]
+        self.commands = [Command()] * len(self.pilots)
+        self.tamper = lambda robot, sample: sample
+        self.each_tick = lambda: None
+        self.unplugged = set()  # robots that neither hear nor are heard
+        self.log = [] if remember else None  # of the time, true positions, and commands
+
+    def new_pilot(self, index):
+        replanner = Replanner(self.mission, self.controller, self.solver, self._given)
+        checks, driver = all_checks(self.laser, self._allowed), make_driver(self.mission, index)
+        return Pilot(self.mission, index, checks, driver, replanner, **self._options)
+
+    @property
+    def pilot(self):
+        return self.pilots[0]
+
+    @property
+    def body(self):
+        return self.world.bodies[0]
+
+    @property
+    def cost(self):
+        return self.monitor.queues.cost
+
+    def positions(self, since=0.0):
+        return np.array([row[1] for row in self.log if row[0] >= since])
+
+    def run(self, seconds=None):
+        end = self.now + (seconds or 2 * self.mission.horizon + 10)
+        while self.now < end - 1e-9 and (seconds or not self.monitor.finished):
+            self.tick()
+        return self
+
+    def run_until(self, condition, within=30):
+        end = self.now + within
+        while not condition():
+            assert self.now < end, f"timed out; the status is: {self.pilot.status}"
+            self.tick()
+
+    def tick(self):
+        self.each_tick()
+        fresh = [self._sense(index) for index in range(len(self.pilots))]
+        if isinstance(self.solver, SlowSolver):
+            self.solver.tick(self.now)
+        if self.monitor and self.monitor.update(self.now):
+            self._share(decode(MissionState, encode(self.monitor.state())))
+        for index, pilot in enumerate(self.pilots):
+            if fresh[index]:
+                self.commands[index] = pilot.command(self.now)
+            elif not pilot.may_move(self.now):
+                self.commands[index] = Command()
+            self._check_limits(pilot.known.robot, self.commands[index])
+        if self.log is not None:
+            positions = [body.position for body in self.world.bodies]
+            self.log.append((self.now, positions, list(self.commands)))
+        self.world.step(self.commands, self.step)
+        self.now += self.step
+
+    def _sense(self, index):
+        sample = self.tamper(index, self.world.bodies[index].odometry(self.now))
+        if sample and self.monitor and index not in self.unplugged:
+            self.monitor.odometry(index, sample, self.now)
+        return bool(sample) and self.pilots[index].on_odometry(sample, self.now)
+
+    def _share(self, state):
+        linked = [pilot for pilot in self.pilots if pilot.known.index not in self.unplugged]
+        for pilot in linked:
+            pilot.on_state(state, self.now)
+        for pilot in linked:
+            if team_plan := pilot.replan():
+                for other in linked:
+                    other.on_plan(decode(TeamPlan, encode(team_plan)))
+            self.monitor.heartbeat(pilot.known.index, decode(Heartbeat, encode(pilot.heartbeat)))
+
+    @staticmethod
+    def _check_limits(robot, command):
+        assert abs(command.linear) <= robot.max_speed + 1e-12
+        assert abs(command.angular) <= robot.turn_rate + 1e-12

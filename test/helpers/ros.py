@@ -1,0 +1,186 @@
+"""Real nodes as real processes, on localhost and their own domain, and a node to probe them."""
+
+import math
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections import defaultdict
+from contextlib import ExitStack
+
+import pytest
+
+from persmon_ros.bringup.isolation import localhost_environment, private_domain
+from persmon_ros.bringup.node_list import PARENT, NodeSpec
+
+if not os.environ.get("CI"):
+    pytest.importorskip("rclpy")
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
+
+from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.nodes.base import LeanNode
+from persmon_ros.nodes.conversions import unpack
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+BEST_EFFORT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class Graph:
+    def __init__(self, folder):
+        self.folder, self.processes, self._stack = folder, [], ExitStack()
+        self.heard = defaultdict(list)
+        domain = self._stack.enter_context(private_domain())
+        self.env = localhost_environment() | {
+            "ROS_DOMAIN_ID": str(domain),
+            "ROS_LOG_DIR": str(folder),
+        }
+        patch = self._stack.enter_context(pytest.MonkeyPatch.context())
+        for key in set(os.environ) - set(self.env):
+            patch.delenv(key)
+        for key, value in self.env.items():
+            patch.setenv(key, value)
+        self.env |= {PARENT: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
+        self.context = rclpy.Context()
+        rclpy.init(args=[], context=self.context, signal_handler_options=SignalHandlerOptions.NO)
+        self.node = LeanNode("probe", context=self.context, start_parameter_services=False)
+        self._executor, self._done = SingleThreadedExecutor(context=self.context), False
+        self._executor.add_node(self.node)
+        self.listen("/diagnostics", DiagnosticArray, 100)
+        self._thread = threading.Thread(target=self._spin)
+        self._thread.start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self.processes:
+            process.send_signal(signal.SIGCONT)
+            process.terminate()
+        for process in self.processes:
+            try:
+                process.wait(20)
+            finally:
+                process.kill()
+        self._done = True
+        self._thread.join()
+        self._executor.shutdown()
+        self.node.destroy_node()
+        rclpy.shutdown(context=self.context)
+        self._stack.close()
+
+    def _spin(self):
+        while not self._done:
+            self._executor.spin_once(timeout_sec=0.05)
+
+    def start(self, name, namespace="", **parameters):
+        return self.launch([NodeSpec(name, namespace, parameters)])[name]
+
+    def launch(self, nodes):
+        """The processes by name. Of a team's planners, that is the last."""
+        return {node.name: self.run(node.command) for node in nodes}
+
+    def run(self, command):
+        log = self.folder / f"process_{len(self.processes)}.log"
+        with log.open("wb") as file:
+            process = subprocess.Popen(command, env=self.env, stdout=file, stderr=file)
+        process.log = log
+        self.processes.append(process)
+        return process
+
+    def listen(self, topic, kind, qos=10):
+        self.node.create_subscription(kind, topic, self.heard[topic].append, qos)
+        return self.heard[topic]
+
+    def states(self, topic="mission_state"):
+        """A list that holds the monitor's newest state, once there is one."""
+        newest = []
+
+        def keep(message):
+            newest[:] = [unpack(MissionState, message)]
+
+        self.node.create_subscription(Float64MultiArray, topic, keep, LATCHED)
+        return newest
+
+    def until(self, condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while not (result := condition()):
+            if time.monotonic() > deadline:
+                logs = "\n".join(process.log.read_text()[-1500:] for process in self.processes)
+                pytest.fail(f"the condition never held. The nodes said:\n{logs}")
+            time.sleep(0.01)
+        return result
+
+    def until_said(self, text, by="planner"):
+        """Wait for a diagnostic from now on."""
+        messages = self.heard["/diagnostics"]
+        first = len(messages)
+
+        def said():
+            found = (status for message in messages[first:] for status in message.status)
+            return next((s for s in found if by in s.name and text in s.message), None)
+
+        return self.until(said)
+
+    def call(self, service, kind=Trigger, request=None):
+        client = self.node.create_client(kind, service)
+        self.until(client.service_is_ready)
+        for _ in range(30):  # a reply is lost if the server has not yet found the client
+            answered, future = threading.Event(), client.call_async(request or kind.Request())
+            future.add_done_callback(lambda _, answered=answered: answered.set())
+            if answered.wait(2):
+                return future.result()
+        pytest.fail(f"{service} never answered")
+
+
+class Unicycle:
+    """A base on the wall clock that, like TurtleBot3, keeps its last command for ever."""
+
+    def __init__(self, graph, kind=Twist, topic="cmd_vel", pose=(0.0, 0.0, 0.0), rate=20):
+        self.graph, self.messages, self.commands = graph, [], [(0.0, 0.0)]
+        self.x, self.y, self.yaw = pose
+        self.silent, self.offset, self._stepped = False, 0.0, time.monotonic()
+        self._odometry = graph.node.create_publisher(Odometry, "odom", BEST_EFFORT)
+        graph.node.create_subscription(kind, topic, self.obey, 100)
+        graph.node.create_timer(1 / rate, self.step)
+
+    @property
+    def moving(self):
+        return self.commands[-1][0] != 0
+
+    def until_stopped(self):
+        """Wait for several zero commands in a row."""
+        self.graph.until(lambda: self.commands[-4:] == [(0, 0)] * 4)
+
+    def obey(self, message):
+        twist = getattr(message, "twist", message)
+        self.messages.append(message)
+        self.commands.append((twist.linear.x, twist.angular.z))
+
+    def step(self):
+        seconds, self._stepped = time.monotonic() - self._stepped, time.monotonic()
+        speed, turn = self.commands[-1]
+        self.x += speed * seconds * math.cos(self.yaw)
+        self.y += speed * seconds * math.sin(self.yaw)
+        self.yaw += turn * seconds
+        if not self.silent:
+            stamp = self.graph.node.get_clock().now().to_msg()
+            self._odometry.publish(odometry(stamp, self.x + self.offset, self.y, self.yaw))
+
+
+def odometry(stamp, x, y=0.0, yaw=0.0, kind=Odometry, frame="odom"):
+    message = kind()
+    message.header.stamp, message.header.frame_id = stamp, frame
+    pose = message.pose.pose
+    pose.position.x, pose.position.y = float(x), float(y)
+    pose.orientation.w, pose.orientation.z = math.cos(yaw / 2), math.sin(yaw / 2)
+    return message
