@@ -11,6 +11,11 @@ from setuptools import Extension, find_packages, setup
 NAME = "persmon_ros"
 SHARE = f"share/{NAME}"
 MESSAGES = ["nav", "geometry", "sensor", "visualization", "diagnostic"]
+GENERATORS = """
+    ament-cmake ament-cmake-gmock ament-cmake-gtest ament-cmake-include-directories
+    ament-cmake-pytest ament-cmake-ros ament-package python-cmake-module rosidl-core-generators
+    rosidl-default-generators
+"""
 CHECKED = os.environ.get("PERSMON_BOUNDS_CHECKS") == "1"
 # The inner loop depends on inlining, but Cython 0.29's own helpers cannot all be forced to.
 INLINE = ("CYTHON_INLINE", "inline __attribute__((always_inline))")
@@ -78,6 +83,8 @@ setup(
             "ros-jazzy-std-srvs==5.3.6",
             *[f"ros-jazzy-{kind}-msgs==5.3.6" for kind in MESSAGES],
         ],
+        # For tests on the wheels, which have no tf2_msgs: they build it.
+        "generators": ["catkin_pkg", *[f"ros-jazzy-{name}" for name in GENERATORS.split()]],
         "test": ["pytest", "pytest-xdist", "mujoco"],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
         "bench": ["casadi"],

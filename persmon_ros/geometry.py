@@ -24,8 +24,15 @@ class Pose(NamedTuple):
         x, y = self.x + cos * other.x - sin * other.y, self.y + sin * other.x + cos * other.y
         return Pose(x, y, math.remainder(self.yaw + other.yaw, math.tau))
 
+    def carry(self, places: Floats) -> Floats:
+        """Rows of (x, y), given in this pose's frame, in the parent frame."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        carried: Floats = places @ np.array([[cos, sin], [-sin, cos]]) + self[:2]
+        return carried
+
     def inverse(self) -> Pose:
-        return Pose(yaw=-self.yaw).then(Pose(-self.x, -self.y))
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return Pose(-cos * self.x - sin * self.y, sin * self.x - cos * self.y, -self.yaw)
 
     def distance(self, other: Pose) -> float:
         return math.hypot(self.x - other.x, self.y - other.y)
@@ -34,3 +41,8 @@ class Pose(NamedTuple):
 def clip(value: float, limit: float) -> float:
     """The value, kept between -limit and limit."""
     return min(limit, max(-limit, value))
+
+
+def is_rotation(x: float, y: float, z: float, w: float) -> bool:
+    """Whether a quaternion is near enough to unit length to be meant. All zeros is not."""
+    return 0.5 < math.hypot(x, y, z, w) < 2

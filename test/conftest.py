@@ -1,16 +1,21 @@
 import json
 import os
 import signal
+import sys
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
 from persmon_ros.cli import main
 
+# Humble's pytest has no `pythonpath` option.
+sys.path.insert(0, str(Path(__file__).with_name("helpers")))
+
 # Without this, rclpy sends an int in a float field as garbage.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
-# rosdep has no key for rosbags, so a colcon workspace may lack it.
+# Only pip has rosbags, so a colcon workspace may lack it.
 if not (os.environ.get("CI") or find_spec("rosbags")):
     collect_ignore = [
         "analysis",

@@ -6,6 +6,6 @@
     max_turn_rate: 1.9
     reverse: false
     scan_topic: scan
-    scan_yaw: 1.5708        # its lidar is mounted a quarter turn to the left
+    scan_yaw: 1.5708        # a quarter turn to the left, as its TF says too
     half_width: 0.22
     stop_distance: 0.35

@@ -18,6 +18,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import queues_at
+from persmon_ros.model.robot import Limits
 from persmon_ros.model.trajectory import Knots
 from persmon_ros.wording import counted
 
@@ -53,13 +54,14 @@ def score_bag(
     topics: Sequence[str] = (),
     base_frame: str | None = None,
     max_gap: float = math.inf,
+    limits: Limits = Limits(),  # noqa: B008
     progress: Progress | None = None,
 ) -> Patrol:
     """Score a bag against `mission`, or against the mission that it carries."""
     with open_bag(path, progress) as bag:
         check_for_poses(bag)
         recorded = RecordedMission(bag, topics[0] if topics else None)
-        mission = mission or recorded.mission()
+        mission = (mission or recorded.mission()).within(limits)
         request = Request(namespace=recorded.namespace, base_frame=base_frame)
         sources, origins = _placed_sources(bag, recorded, mission, request, topics)
         team = read_poses(bag, sources, recorded.start)

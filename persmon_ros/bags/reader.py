@@ -18,14 +18,23 @@ from persmon_ros.bags.decoder import MALFORMED, Decoder, decoder_for
 from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.files.text import read_text
 
-try:  # rosdep cannot install these, so a robot's workspace may lack them
+try:  # only pip has these, so a robot's workspace may lack them
     import zstandard
     from rosbags import rosbag1, rosbag2
 
-    from persmon_ros.bags.salvage import Scanner, count_ros1, scan_mcap, scan_ros1, scan_sqlite
+    from persmon_ros.bags.salvage import (
+        Scanner,
+        count_ros1,
+        mcap_holds_ros1,
+        mcap_is_whole,
+        scan_mcap,
+        scan_ros1,
+        scan_sqlite,
+    )
 except ModuleNotFoundError as missing:
     raise PersmonError(
-        f"reading bags needs {missing.name}. Install it: pip install rosbags zstandard"
+        f"reading bags needs {missing.name}. In a colcon workspace, run rosdep install again with "
+        "PIP_BREAK_SYSTEM_PACKAGES=1 set. Elsewhere: pip install rosbags"
     ) from None
 
 Message = tuple[str, int, bytes]  # topic, receive time in ns, data
@@ -55,6 +64,7 @@ class _File:
     scan: Scanner
     reader: Any = None  # rosbags' own, unless the file is scanned
     start: int = 0
+    ros1: bool = False
     counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # by topic and type
 
 
@@ -71,8 +81,8 @@ class Bag:
             raise InputError(f"{path}: is not a ROS bag. Name a rosbag2 folder, or a file that "
                              "ends in .mcap, .db3 or .bag.")  # fmt: skip
         self._files = sorted(files, key=lambda file: file.start)
-        self.ros1 = files[0].scan is scan_ros1
-        if any((file.scan is scan_ros1) != self.ros1 for file in files):
+        self.ros1 = files[0].ros1
+        if any(file.ros1 != self.ros1 for file in files):
             raise InputError(f"{path}: holds both ROS 1 and ROS 2 files. Name one of them.")
         counts: Counter[tuple[str, str]] = Counter()
         for file in files:
@@ -185,7 +195,11 @@ class Bag:
         plain = self._scratch / f"{label}{suffix}"
         if suffix != ".db3" or not self._replay_journal(path, plain):
             plain.symlink_to(path.resolve())
-        file = _File(original.name, plain, scan)
+        file = _File(original.name, plain, scan, ros1=suffix == ".bag")
+        if suffix == ".mcap" and mcap_holds_ros1(plain):  # which rosbags does not open
+            file.ros1 = True
+            self._salvage(file, whole=mcap_is_whole(plain))
+            return file
         if suffix == ".bag" and (counts := count_ros1(plain)).total() > MOST_INDEXED:
             for (topic, kind), count in counts.items():
                 file.counts[_absolute(topic), kind] += count
@@ -198,11 +212,11 @@ class Bag:
             for link in reader.connections:
                 file.counts[_absolute(link.topic), link.msgtype] += link.msgcount
         if not file.counts.total():
-            self._salvage(file)
+            self._salvage(file, whole=file.reader is not None)
         return file
 
-    def _salvage(self, file: _File) -> None:
-        whole, file.reader = file.reader is not None, None
+    def _salvage(self, file: _File, whole: bool) -> None:
+        file.reader = None
         for count, (topic, kind, time, _) in enumerate(file.scan(file.path)):
             file.counts[_absolute(topic), kind] += 1
             file.start = file.start if count else time

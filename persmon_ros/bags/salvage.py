@@ -5,6 +5,7 @@ Each scanner yields (topic, type, receive time in ns, data), and stops where the
 
 import bz2
 import io
+import re
 import sqlite3
 import struct
 import zlib
@@ -33,12 +34,31 @@ def scan_mcap(path: Path) -> Iterator[Record]:
             with suppress(*_DAMAGE):
                 (number,) = struct.unpack_from("<H", body)
                 if opcode == _SCHEMA:
-                    schemas[number] = _sized(body, 2).decode()
+                    schemas[number] = re.sub(
+                        r"^(\w+)/(\w+)$", r"\1/msg/\2", _sized(body, 2).decode()
+                    )
                 elif opcode == _CHANNEL:
                     (schema,) = struct.unpack_from("<H", body, 2)
                     channels[number] = _sized(body, 4).decode(), schemas.get(schema, "")
                 elif opcode == _MESSAGE:
                     yield *channels[number], struct.unpack_from("<Q", body, 6)[0], body[22:]
+
+
+def mcap_holds_ros1(path: Path) -> bool:
+    """Whether its first channel is in ROS 1's encoding, as in a converted bag."""
+    with path.open("rb") as file, suppress(*_DAMAGE):
+        file.seek(8)
+        for opcode, body in _mcap_records(file):
+            if opcode == _CHANNEL:
+                return _sized(body, 8 + len(_sized(body, 4))) == b"ros1"
+    return False
+
+
+def mcap_is_whole(path: Path) -> bool:
+    """Whether it ends as it begins, which it does once its writer has closed it."""
+    with path.open("rb") as file:
+        magic = file.read(8)
+        return file.seek(-len(magic), 2) > 0 and file.read() == magic
 
 
 def _mcap_records(file: IO[bytes], nested: bool = False) -> Iterator[tuple[int, bytes]]:

@@ -9,7 +9,11 @@ from pathlib import Path
 
 from persmon_ros.errors import PersmonError
 
-_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI", "ROS_LOCALHOST_ONLY")
+_WAYS_OUT = """
+    ROS_STATIC_PEERS ROS_DISCOVERY_SERVER ROS_SUPER_CLIENT ROS2_EASY_MODE ROS_LOCALHOST_ONLY
+    CYCLONEDDS_URI GZ_RELAY
+""".split()  # noqa: SIM905
+_OBEDIENT = "rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp"
 
 
 def localhost_environment() -> dict[str, str]:
@@ -17,6 +21,8 @@ def localhost_environment() -> dict[str, str]:
     env = {key: value for key, value in os.environ.items() if key not in _WAYS_OUT}
     profile = str(Path(__file__).with_name("quick_discovery.xml"))
     env |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "GZ_IP": "127.0.0.1"}
+    if env.get("RMW_IMPLEMENTATION", _OBEDIENT[0]) not in _OBEDIENT:  # Zenoh ignores the range
+        env["RMW_IMPLEMENTATION"] = _OBEDIENT[0]
     env["FASTDDS_DEFAULT_PROFILES_FILE"] = profile
     distro = env.get("ROS_DISTRO", "jazzy")  # later ones warn about the older names
     if distro <= "jazzy":

@@ -1,5 +1,6 @@
 """The launch files' arguments, and the nodes and parameters that they lead to."""
 
+import math
 import os
 import re
 import zlib
@@ -8,13 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from persmon_ros.bags.writer import check_recording_path
-from persmon_ros.bringup.node_list import EXAMPLE, NodeSpec, patrol_nodes
-from persmon_ros.bringup.parameter_files import find_profile, read_parameters
+from persmon_ros.bringup.node_list import EXAMPLE, NodeSpec, patrol_nodes, recorded_topics
+from persmon_ros.bringup.parameter_files import limits_of, listed, read_parameters, read_profiles
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import TRUTH, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
-from persmon_ros.simulation import gazebo
 
 # An argument that is left empty keeps the parameter's default, or its value in params_file.
 _COMMON = {
@@ -35,7 +35,10 @@ ARGUMENTS = {
         "speedup": ("", "At most this times real time."),
         "drive": ("", "auto, rail or differential."),
     },
-    "gazebo": _COMMON | _LOCALHOST | _TEAM | {"gui": ("true", "Show Gazebo's window.")},
+    "gazebo": _COMMON | _LOCALHOST | _TEAM | {
+        "gui": ("true", "Show Gazebo's window."),
+        "profile": ("", "Profiles or files whose limits the robots keep, besides their own."),
+    },
     "robot": _COMMON | _TEAM | {
         "profile": ("", "Names in config/robots, or files, separated by commas."),
         "use_sim_time": ("", "true follows /clock."),
@@ -61,26 +64,22 @@ class LaunchSetup:
 def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchSetup:
     """Raises `InputError` before anything starts. `config` is the package's folder of that name."""
     args = {name: given.get(name, default) for name, (default, _) in ARGUMENTS[kind].items()}
-    if not re.fullmatch(r"/?([A-Za-z_]\w*/?)*", args["namespace"], re.ASCII):
-        raise InputError("namespace: may hold only letters, digits, underscores and slashes.")
+    check_namespace(args["namespace"])
     parameters: dict[str, object] = (
         {} if kind == "robot" else {"mission": EXAMPLE, "use_sim_time": True}
     )
-    parameters |= gazebo.PARAMETERS if kind == "gazebo" else {}
-    files = [find_profile(name, config) for name in _listed(args.get("profile", ""))]
-    for path in [
-        *files,
-        *([Path(args["params_file"]).expanduser()] if args["params_file"] else []),
-    ]:
-        parameters |= read_parameters(path)
+    if kind == "gazebo":
+        parameters |= gazebo_parameters(args["profile"], config)
+    elif kind == "robot":
+        parameters |= read_profiles(args["profile"], config)
+    if args["params_file"]:
+        parameters |= read_parameters(Path(args["params_file"]).expanduser())
     parameters |= {name: value for name, value in args.items() if value and name not in _SWITCHES}
     if "mission" not in parameters:
         raise InputError("mission: is not set. Add mission:=FILE")
     mission = load_mission(Path(str(parameters["mission"])).expanduser())
     if kind != "sim":
-        _check_drivable(
-            mission, _flag("allow_no_separation", parameters.get("allow_no_separation"))
-        )
+        check_drivable(mission, _flag("allow_no_separation", parameters.get("allow_no_separation")))
     if "record" in parameters:
         check_recording_path(Path(str(parameters["record"])).expanduser())
     namespace = args["namespace"].strip("/")
@@ -98,7 +97,33 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
     return LaunchSetup(mission, namespace, nodes, parameters, switches)
 
 
-def _check_drivable(mission: Mission, allow_no_separation: bool) -> None:
+def gazebo_parameters(profiles: str, config: Path) -> dict[str, object]:
+    """The profile `gazebo`, within the limits of `profiles`. Their topics are another robot's."""
+    limits = limits_of(read_profiles(f"gazebo,{profiles}", config))
+    own = read_profiles("gazebo", config)
+    lowest = zip(limits._fields, map(min, limits, limits_of(own)))
+    return own | {key: str(limit).lower() for key, limit in lowest if limit != math.inf}
+
+
+def rosbag2_command(setup: LaunchSetup, folder: Path) -> list[str]:
+    """`ros2 bag record` for the topics that recorder_node would write."""
+    defaults = {"odom_topic": "odom", "pose_topic": "amcl_pose", "cmd_vel_topic": "cmd_vel"}
+    names = [str(setup.parameters.get(name, default)) for name, default in defaults.items()]
+    topics = {str(Path("/", setup.namespace, t)) for t in recorded_topics(setup.mission, *names)}
+    words = ["ros2", "bag", "record", "-o", str(folder)]
+    if NodeSpec("", "", setup.parameters).use_sim_time:
+        words, topics = [*words, "--use-sim-time"], {*topics, "/clock"}
+    # Jazzy brought this option, and Lyrical takes topics in no other way.
+    words += ["--topics"] * (os.environ.get("ROS_DISTRO", "jazzy") >= "jazzy")
+    return [*words, *sorted(topics)]
+
+
+def check_namespace(namespace: str) -> None:
+    if not re.fullmatch(r"/?([A-Za-z_]\w*/?)*", namespace, re.ASCII):
+        raise InputError("namespace: may hold only letters, digits, underscores and slashes.")
+
+
+def check_drivable(mission: Mission, allow_no_separation: bool) -> None:
     if len(mission.robots) > 1 and not (mission.separation or allow_no_separation):
         raise InputError(
             f"{mission.source}: separation: a team of solid robots needs a positive one. Add it, "
@@ -120,13 +145,9 @@ def _robots(mission: Mission, text: str) -> list[str] | None:
     names = [robot.name for robot in mission.robots]
     if text in ("all", "none"):
         return None if text == "all" else []
-    for name in set(_listed(text)) - set(names):
+    for name in set(listed(text)) - set(names):
         raise InputError(f"robots: {mission.source} has no robot {name!r}. {suggest(name, names)}")
-    return _listed(text)
-
-
-def _listed(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
+    return listed(text)
 
 
 def _flag(name: str, value: object) -> bool:

@@ -26,7 +26,11 @@ class NodeSpec:
 
     @property
     def command(self) -> list[str]:
-        words = [sys.executable, "-m", "persmon_ros.nodes", self.name, "--ros-args"]
+        return [sys.executable, "-m", "persmon_ros.nodes", self.name, *self.arguments]
+
+    @property
+    def arguments(self) -> list[str]:
+        words = ["--ros-args"]
         for key, value in {**self.parameters, "use_sim_time": self.use_sim_time}.items():
             value = str(value) if isinstance(value, Path) else value
             words += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
@@ -61,8 +65,24 @@ def patrol_nodes(
     return nodes
 
 
-def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -> list[str]:
-    own = [odometry, pose, commands, "route_origin"]
-    shared = ["mission", "mission_start", "growth_rates", "uncertainty", "cost", "route"]
-    robots = [prefix + topic for prefix in prefixes(mission) for topic in own]
-    return [*shared, *robots, "/tf", "/tf_static", "/diagnostics"]
+def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -> dict[str, str]:
+    """The topics that a recording holds, with their usual types."""
+    tf = dict.fromkeys(["tf", "tf_static"], "tf2_msgs/TFMessage")
+    own = tf | {
+        odometry: "nav_msgs/Odometry",
+        pose: "geometry_msgs/PoseWithCovarianceStamped",
+        commands: "geometry_msgs/Twist",
+        "route_origin": "geometry_msgs/PoseStamped",
+    }
+    topics = {
+        "mission": "std_msgs/String",
+        "mission_start": "std_msgs/Header",
+        "growth_rates": "std_msgs/Float64MultiArray",
+        "uncertainty": "std_msgs/Float64MultiArray",
+        "cost": "std_msgs/Float64",
+        "route": "nav_msgs/Path",
+        "/diagnostics": "diagnostic_msgs/DiagnosticArray",
+        **{prefix + topic: kind for prefix in prefixes(mission) for topic, kind in own.items()},
+        **{f"/{topic}": kind for topic, kind in tf.items()},
+    }
+    return {topic: kind.replace("/", "/msg/") for topic, kind in topics.items()}

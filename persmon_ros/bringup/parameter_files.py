@@ -1,10 +1,15 @@
 """Robot profiles and other ROS parameter files."""
 
+import math
+from collections.abc import Mapping
 from pathlib import Path
 
-from persmon_ros.errors import InputError
-from persmon_ros.files.text import read_text, suggest
+import yaml
+
+from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.files.text import TRUTH, parse_number, read_text, suggest
 from persmon_ros.files.yaml_tree import parse
+from persmon_ros.model.robot import Limits
 
 PARAMETERS = """
     mission controller plan replan window step seed robot duration record use_sim_time
@@ -13,6 +18,9 @@ PARAMETERS = """
     at_start state_file restore wait_for_planner wait_for_recorder lockstep
     speedup drive delay noise slip silent
 """.split()  # noqa: SIM905
+
+
+_LIMITS = "max_speed", "max_accel", "max_turn_rate"
 
 
 def read_parameters(path: Path) -> dict[str, object]:
@@ -32,8 +40,78 @@ def read_parameters(path: Path) -> dict[str, object]:
     return found
 
 
-def find_profile(name: str, config: Path) -> Path:
+def dump_parameters(parameters: Mapping[str, object]) -> str:
+    """A parameter file for all nodes."""
+
+    def typed(value: object) -> object:
+        text = str(value).lower()
+        return (
+            TRUTH[text]
+            if text in ("true", "false")
+            else float(text)
+            if text[:1].isdigit()
+            else value
+        )
+
+    given = {name: typed(value) for name, value in parameters.items()}
+    return yaml.safe_dump(
+        {"/**": {"ros__parameters": given}}, sort_keys=False, width=10**6, allow_unicode=True
+    )
+
+
+def config_folder() -> Path:
+    """The package's `config/`: in a clone, or where pip or colcon installed it."""
+    package = Path(__file__).absolute().parents[1]
+    installed = [parent / "share" / package.name / "config" for parent in package.parents]
+    for folder in [package.parent / "config", *installed, package.resolve().parent / "config"]:
+        if (folder / "robots" / "nav2.yaml").is_file():
+            return folder
+    raise PersmonError("the package's config folder is missing. Install persmon_ros again.")
+
+
+def read_profiles(names: str, config: Path) -> dict[str, object]:
+    """The parameters of profiles and files, named with commas between them, in any order.
+
+    Your own files overrule the bundled profiles, of whose limits the lowest hold. Wherever `nav2`
+    stands, it only fills gaps, and takes over the way that commands go.
+    """
     known = {path.stem: path for path in sorted(config.glob("robots/*.yaml"))}
-    if name not in known and not Path(name).expanduser().is_file():
-        raise InputError(f"profile: {name!r} is no profile and no file. {suggest(name, known)}")
-    return known.get(name, Path(name).expanduser())
+    wanted = listed(names)
+    bundled = sorted(set(wanted) & set(known) - {"nav2"})
+    found: dict[str, object] = {}
+    for name in bundled:
+        found = _with_lowest_limits(found, read_parameters(known[name]))
+    for name in wanted:
+        if name not in known and not Path(name).expanduser().is_file():
+            raise InputError(f"profile: {name!r} is no profile and no file. {suggest(name, known)}")
+        found |= {} if name in known else read_parameters(Path(name).expanduser())
+    if "nav2" in wanted:
+        nav2 = read_parameters(known["nav2"])
+        found = nav2 | found | {key: nav2[key] for key in ("cmd_vel_topic", "cmd_vel_type")}
+        for name in bundled:
+            if (path := config / "robots" / "with_nav2" / f"{name}.yaml").exists():
+                found = _with_lowest_limits(found, read_parameters(path))
+    return found
+
+
+def limits_of(parameters: Mapping[str, object]) -> Limits:
+    """The base's limits, as the planner node reads them."""
+    try:
+        numbers = [parse_number(str(parameters.get(key, 0)), ".") for key in _LIMITS]
+    except ValueError as error:
+        raise InputError(f"profile: in {', '.join(_LIMITS)}: {error}.") from None
+    reverse = TRUTH.get(str(parameters.get("reverse", True)).lower())
+    if min(numbers) < 0 or reverse is None:
+        raise InputError("profile: limits must be at least 0, and reverse true or false.")
+    speed, accel, turn_rate = (number or math.inf for number in numbers)
+    return Limits(speed, accel, turn_rate, reverse)
+
+
+def listed(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _with_lowest_limits(first: dict[str, object], second: dict[str, object]) -> dict[str, object]:
+    pairs = zip(_LIMITS, limits_of(first), limits_of(second))
+    lower = {key: first[key] for key, own, other in pairs if own < other}
+    return first | second | lower | ({} if limits_of(first).reverse else {"reverse": "false"})

@@ -12,7 +12,7 @@ from importlib import import_module
 
 from persmon_ros.errors import PersmonError
 
-COMMANDS = ("init", "plan", "evaluate", "simulate", "run", "analyze")
+COMMANDS = ("init", "plan", "evaluate", "simulate", "run", "analyze", "doctor", "world")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -41,7 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     try:
-        args.run(args)
+        status = args.run(args) or 0
         sys.stdout.flush()
     except PersmonError as error:
         return _fail(args, str(error), error.exit_status)
@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except (MemoryError, OSError) as error:
         return _fail(args, str(error) or "out of memory.", 1)
-    return 0
+    return int(status)
 
 
 def _fail(args: argparse.Namespace, message: str, status: int) -> int:

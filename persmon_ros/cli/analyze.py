@@ -9,7 +9,7 @@ import math
 import time
 from pathlib import Path
 
-from persmon_ros.cli.options import seed
+from persmon_ros.cli.options import add_profile, seed
 from persmon_ros.errors import InputError
 
 
@@ -28,12 +28,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, default=60.0, metavar="S",
         help="for the search for the best plan (default: %(default)g)")  # fmt: skip
     add("--seed", type=seed, default=0, metavar="N", help="of that search")
+    add_profile(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from persmon_ros.analysis.comparison import Comparison, compare
     from persmon_ros.analysis.results import Results
     from persmon_ros.analysis.scoring import score_bag
+    from persmon_ros.cli.inputs import profile_limits
     from persmon_ros.files.output import write_atomically
     from persmon_ros.model.mission_file import load_mission
     from persmon_ros.planning.effort import Effort
@@ -46,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
     with progress_bar("Reading the bag") as progress:
         patrol = score_bag(
             args.bag, mission, topics=args.topic, base_frame=args.base_frame,
-            max_gap=args.max_gap, progress=progress,
+            max_gap=args.max_gap, limits=profile_limits(args), progress=progress,
         )  # fmt: skip
     comparison = Comparison()
     if not args.no_compare:

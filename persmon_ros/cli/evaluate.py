@@ -6,7 +6,7 @@ Example: persmon evaluate mission.yaml --theta 17.81 1.29
 import argparse
 from pathlib import Path
 
-from persmon_ros.cli.options import add_outputs, number
+from persmon_ros.cli.options import add_outputs, add_profile, number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,17 +14,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--theta", type=number, nargs="+", metavar="X", help="switching locations")
     what.add_argument("--plan", type=Path, metavar="FILE", help="a plan file")
+    add_profile(parser)
     add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from persmon_ros import load_mission, load_plan
+    from persmon_ros import load_plan
+    from persmon_ros.cli.inputs import read_mission
     from persmon_ros.cli.outputs import check_outputs, deliver
     from persmon_ros.model.plan import score
     from persmon_ros.planning.paper.algorithm_1 import Switching
     from persmon_ros.planning.size_limits import check_size
 
-    mission = load_mission(args.mission)
+    mission = read_mission(args)
     check_outputs(args, args.plan)
     check_size(mission)
     if args.plan:

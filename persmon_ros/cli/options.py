@@ -27,6 +27,11 @@ def seed(text: str) -> int:
     return int(text)
 
 
+def add_profile(parser: argparse.ArgumentParser) -> None:
+    about = "the robot: profiles such as turtlebot3 or gazebo, or files, separated by commas"
+    parser.add_argument("--profile", default="", metavar="P", help=about)
+
+
 def add_outputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write a plan file")
     add_plot(parser)

@@ -6,7 +6,7 @@ Example: persmon plan mission.yaml -o plan.json --plot plan.png
 import argparse
 from pathlib import Path
 
-from persmon_ros.cli.options import add_outputs, number, positive, seed
+from persmon_ros.cli.options import add_outputs, add_profile, number, positive, seed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,16 +23,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=seed, default=0, metavar="N", help="of the search (default: 0)")
     add("--time-limit", type=number, metavar="S", help="give the best plan found in S seconds")
     add("--effort", type=positive, default=1.0, metavar="X", help="search X times as long")
+    add_profile(parser)
     add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from persmon_ros import load_mission, plan
+    from persmon_ros import plan
+    from persmon_ros.cli.inputs import read_mission
     from persmon_ros.cli.outputs import check_outputs, deliver
     from persmon_ros.planning.capacity import capacity
     from persmon_ros.views.progress import progress_bar
 
-    mission = load_mission(args.mission)
+    mission = read_mission(args)
     check_outputs(args)
     options = {
         key: getattr(args, key) for key in ("method", "theta", "seed", "time_limit", "effort")

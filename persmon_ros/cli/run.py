@@ -6,7 +6,7 @@ Example: persmon run mission.yaml --controller receding --record my_bag
 import argparse
 from pathlib import Path
 
-from persmon_ros.cli.options import add_controller, add_plot, positive
+from persmon_ros.cli.options import add_controller, add_plot, add_profile, positive
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--plan", type=Path, metavar="FILE", help="start on this plan file, in place of planning")
     add("--record", type=Path, metavar="DIR", help="write a rosbag2 MCAP into this new folder")
+    add_profile(parser)
     add_plot(parser)
 
 

@@ -16,10 +16,11 @@ import numpy as np
 from persmon_ros.bringup.isolation import private_domain
 from persmon_ros.bringup.node_list import EXAMPLE, patrol_nodes
 from persmon_ros.bringup.processes import running
+from persmon_ros.cli.inputs import read_mission
 from persmon_ros.cli.outputs import check_outputs, plan_to_drive
 from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.mission_file import dump_mission, load_mission
+from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.plan_file import load_plan, save_plan
 from persmon_ros.monitor.mission_state import MissionState
@@ -38,7 +39,7 @@ STUCK = 300.0  # wall seconds in which the mission's clock must move
 
 
 def run_nodes(args: argparse.Namespace) -> None:
-    mission = load_mission(args.mission or EXAMPLE)
+    mission = read_mission(args, EXAMPLE)
     make_controller(args.controller, mission, args.window, args.step)
     check_outputs(args, args.plan)
     if args.plan and args.controller != "plan":

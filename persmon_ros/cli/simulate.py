@@ -7,25 +7,26 @@ import argparse
 import math
 from pathlib import Path
 
-from persmon_ros.cli.options import add_controller, add_outputs
+from persmon_ros.cli.options import add_controller, add_outputs, add_profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("mission", type=Path, metavar="MISSION", help="a mission file")
     add_controller(parser)
+    add_profile(parser)
     add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from dataclasses import replace
 
-    from persmon_ros import load_mission
+    from persmon_ros.cli.inputs import read_mission
     from persmon_ros.cli.outputs import check_outputs, deliver, plan_to_drive
     from persmon_ros.planning.controllers import make_controller
     from persmon_ros.simulation.closed_loop import replay, shortened, simulate
     from persmon_ros.views.progress import progress_bar
 
-    mission, duration = load_mission(args.mission), args.duration or math.inf
+    mission, duration = read_mission(args), args.duration or math.inf
     controller = make_controller(args.controller, mission, args.window, args.step)
     driven = shortened(mission, duration)
     check_outputs(args)

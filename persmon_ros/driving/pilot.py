@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from persmon_ros.driving.blockages import Blockages
 from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.checks.freshness import MAX_AGE
 from persmon_ros.driving.driver import Driver
-from persmon_ros.driving.laser import FreeSpace
+from persmon_ros.driving.handover import Handover
 from persmon_ros.driving.replanner import Replanner
+from persmon_ros.driving.scan import Scan
 from persmon_ros.driving.situation import Command, Situation
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.model.mission import Mission
@@ -36,14 +37,15 @@ class Pilot:
         *,
         limits: Limits = Limits(),  # noqa: B008
         lockstep: bool = True,
+        release_after: float | None = None,
     ) -> None:
-        robot = limits.applied_to(mission.robots[index])
-        self.known = Situation(mission, index, limits, robot, robot.start)
+        self.known = Situation(mission, index, limits)
         self.checks, self.driver, self.replanner = checks, driver, replanner
-        self.odometry = SampleFilter()
+        self.odometry, self.blockages = SampleFilter(), Blockages()
+        self.handover = Handover(release_after)
         self.plan: TeamPlan | None = None
         self.reasons = [Reason("starting")]
-        self._locator = mission.ground.locator(robot.start)
+        self._locator = mission.ground.locator(self.known.position)
         self._lockstep = lockstep
         self._faultless = -math.inf  # the last time at which no check gave a reason
 
@@ -57,6 +59,12 @@ class Pilot:
         if not (self.plan and self.plan.run == state.run and self.plan.crew[self.known.index]):
             return "waiting for a plan"
         return PATROLLING if state.started else "waiting for the monitor to start the clock"
+
+    @property
+    def warnings(self) -> list[Reason]:
+        """What is wrong, though the robot can go on."""
+        found = [self.blockages.warning, *(check.warning(self.known) for check in self.checks)]
+        return [warning for warning in found if warning]
 
     @property
     def faulted(self) -> bool:
@@ -78,37 +86,43 @@ class Pilot:
     @property
     def heartbeat(self) -> Heartbeat:
         known, placed = self.known, self.known.placement
-        able = not self.faulted or 0 <= known.now - self._faultless < SILENT
+        able = not self.faulted or known.clock - self._faultless < SILENT
         ready = not self.faulted and self.plan is not None and self.plan.crew[known.index]
-        beat = Heartbeat(able, ready, self._lockstep, position=known.position, limits=known.limits)
+        beat = Heartbeat(
+            able,
+            ready,
+            self._lockstep,
+            position=known.position,
+            limits=known.limits,
+            bounds=known.bounds,
+        )
         return beat._replace(laid=placed.laid, anchor=placed.anchor) if placed else beat
 
     def on_odometry(self, sample: Sample, now: float) -> bool:
         """Returns whether the sample was new and sound."""
-        known, last = self.known, self.known.odometry
-        if not self.odometry.accept(sample, now):
-            return False
-        if last and 0 < sample.stamp - last.stamp < MAX_AGE:
-            known.step += (max(sample.stamp - last.stamp, 1e-3) - known.step) / 2
-        known.odometry = sample
-        self._locate()
-        return True
+        known, accepted = self.known, self.odometry.accept(sample, now)
+        known.malformed = self.odometry.malformed
+        if accepted:
+            self._set_time(now)
+            known.odometry, known.odometry_heard = sample, known.clock
+            known.motion.observe(sample, known.carried)
+            self._locate()
+        return accepted
 
-    def on_scan(self, scan: FreeSpace) -> None:
+    def on_scan(self, scan: Scan) -> None:
         self.known.scan = scan
-        if math.isnan(scan.behind) and not math.isnan(scan.ahead):
-            self.known.restrict(self.known.limits._replace(reverse=False))
 
     def on_state(self, state: MissionState, now: float) -> None:
         known = self.known
-        known.state, known.state_heard = state, now
+        self._set_time(now)
+        known.state, known.state_heard = state, known.clock
         if self.plan and self.plan.run != state.run:
             self.plan = None
         if state.fingerprint != known.mission.fingerprint:
             return
         own, before = state.robots[known.index], known.placement
         # A monitor that restarted may have laid the route anew. The heartbeat will put it right.
-        if own.placed and not (before and before.laid < own.laid):
+        if own.placed and not (before and before.laid != own.laid):
             known.placement = own
             if not before or abs(own.position - known.position) > 1 + 2 * known.robot.max_speed:
                 self._locator.position = own.position
@@ -125,9 +139,10 @@ class Pilot:
         self.known.paused = True
 
     def resume(self) -> None:
-        self.known.paused = False
+        self.known.paused = self.known.helped = False
+        self.blockages.lift(self.known)
         for check in self.checks:
-            check.resume()
+            check.resume(self.known)
 
     def replan(self) -> TeamPlan | None:
         """Plan, if this robot is the first that is able to. Returns what the team must hear."""
@@ -144,27 +159,49 @@ class Pilot:
         self.plan = found or self.plan
         return found
 
-    def may_move(self, now: float, command: Command = Command()) -> bool:  # noqa: B008
-        """Ask the checks about `command`, and update the status."""
-        self.known.now, self.known.command, self.reasons = now, command, []
-        for check in self.checks:
-            if reason := check.reason(self.known):
-                self.reasons.append(reason)
-                if check.prerequisite:
-                    break
-        self._faultless = self._faultless if self.reasons else now
-        if self.status != PATROLLING:
-            self.driver.stopped()
+    def may_move(self, now: float) -> bool:
+        """Ask the checks again, between odometry samples."""
+        self._decide(now, steer=False)
         return self.status == PATROLLING
 
     def command(self, now: float) -> Command:
         """The command for the last odometry sample."""
-        if not (self.may_move(now) and self.plan):
-            return Command()
-        command = self.driver.drive(self.known, self.plan)
-        if not all(map(math.isfinite, command)):
-            raise ArithmeticError(f"the command {command} is not finite")
-        return command if self.may_move(now, command) else Command()
+        return self._decide(now, steer=True)
+
+    def _decide(self, now: float, steer: bool) -> Command:
+        known, command, self.reasons = self.known, None, []
+        self._set_time(now)
+        if self._ask(reads_intent=False):
+            if steer and self.plan and self.status == PATROLLING:
+                command, known.intent = self.driver.drive(known, self.plan)
+                if not all(map(math.isfinite, command)):
+                    raise ArithmeticError(f"the command {command} is not finite")
+            self._ask(reads_intent=True)
+        self._faultless = self._faultless if self.reasons else known.clock
+        self.blockages.update(known, self.reasons)
+        patrolling = self.status == PATROLLING
+        self.handover.update(known, patrolling)
+        if not patrolling:
+            self.driver.stopped()
+            command = Command()
+        if command is not None:
+            known.motion.linear.send(command.linear)
+            known.motion.angular.send(command.angular)
+        return command or Command()
+
+    def _ask(self, reads_intent: bool) -> bool:
+        """Gather those checks' reasons. Returns False if a prerequisite of the others fails."""
+        for check in self.checks:
+            if check.reads_intent == reads_intent and (reason := check.reason(self.known)):
+                self.reasons.append(reason)
+                if check.prerequisite:
+                    return False
+        return True
+
+    def _set_time(self, now: float) -> None:
+        known = self.known
+        known.clock += min(max(0.0, now - known.now), SILENT)
+        known.now = now
 
     @property
     def _finished(self) -> bool:

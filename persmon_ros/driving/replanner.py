@@ -121,7 +121,7 @@ class Replanner:
 
     def _basis(self, state: MissionState, as_planned: bool = False) -> int:
         assert self.controller or as_planned
-        facts = [[m.able or as_planned, *m.limits] for m in state.robots]
+        facts = [[m.able or as_planned, *m.limits, *m.bounds] for m in state.robots]
         digest = zlib.crc32(np.array(facts, float).tobytes())
         if self.controller and not self.controller.foresees:
             return zlib.crc32(state.growth.tobytes(), digest)

@@ -1,15 +1,18 @@
 """All that a pilot knows, which its checks and its driver read."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from persmon_ros.driving.laser import FreeSpace
-from persmon_ros.geometry import Pose
+from persmon_ros.driving.motion import Motion
+from persmon_ros.driving.scan import Scan
+from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.robot import Limits, Robot
+from persmon_ros.model.robot import Bounds, Limits
 from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, BaseTraits, Sample
+from persmon_ros.monitor.transforms import Transforms
 
 
 class Command(NamedTuple):
@@ -30,29 +33,48 @@ class Links:
     """What only the node can see. The defaults are those of a sound robot."""
 
     odometry_silence: float = 0.0  # wall seconds
+    simulated: bool = False  # the node's clock is a simulation's
     watchdog_runs: bool = True
     cmd_vel: CmdVelLink | None = None
 
 
-@dataclass
+class Intent(NamedTuple):
+    """Where the driver is about to take the robot."""
+
+    way: int  # 1 towards higher positions, or -1
+    gear: int  # 1 forwards, or -1
+    room: float  # metres to where it next comes to rest
+    turns: bool  # it will turn on the spot there
+    path: Callable[[float], Floats]  # so many metres of (x, y), running straight on past that place
+
+
 class Situation:
-    mission: Mission
-    index: int  # of this robot in the mission
-    limits: Limits
-    robot: Robot  # the mission's, within those limits
-    position: float
-    offset: float = math.inf  # from the ground
-    pose: Pose = field(default_factory=Pose)  # in the ground's frame
-    now: float = 0.0  # on the node's clock
-    odometry: Sample | None = None
-    step: float = 0.05  # seconds between odometry samples
-    scan: FreeSpace | None = None
-    state: MissionState | None = None
-    state_heard: float = -math.inf
-    placement: RobotState | None = None  # this robot, when the monitor last placed it
-    command: Command = field(default_factory=Command)  # about to be sent
-    paused: bool = False
-    links: Links = field(default_factory=Links)
+    def __init__(self, mission: Mission, index: int, limits: Limits) -> None:
+        self.mission, self.index = mission, index
+        self.given_limits = self.limits = limits  # checks may add to the given ones
+        self.robot = limits.applied_to(mission.robots[index])
+        self.now = 0.0  # on the node's clock, which stamps are compared with
+        self.clock = 0.0  # the same without its steps, for timing
+        self.links = Links()
+        self.paused = False
+
+        self.odometry: Sample | None = None
+        self.odometry_heard = -math.inf
+        self.malformed = False  # the newest odometry was no pose at all
+        self.motion = Motion(self.robot)
+        self.scan: Scan | None = None
+        self.tf = Transforms()
+
+        self.state: MissionState | None = None
+        self.state_heard = -math.inf
+        self.placement: RobotState | None = None  # this robot, when the monitor last placed it
+        self.pose = Pose()  # in the ground's frame
+        self.position, self.offset = self.robot.start, math.inf  # on the ground, and from it
+
+        self.bounds = Bounds()  # how far obstacles let it go
+        self.intent: Intent | None = None  # None while it rests or turns on the spot
+        self.helped = False  # something else is driving it
+        self._against_reverse: set[object] = set()
 
     @property
     def base(self) -> BaseTraits:
@@ -71,5 +93,24 @@ class Situation:
         """The mission's time at the last odometry sample."""
         return self.state.time + self.since_state if self.state and self.state.started else 0.0
 
-    def restrict(self, limits: Limits) -> None:
-        self.limits, self.robot = limits, limits.applied_to(self.robot)
+    @property
+    def own(self) -> RobotState:
+        """This robot as the monitor has placed it. Only for checks that follow `MonitorCheck`."""
+        assert self.placement
+        return self.placement
+
+    @property
+    def carried(self) -> bool:
+        """Whether a zone's drift moves the robot."""
+        ground = self.mission.ground
+        return bool(ground.max_drift) and any(
+            ground.zone_at(self.position + beside).drift for beside in (-0.2, 0.2)
+        )
+
+    def allow_reverse(self, check: object, allowed: bool) -> None:
+        """The robot backs up only while no check objects."""
+        if allowed == (check in self._against_reverse):
+            self._against_reverse ^= {check}
+            reverse = self.given_limits.reverse and not self._against_reverse
+            self.limits = self.given_limits._replace(reverse=reverse)
+            self.robot = self.limits.applied_to(self.mission.robots[self.index])

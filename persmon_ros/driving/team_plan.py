@@ -13,7 +13,7 @@ class TeamPlan:
     """A course for the whole team, whose clock starts at the mission's time `origin`."""
 
     run: float  # as in the mission's state
-    basis: int  # a digest of what it assumes: the crew, their limits and the growth rates
+    basis: int  # a digest of what it assumes: the crew, their limits and bounds, and the growth
     issued: float
     origin: float
     paths: tuple[Floats, ...]

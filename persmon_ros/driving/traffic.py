@@ -1,6 +1,4 @@
-"""Keeping clear of team-mates."""
-
-import math
+"""Keeping clear of team-mates, and within what obstacles leave."""
 
 from persmon_ros.model.mission import Mission
 from persmon_ros.monitor.mission_state import MONITOR_TIMEOUT, MissionState
@@ -10,7 +8,8 @@ def free_span(
     mission: Mission, state: MissionState, robot: int, others: list[int], share: float = 1.0
 ) -> tuple[float, float]:
     """Where a robot may go, if it takes `share` of the spare room between it and the `others`."""
-    here, low, high = state.robots[robot].position, -math.inf, math.inf
+    here, bounds = state.robots[robot].position, state.robots[robot].bounds
+    low, high = min(bounds.low, here), max(bounds.high, here)
     for n in others if mission.separation else []:
         other, gap = state.robots[n], mission.separation
         if not other.live:  # it drove on until it missed the monitor

@@ -70,6 +70,12 @@ class Ground(Protocol):
     # What is the way from here to there?
     def distance(self, start: float, end: float) -> float: ...
 
+    def between(self, low: float, high: float) -> tuple[float, float]:
+        """The positions that are left between obstacles at these. Either may be infinite."""
+
+    def distances_to(self, points: Floats, bounds: tuple[float, float]) -> Floats:
+        """How far each point is from the nearest position within `bounds`."""
+
     def joined(self, knots: Floats, planned: float, position: float) -> Floats:
         """Knots for a robot that they have at `planned`, and that is at `position`."""
 

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Ground
 from persmon_ros.ground.route.route import Route
-from persmon_ros.model.robot import Robot
+from persmon_ros.model.robot import Limits, Robot
 
 MAX_ROBOTS = 64
 SHORTFALL, LATENESS = 0.06, 1.05  # a base may stop so many metres short, and take so much longer
@@ -91,6 +92,14 @@ class Mission:
     def _digest(self, points: Floats) -> int:
         names = "".join(f" {robot.name}" for robot in self.robots)
         return zlib.crc32(self.ground.digest(points) + names.encode())
+
+    def within(self, limits: Limits) -> Mission:
+        """The mission for bases with these limits. Raises `InputError` if they are too slow."""
+        robots = tuple(map(limits.applied_to, self.robots))
+        for robot in robots:
+            if problem := self.ground.too_slow(robot.name, robot.max_speed):
+                raise InputError(f"{self.source}: with this profile, {problem}.")
+        return replace(self, robots=robots)
 
     def growth_at(self, time: float) -> Floats:
         growth = self.points.growth.copy()

@@ -12,6 +12,13 @@ DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
 SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
 
 
+class Bounds(NamedTuple):
+    """The lowest and highest position that a robot can get to."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+
 @dataclass(frozen=True)
 class Robot:
     name: str
@@ -25,7 +32,7 @@ class Robot:
     # The rest is no part of a mission file. It describes a robot that is already under way.
     heading: int = 0  # the direction of its last move
     rested: float = 0.0  # the time since that move
-    bounds: tuple[float, float] = (-math.inf, math.inf)  # where stopped team-mates let it go
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # by obstacles and stopped team-mates
 
     @property
     def ideal(self) -> bool:

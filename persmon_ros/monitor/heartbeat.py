@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from persmon_ros.geometry import Pose
-from persmon_ros.model.robot import Limits
+from persmon_ros.model.robot import Bounds, Limits
 
 
 class Heartbeat(NamedTuple):
@@ -17,3 +17,4 @@ class Heartbeat(NamedTuple):
     position: float = 0.0
     anchor: Pose = Pose()
     limits: Limits = Limits()
+    bounds: Bounds = Bounds()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.model.robot import Limits
+from persmon_ros.model.robot import Bounds, Limits
 
 MONITOR_TIMEOUT = 1.5  # seconds without the mission's state, after which a robot stops
 
@@ -21,6 +21,11 @@ class RobotState(NamedTuple):
     laid: float  # the wall time at which the ground was laid through its pose
     anchor: Pose  # its odometry's frame in the ground's
     limits: Limits
+    bounds: Bounds  # how far obstacles let it go
+    unfixed: float  # metres since the last localisation
+    grip: float  # the share of its wheels' motion that localisation confirms
+    slips: int  # times that it has lost its grip
+    doubted: float  # when its odometry restarted after a long silence, or 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, Sample, SampleFilter
 from persmon_ros.monitor.tracker import Tracker
+from persmon_ros.monitor.transforms import Transforms
 from persmon_ros.planning.controllers import STATE_PERIOD
 from persmon_ros.wording import name_points
 
@@ -49,7 +50,8 @@ class RobotFeed:
 class Monitor:
     """Integrates the queues along the robots' odometry.
 
-    Time comes from the odometry's stamps. `now`, the node's clock, only measures silence.
+    Time comes from the odometry's stamps. `now` is a clock that never steps. It measures
+    silence, and tells a step of the robot's clock from time that has really passed.
     """
 
     def __init__(
@@ -76,9 +78,19 @@ class Monitor:
     def finished(self) -> bool:
         return self.queues.time >= self.end
 
+    @property
+    def ready(self) -> bool:
+        """Whether every robot could set off."""
+        return all(self._able(feed) and feed.heartbeat.ready for feed in self.feeds)
+
+    @property
+    def due(self) -> bool:
+        """Whether the odometry has reached the time of the next state."""
+        return self._agreed() >= self._reported + STATE_PERIOD - ROUNDING
+
     def odometry(self, robot: int, sample: Sample, now: float) -> None:
         feed = self.feeds[robot]
-        if not feed.filter.accept(sample, now) or not (knots := feed.tracker.add(sample)):
+        if not feed.filter.accept(sample, now) or not (knots := feed.tracker.add(sample, now)):
             return
         if self._newest == -math.inf:
             self._open(knots[0][0])
@@ -92,6 +104,14 @@ class Monitor:
         feed = self.feeds[robot]
         feed.heartbeat, feed.beat = heartbeat, self._newest
         feed.tracker.adopt(heartbeat.anchor, heartbeat.laid, heartbeat.position)
+
+    def read_tf(self, robot: int, tf: Transforms) -> None:
+        frames = [feed.tracker.last and feed.tracker.last.frame for feed in self.feeds]
+        if frames.count(frames[robot]) > 1 or (
+            len(frames) > 1 and frames[robot] == "odom"
+        ):  # /tf may speak of a team-mate
+            tf = tf.own()
+        self.feeds[robot].tracker.read_tf(tf)
 
     def set_growth(self, rates: Floats) -> None:
         """Change A_i from now on, except where `rates` is NaN."""
@@ -126,25 +146,15 @@ class Monitor:
             return False
         self._advance(until)
         self._reported = until
-        ready = all(self._able(feed) and feed.heartbeat.ready for feed in self.feeds)
-        if self.began is None and ready and not self.held:
+        if self.began is None and self.ready and not self.held:
             self.began = until
         return True
 
     def state(self) -> MissionState:
-        robots = []
-        for feed in self.feeds:
-            tracker = feed.tracker
-            robots.append(
-                RobotState(
-                    self.clock + feed.skew, tracker.position, self.is_live(feed), tracker.placed,
-                    tracker.localised, self._able(feed), tracker.laid, tracker.anchor or Pose(),
-                    feed.heartbeat.limits,
-                )
-            )  # fmt: skip
+        robots = tuple(map(self._robot_state, self.feeds))
         return MissionState(
             self.mission.fingerprint, self.run, self.began is not None, self.queues.time, self.end,
-            STATE_PERIOD, self.queues.cost, self.revision, tuple(robots),
+            STATE_PERIOD, self.queues.cost, self.revision, robots,
             self.queues.levels, self.queues.growth,
         )  # fmt: skip
 
@@ -156,13 +166,34 @@ class Monitor:
         found = []
         for robot, feed in zip(self.mission.robots, self.feeds):
             problem = feed.tracker.problem
-            if feed.knots and not self.is_live(feed):
+            if feed.filter.malformed:
+                problem = "its odometry is not a pose"
+            elif feed.knots and not self.is_live(feed):
                 problem = f"silent for {self.clock - feed.last:.0f} s, and senses nothing"
             elif not problem and self.began is None and not feed.heartbeat.ready:
                 problem = "the clock waits for its planner"
             if problem:
                 found.append(f"{robot.name}: {problem}")
-        return found
+        return found + ["the clock waits for the recorder"] * (self.held and self.began is None)
+
+    def _robot_state(self, feed: RobotFeed) -> RobotState:
+        tracker, fixes = feed.tracker, feed.tracker.localisation
+        return RobotState(
+            stamp=self.clock + feed.skew,
+            position=tracker.position,
+            live=self.is_live(feed),
+            placed=tracker.placed,
+            localised=tracker.localised,
+            able=self._able(feed),
+            laid=tracker.laid,
+            anchor=tracker.anchor or Pose(),
+            limits=feed.heartbeat.limits,
+            bounds=feed.heartbeat.bounds,
+            unfixed=fixes.unfixed * tracker.localised,
+            grip=fixes.traction.share,
+            slips=fixes.traction.slips,
+            doubted=tracker.doubted,
+        )
 
     def _able(self, feed: RobotFeed) -> bool:
         beating = feed.heartbeat.able and self.clock - feed.beat <= SILENT
@@ -172,21 +203,21 @@ class Monitor:
         self._first = stamp
         if self.resumes:
             away = stamp - self.resumes[0]
-            if away < 0:  # the robot's clock began anew
-                away = max(0.0, time.time() - self.resumes[1])
+            wall = max(0.0, time.time() - self.resumes[1])
+            if not 0 <= away <= 60 + 100 * wall:  # the robot's clock has been set
+                away = wall
             self.began = stamp - away - self.queues.time
         elif not self._waits:
             self.began = stamp
 
     def _synchronise(self, feed: RobotFeed, stamp: float, now: float) -> None:
-        """Put a clock that was set back, or that disagrees with the team's, on the timeline."""
+        """Put a clock that was set, or that disagrees with the team's, on the timeline."""
         expected = max(self.clock, self._newest + max(0.0, now - self._heard))
         ahead = stamp - feed.skew - expected
-        company = any(self._newest - f.last <= SILENT for f in self.feeds if f is not feed)
         if (
             stamp - feed.skew <= feed.last
             or stamp - feed.skew < self.clock - SILENT
-            or (company and ahead > SILENT and now - self._heard < STRAGGLE)
+            or ahead > SILENT
         ):
             feed.skew += ahead
 

@@ -1,6 +1,8 @@
 """Odometry samples, and which of them to believe."""
 
+import bisect
 import math
+from collections import deque
 from typing import NamedTuple
 
 from persmon_ros.geometry import Pose
@@ -44,17 +46,46 @@ def spins(before: Sample, after: Sample) -> bool:
     return after.base.steered and turn > 0.6 + 4 * (after.stamp - before.stamp)
 
 
+def restarts(before: Sample, after: Sample, max_speed: float) -> bool:
+    """Whether the odometry has begun again from zero, as that of a rebooted base does."""
+    moved, gap = before.pose.inverse().then(after.pose), after.stamp - before.stamp
+    metres, from_zero = moved.distance(Pose()), after.pose.distance(Pose())
+    if metres > LEAP and from_zero < (0.1 if leaps(before, after, max_speed) else 0.02):
+        return gap > SILENT or leaps(before, after, max_speed) or (gap > 0.5 and from_zero < 0.005)
+    # A robot may well drive back to near its origin, but not to the millimetre.
+    exact = from_zero < 0.005 and abs(after.pose.yaw) < 0.005
+    return exact and (
+        spins(before, after) or (gap > 0.5 and (metres > 0.1 or abs(moved.yaw) > 0.2))
+    )
+
+
+class Trail(deque[Sample]):
+    """The latest samples of one unbroken run of odometry."""
+
+    def pose_at(self, stamp: float) -> Pose:
+        """Interpolated, and held beyond the ends."""
+        index = bisect.bisect_left(self, stamp, key=lambda sample: sample.stamp)
+        if not 0 < index < len(self):
+            return self[min(index, len(self) - 1)].pose
+        before, after = self[index - 1], self[index]
+        share = (stamp - before.stamp) / (after.stamp - before.stamp)
+        step = before.pose.inverse().then(after.pose)
+        return before.pose.then(Pose(share * step.x, share * step.y, share * step.yaw))
+
+
 class SampleFilter:
     """Drops samples that are not finite, repeated or out of order, but follows a clock reset."""
 
     def __init__(self) -> None:
         self.last: Sample | None = None
         self.dropped = 0
+        self.malformed = False  # the newest sample was no pose at all
         self._heard = 0.0
         self._doubted: list[float] = []
 
     def accept(self, sample: Sample, now: float) -> bool:
         """`now` is the receiver's own clock, which can vouch for a leap of the stamps."""
+        self.malformed = not sample.finite
         if not (sample.finite and self._believable(sample.stamp, now)):
             self.dropped += 1
             return False

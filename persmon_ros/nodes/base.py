@@ -13,48 +13,28 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node, PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock as ClockMessage
 
 from persmon_ros.bringup.node_list import PARENT
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import TRUTH, parse_number, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
+from persmon_ros.nodes.topics import LeanNode, best_effort
 
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
-def best_effort(depth: int) -> QoSProfile:
-    """A subscriber's QoS that matches any publisher's."""
-    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-
-
-class LeanNode(Node):  # type: ignore[misc]
-    """A node without rclpy's needless QoS event handlers, which slow every wake-up."""
-
-    def create_publisher(self, *args: Any, **options: Any) -> Any:
-        quiet = PublisherEventCallbacks(use_default_callbacks=False)
-        return super().create_publisher(*args, **{"event_callbacks": quiet, **options})
-
-    def create_subscription(
-        self, kind: Any, topic: str, hear: Any, qos: Any, **options: Any
-    ) -> Any:
-        choosy = getattr(qos, "reliability", None) != ReliabilityPolicy.BEST_EFFORT
-        events = SubscriptionEventCallbacks(use_default_callbacks=choosy)
-        return super().create_subscription(
-            kind, topic, hear, qos, event_callbacks=events, **options
-        )
-
-
 class PatrolNode(LeanNode):
+    done = False  # set it to end the node
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._wall = Clock(clock_type=ClockType.STEADY_TIME)
         self._diagnostics: Any = None
+        self._clock_watch: Any = None
         self._reports: dict[str, tuple[str, float]] = {}
 
     def work(self) -> float:
@@ -105,32 +85,30 @@ class PatrolNode(LeanNode):
         about = "Localisation in the route's frame, in each robot's namespace."
         return self.text("pose_topic", "amcl_pose", about)
 
+    def at_start(self) -> bool:
+        return self.flag("at_start", False, "Lay a waypoint route through the first pose.")
+
+    def base_frame(self) -> str:
+        return self.text(
+            "base_frame", "base_link", "The base's frame, as stamped commands name it."
+        )
+
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer that runs on when simulated time does not."""
         self.create_timer(seconds, callback, clock=self._wall)
 
-    def seconds(self) -> float:
-        return float(self.get_clock().now().nanoseconds / 1e9)
-
-    @property
-    def simulated(self) -> bool:
-        return bool(self.get_clock().ros_time_is_active)
-
     def follow_clock(self, stamp: float) -> None:
         """Use /clock if the odometry plainly does."""
-        if not self.simulated and stamp < self.seconds() / 2 and self.count_publishers("/clock"):
+        if self.simulated or stamp > self.seconds() / 2:
+            return
+        # Without a subscription, a Discovery Server would not tell of the publisher.
+        self._clock_watch = self._clock_watch or self.create_inbox(
+            ClockMessage, "/clock", best_effort(1)
+        )
+        if self.count_publishers("/clock"):
+            self.destroy_subscription(self._clock_watch)
             self.get_logger().info("The odometry is in simulated time: setting use_sim_time.")
             self.set_parameters([Parameter("use_sim_time", value=True)])
-
-    def offered_qos(self, topic: str, depth: int) -> QoSProfile | None:
-        """The strongest QoS that all present publishers can serve, or None if there are none."""
-        found = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
-        offers, qos = [info.qos_profile for info in found], best_effort(depth)
-        if all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers):
-            qos.reliability = ReliabilityPolicy.RELIABLE
-            if all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers):
-                qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
-        return qos if offers else None
 
     def report(self, part: str, level: bytes, message: str, values: Mapping[str, object]) -> None:
         """Publish a diagnostic when it changes in more than its numbers, and once a second."""
@@ -153,7 +131,7 @@ class PatrolNode(LeanNode):
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         array = DiagnosticArray(status=[status])
-        array.header.stamp = self.get_clock().now().to_msg()
+        array.header.stamp = self.now().to_msg()
         self._diagnostics.publish(array)
 
     def _declare(self, name: str, default: object, description: str) -> object:
@@ -165,9 +143,11 @@ class PatrolNode(LeanNode):
         return self.get_parameter(name).value
 
 
-def spin(make: Callable[[], PatrolNode], signalled: list[int]) -> None:
+def spin(
+    make: Callable[[], PatrolNode], signalled: list[int], args: list[str] | None = None
+) -> None:
     try:
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise InputError(f"ROS could not start: {error}") from None
     parent = os.environ.get(PARENT)
@@ -175,7 +155,7 @@ def spin(make: Callable[[], PatrolNode], signalled: list[int]) -> None:
         node, executor = make(), SingleThreadedExecutor()
         executor.add_node(node)
         try:
-            while not signalled and parent in (None, str(os.getppid())):
+            while not (signalled or node.done) and parent in (None, str(os.getppid())):
                 executor.spin_once(timeout_sec=node.work())
         finally:
             node.close()

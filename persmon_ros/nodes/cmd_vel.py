@@ -27,36 +27,38 @@ class VelocityOutput:
         about = "The type of cmd_vel. auto takes the one that the base subscribes to."
         self._wanted = node.text("cmd_vel_type", "auto", about, ["auto", *TYPES])
         self._topic = prefix + node.text("cmd_vel_topic", "cmd_vel", "Where commands go.")
-        self._frame = node.text("base_frame", "base_link", "The frame_id of stamped commands.")
+        self._frame = node.base_frame()
         self._type: str | None = None
         self._publisher: Any = None
+        self._chosen = self._wanted != "auto"
+        # A Discovery Server tells a node only of the topics that it uses, so a guess comes first.
+        self._open(self._wanted if self._chosen else "twist")
         self.refresh()
-        node.every(0.2, self.refresh)
 
     def refresh(self) -> None:
+        """Look at who subscribes. Call it a few times a second."""
         name = self._node.resolve_topic_name(self._topic)
         listeners = self._node.get_subscriptions_info_by_topic(name)
         bases = [info for info in listeners if not info.node_name.startswith(_BYSTANDERS)]
         heard = {kind for info in bases or listeners if (kind := type_of(info))}
-        if self._wanted != "auto":
-            self._open(self._wanted)
-        elif len(heard) == 1:
+        if self._wanted == "auto" and len(heard) == 1:
+            self._chosen = True
             self._open(*heard)
-        self.link = CmdVelLink(name, self._type, frozenset(heard))
+        self.link = CmdVelLink(name, self._type if self._chosen else None, frozenset(heard))
 
     def send(self, command: Command) -> None:
-        if self._publisher is None:
+        if not self._chosen:
             return
         message = to_twist(command)
         if self._type == "twist_stamped":
             message = TwistStamped(twist=message)
-            message.header.stamp = self._node.get_clock().now().to_msg()
+            message.header.stamp = self._node.now().to_msg()
             message.header.frame_id = self._frame
         self._publisher.publish(message)
 
     def stop(self) -> None:
         """Send zero, and see it delivered before the process ends."""
-        if self._publisher is not None:
+        if self._chosen:
             self.send(Command())
             self._publisher.wait_for_all_acked(Duration(seconds=1))
             time.sleep(0.05)  # a best-effort subscriber acknowledges nothing

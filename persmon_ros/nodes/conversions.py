@@ -9,10 +9,11 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose as PoseMessage
 from geometry_msgs.msg import Twist
 from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension
-from transforms3d.euler import euler2quat, quat2euler
+from transforms3d.euler import euler2quat
 
+from persmon_ros.driving.scan import Scan
 from persmon_ros.driving.situation import Command
-from persmon_ros.geometry import Floats, Pose
+from persmon_ros.geometry import Floats, Pose, is_rotation
 from persmon_ros.monitor.encoding import Record, decode, encode
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.simulation.stub_frames import traits_of
@@ -30,9 +31,11 @@ def to_header(seconds: float, frame: str = "") -> Header:
 def to_sample(message: Any) -> Sample:
     """From Odometry or PoseWithCovarianceStamped."""
     position, q = message.pose.pose.position, message.pose.pose.orientation
-    quaternion = q.w, q.x, q.y, q.z
-    yaw = quat2euler(quaternion)[2] if all(abs(part) < 1e6 for part in quaternion) else math.nan
-    child = getattr(message, "child_frame_id", "")
+    x, y, z, w = q.x, q.y, q.z, q.w
+    yaw = math.nan
+    if is_rotation(x, y, z, w):
+        yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    child = getattr(message, "child_frame_id", "").lstrip("/")
     return Sample(
         to_seconds(message.header.stamp),
         Pose(position.x, position.y, yaw),
@@ -40,6 +43,16 @@ def to_sample(message: Any) -> Sample:
         child,
         traits_of(child),
     )
+
+
+def to_scan(message: Any) -> Scan:
+    ranges = np.array(message.ranges, float)
+    angles = message.angle_min + message.angle_increment * np.arange(len(ranges), dtype=float)
+    if not np.isfinite(angles).all():  # then no reading has a direction
+        angles, ranges = np.empty((2, 0))
+    stamp, frame = to_seconds(message.header.stamp), message.header.frame_id.lstrip("/")
+    least = message.range_min if math.isfinite(message.range_min) else 0.0
+    return Scan(stamp, angles, ranges, least, message.range_max, frame)
 
 
 def to_pose(pose: Pose) -> PoseMessage:

@@ -27,8 +27,13 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from persmon_ros.bringup.isolation import localhost_environment
-from persmon_ros.bringup.launch_arguments import ARGUMENTS, LaunchSetup, resolve_launch
-from persmon_ros.bringup.node_list import PARENT, NodeSpec, recorded_topics
+from persmon_ros.bringup.launch_arguments import (
+    ARGUMENTS,
+    LaunchSetup,
+    resolve_launch,
+    rosbag2_command,
+)
+from persmon_ros.bringup.node_list import PARENT, NodeSpec
 from persmon_ros.simulation import gazebo
 
 PACKAGE = "persmon_ros"
@@ -89,16 +94,10 @@ def _node(spec: NodeSpec, setup: LaunchSetup, env: dict[str, str]) -> Any:
 
 def _rosbag2(setup: LaunchSetup) -> Any:
     """ROS's own recorder, on a robot without the two packages that only pip has."""
-    defaults = {"odom_topic": "odom", "pose_topic": "amcl_pose", "cmd_vel_topic": "cmd_vel"}
-    names = [str(setup.parameters.get(name, default)) for name, default in defaults.items()]
-    topics = [
-        str(Path("/", setup.namespace, topic)) for topic in recorded_topics(setup.mission, *names)
-    ]
-    clock = ["--use-sim-time", "/clock"] * NodeSpec("", "", setup.parameters).use_sim_time
-    folder = str(Path(str(setup.parameters["record"])).expanduser())
-    return ExecuteProcess(
-        cmd=["ros2", "bag", "record", "-o", folder, *clock, *topics], output="screen"
-    )
+    folder = Path(str(setup.parameters["record"])).expanduser()
+    if folder.is_dir():  # it is empty, and even so `ros2 bag record` would refuse it
+        folder.rmdir()
+    return ExecuteProcess(cmd=rosbag2_command(setup, folder), output="screen")
 
 
 def _gazebo(setup: LaunchSetup) -> list[Any]:

@@ -3,10 +3,10 @@
 import math
 import time
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Float64, Float64MultiArray, Header, String
 from visualization_msgs.msg import MarkerArray
@@ -18,10 +18,24 @@ from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.state_file import RESTORE, dump_state, restore_state
-from persmon_ros.nodes.base import ERROR, LATCHED, OK, WARN, PatrolNode, best_effort
+from persmon_ros.monitor.steady_clock import SteadyClock
+from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
 from persmon_ros.nodes.conversions import pack, to_array, to_header, to_pose, to_sample, unpack
 from persmon_ros.nodes.markers import MissionMarkers
+from persmon_ros.nodes.pose_input import PoseInput
+from persmon_ros.nodes.tf_input import TfInput
+from persmon_ros.nodes.topics import LATCHED, best_effort, take
 from persmon_ros.wording import name_points
+
+RECORDER_PATIENCE = 20.0  # wall seconds for which robots that are ready wait for the recorder
+
+
+class Inputs(NamedTuple):
+    """One robot's topics, other than its odometry."""
+
+    heartbeats: Any
+    poses: PoseInput
+    tf: TfInput
 
 
 class MonitorNode(PatrolNode):
@@ -32,7 +46,7 @@ class MonitorNode(PatrolNode):
             mission,
             duration=self.limit("duration", "Seconds after which the mission ends early."),
             wait_for_planner=self.flag("wait_for_planner", False, "Start once all can move."),
-            at_start=self.flag("at_start", False, "Lay a waypoint route through the first pose."),
+            at_start=self.at_start(),
         )
         about = "With wait_for_planner, start only once something subscribes to `mission`."
         self._monitor.held = self.flag("wait_for_recorder", False, about)
@@ -47,7 +61,9 @@ class MonitorNode(PatrolNode):
                 "stop now, put it at its start, and launch with restore:=nothing."
             )
         self._drawing = MissionMarkers(mission)
+        self._steady = SteadyClock()
         self._heard = self._published = -math.inf
+        self._unready, self._unrecorded = time.monotonic(), False
         self._announced: dict[str, object] = {}
         self._complaints: dict[str, tuple[str, float]] = {}
 
@@ -60,19 +76,18 @@ class MonitorNode(PatrolNode):
         self._mission = self.create_publisher(String, "mission", LATCHED)
         self._mission.publish(String(data=dump_mission(mission)))
         self.create_subscription(Float64MultiArray, "growth_rates", self._on_growth, 10)
-        self._origins, self._unlocalised = [], {}
+        self._origins, self._inputs, shared_tf = [], [], TfInput(self, "/")
         for index, prefix in enumerate(prefixes(mission)):
-            odometry, heartbeat = partial(self._on_odometry, index), partial(self._on_beat, index)
+            odometry = partial(self._on_odometry, index)
             self.create_subscription(
                 Odometry, prefix + self.odom_topic(), odometry, best_effort(500)
-            )
-            self.create_subscription(
-                Float64MultiArray, prefix + "heartbeat", heartbeat, best_effort(1)
             )
             self._origins.append(
                 self.create_publisher(PoseStamped, prefix + "route_origin", LATCHED)
             )
-            self._unlocalised[index] = prefix + self.pose_topic()
+            beats = self.create_inbox(Float64MultiArray, prefix + "heartbeat", best_effort(1))
+            poses = PoseInput(self, prefix + self.pose_topic())
+            self._inputs.append(Inputs(beats, poses, TfInput(self, prefix, shared_tf)))
         self.every(0.2, self._tick)
         self.every(max(1.0, len(mission.points) / 5000), self._save)
 
@@ -84,15 +99,25 @@ class MonitorNode(PatrolNode):
         sample = to_sample(message)
         if sample.finite:
             self._heard = time.monotonic()
-        self._monitor.odometry(index, sample, self.seconds() or sample.stamp)  # 0 until /clock
+        self._monitor.odometry(index, sample, self._steady_time())
+        if self._monitor.due:
+            self._read_inputs()
         if self._monitor.update():
             self._publish()
 
-    def _on_beat(self, index: int, message: Float64MultiArray) -> None:
-        self._monitor.heartbeat(index, unpack(Heartbeat, message))
+    def _steady_time(self) -> float:
+        return self._steady.read(time.monotonic(), self.seconds() * self.simulated)
 
-    def _on_pose(self, index: int, message: PoseWithCovarianceStamped) -> None:
-        self._monitor.feeds[index].tracker.localise(to_sample(message))
+    def _read_inputs(self) -> None:
+        """What is needed only for each state waits until then, which saves most wake-ups."""
+        for index, (feed, inputs) in enumerate(zip(self._monitor.feeds, self._inputs)):
+            feed.tracker.simulated = self.simulated
+            for message in take(inputs.heartbeats):
+                self._monitor.heartbeat(index, unpack(Heartbeat, message))
+            if feed.tracker.needs_localisation:
+                for fix in inputs.poses.read():
+                    feed.tracker.localise(fix)
+                self._monitor.read_tf(index, inputs.tf.read())
 
     def _on_growth(self, message: Float64MultiArray) -> None:
         try:
@@ -115,16 +140,18 @@ class MonitorNode(PatrolNode):
         monitor, wall = self._monitor, time.monotonic()
         # While odometry arrives, only its stamps move the clock, however late they are read.
         quiet = wall - self._heard > 0.3
-        if (quiet and monitor.update(self.seconds())) or wall - self._published > 0.5:
+        if quiet:
+            self._read_inputs()
+        if (quiet and monitor.update(self._steady_time())) or wall - self._published > 0.5:
             self._publish()
         if monitor.held and self._mission.get_subscription_count():
             monitor.held = False
-        for index, topic in list(self._unlocalised.items()):
-            if qos := self.offered_qos(topic, 10):  # AMCL's is latched, and slam_toolbox's is not
-                self.create_subscription(
-                    PoseWithCovarianceStamped, topic, partial(self._on_pose, index), qos
-                )
-                del self._unlocalised[index]
+        elif monitor.held and monitor.ready and wall - self._unready > RECORDER_PATIENCE:
+            monitor.held, self._unrecorded = False, True
+        self._unready = self._unready if monitor.ready else wall
+        for feed, inputs in zip(monitor.feeds, self._inputs):
+            if feed.tracker.needs_localisation:
+                inputs.poses.match()
         if sample := monitor.feeds[0].filter.last:
             self.follow_clock(sample.stamp)
         self._show()
@@ -148,6 +175,10 @@ class MonitorNode(PatrolNode):
         values: dict[str, Any] = {"time": f"{monitor.queues.time:.1f}", "cost": monitor.queues.cost}
         values["dropped samples"] = sum(feed.filter.dropped for feed in monitor.feeds)
         recent = [text for text, when in self._complaints.values() if time.monotonic() - when < 5]
+        if self._unrecorded and not self._mission.get_subscription_count():
+            recent.append(
+                "the recorder has not started, so the patrol is not recorded. See its log"
+            )
         if monitor.finished:
             done = f"the mission has reached its horizon, at a cost of {monitor.queues.cost:.5g}"
             self.report("mission", OK, done, values)

@@ -4,23 +4,24 @@ import math
 import time
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
-from persmon_ros.driving.pilot import PATROLLING
 from persmon_ros.driving.situation import Command
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.mission_state import MissionState
-from persmon_ros.nodes.base import ERROR, LATCHED, OK, WARN, PatrolNode, best_effort
+from persmon_ros.monitor.odometry import Sample
+from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
 from persmon_ros.nodes.cmd_vel import VelocityOutput
-from persmon_ros.nodes.conversions import pack, to_sample, to_seconds, to_twist, unpack
-from persmon_ros.nodes.planner_setup import find_robot, make_laser, make_pilot
+from persmon_ros.nodes.conversions import pack, to_sample, to_twist, unpack
+from persmon_ros.nodes.planner_setup import find_robot, make_pilot
+from persmon_ros.nodes.scan_input import ScanInput
+from persmon_ros.nodes.topics import LATCHED, best_effort
 
+TICK = 0.05  # wall seconds between checks where no odometry prompts them
 PATIENCE = 3.0  # wall seconds for which the stub's clock is held for the monitor's state
 
 
@@ -29,22 +30,17 @@ class PlannerNode(PatrolNode):
         super().__init__("planner")
         mission = self.load_mission()
         index, own, team = find_robot(self, mission)
-        about = "Seconds of zero commands after a stop, before cmd_vel is left to other nodes."
-        self._release_after = self.limit("release_after", about)
         self._needs_watchdog = self.flag("watchdog", False, "Only move while watchdog_node runs.")
-        scan_topic = self.text("scan_topic", "", "A LaserScan to stop for obstacles by.")
         odom_topic, self._output = self.odom_topic(), VelocityOutput(self, own)
         solved = self.create_guard_condition(self._replan)
-        self._laser = make_laser(self)
-        laser = self._laser if scan_topic else None
-        self._pilot = make_pilot(self, mission, index, laser, solved.trigger)
+        self._pilot = make_pilot(self, mission, index, solved.trigger)
+        self._scan = ScanInput(self, own, self._pilot)
 
         self._command = Command()
         self._unanswered: Odometry | None = None  # a sample that the stub's clock waits on
         self._fresh = False  # the last sample has not been steered by yet
-        self._heard = self._asked = self._moved = time.monotonic()
+        self._heard = self._asked = self._decided = self._ticked = self._beaten = time.monotonic()
         self._given_up_on: float | None = None  # the stamp of a state that no other followed
-        self._pilot.known.links.watchdog_runs = not self._needs_watchdog
 
         self._heartbeat = self.create_publisher(Float64MultiArray, own + "heartbeat", 10)
         self._lockstep = self.create_publisher(TwistStamped, own + "lockstep", 10)
@@ -54,12 +50,9 @@ class PlannerNode(PatrolNode):
             self.create_subscription(Float64MultiArray, team + "team_plan", self._on_plan, LATCHED)
         self.create_subscription(Odometry, own + odom_topic, self._on_odometry, best_effort(5))
         self.create_subscription(Float64MultiArray, team + "mission_state", self._on_state, LATCHED)
-        if scan_topic:
-            self.create_subscription(LaserScan, own + scan_topic, self._on_scan, best_effort(1))
         self.create_service(Trigger, "~/pause", self._on_pause)
         self.create_service(Trigger, "~/resume", self._on_resume)
-        self.every(0.05, self._tick)
-        self.every(0.5, self._inspect_graph)
+        self._inspect_graph()
 
     def close(self) -> None:
         self._output.stop()
@@ -68,7 +61,7 @@ class PlannerNode(PatrolNode):
 
     def _on_odometry(self, message: Odometry) -> None:
         pilot, sample = self._pilot, to_sample(message)
-        if pilot.on_odometry(sample, self.seconds()):
+        if pilot.on_odometry(sample, self._now(sample)):
             self._fresh, self._asked = True, time.monotonic()
         elif not (pilot.clock_waits and sample == pilot.odometry.last):
             return  # only the stub repeats itself for a reason: to ask again
@@ -80,11 +73,16 @@ class PlannerNode(PatrolNode):
         if message is None or (pilot.clock_waits and self._fresh and self._must_wait()):
             return
         if self._fresh:
-            self._command = pilot.command(self._now()) if self._may_move() else Command()
-        self._unanswered, self._fresh = None, False
-        command = self._send(self._command if self._may_move() else Command())
+            self._scan.read()
+            self._command = pilot.command(self._now())
+        elif not pilot.may_move(self._now()):
+            self._command = Command()
+        self._unanswered, self._fresh, self._decided = None, False, time.monotonic()
+        self._send(self._command)
         if pilot.clock_waits:
-            self._lockstep.publish(TwistStamped(header=message.header, twist=to_twist(command)))
+            self._lockstep.publish(
+                TwistStamped(header=message.header, twist=to_twist(self._command))
+            )
 
     def _must_wait(self) -> bool:
         """Hold the stub's clock for the state and the plan, so that load changes nothing."""
@@ -96,12 +94,9 @@ class PlannerNode(PatrolNode):
             self._given_up_on = stamp
         return pilot.replanner.busy
 
-    def _send(self, command: Command) -> Command:
-        if any(command):
-            self._moved = time.monotonic()
-        if time.monotonic() - self._moved < self._release_after or self._pilot.status == PATROLLING:
+    def _send(self, command: Command) -> None:
+        if self._pilot.handover.sends(self._pilot.known):
             self._output.send(command)
-        return command
 
     def _on_state(self, message: Float64MultiArray) -> None:
         self._pilot.on_state(unpack(MissionState, message), self._now())
@@ -117,63 +112,79 @@ class PlannerNode(PatrolNode):
     def _on_plan(self, message: Float64MultiArray) -> None:
         self._pilot.on_plan(unpack(TeamPlan, message))
 
-    def _on_scan(self, message: LaserScan) -> None:
-        ranges = np.array(message.ranges, float)
-        angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
-        stamp = to_seconds(message.header.stamp)
-        self._pilot.on_scan(self._laser.free_space(stamp, angles, ranges, message.range_min))
-
     def _on_pause(self, _: Any, response: Any) -> Any:
         self._pilot.pause()
-        self._tick()
+        self._stop_if_needed()
         response.success, response.message = True, "paused"
         return response
 
     def _on_resume(self, _: Any, response: Any) -> Any:
         self._pilot.resume()
-        self._tick()
+        self._stop_if_needed()
         response.success, response.message = True, self._pilot.status
         return response
 
+    def work(self) -> float:
+        """A timer of rclpy's would add its wake-ups to the odometry's."""
+        if time.monotonic() - self._ticked >= TICK:
+            self._ticked = time.monotonic()
+            self._tick()
+        return max(0.0, self._ticked + 1.5 * TICK - time.monotonic())
+
     def _tick(self) -> None:
-        """Stop for whatever does not announce itself with a message."""
         pilot = self._pilot
         if pilot.replanner.busy or self._unanswered:
             self._replan()
-        if not self._may_move():
-            self._send(Command())
-        self._beat()
+        if self._ticked - self._inspected > 0.25:
+            self._inspect_graph()
+        if self._ticked - self._decided > TICK:
+            self._stop_if_needed()
+        if self._ticked - self._beaten > 1.5 * TICK:
+            self._beat()
+        self._diagnose()
+
+    def _stop_if_needed(self) -> None:
+        """For whatever does not announce itself with odometry."""
+        self._scan.read()
+        if not self._pilot.may_move(self._now()):
+            self._command = Command()
+            self._send(self._command)
+
+    def _diagnose(self) -> None:
+        pilot, known = self._pilot, self._pilot.known
         values = {
-            "position": f"{pilot.known.position:.3f}",
-            "time": f"{pilot.known.time:.1f}",
+            "position": f"{known.position:.3f}",
+            "time": f"{known.time:.1f}",
             "decisions": pilot.replanner.decisions,
             "dropped samples": pilot.odometry.dropped,
+            "backs up": known.robot.reverse,
+            "linear response": known.motion.linear,
+            "angular response": known.motion.angular,
         }
+        parts = [pilot.status, *map(str, pilot.warnings)]
+        level = WARN if parts[1:] else OK
         if pilot.faulted:
-            level = WARN if pilot.known.paused or pilot.plan is None else ERROR
-            self.report("motion", level, f"stopped: {pilot.status}", values)
-        else:
-            self.report("motion", OK, pilot.status, values)
+            level = WARN if known.paused or pilot.plan is None else ERROR
+        self.report("motion", level, "stopped: " * pilot.faulted + "; ".join(parts), values)
 
     def _inspect_graph(self) -> None:
+        self._inspected, links = time.monotonic(), self._pilot.known.links
         if sample := self._pilot.odometry.last:
             self.follow_clock(sample.stamp)
+        self._output.refresh()
+        links.cmd_vel, links.simulated = self._output.link, self.simulated
         if self._needs_watchdog:
             listeners = self.get_subscriptions_info_by_topic(self._heartbeat.topic_name)
-            runs = any("watchdog" in info.node_name for info in listeners)
-            self._pilot.known.links.watchdog_runs = runs
+            links.watchdog_runs = any("watchdog" in info.node_name for info in listeners)
 
     def _beat(self) -> None:
+        self._beaten = time.monotonic()
         self._heartbeat.publish(pack(self._pilot.heartbeat))
 
-    def _now(self) -> float:
+    def _now(self, sample: Sample | None = None) -> float:
         """In lock-step the odometry is the clock, and may overtake /clock."""
-        sample = self._pilot.odometry.last
+        self._pilot.known.links.odometry_silence = time.monotonic() - self._heard
+        sample = sample or self._pilot.odometry.last
         if sample and self._pilot.clock_waits:
             return max(sample.stamp, self.seconds() if self.simulated else 0.0)
         return self.seconds()
-
-    def _may_move(self) -> bool:
-        links = self._pilot.known.links
-        links.odometry_silence, links.cmd_vel = time.monotonic() - self._heard, self._output.link
-        return self._pilot.may_move(self._now())

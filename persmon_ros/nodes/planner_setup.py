@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from persmon_ros.driving.by_ground import make_driver
 from persmon_ros.driving.checks import all_checks
-from persmon_ros.driving.laser import Laser
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.replanner import Replanner
+from persmon_ros.driving.scan import Laser
 from persmon_ros.driving.solver import BackgroundSolver, Solver
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
@@ -16,6 +16,7 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.scan_input import scan_topic
 from persmon_ros.planning.capacity import check_capacity
 from persmon_ros.planning.controllers import CONTROLLERS, make_controller
 from persmon_ros.planning.size_limits import check_size
@@ -40,26 +41,22 @@ def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
     )
 
 
-def make_laser(node: PatrolNode) -> Laser:
-    return Laser(
-        node.number("scan_yaw", Laser.yaw, "The scanner's yaw on the base.", -math.tau),
-        node.number("half_width", Laser.half_width, "Of the lane that must be free, in m.", 0.01),
-        node.number("stop_distance", Laser.stop_distance, "From the scanner, after braking, in m."),
-    )
-
-
 def make_pilot(
-    node: PatrolNode,
-    mission: Mission,
-    index: int,
-    laser: Laser | None,
-    on_solved: Callable[[], None],
+    node: PatrolNode, mission: Mission, index: int, on_solved: Callable[[], None] | None
 ) -> Pilot:
+    """Without `on_solved`, which a finished plan calls, the pilot checks and never plans."""
     limits = Limits(
         node.limit("max_speed", "The base's limit in m/s, if below the mission's."),
         node.limit("max_accel", "The base's limit in m/s^2, if below the mission's."),
         node.limit("max_turn_rate", "The base's limit in rad/s, if below the mission's."),
         node.flag("reverse", True, "Whether the base may back up, if the mission lets it."),
+    )
+    usual = Laser()
+    laser = Laser(
+        node.number("scan_yaw", usual.yaw, "The scanner's yaw, if TF does not say.", -math.tau),
+        node.number("half_width", usual.half_width, "Of the lane that must be free, in m.", 0.01),
+        node.number("stop_distance", usual.stop_distance, "From the scanner, after braking, in m."),
+        node.base_frame(),
     )
     lockstep = node.flag("lockstep", True, "Have the stub simulator's clock wait for this node.")
     allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
@@ -67,9 +64,24 @@ def make_pilot(
     robots[index] = limits.applied_to(robots[index])
     if problem := mission.ground.too_slow(robots[index].name, robots[index].max_speed):
         raise InputError(f"parameter max_speed: {problem}.")
-    replanner = _replanner(node, mission, replace(mission, robots=tuple(robots)), on_solved)
-    checks, driver = all_checks(laser, allowed), make_driver(mission, index)
-    return Pilot(mission, index, checks, driver, replanner, limits=limits, lockstep=lockstep)
+    replanner = Replanner(mission, None, Solver())
+    if on_solved:
+        replanner = _replanner(node, mission, replace(mission, robots=tuple(robots)), on_solved)
+    checks = all_checks(laser if scan_topic(node) else None, allowed)
+    return Pilot(
+        mission, index, checks, make_driver(mission, index), replanner,
+        limits=limits, lockstep=lockstep, release_after=_release_after(node),
+    )  # fmt: skip
+
+
+def _release_after(node: PatrolNode) -> float | None:
+    about = (
+        "When cmd_vel is left to other nodes, after a stop: auto once the robot is surely at "
+        "rest, or after so many seconds. 0 is never."
+    )
+    if node.text("release_after", "auto", about) == "auto":
+        return None
+    return node.limit("release_after", about)
 
 
 def _replanner(

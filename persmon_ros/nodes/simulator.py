@@ -17,9 +17,10 @@ from std_msgs.msg import Float64MultiArray
 from persmon_ros.bringup.node_list import prefixes
 from persmon_ros.driving.situation import Command
 from persmon_ros.monitor.heartbeat import Heartbeat
-from persmon_ros.nodes.base import LATCHED, PatrolNode, best_effort
+from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.cmd_vel import TYPES, type_of
 from persmon_ros.nodes.conversions import to_command, to_header, to_pose, to_twist, unpack
+from persmon_ros.nodes.topics import LATCHED, best_effort
 from persmon_ros.simulation.differential_base import Flaws
 from persmon_ros.simulation.stub import DRIVES, StubWorld
 

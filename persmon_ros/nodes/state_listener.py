@@ -8,8 +8,8 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Float64MultiArray
 
 from persmon_ros.monitor.mission_state import MissionState
-from persmon_ros.nodes.base import LATCHED
 from persmon_ros.nodes.conversions import unpack
+from persmon_ros.nodes.topics import LATCHED
 
 
 def watch(namespace: str, show: Callable[[MissionState | None], bool]) -> None:

@@ -6,10 +6,12 @@ import time
 from std_msgs.msg import Float64MultiArray
 
 from persmon_ros.driving.situation import Command
-from persmon_ros.nodes.base import ERROR, OK, PatrolNode, best_effort
+from persmon_ros.nodes.base import ERROR, OK, PatrolNode
 from persmon_ros.nodes.cmd_vel import VelocityOutput
+from persmon_ros.nodes.topics import best_effort, take
 
-TIMEOUT = 0.4  # wall seconds without a heartbeat
+TICK = 0.05  # wall seconds
+TIMEOUT = 0.35  # wall seconds without a heartbeat, which is read up to a tick late
 INSIST = 2.0  # wall seconds of zero commands, after which a joystick can take over
 
 
@@ -19,20 +21,28 @@ class WatchdogNode(PatrolNode):
         self._output = VelocityOutput(self)
         self._beat = -math.inf
         self._zeros = 0  # still to send
-        self.create_subscription(Float64MultiArray, "heartbeat", self._on_beat, best_effort(1))
-        self.every(0.05, self._tick)
+        self._beats = self.create_inbox(Float64MultiArray, "heartbeat", best_effort(1), raw=True)
+        self._refreshed = self._due = 0.0
 
     def close(self) -> None:
         if self._zeros:
             self._output.stop()
 
-    def _on_beat(self, _: Float64MultiArray) -> None:
-        self._beat, self._zeros = time.monotonic(), round(INSIST / 0.05)
+    def work(self) -> float:
+        if (now := time.monotonic()) >= self._due:
+            self._due = now + TICK
+            self._tick()
+        return max(0.0, self._due - time.monotonic())
 
     def _tick(self) -> None:
+        if list(take(self._beats)):
+            self._beat, self._zeros = time.monotonic(), round(INSIST / TICK)
+        if time.monotonic() - self._refreshed > 0.2:
+            self._refreshed = time.monotonic()
+            self._output.refresh()
         if self._beat == -math.inf:
             # A planner could die between seeing this node and being heard by it.
-            self._zeros = self._zeros or round(INSIST / 0.05) * bool(
+            self._zeros = self._zeros or round(INSIST / TICK) * bool(
                 self.count_publishers("heartbeat")
             )
         if time.monotonic() - self._beat < TIMEOUT:

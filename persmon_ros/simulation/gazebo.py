@@ -11,10 +11,16 @@ import yaml
 from persmon_ros.model.mission import Mission
 
 MAX_MARKS = 400  # of each kind: Gazebo slows down with more
-# DiffDrive's odometry starts at zero wherever the robot does, so the route is laid through that.
-PARAMETERS = {"at_start": True, "max_accel": 1.0, "max_turn_rate": 1.5}
 _COMMANDS = "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"
 _ODOMETRY = "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"
+_SCAN = "sensor_msgs/msg/LaserScan", "gz.msgs.LaserScan", "GZ_TO_ROS"
+_HELPERS = "GzSceneManager InteractiveViewControl CameraTracking SelectEntities Spawn"
+_PANELS = [  # the plugin, where it starts, its size, and its options
+    *((name, 0, 5, 5, "") for name in _HELPERS.split()),
+    ("Shapes", 0, 300, 50, ""),
+    ("TransformControl", 300, 250, 50, ""),
+    ("WorldControl", 550, 120, 72, "<play_pause>true</play_pause><use_event>true</use_event>"),
+]
 
 
 def world(mission: Mission) -> str:
@@ -26,7 +32,8 @@ def world(mission: Mission) -> str:
                 name=_model(mission, robot.name), pose=f"{x} {y} 0 0 0 {yaw}"
             )
         )
-    return _template("world").substitute(marks="\n".join(_marks(mission)), robots="".join(robots))
+    parts = {"marks": "\n".join(_marks(mission)), "robots": "".join(robots)}
+    return _template("world").substitute(parts, camera=_camera(mission), panels=_panels())
 
 
 def bridge(mission: Mission, namespace: str) -> str:
@@ -37,6 +44,7 @@ def bridge(mission: Mission, namespace: str) -> str:
         rows += [
             (f"{ros / 'cmd_vel'}", f"{gz}/cmd_vel", *_COMMANDS),
             (f"{ros / 'odom'}", f"{gz}/odometry", *_ODOMETRY),
+            (f"{ros / 'scan'}", f"{gz}/scan", *_SCAN),
         ]
     keys = "ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction"
     return yaml.safe_dump([dict(zip(keys, row)) for row in rows])
@@ -45,6 +53,26 @@ def bridge(mission: Mission, namespace: str) -> str:
 def _model(mission: Mission, name: str) -> str:
     """A lone robot's name may be any text, and a team's must not clash with the scenery."""
     return f"patrol_{name}" if len(mission.robots) > 1 else "patrol"
+
+
+def _camera(mission: Mission) -> str:
+    """The pose from which the window's camera has the whole ground in view, longer side across."""
+    low, high = mission.ground.outline.min(axis=0), mission.ground.outline.max(axis=0)
+    size = (high - low + 2).tolist()
+    yaw, (across, deep) = (math.pi / 2, size) if size[0] >= size[1] else (0.0, size[::-1])
+    # The lens sees 90 degrees across, and about 65 up. The ground's near edge looks the widest.
+    pitch = 1.0
+    distance = max(0.55 * across, 0.7 * deep) + deep / 2 * math.cos(pitch)
+    x, y = (low + high) / 2 - distance * math.cos(pitch) * np.array([math.cos(yaw), math.sin(yaw)])
+    return f"{x:.3f} {y:.3f} {distance * math.sin(pitch):.3f} 0 {pitch} {yaw:.6f}"
+
+
+def _panels() -> str:
+    """A world that places the camera must name every other part of the window too."""
+    return "".join(
+        _template("panel").substitute(name=name, x=x, width=width, height=height, options=options)
+        for name, x, width, height, options in _PANELS
+    )
 
 
 def _template(name: str) -> Template:

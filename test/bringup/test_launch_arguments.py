@@ -38,7 +38,7 @@ def test_each_robot_of_a_team_gets_a_planner_and_a_watchdog_in_its_namespace():
     assert nodes(robots="robot_2", monitor="false") == second
 
 
-@pytest.mark.parametrize("profile", [path.stem for path in (ROOT / "config/robots").iterdir()])
+@pytest.mark.parametrize("profile", [path.stem for path in (ROOT / "config/robots").glob("*.yaml")])
 def test_every_profile_is_understood(profile):
     given = yaml.safe_load((ROOT / f"config/robots/{profile}.yaml").read_text())["/**"][
         "ros__parameters"

@@ -5,7 +5,6 @@ import pytest
 from missions import make_mission
 from rig import Rig
 
-from persmon_ros.driving.laser import Laser
 from persmon_ros.geometry import Pose
 
 LINE = {"waypoints": [[0, 0], [20, 0]]}
@@ -134,63 +133,3 @@ def test_a_route_in_another_frame_is_not_driven():
     rig = under_way(LINE | {"frame": "map"})
     assert np.ptp(rig.positions()) == 0 and "'map' cannot be related" in rig.pilot.status
     assert "no pose on pose_topic" in rig.monitor.problems()[0]
-
-
-class Scanner:
-    def __init__(self, half_angle=math.pi, yaw=0.0):
-        self.rig = Rig(make_mission(horizon=300), "sweep", drive="differential", laser=Laser(yaw))
-        self.rig.each_tick, self.yaw, self.post = self.scan, yaw, None
-        self.angles = np.linspace(-half_angle, half_angle, 181)
-        self.rig.run(6)
-
-    def scan(self):
-        ranges = np.full(181, math.inf)
-        if self.post:
-            x, y, _ = self.rig.body.pose.then(Pose(yaw=self.yaw)).inverse().then(self.post)
-            ranges[abs(self.angles - math.atan2(y, x)).argmin()] = math.hypot(x, y)
-        self.rig.pilot.on_scan(self.rig.laser.free_space(self.rig.now, self.angles, ranges, 0.1))
-
-
-@pytest.mark.parametrize("yaw", [0, math.pi / 2])
-def test_an_obstacle_ahead_stops_the_robot_short_of_it(yaw):
-    scanner = Scanner(yaw=yaw)
-    scanner.post = Pose(9, 0.1)
-    rig = scanner.rig.run(10)
-    assert 8 < rig.body.position < 8.5 and "obstacle" in rig.pilot.status
-    scanner.post = None
-    assert_recovers(rig)
-
-
-def test_an_obstacle_beside_or_behind_matters_only_when_backing_into_it():
-    scanner = Scanner()
-    scanner.post = Pose(8, 0.5)
-    scanner.rig.run(5)
-    scanner.post = Pose(scanner.rig.body.position - 0.3)
-    rig = scanner.rig.run(25)
-    assert rig.positions().max() > 19.9 and "m behind" in rig.pilot.status
-    assert rig.body.position > scanner.post.x + 0.5
-
-
-def test_a_stale_scan_stops_the_robot():
-    rig = Scanner().rig
-    rig.each_tick = lambda: None
-    assert_stops(rig, "scan is stale", 1.1)
-
-
-def test_a_robot_that_cannot_see_behind_turns_around():
-    rig = Scanner(half_angle=2.0).rig.run(30)
-    assert min(row[2][0].linear for row in rig.log) == 0
-    assert rig.body.position < 12 and rig.positions().max() > 19.9
-
-
-def test_readings_mean_what_rep_117_says():
-    angles = np.linspace(-math.pi, math.pi, 361)
-
-    def ahead(reading, others=math.inf):
-        return (
-            Laser().free_space(0, angles, np.where(abs(angles) < 0.02, reading, others), 0.1).ahead
-        )
-
-    assert ahead(-math.inf) <= 0.1
-    assert ahead(math.nan) == ahead(0.0) == math.inf
-    assert math.isnan(ahead(math.nan, math.nan))

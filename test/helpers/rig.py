@@ -65,6 +65,9 @@ class Rig:
         self.commands = [Command()] * len(self.pilots)
         self.tamper = lambda robot, sample: sample
         self.each_tick = lambda: None
+        self.devices = []  # each has a `tick`
+        self.clock_step = 0.0  # how far `now` has been set. The monitor's steady clock is not
+        self.statuses = []  # each new one of the first pilot
         self.unplugged = set()  # robots that neither hear nor are heard
         self.log = [] if remember else None  # of the time, true positions, and commands
 
@@ -85,6 +88,11 @@ class Rig:
     def cost(self):
         return self.monitor.queues.cost
 
+    @property
+    def said(self):
+        """The first pilot's status and warnings."""
+        return "; ".join([self.pilot.status, *map(str, self.pilot.warnings)])
+
     def positions(self, since=0.0):
         return np.array([row[1] for row in self.log if row[0] >= since])
 
@@ -97,15 +105,17 @@ class Rig:
     def run_until(self, condition, within=30):
         end = self.now + within
         while not condition():
-            assert self.now < end, f"timed out; the status is: {self.pilot.status}"
+            assert self.now < end, f"timed out; the status is: {self.said}"
             self.tick()
 
     def tick(self):
         self.each_tick()
+        for device in self.devices:
+            device.tick()
         fresh = [self._sense(index) for index in range(len(self.pilots))]
         if isinstance(self.solver, SlowSolver):
             self.solver.tick(self.now)
-        if self.monitor and self.monitor.update(self.now):
+        if self.monitor and self.monitor.update(self.now - self.clock_step):
             self._share(decode(MissionState, encode(self.monitor.state())))
         for index, pilot in enumerate(self.pilots):
             if fresh[index]:
@@ -114,6 +124,8 @@ class Rig:
                 self.commands[index] = Command()
             self._check_limits(pilot.known.robot, self.commands[index])
         if self.log is not None:
+            if self.statuses[-1:] != [self.pilot.status]:
+                self.statuses.append(self.pilot.status)
             positions = [body.position for body in self.world.bodies]
             self.log.append((self.now, positions, list(self.commands)))
         self.world.step(self.commands, self.step)
@@ -122,7 +134,7 @@ class Rig:
     def _sense(self, index):
         sample = self.tamper(index, self.world.bodies[index].odometry(self.now))
         if sample and self.monitor and index not in self.unplugged:
-            self.monitor.odometry(index, sample, self.now)
+            self.monitor.odometry(index, sample, self.now - self.clock_step)
         return bool(sample) and self.pilots[index].on_odometry(sample, self.now)
 
     def _share(self, state):

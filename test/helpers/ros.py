@@ -28,8 +28,8 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from persmon_ros.monitor.mission_state import MissionState
-from persmon_ros.nodes.base import LeanNode
 from persmon_ros.nodes.conversions import unpack
+from persmon_ros.nodes.topics import LeanNode
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)

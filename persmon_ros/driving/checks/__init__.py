@@ -2,14 +2,17 @@
 
 from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.freshness import OdometryCheck
+from persmon_ros.driving.checks.helper import HelperCheck
 from persmon_ros.driving.checks.jump import JumpCheck
-from persmon_ros.driving.checks.links import LinkCheck
+from persmon_ros.driving.checks.links import CmdVelCheck, LinkCheck
+from persmon_ros.driving.checks.localisation import LocalisationCheck
 from persmon_ros.driving.checks.mission import MissionCheck
 from persmon_ros.driving.checks.monitor import MonitorCheck
+from persmon_ros.driving.checks.motion import MotionCheck
 from persmon_ros.driving.checks.pause import PauseCheck
 from persmon_ros.driving.checks.scan import ScanCheck
 from persmon_ros.driving.checks.tolerance import ToleranceCheck
-from persmon_ros.driving.laser import Laser
+from persmon_ros.driving.scan import Laser
 
 
 def all_checks(laser: Laser | None = None, allow_no_separation: bool = False) -> list[Check]:
@@ -20,7 +23,11 @@ def all_checks(laser: Laser | None = None, allow_no_separation: bool = False) ->
         MissionCheck(allow_no_separation),
         MonitorCheck(),
         JumpCheck(),
+        LocalisationCheck(),
         ToleranceCheck(),
-        *([ScanCheck(laser)] if laser else []),
+        MotionCheck(),
+        HelperCheck(),
         LinkCheck(),
+        CmdVelCheck(),
+        *([ScanCheck(laser)] if laser else []),
     ]

@@ -4,7 +4,7 @@ import math
 
 from persmon_ros.driving.checks.check import CALM, REACTION, Check, Reason
 from persmon_ros.driving.situation import Situation
-from persmon_ros.monitor.odometry import LEAP, Sample, leaps, spins
+from persmon_ros.monitor.odometry import LEAP, SILENT, Sample, leaps, restarts, spins
 
 
 class Jumped(Reason):
@@ -23,24 +23,36 @@ class JumpCheck(Check):
     def __init__(self) -> None:
         self._last: Sample | None = None
         self._trusted: Sample | None = None  # the last pose before a jump
-        self._jumped = -math.inf
+        self._raw: Sample | None = None  # the last sample, in the odometry's own frame
+        self._jumped = self._heard = -math.inf
 
     def observe(self, known: Situation) -> None:
-        assert known.odometry and known.placement
-        sample = known.odometry._replace(pose=known.pose)
-        last, self._last, robot = self._last, sample, known.robot
-        if last and sample.stamp < last.stamp:  # a simulation began anew
-            self._trusted, self._jumped = None, sample.stamp
-        elif last and (leaps(last, sample, robot.max_speed) or spins(last, sample)):
-            self._trusted, self._jumped = self._trusted or last, sample.stamp
-        if self._trusted and sample.stamp - self._jumped >= CALM:
+        assert known.odometry
+        sample, robot = known.odometry._replace(pose=known.pose), known.robot
+        last, self._last = self._last, sample
+        raw, self._raw = self._raw, known.odometry
+        if last and raw:
+            silence = min(abs(sample.stamp - last.stamp), known.clock - self._heard + 0.1)
+            timed, raw_timed = (s._replace(stamp=last.stamp + silence) for s in (sample, self._raw))
+            if sample.stamp < last.stamp and known.links.simulated:  # the world began anew
+                self._trusted, self._jumped = None, known.clock
+            elif (
+                leaps(last, timed, robot.max_speed)
+                or spins(last, timed)
+                or restarts(raw, raw_timed, robot.max_speed)
+            ):
+                self._trusted, self._jumped = self._trusted or last, known.clock
+            elif not 0 <= sample.stamp - last.stamp <= SILENT:  # the monitor needs time to place it
+                self._jumped = known.clock
+        self._heard = known.clock
+        if self._trusted and known.clock - self._jumped >= CALM:
             coasting = robot.max_speed * (REACTION + robot.halt_time / 2)
             back = sample.pose.distance(self._trusted.pose) <= LEAP + coasting
             turned = spins(self._trusted, sample._replace(stamp=self._trusted.stamp + 0.1))
-            if known.placement.localised or (back and not turned):
+            if known.own.localised or (back and not turned):
                 self._trusted = None
 
-    def resume(self) -> None:
+    def resume(self, known: Situation) -> None:
         self._trusted = None
 
     def reason(self, known: Situation) -> Reason | None:
@@ -48,6 +60,6 @@ class JumpCheck(Check):
             moved = self._trusted.pose.inverse().then(self._last.pose)
             metres, radians = math.hypot(moved.x, moved.y), abs(moved.yaw)
             return Jumped(f"the odometry jumped by {metres:.2f} m and {radians:.2f} rad")
-        if self._last and self._last.stamp - self._jumped < CALM:
-            return Settling("the odometry jumped, and has to be steady for a moment")
+        if known.clock - self._jumped < CALM:
+            return Settling("the odometry jumped or broke off, and has to be steady for a moment")
         return None

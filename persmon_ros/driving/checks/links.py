@@ -1,12 +1,13 @@
 """Odometry must be arriving, the watchdog running, and the base listening to the commands."""
 
 from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.checks.freshness import MAX_AGE, Stale
+from persmon_ros.driving.checks.freshness import Stale
+from persmon_ros.driving.motion import MAX_AGE
 from persmon_ros.driving.situation import Situation
 
 
 class NoWatchdog(Reason):
-    pass
+    cure = "Start it, or use robot.launch.py"
 
 
 class NoListener(Reason):
@@ -20,9 +21,14 @@ class WrongType(Reason):
 class LinkCheck(Check):
     def reason(self, known: Situation) -> Reason | None:
         if known.links.odometry_silence > MAX_AGE:
-            return Stale("the odometry is stale: none is arriving. A simulation may be paused")
+            return Stale("the odometry is stale: none is arriving, or a simulation is paused")
         if not known.links.watchdog_runs:
             return NoWatchdog("watchdog_node is not running")
+        return None
+
+
+class CmdVelCheck(Check):
+    def reason(self, known: Situation) -> Reason | None:
         if not known.links.cmd_vel:
             return None
         topic, sent, subscribed = known.links.cmd_vel

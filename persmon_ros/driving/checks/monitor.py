@@ -18,13 +18,16 @@ class Unplaced(Reason):
 
 
 class Unlocalised(Unplaced):
-    cure = "The monitor needs localisation on pose_topic"
+    cure = (
+        "Start localisation, on TF or pose_topic, and set its initial pose. If it speaks only "
+        "after motion, drive the robot a little"
+    )
 
 
 class MonitorCheck(Check):
     def reason(self, known: Situation) -> Reason | None:
         state, ground = known.state, known.mission.ground
-        if not state or abs(known.now - known.state_heard) > MONITOR_TIMEOUT:
+        if not state or known.clock - known.state_heard > MONITOR_TIMEOUT:
             return NoMonitor("no state from the monitor")
         if state.fingerprint != known.mission.fingerprint:
             return OtherMission("the monitor has another mission")

@@ -1,42 +1,140 @@
-"""The laser scan must show the way to be free."""
+"""The laser scan must see where the robot is going, and show that way to be free."""
 
 import math
 
 from persmon_ros.driving.checks.check import CALM, REACTION, Check, Reason
-from persmon_ros.driving.checks.freshness import staleness
-from persmon_ros.driving.laser import Laser
+from persmon_ros.driving.checks.freshness import Freshness
+from persmon_ros.driving.obstacles import Obstacles, along_lane
+from persmon_ros.driving.scan import SPARSE, Laser, Mount, Scan
 from persmon_ros.driving.situation import Situation
+from persmon_ros.geometry import Pose
 
 MAX_SCAN_AGE = 1.0  # a 5 Hz scanner stamps a scan 0.2 s before it sends it
+WATCHED = 1.0  # metres beyond the stopping distance, in which obstacles are followed
+SEES_AGAIN = 30.0  # seconds of seeing behind, after which the robot backs up again
 
 
 class Blind(Reason):
-    cure = "Check the scanner and scan_yaw"
+    cure = "Check the scanner, its mounting, and that something is within its range"
 
 
 class Obstacle(Reason):
-    pass
+    cure = "Clear the way. If it is a wall or the robot itself, lower half_width or stop_distance"
+
+
+class UnseenObstacle(Obstacle):
+    cure = "If it has gone, call ~/resume"
+
+
+class UnsureMount(Reason):
+    cure = "Publish its transform, or correct scan_yaw"
 
 
 class ScanCheck(Check):
-    """Once an obstacle has stopped the robot, it waits until that way has been clear a while."""
+    """A robot that does not see behind itself turns around instead of backing up."""
 
-    prerequisite = False
+    prerequisite, reads_intent = False, True
 
     def __init__(self, laser: Laser) -> None:
-        self._laser, self._gear, self._blocked = laser, 0, -math.inf
+        self.laser = laser
+        self.views: list[Obstacles] = []  # one for each mounting that the scanner may have
+        self._freshness = Freshness("scan", MAX_SCAN_AGE)
+        self._scan: Scan | None = None
+        self._doubt: Reason | None = None
+        self._obstacle: Reason | None = None
+        self._blocked = self._blind_behind = -math.inf
+
+    def sees(self, gear: int) -> bool:
+        return all(view.coverage.sees(0 if gear > 0 else math.pi) for view in self.views)
+
+    def observe(self, known: Situation) -> None:
+        scan, trail = known.scan, known.motion.trail
+        if not scan or scan is self._scan:
+            return
+        self._scan, mounts = scan, self._mounts(known, scan)
+        if len(mounts) != len(self.views):
+            self.views = [Obstacles() for _ in mounts]
+        base = trail.pose_at(scan.stamp) if trail else Pose()
+        radius = max(self.laser.stop_distance, scan.range_min) + _braking(known) + WATCHED
+        for view, mount in zip(self.views, mounts):
+            view.update(scan, mount, base, radius)
+        if self.sees(1) and not self.sees(-1):
+            self._blind_behind = known.clock
+        known.allow_reverse(self, known.clock - self._blind_behind > SEES_AGAIN)
 
     def reason(self, known: Situation) -> Reason | None:
-        scan, now, robot, speed = known.scan, known.now, known.robot, known.command.linear
-        if (stale := staleness("scan", scan and scan.stamp, now, MAX_SCAN_AGE)) or not scan:
+        self.observe(known)
+        intent = known.intent
+        if stale := self._freshness.reason(known.scan and known.scan.stamp, known.now):
             return stale
-        if math.isnan(scan.ahead):
-            return Blind("the scan has no readings ahead of the robot")
-        if not 0 <= now - self._blocked < CALM:
-            self._gear = (speed > 0) - (speed < 0)
-        free, side = (scan.ahead, "ahead") if self._gear > 0 else (scan.behind, "behind")
-        needed = self._laser.stop_distance + robot.max_speed * (REACTION + robot.halt_time / 2)
-        if self._gear and free < needed:
-            self._blocked = now
-            return Obstacle(f"an obstacle is {free:.2f} m {side}")
-        return Obstacle(f"an obstacle was {side}") if 0 <= now - self._blocked < CALM else None
+        # It may turn on the spot past open space, for as long as the scanner shows signs of life.
+        dead = any(view.coverage.valid_share < SPARSE for view in self.views)
+        if dead or (intent and not self.sees(intent.gear)):
+            side = "behind" if intent and intent.gear < 0 and not dead else "ahead of"
+            return Blind(f"the scan has no readings {side} the robot, which is blind")
+        for view in self.views if intent else []:
+            if found := self._obstacle_in(view, known):
+                self._obstacle, self._blocked = found, known.clock
+                return found
+        if self._obstacle and known.clock - self._blocked < CALM:
+            return Obstacle("an obstacle was in the way", self._obstacle.room)
+        return None
+
+    def warning(self, known: Situation) -> Reason | None:
+        return self._doubt
+
+    def resume(self, known: Situation) -> None:
+        for view in self.views:
+            view.forget_unseen()
+
+    def _mounts(self, known: Situation, scan: Scan) -> list[Mount]:
+        """TF's mounting or else `scan_yaw`'s. Where they disagree, obstacles count under both."""
+        given, self._doubt = Mount(Pose(yaw=self.laser.yaw)), None
+        bases = [known.odometry.child_frame if known.odometry else "", self.laser.base_frame]
+        found = next(filter(None, (known.tf.lookup(base, scan.frame) for base in bases)), None)
+        if not found:
+            if known.tf.heard and not self.laser.yaw and scan.frame not in bases:
+                self._doubt = UnsureMount(
+                    f"TF does not place the scanner's frame {scan.frame!r} on the base, so it is "
+                    "taken to face forwards"
+                )
+            return [given]
+        mount = Mount(found.pose, found.upside_down)
+        if self.laser.yaw and abs(math.remainder(found.pose.yaw - self.laser.yaw, math.tau)) > 0.2:
+            self._doubt = UnsureMount(
+                f"the scanner's yaw is {found.pose.yaw:.2f} by TF and {self.laser.yaw:.2f} by "
+                "scan_yaw, so the robot stops for obstacles under both"
+            )
+            return [mount, given]
+        return [mount]
+
+    def _obstacle_in(self, view: Obstacles, known: Situation) -> Reason | None:
+        intent, laser, scan = known.intent, self.laser, known.scan
+        assert intent and scan and known.odometry
+        if not len(view.points):
+            return None
+        scanner = max(0.0, intent.gear * view.mount.pose.x)  # ahead of the base's centre
+        # The robot must stop before an obstacle comes too near to be measured.
+        gap = scanner + max(laser.stop_distance, scan.range_min + 0.05)
+        # At a corner it only turns on the spot, so a wall may be as near as its own corners reach.
+        at_rest = min(gap, scanner + 1.5 * laser.half_width) if intent.turns else gap
+        limit = min(_braking(known) + gap, intent.room + at_rest)
+        points = known.pose.then(known.odometry.pose.inverse()).carry(view.points)
+        along = along_lane(points, intent.path(limit), laser.half_width)
+        along[along < scanner] = math.inf
+        nearest = int(along.argmin())
+        if along[nearest] >= limit:
+            return None
+        free, room = along[nearest] - scanner, float(along[nearest]) - gap - 0.1
+        where = f"{free:.2f} m {'ahead' if intent.gear > 0 else 'behind'}"
+        if (along[: len(along) - view.unseen] < limit).any():
+            return Obstacle(f"an obstacle is {where}", room)
+        return UnseenObstacle(f"an obstacle is {where}, where the scan now has no readings", room)
+
+
+def _braking(known: Situation) -> float:
+    """The distance in which the robot stops from its top speed."""
+    robot = known.robot
+    return robot.max_speed * max(
+        REACTION + robot.halt_time / 2, 0.15 + known.motion.linear.reaction
+    )

@@ -5,7 +5,7 @@ from persmon_ros.driving.situation import Situation
 
 
 class OffRoute(Reason):
-    cure = "Bring it back"
+    cure = "Drive it back"
 
 
 class ToleranceCheck(Check):

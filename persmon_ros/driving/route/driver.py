@@ -1,8 +1,8 @@
 """The driver on a route: the follower says how fast, and the steering which way."""
 
 from persmon_ros.driving.route.follower import Follower
-from persmon_ros.driving.route.steering import ARRIVED, Steering
-from persmon_ros.driving.situation import Command, Situation
+from persmon_ros.driving.route.steering import ARRIVED, Steering, arrival_distance
+from persmon_ros.driving.situation import Command, Intent, Situation
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.driving.traffic import free_span
 from persmon_ros.model.mission import Mission
@@ -14,18 +14,23 @@ class RouteDriver:
         self._steering = Steering(mission.route, mission.robots[index])
         self._plan: TeamPlan | None = None
 
-    def drive(self, known: Situation, plan: TeamPlan) -> Command:
+    def drive(self, known: Situation, plan: TeamPlan) -> tuple[Command, Intent | None]:
         assert known.state
-        self._follower.robot = self._steering.robot = known.robot
+        follower, steering = self._follower, self._steering
+        follower.robot = steering.robot = known.robot
+        follower.arrived = arrival_distance(known.motion) if known.base.steered else 1e-9
         if self._plan is not plan:
             self._take(known, plan)
         # Neighbours take half of the spare room each, so they cannot meet before the next state.
         others = [n for n in range(len(known.state.robots)) if n != known.index]
-        span = free_span(known.mission, known.state, known.index, others, share=0.5)
-        setpoint = self._follower.setpoint(known.time, known.position, known.step, span)
+        low, high = free_span(known.mission, known.state, known.index, others, share=0.5)
+        span = max(low, known.bounds.low), min(high, known.bounds.high)
+        # Decisions are for where the commands so far will bring a base that is late.
+        position = steering.position_ahead(known.position, known.motion)
+        setpoint = follower.setpoint(known.time, position, known.motion.step, span)
         if not known.base.steered:
-            return Command(setpoint.velocity)
-        return self._steering.steer(known.pose, known.position, setpoint, known.step)
+            return Command(setpoint.velocity), None
+        return steering.steer(known.pose, position, setpoint, known.motion)
 
     def stopped(self) -> None:
         self._steering.stopped()
@@ -34,5 +39,4 @@ class RouteDriver:
         self._plan, course, elapsed = plan, plan.course, max(0.0, known.time - plan.origin)
         planned = float(course.between(elapsed, elapsed)[known.index][0, 1])
         knots = known.mission.route.joined(course.paths[known.index], planned, known.position)
-        self._follower.arrived = ARRIVED if known.base.steered else 1e-9
         self._follower.follow(knots, course.period, plan.origin, known.time)

@@ -98,6 +98,19 @@ class Route:
     def distance(self, start: float, end: float) -> float:
         return abs(math.remainder(end - start, self.length) if self.closed else end - start)
 
+    def between(self, low: float, high: float) -> tuple[float, float]:
+        if self.closed and math.isinf(low) != math.isinf(high):  # one obstacle cuts a loop open
+            return (high - self.length, high) if math.isinf(low) else (low, low + self.length)
+        return low, high
+
+    def distances_to(self, points: Floats, bounds: tuple[float, float]) -> Floats:
+        low, high = bounds
+        if self.closed and math.isfinite(low):
+            first = (low + high - self.length) / 2
+            points = first + (points - first) % self.length
+        distances: Floats = abs(points - points.clip(low, high))
+        return distances
+
     def joined(self, knots: Floats, planned: float, position: float) -> Floats:
         laps = round((position - planned) / self.length) * self.closed
         moved: Floats = knots + np.array([0.0, laps * self.length])

@@ -29,6 +29,8 @@ def stretches(mission: Mission, cuts: list[float] | None = None) -> list[tuple[f
     found = {}
     for index, low, high in zip(mission.order, lows, highs):
         least, most = mission.route.span(mission.robots[index].bounds)
+        if count == 1 and mission.route.closed and most < math.inf:  # a loop that is cut open
+            low, high = least, most
         low, high = min(max(low, least), most), min(max(high, least), most)
         found[index] = (low, high) if low <= high else ((low + high) / 2,) * 2
     return [found[index] for index in range(count)]

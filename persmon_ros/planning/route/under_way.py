@@ -1,16 +1,13 @@
 """A decision for robots that are under way: on any lap, perhaps too close, perhaps shut in."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from persmon_ros.geometry import Floats
 from persmon_ros.ground.detection import detection
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
-from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import shifted
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import Controller
@@ -41,15 +38,10 @@ def decide_under_way(
 def _within_reach(mission: Mission) -> Mission:
     """The mission without the points that no robot can drain from within its bounds."""
 
-    def sees(robot: Robot) -> Floats:
-        (low, high), places = robot.bounds, mission.points.positions
-        if mission.route.closed and math.isfinite(low):
-            first = (low + high - mission.route.length) / 2
-            places = first + (places - first) % mission.route.length
-        return detection(abs(places - places.clip(low, high)), robot.sensing_range)
-
-    points = mission.points
-    kept = (
-        np.max([sees(robot) for robot in mission.robots], axis=0) * points.reduction > points.growth
-    )
+    points, route = mission.points, mission.route
+    seen = [
+        detection(route.distances_to(points.positions, robot.bounds), robot.sensing_range)
+        for robot in mission.robots
+    ]
+    kept = np.max(seen, axis=0) * points.reduction > points.growth
     return mission.only(np.flatnonzero(kept)) if kept.any() and not kept.all() else mission

@@ -1,0 +1,55 @@
+"""Check that a robot offers all that a patrol needs. It listens, and moves nothing.
+
+Example: persmon doctor mission.yaml --profile turtlebot3
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from persmon_ros.cli.options import add_profile, positive
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("mission", type=Path, nargs="?", metavar="MISSION", help="to check its route too")
+    add_profile(parser)
+    add("--params-file", type=Path, metavar="FILE", help="as for the launch file")
+    add("--namespace", default="", metavar="NS", help="as for the launch file")
+    add("--robot", metavar="NAME", help="of a team; by default, each in turn")
+    add("--seconds", type=positive, default=6.0, metavar="S", help="to listen at most (default: 6)")
+
+
+def run(args: argparse.Namespace) -> int:
+    from persmon_ros.bringup.launch_arguments import check_namespace
+    from persmon_ros.bringup.node_list import EXAMPLE
+    from persmon_ros.bringup.parameter_files import config_folder, read_parameters, read_profiles
+    from persmon_ros.model.mission_file import load_mission
+    from persmon_ros.nodes import require_ros
+
+    check_namespace(args.namespace)
+    parameters = read_profiles(args.profile, config_folder())
+    parameters |= read_parameters(args.params_file) if args.params_file else {}
+    path = args.mission or parameters.get("mission")
+    mission = load_mission(Path(str(path or EXAMPLE)).expanduser())
+    require_ros()
+    from persmon_ros.nodes.doctor import examine
+
+    names = [args.robot] if args.robot else [robot.name for robot in mission.robots]
+    rows = []
+    for name in names:
+        given = parameters | {"mission": mission.source, "robot": name}
+        found = examine(given, args.namespace, args.seconds, has_mission=bool(path))
+        rows += [{"robot": name, **finding._asdict()} for finding in found]
+    ready = all(row["status"] != "failed" for row in rows)
+    if args.json:
+        print(json.dumps({"ready": ready, "checks": rows}))
+        return int(not ready)
+    for row in rows:
+        whose = f"{row['robot']}: " * (len(mission.robots) > 1)
+        status = row["status"].upper() if row["status"] == "failed" else row["status"]
+        print(f"{status:<8} {whose}{row['name']:<13} {row['detail']}")
+        if row["cure"]:
+            print(f"{'':<{23 + len(whose)}}-> {row['cure']}")
+    print("\nA patrol could start." if ready else "\nA patrol could not start.")
+    return int(not ready)

@@ -1,0 +1,18 @@
+"""A clock for measuring silence, which nothing can set."""
+
+FASTEST = 1000  # times real time; a simulated clock that outruns this has been set
+
+
+class SteadyClock:
+    """Follows the wall's monotonic clock, or a simulation's without its steps."""
+
+    def __init__(self) -> None:
+        self._time, self._wall, self._simulated = 0.0, 0.0, 0.0
+
+    def read(self, wall: float, simulated: float = 0.0) -> float:
+        """`simulated` is 0 where there is no such clock, or none yet."""
+        passed, step = wall - self._wall, simulated - self._simulated
+        if simulated and self._simulated and 0 <= step <= 5 + FASTEST * passed:
+            passed = step
+        self._time, self._wall, self._simulated = self._time + passed, wall, simulated
+        return self._time

@@ -1,0 +1,48 @@
+"""Whether the robot really goes where its wheels say."""
+
+import math
+
+from persmon_ros.geometry import Pose
+
+SLIPPING = 0.4  # the share of the wheels' motion below which the robot has no grip
+TURN = 0.7  # radians over which turning is compared
+
+
+class Traction:
+    """Compares wheel odometry with localisation, over stretches of driving and of turning.
+
+    It takes two bad stretches in a row to count, since a localiser's correction makes one.
+    """
+
+    def __init__(self, tolerance: float) -> None:
+        self.slips = 0  # times that the robot has lost its grip
+        self._stretch = max(0.6, 0.75 * tolerance)  # a wide tolerance tells of noisy fixes
+        self.restart()
+
+    def restart(self) -> None:
+        self._marks: dict[str, tuple[Pose, Pose]] = {}  # the wheels' pose and the true one
+        self._shares = {"drive": [1.0, 1.0], "turn": [1.0, 1.0]}
+
+    @property
+    def share(self) -> float:
+        """How much of the wheels' motion has lately been real."""
+        return min(map(max, self._shares.values()))
+
+    def compare(self, wheels: Pose, true: Pose) -> None:
+        for kind in "drive", "turn":
+            marks = self._marks.setdefault(kind, (wheels, true))
+            said, seen = marks[0].inverse().then(wheels), marks[1].inverse().then(true)
+            metres = math.hypot(said.x, said.y)
+            if kind == "drive" and metres > self._stretch:
+                share = (said.x * seen.x + said.y * seen.y) / metres**2
+            elif kind == "turn" and abs(said.yaw) > TURN:
+                share = 1 + math.remainder(seen.yaw - said.yaw, math.tau) / said.yaw
+            else:
+                # Over a long way, small corrections of heading add up to a turn that never was.
+                if kind == "turn" and metres > 2 * self._stretch:
+                    self._marks[kind] = wheels, true
+                continue
+            self._marks[kind], self._shares[kind] = (wheels, true), [self._shares[kind][1], share]
+        if self.share < SLIPPING:
+            self.slips += 1
+            self.restart()

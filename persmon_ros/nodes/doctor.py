@@ -1,0 +1,80 @@
+"""The node behind `persmon doctor`: a monitor and a pilot that listen, and publish nothing."""
+
+import itertools
+import time
+from collections.abc import Mapping
+
+from nav_msgs.msg import Odometry
+
+from persmon_ros.bringup.node_list import NodeSpec
+from persmon_ros.driving.examination import Examination, Finding
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.nodes.base import PatrolNode, spin
+from persmon_ros.nodes.cmd_vel import VelocityOutput
+from persmon_ros.nodes.conversions import to_sample
+from persmon_ros.nodes.planner_setup import find_robot, make_pilot
+from persmon_ros.nodes.pose_input import PoseInput
+from persmon_ros.nodes.scan_input import ScanInput
+from persmon_ros.nodes.tf_input import TfInput
+from persmon_ros.nodes.topics import best_effort
+
+LEAST = 2.0  # wall seconds of odometry, before all may be called well
+
+
+class DoctorNode(PatrolNode):
+    """It ends once all is well, or else after `seconds`."""
+
+    def __init__(self, seconds: float, has_mission: bool, findings: list[Finding]) -> None:
+        super().__init__("doctor")
+        mission = self.load_mission()
+        self._index, own, _ = find_robot(self, mission)
+        self._has_mission, self._findings = has_mission, findings
+        self._monitor = Monitor(mission, at_start=self.at_start(), wait_for_planner=True)
+        self._pilot = make_pilot(self, mission, self._index, None)
+        self._output, self._scan = VelocityOutput(self, own), ScanInput(self, own, self._pilot)
+        self._poses = PoseInput(self, own + self.pose_topic())
+        self._tf = TfInput(self, own, TfInput(self, "/"))
+        self._pilot.known.tf = self._tf.transforms
+        self._arrivals: list[float] = []
+        self._deadline = time.monotonic() + seconds
+        self.create_subscription(Odometry, own + self.odom_topic(), self._hear, best_effort(50))
+        self.every(0.1, self._examine)
+
+    def _hear(self, message: Odometry) -> None:
+        sample = to_sample(message)
+        self._monitor.odometry(self._index, sample, time.monotonic())
+        if self._pilot.on_odometry(sample, self.seconds()):
+            self._arrivals.append(time.monotonic())
+            self._pilot.may_move(self.seconds())
+            self.follow_clock(sample.stamp)
+
+    def _examine(self) -> None:
+        pilot, tracker = self._pilot, self._monitor.feeds[self._index].tracker
+        self._output.refresh()
+        self._poses.match()
+        self._scan.read()
+        pilot.known.links.cmd_vel, pilot.known.links.simulated = self._output.link, self.simulated
+        for fix in self._poses.read():
+            tracker.localise(fix)
+        self._monitor.read_tf(self._index, self._tf.read())
+        self._monitor.update()
+        pilot.on_state(self._monitor.state(), self.seconds())
+        pilot.may_move(self.seconds())
+        now = time.monotonic()
+        recent = [*(at for at in self._arrivals[1:] if at > now - 2 * LEAST), now]
+        gaps = [after - before for before, after in itertools.pairwise(recent)]
+        found = Examination(pilot, tracker, gaps, self._tf.available, self._has_mission).findings()
+        self._findings[:] = found
+        well = sum(gaps) > LEAST and all(finding.status != "failed" for finding in found)
+        self.done = now > self._deadline or (
+            well and (pilot.known.tf.heard or not self._tf.available)
+        )
+
+
+def examine(
+    parameters: Mapping[str, object], namespace: str, seconds: float, has_mission: bool
+) -> list[Finding]:
+    findings: list[Finding] = []
+    arguments = [*NodeSpec("doctor", namespace, parameters).arguments, "--disable-stdout-logs"]
+    spin(lambda: DoctorNode(seconds, has_mission, findings), [], arguments)
+    return findings
