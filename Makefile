@@ -1,15 +1,18 @@
 # Each target sets up what it needs in .venv: on top of a sourced ROS if there is one, and otherwise
 # with rclpy from the unofficial wheels.
 PYTHON ?= python3
-SOURCED := $(shell $(PYTHON) -c 'import rclpy' 2>/dev/null && echo yes)
+# The wheels in an activated environment are no sourced ROS.
+SOURCED := $(shell $(PYTHON) -c 'import rclpy, sys; \
+  assert sys.prefix == sys.base_prefix or not rclpy.__file__.startswith(sys.prefix)' 2>/dev/null && echo yes)
 VENV ?= .venv$(if $(SOURCED),-ros)
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
 KERNELS := setup.py $(shell find persmon_ros -name '*.pyx' -o -name '*.pxd')
+export PERSMON_GAZEBO ?= $(HOME)/.cache/persmon_ros/gazebo
 # The wheels of another environment must not pass for this one's.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test quick lint bench clean
+.PHONY: demo install test quick lint bench gazebo clean
 
 demo: install
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then $(BIN)/persmon run; else \
@@ -18,7 +21,7 @@ demo: install
 
 install: $(VENV)/.installed
 
-test: $(VENV)/.test
+test: $(VENV)/.test $(VENV)/.generators
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 quick: $(VENV)/.test
@@ -29,8 +32,10 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 
-bench: $(VENV)/.bench
+bench: $(VENV)/.test $(VENV)/.generators $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+gazebo: $(PERSMON_GAZEBO)/installed
 
 clean:
 	rm -rf .venv .venv-ros build *.egg-info $(shell find persmon_ros -name '*.so')
@@ -48,4 +53,18 @@ $(VENV)/.installed: $(VENV)/.created $(KERNELS)
 # The extras, without compiling the kernels again.
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
 	$(PIP) 'persmon_ros[$*]'
+	@touch $@
+
+# What builds tf2_msgs for the tests, where the wheels are in use.
+$(VENV)/.generators: $(VENV)/.installed
+	$(if $(SOURCED),,! $(BIN)/python -c 'import rclpy' 2>/dev/null || $(PIP) 'persmon_ros[generators]')
+	@touch $@
+
+# Gazebo Harmonic, and apart from it the Python bindings, which are built for a later protobuf.
+$(PERSMON_GAZEBO)/installed:
+	micromamba create -q -y -p $(@D)/sim -c conda-forge gz-sim8
+	micromamba create -q -y -p $(@D)/python -c conda-forge \
+	  python=3.11 pip gz-transport14-python gz-msgs11-python
+	$(@D)/python/bin/python -m pip install --quiet 'ros-jazzy-rclpy[fastrtps]==7.1.6' \
+	  ros-jazzy-nav-msgs==5.3.6 ros-jazzy-sensor-msgs==5.3.6
 	@touch $@

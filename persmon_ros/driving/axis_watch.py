@@ -6,6 +6,7 @@ from persmon_ros.driving.response import Response
 
 WINDOW = 3.0  # seconds of commands that are compared with motion
 CONFIRM = 1.0  # seconds for which a stall must last beyond that
+AFTERMATH = 0.7  # seconds after a command, in which motion is still its answer
 
 
 class AxisWatch:
@@ -14,7 +15,7 @@ class AxisWatch:
     def __init__(self, response: Response, least: float) -> None:
         """Commands below the share `least` of the top may rightly have no effect that shows."""
         self.response, self._least = response, least
-        self._time = self._asked = self._owed = 0.0
+        self._time = self._asked = self._owed = self._idle = 0.0
         self._smooth = self._best = self._coasting = 0.0
         self._sign, self._dead_band = 0, 0.0
         self._rows: deque[tuple[float, float, float]] = deque()  # time, asked, travel
@@ -39,6 +40,8 @@ class AxisWatch:
         self._time, self._asked = self._time + seconds, self._asked + command * seconds
         self._smooth += (self.response.travel - self._smooth) * seconds / (seconds + 0.15)
         sign = (command > 0) - (command < 0) if abs(command) >= self._least * top else 0
+        self._idle = 0.0 if sign else self._idle + seconds
+        sign = sign or self._sign * (self._idle < AFTERMATH)
         if sign != self._sign:
             self._sign, self._best = sign, self._smooth
             self._coasting = 2 * max(0.0, -sign * self._owed)

@@ -213,3 +213,17 @@ def test_random_damage_gives_a_score_or_our_own_error(tmp_path, form):
             assert 0 <= score_bag(bag, corridor()).cost < float("inf")
             scored += 1
     assert scored
+
+
+def test_an_mcap_may_hold_ros_1_messages(tmp_path):
+    with (path := tmp_path / "converted.mcap").open("wb") as file:
+        writer = Writer(file)
+        writer.start(profile="ros1")
+        text = typestore(True).generate_msgdef("nav_msgs/msg/Odometry")[0]
+        schema = writer.register_schema("nav_msgs/Odometry", "ros1msg", text.encode())
+        channel = writer.register_channel("/odom", "ros1", schema)
+        for sent in drive():
+            writer.add_message(channel, nanoseconds(sent), serialise(sent, True), 0)
+        writer.finish()
+    patrol = score_bag(path, corridor())
+    assert patrol.cost == COST and not patrol.warnings

@@ -1,3 +1,4 @@
+import itertools
 import math
 import shutil
 import signal
@@ -9,7 +10,8 @@ import yaml
 from missions import MISSIONS, PAPER, ROOT, example, write_mission
 
 from persmon_ros import InputError
-from persmon_ros.bringup.launch_arguments import resolve_launch
+from persmon_ros.bringup.isolation import localhost_environment
+from persmon_ros.bringup.launch_arguments import resolve_launch, rosbag2_command
 from persmon_ros.geometry import Pose
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.odometry import Sample
@@ -59,6 +61,38 @@ def test_arguments_win_over_the_parameter_file_and_that_over_profiles(tmp_path):
         "cmd_vel_topic": "cmd_vel_nav",
     }
     assert expected.items() <= found.parameters.items()
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ("turtlebot4 nav2", {"max_speed": "0.26", "max_turn_rate": "1.0", "reverse": "false"}),
+        ("ros2_control nav2", {"cmd_vel_topic": "cmd_vel_nav", "cmd_vel_type": "auto"}),
+        ("clearpath nav2", {"scan_topic": "scan", "odom_topic": "platform/odom/filtered"}),
+        ("ros2_control turtlebot3 OWN", {"max_speed": "0.22", "max_accel": "0.7"}),
+    ],
+)
+def test_profiles_combine_alike_in_any_order(names, expected, tmp_path):
+    (own := tmp_path / "own.yaml").write_text("/**: {ros__parameters: {max_accel: 0.7}}")
+    orders = itertools.permutations(str(own) if name == "OWN" else name for name in names.split())
+    first, *others = (planned("robot", profile=",".join(order)).parameters for order in orders)
+    assert expected.items() <= first.items() and all(other == first for other in others)
+
+
+@pytest.mark.parametrize(("distro", "option"), [("humble", False), ("lyrical", True)])
+def test_ros2_bag_is_given_its_topics_as_its_release_takes_them(
+    distro, option, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    words = rosbag2_command(planned("robot", namespace="a200"), tmp_path)
+    assert ("--topics" in words) == option and {"/a200/odom", "/a200/tf", "/tf"} <= set(words)
+
+
+def test_a_simulation_is_kept_from_middleware_that_ignores_the_discovery_range(monkeypatch):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")
+    monkeypatch.setenv("ROS2_EASY_MODE", "127.0.0.1")
+    env = localhost_environment()
+    assert env["RMW_IMPLEMENTATION"] == "rmw_fastrtps_cpp" and "ROS2_EASY_MODE" not in env
 
 
 def test_the_example_parameter_file_leaves_a_profile_alone():

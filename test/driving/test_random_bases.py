@@ -1,9 +1,6 @@
 """Random mixes of flaws must not stop a robot, and a fatal fault at a random time must.
 
-The ranges, on each axis: a dead band up to 60% of the top speed, a delay up to 0.3 s, a lag up to
-0.3 s, and an acceleration down to the top speed in 1.5 s. Odometry comes at 10 to 50 Hz, with up to
-5 mm and 5 mrad of noise, and loses 5% of its samples and up to 0.3 s at a time. Localisation has
-up to 2 cm and 0.02 rad of noise, and each scan may have a stray ray. `PERSMON_BASES` sets the count.
+The ranges are in docs/method.md. `PERSMON_BASES` sets how many are drawn.
 """
 
 import math

@@ -90,6 +90,18 @@ class MockBase:
         self.trail.append(self.pose)
 
 
+def cast(scanner, angles, posts):
+    """The distance along each ray to the first of the round `posts`."""
+    headings, ranges = scanner.yaw + angles, np.full(len(angles), math.inf)
+    for x, y, radius in posts:
+        dx, dy = x - scanner.x, y - scanner.y
+        along = dx * np.cos(headings) + dy * np.sin(headings)
+        aside = dy * np.cos(headings) - dx * np.sin(headings)
+        hit = (along > 0) & (abs(aside) < radius)
+        ranges[hit] = np.minimum(ranges[hit], along[hit] - np.sqrt(radius**2 - aside[hit] ** 2))
+    return ranges
+
+
 class MockLidar:
     """Sees round `posts` (x, y, radius). Other rays read `room`. `spoil` may change the ranges."""
 
@@ -105,14 +117,7 @@ class MockLidar:
         if self._due > 1e-9:
             return
         self._due, scanner = self.period, self.rig.body.pose.then(self.mount)
-        headings = scanner.yaw + self.flip * self.angles
-        ranges = np.full(len(headings), math.inf)
-        for x, y, radius in self.posts:
-            dx, dy = x - scanner.x, y - scanner.y
-            along = dx * np.cos(headings) + dy * np.sin(headings)
-            aside = dy * np.cos(headings) - dx * np.sin(headings)
-            hit = (along > 0) & (abs(aside) < radius)
-            ranges[hit] = np.minimum(ranges[hit], along[hit] - np.sqrt(radius**2 - aside[hit] ** 2))
+        ranges = cast(scanner, self.flip * self.angles, self.posts)
         ranges[ranges > self.range_max] = self.room
         ranges[ranges < self.range_min] = 0.0
         if (ranges := self.spoil(ranges)) is not None:

@@ -7,7 +7,8 @@ import mujoco
 import numpy as np
 import yaml
 from missions import MISSIONS
-from ros import Graph, odometry
+from ros import Graph
+from ros_robot import odometry
 
 # isort: split
 from builtin_interfaces.msg import Time

@@ -1,6 +1,5 @@
 """Real nodes as real processes, on localhost and their own domain, and a node to probe them."""
 
-import math
 import os
 import signal
 import subprocess
@@ -19,8 +18,6 @@ if not os.environ.get("CI"):
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Twist
-from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -36,7 +33,7 @@ BEST_EFFORT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Graph:
-    def __init__(self, folder):
+    def __init__(self, folder, namespace="", overrides=()):
         self.folder, self.processes, self._stack = folder, [], ExitStack()
         self.heard = defaultdict(list)
         domain = self._stack.enter_context(private_domain())
@@ -44,6 +41,7 @@ class Graph:
             "ROS_DOMAIN_ID": str(domain),
             "ROS_LOG_DIR": str(folder),
         }
+        self.env.update(overrides)
         patch = self._stack.enter_context(pytest.MonkeyPatch.context())
         for key in set(os.environ) - set(self.env):
             patch.delenv(key)
@@ -52,7 +50,9 @@ class Graph:
         self.env |= {PARENT: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
         self.context = rclpy.Context()
         rclpy.init(args=[], context=self.context, signal_handler_options=SignalHandlerOptions.NO)
-        self.node = LeanNode("probe", context=self.context, start_parameter_services=False)
+        self.node = LeanNode(
+            "probe", namespace=namespace, context=self.context, start_parameter_services=False
+        )
         self._executor, self._done = SingleThreadedExecutor(context=self.context), False
         self._executor.add_node(self.node)
         self.listen("/diagnostics", DiagnosticArray, 100)
@@ -89,10 +89,10 @@ class Graph:
         """The processes by name. Of a team's planners, that is the last."""
         return {node.name: self.run(node.command) for node in nodes}
 
-    def run(self, command):
+    def run(self, command, env=None):
         log = self.folder / f"process_{len(self.processes)}.log"
         with log.open("wb") as file:
-            process = subprocess.Popen(command, env=self.env, stdout=file, stderr=file)
+            process = subprocess.Popen(command, env=env or self.env, stdout=file, stderr=file)
         process.log = log
         self.processes.append(process)
         return process
@@ -140,47 +140,3 @@ class Graph:
             if answered.wait(2):
                 return future.result()
         pytest.fail(f"{service} never answered")
-
-
-class Unicycle:
-    """A base on the wall clock that, like TurtleBot3, keeps its last command for ever."""
-
-    def __init__(self, graph, kind=Twist, topic="cmd_vel", pose=(0.0, 0.0, 0.0), rate=20):
-        self.graph, self.messages, self.commands = graph, [], [(0.0, 0.0)]
-        self.x, self.y, self.yaw = pose
-        self.silent, self.offset, self._stepped = False, 0.0, time.monotonic()
-        self._odometry = graph.node.create_publisher(Odometry, "odom", BEST_EFFORT)
-        graph.node.create_subscription(kind, topic, self.obey, 100)
-        graph.node.create_timer(1 / rate, self.step)
-
-    @property
-    def moving(self):
-        return self.commands[-1][0] != 0
-
-    def until_stopped(self):
-        """Wait for several zero commands in a row."""
-        self.graph.until(lambda: self.commands[-4:] == [(0, 0)] * 4)
-
-    def obey(self, message):
-        twist = getattr(message, "twist", message)
-        self.messages.append(message)
-        self.commands.append((twist.linear.x, twist.angular.z))
-
-    def step(self):
-        seconds, self._stepped = time.monotonic() - self._stepped, time.monotonic()
-        speed, turn = self.commands[-1]
-        self.x += speed * seconds * math.cos(self.yaw)
-        self.y += speed * seconds * math.sin(self.yaw)
-        self.yaw += turn * seconds
-        if not self.silent:
-            stamp = self.graph.node.get_clock().now().to_msg()
-            self._odometry.publish(odometry(stamp, self.x + self.offset, self.y, self.yaw))
-
-
-def odometry(stamp, x, y=0.0, yaw=0.0, kind=Odometry, frame="odom"):
-    message = kind()
-    message.header.stamp, message.header.frame_id = stamp, frame
-    pose = message.pose.pose
-    pose.position.x, pose.position.y = float(x), float(y)
-    pose.orientation.w, pose.orientation.z = math.cos(yaw / 2), math.sin(yaw / 2)
-    return message

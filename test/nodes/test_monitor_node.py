@@ -4,7 +4,8 @@ import signal
 import numpy as np
 import pytest
 from missions import PAPER, write_mission
-from ros import LATCHED, Unicycle, odometry
+from ros import LATCHED
+from ros_robot import Unicycle, odometry
 
 # isort: split
 from builtin_interfaces.msg import Time

@@ -3,7 +3,8 @@ import signal
 
 import pytest
 from missions import ROOT, write_mission
-from ros import BEST_EFFORT, LATCHED, Unicycle, odometry
+from ros import BEST_EFFORT, LATCHED
+from ros_robot import Unicycle, odometry
 
 from persmon_ros.bringup.launch_arguments import resolve_launch
 from persmon_ros.bringup.parameter_files import PARAMETERS

@@ -1,3 +1,4 @@
+import itertools
 import math
 import os
 import random
@@ -151,3 +152,17 @@ def test_a_plain_loop_repeats_after_one_lap():
     points = {"count": 8, "growth": 0.01, "reduction": 3}
     mission = make_mission(route={"length": 32, "closed": True}, horizon=None, points=points)
     assert plan(mission, effort=0.05).period == pytest.approx(32)
+
+
+def test_a_stop_right_on_a_corner_does_not_spare_the_turn():
+    robot = {"sensing_range": 1.5, "max_speed": 0.8, "max_accel": 1, "max_turn_rate": 1.5}
+    route = {"waypoints": [[0, 0], [6, 0], [6, 4], [11, 4]]}
+    points = {"count": 16, "growth": 0.03, "reduction": 3, "initial": 1}
+    mission = make_mission(route=route, horizon=150, points=points, robots=[robot])
+    times, places = plan(mission, effort=0.1).trajectories[0].T
+    for corner in 6, 10:
+        sides = np.sign(places - corner) * (abs(places - corner) > 1e-6)
+        away = np.flatnonzero(sides)
+        passes = [(a, b) for a, b in itertools.pairwise(away) if sides[a] != sides[b]]
+        assert len(passes) > 2
+        assert min(times[b - 1] - times[a + 1] for a, b in passes) > 0.8 + math.pi / 3 - 1e-6

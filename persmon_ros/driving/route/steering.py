@@ -76,7 +76,9 @@ class Steering:
         error = math.remainder(bearing - ahead.yaw, math.tau)
         if error * self._turning < -2.5:  # half a turn may go either way, but not both
             error += self._turning * math.tau
-        astray = max(abs(error), abs(coast) / 2) > ALIGNED if self._turning else abs(error) > ASTRAY
+        # A robot that is slow to get up to speed has time to finish its turn under way.
+        aligned = ALIGNED * min(3.0, 1 + 2.5 * robot.halt_time)
+        astray = max(abs(error), abs(coast) / 2) > aligned if self._turning else abs(error) > ASTRAY
         self._turning = (1 if error > 0 else -1) * astray
         if self._turning or not setpoint.velocity:
             speed = self._ramp(0.0, step)
@@ -84,14 +86,15 @@ class Steering:
             return Command(speed, self._turn(turn, error, motion)), None
 
         curvature = 2 * math.sin(error) / max(reach / 2, math.hypot(x - ahead.x, y - ahead.y))
-        speed = min(
-            abs(setpoint.velocity),
-            self._braking(room, min(robot.max_accel, linear.accel), step),
-            robot.turn_rate * angular.reach / max(abs(curvature), 1e-9),
+        cruise = min(
+            abs(setpoint.velocity), robot.turn_rate * angular.reach / max(abs(curvature), 1e-9)
         )
+        speed = min(cruise, self._braking(room, min(robot.max_accel, linear.accel), step))
         there = linear.dead_band and room - gear * linear.braking <= arrived / 2
-        speed = self._drive(0.0 if there else gear * speed, abs(setpoint.velocity), motion)
-        turn = self._turn(min(abs(speed), linear.reach * linear.top) * curvature, error, motion)
+        wanted = 0.0 if there else speed
+        speed = self._drive(gear * wanted, abs(setpoint.velocity), motion)
+        pace = min(max(abs(speed), wanted * bool(speed)), linear.reach * linear.top)
+        turn = self._turn(pace * curvature, error, motion)
 
         def path(length: float) -> Floats:
             distances = np.arange(min(reach, max(room, 0.1)), length + 0.3, 0.3).tolist()
@@ -151,7 +154,7 @@ class Steering:
         """The speed from which the robot can still stop within `room`."""
         if accel == math.inf:
             return room / max(REACTION, step)
-        lag = accel * max(REACTION, step)
+        lag = accel * step
         return math.sqrt(lag**2 + 2 * accel * room) - lag
 
     def _ramp(self, speed: float, step: float) -> float:

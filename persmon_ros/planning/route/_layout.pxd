@@ -37,6 +37,7 @@ cdef class Layout:
     cdef double evaluate(self, const double* stops, double* gradient) nogil
     cdef void lay(self, const double* stops) nogil
     cdef void lay_robot(self, int robot, const double* stops) nogil
+    cdef double dwell_at(self, int robot, double position) nogil
     cdef double travel(self, int robot, double target, int direction, double* pace_out) nogil
     cdef void extend(self, double duration, double position, double velocity, int stop) nogil
     cdef double crowding(self, int lower, int upper, double offset) nogil

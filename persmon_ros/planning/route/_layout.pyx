@@ -119,7 +119,7 @@ cdef class Layout:
         cdef int begin = self.first_stop[robot], last = self.first_stop[robot + 1] - 1, k
         cdef int heading = <int>self.robots[robot, HEADING], direction = -1
         cdef double position = self.robots[robot, START], rested = self.robots[robot, RESTED]
-        cdef double target, before, wait
+        cdef double target, before, wait, turn
         cdef double* pace_out = &self.opening_pace[robot]
         cdef int resting_at = last if self.cyclic else -1
         if self.cyclic:
@@ -140,6 +140,10 @@ cdef class Layout:
                 direction = 1 if target > position else -1
                 if direction == -heading and self.robots[robot, TURN] > rested:
                     self.extend(self.robots[robot, TURN] - rested, position, 0, resting_at)
+                elif direction == heading:  # a stop right on a corner does not spare the turn
+                    turn = self.dwell_at(robot, position) - self.robots[robot, HALT] - rested
+                    if turn > 0:
+                        self.extend(turn, position, 0, resting_at)
                 heading, rested = direction, 0
                 wait += self.robots[robot, HALT]
             self.visits[k].pace_in = self.travel(robot, target, direction, pace_out)
@@ -148,6 +152,13 @@ cdef class Layout:
             if wait > 0 or k == last:
                 self.extend(wait, target, 0, k)
             position, resting_at, pace_out = target, k, &self.visits[k].pace_out
+
+    cdef double dwell_at(self, int robot, double position) nogil:
+        """The time lost by passing this very position."""
+        if self.loop:
+            position -= floor(position / self.loop) * self.loop
+        cdef int cell = count_up_to(&self.marks[1], self.marks.shape[0] - 2, position)
+        return self.terrain[robot, DWELL, cell] if position <= self.marks[cell] else 0
 
     cdef double travel(self, int robot, double target, int direction, double* pace_out) nogil:
         """Drive to the target across zones and corners, and return the pace on arrival."""

@@ -1,0 +1,48 @@
+"""Plans against what they cost in Gazebo, scored from its true poses"""
+
+import tempfile
+from pathlib import Path
+
+import yaml
+from gazebo_run import GazeboRun
+from ros import Graph
+
+from benchmarks import MISSIONS
+from benchmarks.measure import heading, persmon, row
+
+SPEEDUP = 2  # nothing keeps the nodes in step with Gazebo
+ZIGZAG = {
+    "route": {"waypoints": [[0, 0], [6, 0], [6, 4], [11, 4], [14, 0]]},
+    "horizon": 200,
+    "points": {"count": 21, "growth": 0.03, "reduction": 3, "initial": 1},
+    "robots": [{"sensing_range": 1.5, "max_speed": 0.8}],
+}
+
+
+def example(name: str, horizon: float) -> dict[str, object]:
+    return yaml.safe_load((MISSIONS / f"{name}.yaml").read_text()) | {"horizon": horizon}
+
+
+CASES = {
+    "A line: doors": example("doors", 300),
+    "Three corners at 0.8 m/s": ZIGZAG,
+    "A loop: perimeter": example("perimeter", 350),
+    "Two robots: narrow_corridor": example("narrow_corridor", 200),
+}
+
+
+def measure(name: str) -> None:
+    with tempfile.TemporaryDirectory() as folder, Graph(Path(folder)) as graph:
+        mission, plan = Path(folder, "mission.yaml"), Path(folder, "plan.json")
+        mission.write_text(yaml.safe_dump(CASES[name]))
+        planned = persmon("plan", mission, "--profile", "gazebo", "-o", plan)[0]["cost"]
+        run = GazeboRun(graph, mission, SPEEDUP, plan=plan)
+        cost, strayed = run.score()
+        cells = planned, cost, cost / planned, run.states[0].cost
+    row(name, *(f"{cell:.3f}" for cell in cells), f"{strayed:.2f} m")
+
+
+def main() -> None:
+    heading("Mission", "Planned", "True", "Ratio", "The monitor's", "Farthest from the route")
+    for name in CASES:
+        measure(name)
