@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import yaml
-from gazebo_run import GazeboRun
+from gazebo_run import GazeboRun, in_gazebo
 from ros import Graph
 
 from benchmarks import MISSIONS
@@ -32,13 +32,17 @@ CASES = {
 
 
 def measure(name: str) -> None:
-    with tempfile.TemporaryDirectory() as folder, Graph(Path(folder)) as graph:
+    with tempfile.TemporaryDirectory() as folder:
         mission, plan = Path(folder, "mission.yaml"), Path(folder, "plan.json")
         mission.write_text(yaml.safe_dump(CASES[name]))
         planned = persmon("plan", mission, "--profile", "gazebo", "-o", plan)[0]["cost"]
-        run = GazeboRun(graph, mission, SPEEDUP, plan=plan)
-        cost, strayed = run.score()
-        cells = planned, cost, cost / planned, run.states[0].cost
+
+        def patrol(graph: Graph) -> tuple[float, float, float]:
+            run = GazeboRun(graph, mission, SPEEDUP, plan=plan)
+            return *run.score(), run.states[0].cost
+
+        cost, strayed, monitored = in_gazebo(Path(folder), patrol)
+    cells = planned, cost, cost / planned, monitored
     row(name, *(f"{cell:.3f}" for cell in cells), f"{strayed:.2f} m")
 
 

@@ -14,6 +14,7 @@ from missions import ROOT
 
 from persmon_ros import load_mission
 from persmon_ros.bringup.launch_arguments import ARGUMENTS, resolve_launch
+from persmon_ros.cli import build_parser
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,6 +26,8 @@ def follow(line, persmon):
                 pytest.skip("needs rclpy")
             command = [sys.executable, "-m", "persmon_ros", "run", *words]
             subprocess.run([*command, "--speedup", "50", "--duration", "10"], check=True)
+        case ["persmon", "doctor", *words]:  # it would listen to the developer's own robot
+            assert build_parser().parse_args(["doctor", *words]).mission.exists()
         case ["persmon", *words]:
             status, _, errors = persmon(*words)
             assert status == 0, errors

@@ -3,12 +3,14 @@
 import os
 import subprocess
 import sys
+import time
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 from oracle import brute_force
-from ros import LATCHED
+from ros import LATCHED, Graph
 
 # isort: split
 from std_msgs.msg import Header
@@ -38,6 +40,22 @@ def gazebo_environment(env):
     }
 
 
+class GazeboDied(Exception):
+    pass
+
+
+def in_gazebo(folder, scenario, tries=3):
+    """`scenario(graph)`, begun anew if Gazebo itself dies: its software lidar can crash it."""
+    for attempt in range(tries):
+        (own := folder / f"try_{attempt}").mkdir()
+        try:
+            with Graph(own) as graph:
+                return scenario(graph)
+        except GazeboDied as error:
+            warnings.warn(f"Gazebo died, and was started again: {error}", stacklevel=2)
+    pytest.fail(f"Gazebo died {tries} times")
+
+
 class GazeboRun:
     """`box` is where a cube of 0.5 m stands. Other options are further parameters."""
 
@@ -55,7 +73,11 @@ class GazeboRun:
         own = "LD_LIBRARY_PATH", "AMENT_PREFIX_PATH", "PYTHONPATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE"
         env = gazebo_environment({key: graph.env[key] for key in graph.env.keys() - set(own)})
         self._truth, relay = folder / "truth.txt", Path(__file__).with_name("gazebo_relay.py")
-        graph.run([HOME / "sim/bin/gz", "sim", "-r", "-s", folder / "world.sdf"], env)
+        self._size, self._grew = 0, time.monotonic() + 60  # its first start is slow
+        graph.watchers.append(self._check_gazebo)
+        self._server = graph.run(
+            [HOME / "sim/bin/gz", "sim", "-r", "-s", folder / "world.sdf"], env
+        )
         graph.run([HOME / "python/bin/python", relay, folder / "bridge.yaml", self._truth], env)
 
         self.states, self._start = graph.states(), graph.listen("mission_start", Header, LATCHED)
@@ -67,6 +89,14 @@ class GazeboRun:
         ]
         for name, home in homes:
             graph.run([*command[:2], "persmon_ros.nodes", name, *arguments, "-r", f"__ns:=/{home}"])
+
+    def _check_gazebo(self):
+        """It may hang in its own crash handler, so its true poses are the sign of life."""
+        if (size := self._truth.stat().st_size if self._truth.exists() else 0) > self._size:
+            self._size, self._grew = size, time.monotonic()
+        if self._server.poll() is not None or time.monotonic() - self._grew > 20:
+            self._server.kill()
+            raise GazeboDied(self._server.log.read_text()[-1000:])
 
     def until_time(self, seconds):
         self.graph.until(lambda: self.states and self.states[0].time >= seconds, 120 + 10 * seconds)

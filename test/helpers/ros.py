@@ -36,6 +36,7 @@ class Graph:
     def __init__(self, folder, namespace="", overrides=()):
         self.folder, self.processes, self._stack = folder, [], ExitStack()
         self.heard = defaultdict(list)
+        self.watchers = []  # called while waiting, to raise if the wait is in vain
         domain = self._stack.enter_context(private_domain())
         self.env = localhost_environment() | {
             "ROS_DOMAIN_ID": str(domain),
@@ -114,6 +115,8 @@ class Graph:
     def until(self, condition, seconds=90):
         deadline = time.monotonic() + seconds
         while not (result := condition()):
+            for watcher in self.watchers:
+                watcher()
             if time.monotonic() > deadline:
                 logs = "\n".join(process.log.read_text()[-1500:] for process in self.processes)
                 pytest.fail(f"the condition never held. The nodes said:\n{logs}")

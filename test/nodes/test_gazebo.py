@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gazebo_run import GazeboRun, require_gazebo
+from gazebo_run import GazeboRun, in_gazebo, require_gazebo
 from missions import write_mission
 
 pytestmark = pytest.mark.alone
@@ -21,22 +21,28 @@ def gazebo():
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_true_cost_is_near_the_plans(case, graph, persmon, tmp_path):
-    mission, plan = (
-        write_mission(tmp_path, horizon=35, points=POINTS, **CASES[case]),
-        tmp_path / "p",
-    )
+def test_the_true_cost_is_near_the_plans(case, persmon, tmp_path):
+    mission = write_mission(tmp_path, horizon=35, points=POINTS, **CASES[case])
+    plan = tmp_path / "plan.json"
     planned = persmon("plan", mission, "--profile=gazebo", "--effort=0.1", "-o", plan, "--json")[1]
-    run = GazeboRun(graph, mission, speedup=2, plan=plan)
-    cost, strayed = run.score()
-    assert cost == pytest.approx(planned["cost"], rel=0.1) and strayed < 0.25
-    assert run.states[0].cost == pytest.approx(cost, rel=0.02)
+
+    def patrol(graph):
+        run = GazeboRun(graph, mission, speedup=2, plan=plan)
+        cost, strayed = run.score()
+        assert cost == pytest.approx(planned["cost"], rel=0.1) and strayed < 0.25
+        assert run.states[0].cost == pytest.approx(cost, rel=0.02)
+
+    in_gazebo(tmp_path, patrol)
 
 
-def test_a_box_stops_the_robot_short_of_it_and_the_rest_is_patrolled(graph, tmp_path):
+def test_a_box_stops_the_robot_short_of_it_and_the_rest_is_patrolled(tmp_path):
     mission = write_mission(tmp_path, horizon=600, points=POINTS, **CASES["line"])
-    run = GazeboRun(graph, mission, speedup=2, box=(5.25, 0.2), controller="receding")
-    graph.until_said("an obstacle is")
-    graph.until_said("are cut off")
-    graph.until(lambda: run.states[0].robots[0].position < 2)
-    assert 4 < np.max(run.truth()[0][:, 1]) < 5 - 0.2 - 0.1  # the robot's nose is 0.2 m long
+
+    def patrol(graph):
+        run = GazeboRun(graph, mission, speedup=2, box=(5.25, 0.2), controller="receding")
+        graph.until_said("an obstacle is")
+        graph.until_said("are cut off")
+        graph.until(lambda: run.states[0].robots[0].position < 2)
+        assert 4 < np.max(run.truth()[0][:, 1]) < 5 - 0.2 - 0.1  # the robot's nose is 0.2 m long
+
+    in_gazebo(tmp_path, patrol)
