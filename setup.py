@@ -70,6 +70,7 @@ setup(
         "scipy>=1.8",
         "PyYAML>=5.4",
         "transforms3d>=0.4.2",
+        "pyproj>=3.3",
         "rich>=11",
         "matplotlib>=3.5",
         "rosbags>=0.11",

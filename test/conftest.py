@@ -24,6 +24,8 @@ if not (os.environ.get("CI") or find_spec("rosbags")):
         "views/test_html_report.py",
         "cli/test_analyze.py",
         "cli/test_init.py",
+        "cli/test_inputs_are_safe.py",
+        "files/test_geography.py",
         "cli/test_run.py",
     ]
     collect_ignore += ["test_docs.py"]

@@ -41,7 +41,7 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
-        return self.patrol.warnings + self.comparison.warnings
+        return [*self.patrol.mission.warnings, *self.patrol.warnings, *self.comparison.warnings]
 
     @cached_property
     def points(self) -> list[PointResult]:

@@ -1,16 +1,18 @@
 """Finding a route in a bag: the ground that was driven, each stretch of it once."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from persmon_ros.analysis.held_poses import without_holds
 from persmon_ros.analysis.track import top_speed
 from persmon_ros.bags.pose_sources import Request, Source, choose_source
 from persmon_ros.bags.poses import Poses, read_poses
 from persmon_ros.bags.reader import Bag, Progress, open_bag
 from persmon_ros.errors import InputError
+from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route.route import Route
 from persmon_ros.wording import counted
@@ -28,6 +30,7 @@ class DrivenRoute:
     topic: str
     speed: float
     warnings: list[str]
+    datum: Datum | None
 
 
 def route_from_bag(
@@ -36,12 +39,15 @@ def route_from_bag(
     topic: str | None = None,
     frame: str | None = None,
     base_frame: str | None = None,
+    datum: Datum | None = None,
     progress: Progress | None = None,
 ) -> DrivenRoute:
     """The route in `frame`, or else in `map`, or else in the frame that the poses are in."""
     with open_bag(path, progress) as bag:
-        source = _source(bag, topic, frame, base_frame)
+        source = _source(bag, Request(frame, topic, base_frame=base_frame, datum=datum))
         (poses,) = read_poses(bag, [source])
+    x, y, _ = without_holds(poses.times, poses.x, poses.y, poses.yaw)
+    poses = replace(poses, x=x, y=y)
     part = _unbroken(bag, poses)
     times, x, y = poses.times[part], poses.x[part], poses.y[part]
     if not len(times) or math.hypot(np.ptp(x), np.ptp(y)) < _SHORTEST:
@@ -51,7 +57,15 @@ def route_from_bag(
         )
     waypoints, closed = trace(np.column_stack([x, y]))
     name = source.target.decode(errors="replace") or "odom"
-    return DrivenRoute(waypoints, closed, name, source.label, top_speed(times, x, y), bag.warnings)
+    return DrivenRoute(
+        waypoints,
+        closed,
+        name,
+        source.label,
+        top_speed(times, x, y),
+        bag.warnings,
+        source.datum or datum,
+    )
 
 
 def trace(places: Floats) -> tuple[Floats, bool]:
@@ -72,13 +86,14 @@ def trace(places: Floats) -> tuple[Floats, bool]:
     return _without_backtracks(_simplified(path, step), near), closed()
 
 
-def _source(bag: Bag, topic: str | None, frame: str | None, base_frame: str | None) -> Source:
+def _source(bag: Bag, request: Request) -> Source:
     try:
-        return choose_source(bag, Request(frame or "map", topic, base_frame=base_frame))
-    except InputError:
-        if frame:
-            raise
-        return choose_source(bag, Request(None, topic, base_frame=base_frame))
+        return choose_source(bag, replace(request, frame=request.frame or "map"))
+    except InputError as error:
+        source = choose_source(bag, replace(request, frame=None))
+        if request.frame and not source.datum:
+            raise error from None
+        return replace(source, target=request.frame.encode()) if request.frame else source
 
 
 def _unbroken(bag: Bag, poses: Poses) -> slice:

@@ -2,10 +2,13 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.files.geography import Datum
+from persmon_ros.files.labels import is_generic
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route.route import Route
 
@@ -26,7 +29,7 @@ route:
 {horizon:<27} # seconds; without it, the patrol has no end and a whole bag is scored
 
 points:
-  count: {count:<18} # evenly spaced; or `positions: [...]`, or `file: points.csv`
+  count: {count:<18} # evenly spaced; or `positions: [...]`, or `file: points.csv`{names}
   # Each of these takes one number, or a list with one for each point.
   growth: {growth:<17g} # uncertainty gained per second: higher where more happens
   reduction: {reduction:<14g} # uncertainty cleared per second with the robot on the spot
@@ -54,6 +57,8 @@ class RouteShape(NamedTuple):
     waypoints: Floats | None = None
     frame: str = "odom"
     closed: bool = False
+    datum: Datum | None = None
+    names: Sequence[str] = ()  # of the waypoints, each of which may be empty
 
     @property
     def total(self) -> float:
@@ -70,12 +75,13 @@ def mission_text(
     count = min(max(round(2 * length / sensing_range), 2), _MOST_POINTS) + (not shape.closed)
     horizon = f"horizon: {_rounded(8 * length / max_speed):.12g}"
     return _TEXT.format(
-        file=" ".join("".join(filter(str.isprintable, file)).split()),
+        file=_on_one_line(file),
         shape=_shape_lines(shape),
         closed=str(shape.closed).lower(),
         zone=_rounded(length / 4),
         horizon=f"# {horizon}" if endless else horizon,
         count=count,
+        names=_name_lines(shape),
         growth=_GROWTH,
         # A sweep has each point in range for r / L of the time, and this leaves it time to spare.
         reduction=max(1.0, _rounded(_GROWTH * length / sensing_range / _LOAD)),
@@ -89,11 +95,40 @@ def _shape_lines(shape: RouteShape) -> str:
         length = f"{shape.length:.12g}"
         return f"  length: {length:<17} # a straight line ahead of the robot's first pose"
     rows = [f"    - [{x:.12g}, {y:.12g}]" for x, y in (shape.waypoints.round(3) + 0.0).tolist()]
-    frame = shape.frame if shape.frame.isidentifier() else json.dumps(shape.frame)
+    for index, name in enumerate(shape.names[: len(rows)]):
+        rows[index] = f"{rows[index]:<27} # {_on_one_line(name)}" if name else rows[index]
+    frame = _quoted(shape.frame)
     about = "of the waypoints"
     if shape.frame.endswith("odom"):
         about += "; odometry must start from the same place each time"
-    return "\n".join([f"  frame: {frame:<18} # {about}", "  waypoints:", *rows])
+    lines = [f"  frame: {frame:<18} # {about}"]
+    if shape.datum:
+        datum = f"  datum: [{', '.join(f'{part:.12g}' for part in shape.datum)}]"
+        lines.append(f"{datum:<27} # the frame's latitude, longitude and yaw; at 0, x is east")
+    return "\n".join([*lines, "  waypoints:", *rows])
+
+
+def _name_lines(shape: RouteShape) -> str:
+    """Each waypoint's name goes to the point nearest to it."""
+    if shape.waypoints is None:
+        return ""
+    stations = Route(shape.waypoints.round(3)).stations.tolist()
+    positions: dict[str, float] = {}
+    for name, position in zip(map(_on_one_line, shape.names), stations):
+        if not is_generic(name):
+            positions.setdefault(name, math.floor(position * 100) / 100)
+    rows = [f"\n    {_quoted(name)}: {position:.12g}" for name, position in positions.items()]
+    title = f"\n  {'names:':<25} # for the points nearest to these positions"
+    return "".join([title, *rows]) if rows else ""
+
+
+def _quoted(text: str) -> str:
+    plain = text.isidentifier() and text.lower() != "null"
+    return text if plain else json.dumps(text, ensure_ascii=False)
+
+
+def _on_one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:200]
 
 
 def _rounded(value: float) -> float:

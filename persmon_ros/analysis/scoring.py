@@ -101,11 +101,17 @@ def _placed_sources(
     """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
     if recorded.was_laid(mission.ground):
         sources = _sources(bag, mission, request, topics)
+        if mission.ground.relative and any(source.datum for source in sources):
+            raise InputError(
+                f"{bag.path}: latitude and longitude give no heading to lay a route along, so the "
+                "route needs waypoints. `persmon init --from-bag` finds them."
+            )
         pairs = zip(mission.robots, sources)
         origins = [recorded.origins(mission, robot.name, source.target) for robot, source in pairs]
         if mission.ground.relative or all(origins):
             return sources, origins
-    sources = _sources(bag, mission, replace(request, frame=mission.ground.frame), topics)
+    request = replace(request, frame=mission.ground.frame, datum=mission.ground.datum)
+    sources = _sources(bag, mission, request, topics)
     return sources, [None] * len(sources)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.analysis.held_poses import without_holds
 from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.recorded_mission import Origin
 from persmon_ros.bags.stamps import SAME_STAMP, Mask
@@ -69,6 +70,7 @@ def follow(
     first, last = poses.times.searchsorted([span.start - SAME_STAMP, span.start + span.duration])
     used = slice(first, last + 1)  # the pose beyond the end gives the last leg its direction
     times, x, y = poses.times[used], poses.x[used], poses.y[used]
+    x, y, held = without_holds(times, x, y, poses.yaw[used])
     if origins is not None and len(times):
         laid = lay_through(ground, Pose(x[0], y[0], poses.yaw[first]), robot.start)
         x, y = _in_ground_frame(times, x, y, origins or [Origin(0.0, laid)])
@@ -80,7 +82,7 @@ def follow(
     positions[off] = np.nan
     del offsets
     turns = find_turns(times[~off], positions[~off], min(TURN, robot.sensing_range / 2))
-    resting = _resting(times, x, y)
+    resting = _resting(times, x, y) & ~held
 
     seconds, metres = np.diff(times), np.hypot(np.diff(x), np.diff(y))
     unwatched = seconds > span.max_gap + SAME_STAMP

@@ -17,6 +17,7 @@ POSE_TYPES = (
     "geometry_msgs/msg/PoseWithCovarianceStamped",
     "geometry_msgs/msg/PoseStamped",
 )
+FIX = "sensor_msgs/msg/NavSatFix"
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 MALFORMED = (struct.error, IndexError, ValueError)
 
@@ -40,6 +41,18 @@ class Decoder:
         if odometry:
             _, at = self._string(data, at)
         return stamp, frame, self._placement(data, at + (4 - at & self._double))
+
+    def fix(self, data: bytes) -> tuple[float, tuple[float, float] | None]:
+        """The stamp of a NavSatFix, and its latitude and longitude if the receiver had a fix."""
+        stamp, _, at = self._stamped(data, self._body)
+        lost = data[at] == 0xFF  # STATUS_NO_FIX; drivers that set no status leave "unknown"
+        at += 1
+        at += (at & self._word & 1) + 2
+        latitude, longitude = struct.unpack_from(
+            self._order + "2d", data, at + (4 - at & self._double)
+        )
+        sound = abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude)
+        return stamp, (latitude, longitude) if sound and not lost else None
 
     def transforms(self, data: bytes) -> Iterator[tuple[float, bytes, bytes, Placement]]:
         """The stamp, parent, child and transform of each entry of a TFMessage."""

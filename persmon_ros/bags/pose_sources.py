@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NoReturn
 
-from persmon_ros.bags.decoder import MALFORMED, ODOMETRY, POSE_TYPES, TF_TYPES, decoder_for
+from persmon_ros.bags.decoder import FIX, MALFORMED, ODOMETRY, POSE_TYPES, TF_TYPES, decoder_for
 from persmon_ros.bags.reader import Bag
 from persmon_ros.bags.tf_tree import FrameTree, Hop, Link
 from persmon_ros.errors import InputError
+from persmon_ros.files.geography import Datum
 from persmon_ros.files.text import closest
 
 _BODIES = (b"base_footprint", b"base_link")
@@ -25,6 +26,7 @@ class Request:
     robot: str | None = None
     namespace: str = ""  # where the mission was run, if that is known
     base_frame: str | None = None
+    datum: Datum | None = None  # of that frame. Without a frame, it is the first fix
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Source:
     target: bytes
     chain: tuple[Hop, ...] = ()
     pace: Link | None = None  # on /tf, the link whose stamps are the times of the poses
+    datum: Datum | None = None  # for latitude and longitude
 
     @property
     def label(self) -> str:
@@ -49,8 +52,12 @@ def choose_source(bag: Bag, request: Request) -> Source:
 def check_for_poses(bag: Bag) -> None:
     """Fail if no mission or option could make anything of this bag."""
     chooser = _Chooser(bag, Request())
-    if not chooser.topics(*POSE_TYPES, *TF_TYPES):
+    if not chooser.topics(*POSE_TYPES, *TF_TYPES, FIX):
         chooser.give_up()
+
+
+class _NoneFits(InputError):
+    """No source of planar poses will do, though latitude and longitude may."""
 
 
 class _Chooser:
@@ -61,8 +68,8 @@ class _Chooser:
         self.misfits: list[str] = []
         self._trees: dict[tuple[str, ...], FrameTree] = {}
 
-    def fail(self, problem: str) -> NoReturn:
-        raise InputError(f"{self.bag.path}: {problem}")
+    def fail(self, problem: str, kind: type[InputError] = InputError) -> NoReturn:
+        raise kind(f"{self.bag.path}: {problem}")
 
     def topics(self, *types: str) -> list[str]:
         return sorted(t.name for t in self.bag.topics.values() if t.type in types and t.messages)
@@ -71,7 +78,7 @@ class _Chooser:
         return not self.request.robot or f"/{self.request.robot}/" in name
 
     def named(self, name: str) -> Source:
-        usable = self.topics(*POSE_TYPES, *TF_TYPES)
+        usable = self.topics(*POSE_TYPES, *TF_TYPES, FIX)
         tail = "/" + name.strip("/")
         within = [t for t in usable if t.endswith(f"/{self.request.robot}{tail}")]
         topic = within[0] if len(within) == 1 else tail
@@ -83,10 +90,23 @@ class _Chooser:
             elif meant := closest(topic, usable):
                 problem += f" (did you mean {meant}?)"
             self.fail(f"{topic} {problem}. The bag's topics are:\n{self.bag.describe()}")
+        if self.bag.topics[topic].type == FIX:
+            return self.from_fixes(topic)
         on_tf = self.bag.topics[topic].type in TF_TYPES
         return (self.from_tf(topic) if on_tf else self.from_topic(topic)) or self.give_up()
 
     def default(self) -> Source:
+        fixes = [topic for topic in self.topics(FIX) if self.own(topic)]
+        try:
+            return self.planar()
+        except _NoneFits:
+            if not fixes or (self.misfits and not self.request.datum):
+                raise
+        if len(fixes) > 1:
+            self.fail(f"poses could be on {', '.join(fixes)}. Choose one with --topic.")
+        return self.from_fixes(fixes[0])
+
+    def planar(self) -> Source:
         poses = [
             topic
             for topic in self.topics(*POSE_TYPES)
@@ -118,12 +138,14 @@ class _Chooser:
             self.fail(
                 f"the poses{self.who} are wanted in the frame {self.request.frame!r}, but "
                 f"{', and '.join(dict.fromkeys(self.misfits))}, and /tf does not join these. "
-                "Name the right frame for the route, or record /tf and /tf_static too."
+                "Name the right frame for the route, or record /tf and /tf_static too.",
+                _NoneFits,
             )
         self.fail(
             f"has no poses{self.who}. They must be Odometry, PoseStamped, "
-            f"PoseWithCovarianceStamped or /tf{', in its namespace' * bool(self.who)}. "
-            f"The bag's topics are:\n{self.bag.describe()}"
+            f"PoseWithCovarianceStamped, NavSatFix or /tf{', in its namespace' * bool(self.who)}. "
+            f"The bag's topics are:\n{self.bag.describe()}",
+            _NoneFits,
         )
 
     def tree(self, topic: str) -> FrameTree:
@@ -145,6 +167,22 @@ class _Chooser:
             self.bag.warn(f"The frame {_text(frame)} was taken to be {self.request.frame}.")
         return Source(topic, frame, self.target, tuple(chain or ()))
 
+    def from_fixes(self, topic: str) -> Source:
+        if self.request.frame and not self.request.datum:
+            self.fail(
+                f"{topic} holds latitude and longitude, and the mission does not say where its "
+                "route lies. Add route.datum, or write one with `persmon init --from-bag`."
+            )
+        datum = self.request.datum or self.first_fix(topic)
+        return Source(topic, b"", self.target or b"map", datum=datum)
+
+    def first_fix(self, topic: str) -> Datum:
+        for _, _, data in self.bag.messages([topic]):
+            with suppress(*MALFORMED):
+                if degrees := decoder_for(data, self.bag.ros1).fix(data)[1]:
+                    return Datum(*(round(angle, 9) for angle in degrees))
+        raise InputError(f"{self.bag.path}: on {topic}, the receiver never has a fix.")
+
     def frame_of(self, topic: str) -> bytes:
         odometry = self.bag.topics[topic].type == ODOMETRY
         for _, _, data in itertools.islice(self.bag.messages([topic]), 100):
@@ -163,7 +201,8 @@ class _Chooser:
         if len(bodies) != 1:
             self.fail(
                 f"cannot tell which frame on {topic} is the robot{self.who}. Choose one with "
-                f"--base-frame: {', '.join(sorted(map(_text, bodies or tree.links))) or 'none'}."
+                f"--base-frame: {', '.join(sorted(map(_text, bodies or tree.links))) or 'none'}.",
+                InputError if bodies else _NoneFits,
             )
         line = tree.ancestry(bodies[0])
         named = [f for f in line if f.rpartition(b"/")[2] == (self.target or b"odom")]

@@ -79,7 +79,14 @@ def _pose_listener(bag: Bag, source: Source, spool: _Spool) -> Listener:
         else:
             spool.dropped["in another frame"] += 1
 
-    return hear
+    def hear_fix(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+        stamp, degrees = decoder.fix(data)
+        if degrees:
+            write(_ROW.pack(received, stamp, *degrees, 0, 0, 0, 0, 1))
+        else:
+            spool.dropped["without a fix"] += 1
+
+    return hear_fix if source.datum else hear
 
 
 def _tf_listener(topic: str, links: Mapping[Link, _Spool]) -> Listener:
@@ -105,6 +112,8 @@ def _gather(
     for rows in spool.blocks():
         if not direct:
             rows[:, 2:] = 0
+        if source.datum and len(rows):
+            rows[:, 2:4] = source.datum.to_metres(rows[:, 2:4])
         places, turns = rows[:, 2:5], normalised(rows[:, 5:])
         for hop, motion in zip(hops, motions):
             motion.carry(rows[:, 1], places, turns, hop.upward)

@@ -16,6 +16,7 @@ import yaml
 
 from persmon_ros.bags.decoder import MALFORMED, Decoder, decoder_for
 from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.files.inputs import protect
 from persmon_ros.files.text import read_text
 
 try:  # only pip has these, so a robot's workspace may lack them
@@ -275,3 +276,11 @@ def _stem(path: Path) -> str:
 
 def _absolute(topic: str) -> str:
     return topic if topic.startswith("/") else f"/{topic}"
+
+
+def protect_bag(path: Path) -> None:
+    """Count a bag as an input: with the files that its folder links to, or with sqlite's log."""
+    with suppress(OSError):
+        beside = [Path(f"{path}{end}") for end in ("-wal", "-shm", "-journal")]
+        for part in [path, *(path.iterdir() if path.is_dir() else beside)]:
+            protect(part)

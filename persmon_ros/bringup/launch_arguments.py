@@ -12,6 +12,8 @@ from persmon_ros.bags.writer import check_recording_path
 from persmon_ros.bringup.node_list import EXAMPLE, NodeSpec, patrol_nodes, recorded_topics
 from persmon_ros.bringup.parameter_files import limits_of, listed, read_parameters, read_profiles
 from persmon_ros.errors import InputError
+from persmon_ros.files.inputs import guarding_inputs, protect
+from persmon_ros.files.output import refuse_input
 from persmon_ros.files.text import TRUTH, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
@@ -61,6 +63,7 @@ class LaunchSetup:
     switches: dict[str, bool]
 
 
+@guarding_inputs()
 def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchSetup:
     """Raises `InputError` before anything starts. `config` is the package's folder of that name."""
     args = {name: given.get(name, default) for name, (default, _) in ARGUMENTS[kind].items()}
@@ -82,6 +85,10 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
         check_drivable(mission, _flag("allow_no_separation", parameters.get("allow_no_separation")))
     if "record" in parameters:
         check_recording_path(Path(str(parameters["record"])).expanduser())
+    if "plan" in parameters:
+        protect(Path(str(parameters["plan"])).expanduser())
+    if "state_file" in parameters:  # its monitor would not know what else was read here
+        refuse_input(Path(str(parameters["state_file"])).expanduser())
     namespace = args["namespace"].strip("/")
     if kind == "robot" and "state_file" not in parameters:
         parameters = {

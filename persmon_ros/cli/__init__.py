@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from persmon_ros.errors import PersmonError
+from persmon_ros.files.inputs import guarding_inputs
 
 COMMANDS = ("init", "plan", "evaluate", "simulate", "run", "analyze", "doctor", "world")
 
@@ -41,7 +42,8 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     try:
-        status = args.run(args) or 0
+        with guarding_inputs():
+            status = args.run(args) or 0
         sys.stdout.flush()
     except PersmonError as error:
         return _fail(args, str(error), error.exit_status)

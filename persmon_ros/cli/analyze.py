@@ -39,16 +39,17 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.files.output import write_atomically
     from persmon_ros.model.mission_file import load_mission
     from persmon_ros.planning.effort import Effort
-    from persmon_ros.views.analysis_summary import print_results, print_warnings
+    from persmon_ros.views.analysis_summary import print_results
     from persmon_ros.views.html_report import render_report
     from persmon_ros.views.progress import progress_bar
+    from persmon_ros.views.terminal import print_warnings
 
+    mission, limits = load_mission(args.mission) if args.mission else None, profile_limits(args)
     _check(args)
-    mission = load_mission(args.mission) if args.mission else None
     with progress_bar("Reading the bag") as progress:
         patrol = score_bag(
             args.bag, mission, topics=args.topic, base_frame=args.base_frame,
-            max_gap=args.max_gap, limits=profile_limits(args), progress=progress,
+            max_gap=args.max_gap, limits=limits, progress=progress,
         )  # fmt: skip
     comparison = Comparison()
     if not args.no_compare:
@@ -75,15 +76,15 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _check(args: argparse.Namespace) -> None:
+    from persmon_ros.bags.reader import protect_bag
     from persmon_ros.files.output import check_writable
 
     if not args.max_gap > 0:
         raise InputError(f"--max-gap: must be more than 0 seconds, but is {args.max_gap:g}.")
     if not args.time_limit >= 0:
         raise InputError(f"--time-limit: must be at least 0 seconds, but is {args.time_limit:g}.")
-    if args.report and args.csv and args.report.resolve() == args.csv.resolve():
-        raise InputError(f"{args.csv}: is given for both --report and --csv. Name two files.")
     for path in filter(None, (args.report, args.csv)):
         if path.name == "metadata.yaml" or {".mcap", ".db3", ".bag"} & {path.suffix.lower()}:
             raise InputError(f"{path}: is the name of a part of a bag. Choose another.")
-        check_writable(path, args.bag, args.mission)
+    protect_bag(args.bag)
+    check_writable(args.report, args.csv)

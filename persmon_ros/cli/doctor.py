@@ -26,12 +26,14 @@ def run(args: argparse.Namespace) -> int:
     from persmon_ros.bringup.parameter_files import config_folder, read_parameters, read_profiles
     from persmon_ros.model.mission_file import load_mission
     from persmon_ros.nodes import require_ros
+    from persmon_ros.views.terminal import print_warnings
 
     check_namespace(args.namespace)
     parameters = read_profiles(args.profile, config_folder())
     parameters |= read_parameters(args.params_file) if args.params_file else {}
     path = args.mission or parameters.get("mission")
     mission = load_mission(Path(str(path or EXAMPLE)).expanduser())
+    print_warnings(mission.warnings)
     require_ros()
     from persmon_ros.nodes.doctor import examine
 

@@ -3,10 +3,9 @@
 import argparse
 import json
 import signal
-import sys
-from pathlib import Path
 from typing import Any
 
+from persmon_ros.files.inputs import protect
 from persmon_ros.files.output import check_writable
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan
@@ -14,6 +13,7 @@ from persmon_ros.model.plan_file import plan_document, save_plan
 from persmon_ros.planning.offline import plan
 from persmon_ros.views.plan_summary import print_plan
 from persmon_ros.views.progress import progress_bar
+from persmon_ros.views.terminal import print_warnings
 
 
 def plan_to_drive(mission: Mission, seed: int) -> Plan:
@@ -26,13 +26,14 @@ def plan_to_drive(mission: Mission, seed: int) -> Plan:
         signal.signal(signal.SIGINT, usual)
 
 
-def check_outputs(args: argparse.Namespace, *inputs: Path | None) -> None:
+def check_outputs(args: argparse.Namespace) -> None:
     """Raise now, and not after a long solve, if an output cannot be written."""
-    check_writable(getattr(args, "output", None), args.mission, args.plot, *inputs)
+    if given := getattr(args, "plan", None):
+        protect(given)  # it is read later
+    check_writable(getattr(args, "output", None), args.plot)
     if args.plot:
         from persmon_ros.views.plot import check_plot_path
 
-        check_writable(args.plot, args.mission, *inputs)
         check_plot_path(args.plot)
 
 
@@ -46,8 +47,7 @@ def deliver(args: argparse.Namespace, result: Plan, **extra: Any) -> None:
             print(json.dumps(plan_document(result) | extra))
         else:
             print_plan(result, extra)
-    for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(result.warnings[len(result.mission.warnings) :])  # the mission's came first
     if args.plot:
         from persmon_ros.views.plot import plot_plan
 

@@ -4,7 +4,6 @@ import argparse
 import json
 import math
 import signal
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -31,6 +30,7 @@ from persmon_ros.planning.offline import best_plan
 from persmon_ros.simulation.closed_loop import replay
 from persmon_ros.views.live import live_view
 from persmon_ros.views.plan_summary import against, print_facts, sweep_cost
+from persmon_ros.views.terminal import print_warnings
 from persmon_ros.wording import name_points
 
 NAMESPACE = "persmon"
@@ -41,7 +41,7 @@ STUCK = 300.0  # wall seconds in which the mission's clock must move
 def run_nodes(args: argparse.Namespace) -> None:
     mission = read_mission(args, EXAMPLE)
     make_controller(args.controller, mission, args.window, args.step)
-    check_outputs(args, args.plan)
+    check_outputs(args)
     if args.plan and args.controller != "plan":
         raise InputError(f"--plan: needs the controller 'plan', and not {args.controller!r}.")
     if args.record:
@@ -140,7 +140,7 @@ def _sum_up(
     rows = np.array(track)
     driven = replay(mission, Course([rows[:, [0, n + 1]] for n in range(len(mission.robots))]))
     if over := [f"{point.name} (peak {point.peak:.4g})" for point, _ in driven.over_ceiling]:
-        print(f"warning: The ceiling was passed at {name_points(over)}.", file=sys.stderr)
+        print_warnings([f"The ceiling was passed at {name_points(over)}."])
     if args.plot:
         from persmon_ros.views.plot import plot_plan
 

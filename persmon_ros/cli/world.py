@@ -20,11 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-
     from persmon_ros.bringup.launch_arguments import resolve_launch
     from persmon_ros.bringup.parameter_files import config_folder, dump_parameters
     from persmon_ros.files.output import check_writable, write_atomically
     from persmon_ros.simulation import gazebo
+    from persmon_ros.views.terminal import print_warnings
 
     given = {"mission": str(args.mission.absolute()), "namespace": args.namespace}
     setup = resolve_launch("gazebo", given | {"profile": args.profile}, config_folder())
@@ -38,8 +38,8 @@ def run(args: argparse.Namespace) -> None:
     except OSError as error:
         raise InputError(f"{args.output}: cannot be a folder: {error.strerror}.") from None
     paths = [args.output / name for name in files]
-    for path in paths:
-        check_writable(path, args.mission)
+    check_writable(*paths)
+    print_warnings(setup.mission.warnings)
     for path, text in zip(paths, files.values()):
         write_atomically(path, text)
     if args.json:

@@ -46,7 +46,7 @@ class Pilot:
         self.plan: TeamPlan | None = None
         self.reasons = [Reason("starting")]
         self._locator = mission.ground.locator(self.known.position)
-        self._lockstep = lockstep
+        self._lockstep, self._way = lockstep, 0
         self._faultless = -math.inf  # the last time at which no check gave a reason
 
     @property
@@ -95,6 +95,7 @@ class Pilot:
             position=known.position,
             limits=known.limits,
             bounds=known.bounds,
+            way=self._way,
         )
         return beat._replace(laid=placed.laid, anchor=placed.anchor) if placed else beat
 
@@ -181,6 +182,8 @@ class Pilot:
         self.blockages.update(known, self.reasons)
         patrolling = self.status == PATROLLING
         self.handover.update(known, patrolling)
+        self._way = (known.intent.way if known.intent else self._way) * patrolling
+        self._locator.lead(self._way)
         if not patrolling:
             self.driver.stopped()
             command = Command()

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Writing a file so that it is either whole or as it was, and never over an input."""
 
 import os
 import secrets
@@ -6,29 +6,37 @@ import stat
 from pathlib import Path
 
 from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.files.inputs import identity, input_at
 
 
-def check_writable(path: Path | None, *inputs: Path | None) -> None:
-    """Fail now, and not after a long solve, if `path` cannot be written or is an input."""
-    if path is None:
-        return
-    try:
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder. Name a file in it.")
-        if any(
-            given and given.resolve() in (path.resolve(), *path.resolve().parents)
-            for given in inputs
-        ):
-            raise InputError(f"{path}: would change one of the inputs. Choose another path.")
-        if not _is_stream(path):
+def check_writable(*paths: Path | None) -> None:
+    """Fail now, and not after a long solve. Call it once the inputs have been read."""
+    taken = set()
+    for path in filter(None, paths):
+        try:
+            if path.is_dir():
+                raise InputError(f"{path}: is a folder. Name a file in it.")
+            refuse_input(path)
+            if _is_stream(path):
+                continue
+            if (place := identity(path) or path.resolve()) in taken:
+                raise InputError(f"{path}: is given for two outputs. Name two files.")
+            taken.add(place)
             probe = _sibling(path.resolve())
             probe.touch()
             probe.unlink()
-    except OSError as error:
-        raise InputError(f"{path}: cannot write there: {error.strerror}.") from None
+        except (OSError, RuntimeError) as error:  # pathlib raises the second for a loop of links
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"{path}: cannot write there: {reason}.") from None
+
+
+def refuse_input(path: Path) -> None:
+    if given := input_at(path):
+        raise InputError(f"{path}: would change one of the inputs, {given}. Choose another path.")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    refuse_input(path)
     data = content.encode() if isinstance(content, str) else content
     target = path.resolve()
     draft = _sibling(target)

@@ -3,50 +3,135 @@
 import csv
 import io
 import itertools
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 
 from persmon_ros.errors import InputError
-from persmon_ros.files.text import MAX_ROWS, closest, decimal_mark, parse_number, plain_key
-from persmon_ros.files.yaml_tree import Value
+from persmon_ros.files.notes import note
+from persmon_ros.files.text import MAX_ROWS, decimal_mark, is_grouped, is_number
+from persmon_ros.files.units import Quantity, is_unit, scale, split_unit
+from persmon_ros.files.value import Value
 
 Table = dict[str, list[Value]]  # columns by name
-Row = tuple[int, list[str]]
-_DELIMITERS = ";\t,| "
+Row = tuple[int, list[str]]  # its line, and its cells
+Rating = Callable[[list[str]], int]  # how many of a row's cells are headings that the caller knows
+_DELIMITERS = ";\t,|\uff0c "
 _PREAMBLE = 50  # rows searched for the header
+_TEXTS = "name", "frame"
+_UNIT_IN_PROSE = re.compile(
+    r"(?<![\d ]) ?\b([cmk]m|ft|feet|inches|(centi|milli|kilo)met(er|re)s?|per (hour|minute|day))\b",
+    re.IGNORECASE,
+)
 
 
-def read_table(
-    text: str, source: str, known: Sequence[str], keys: Sequence[str], bare: Sequence[str]
-) -> Table:
-    """The known columns by name. Other columns are the user's own, and are passed over.
+@dataclass
+class Sheet:
+    """`header` is empty if there is none. `above` is the text that comes before the data."""
 
-    The header is the first row that names one of `keys`. Without one, the columns are `bare`.
-    """
+    source: str
+    line: int
+    header: list[str]
+    rows: list[Row]
+    above: str
+    semicolons: bool
+
+    def table(self, columns: Mapping[str, int]) -> Table:
+        """These columns by name, each with its unit. Others are the user's own."""
+        numeric = [index for name, index in columns.items() if name not in _TEXTS]
+        units, rows = self._units(numeric)
+        marks = {decimal_mark(cells[index]) for _, cells in rows for index in numeric} - {None}
+        mark = marks.pop() if len(marks) == 1 else None
+        table = {
+            name: [
+                Value(cells[index] or None, self.source, line, name, mark, units.get(index, ""))
+                for line, cells in rows
+            ]
+            for name, index in columns.items()
+        }
+        if self.semicolons and not mark:  # where those are usual, a point groups thousands
+            cells = (cell for name in table if name not in _TEXTS for cell in table[name])
+            if cell := next((c for c in cells if is_grouped(str(c.data))), None):
+                cell.warn(f"the point in {cell.data} was read as a decimal mark, not as thousands")
+        self._add_units_of_rows(table, rows)
+        stated = any(table[name][0].unit for name in table)
+        if not stated and (prose := _UNIT_IN_PROSE.search(self.above)):
+            note(
+                f"{self.source}: speaks of {prose[1]!r}, but its columns state no unit, and were "
+                "read in metres and seconds. Put a unit in each heading, as in 'x (cm)'."
+            )
+        return table
+
+    def fail(self, problem: str) -> InputError:
+        return InputError(f"{self.source}:{max(self.line, 1)}: {problem}")
+
+    def _units(self, numeric: list[int]) -> tuple[dict[int, str], list[Row]]:
+        """The units from the header or from a row below it, and the rows that hold data."""
+        if not self.header:
+            return {}, self.rows
+        units = {index: split_unit(self.header[index])[1] for index in numeric}
+        line, cells = self.rows[0]
+        below = {index: cells[index].strip("#()[] ") for index in numeric}
+        below = {index: unit * (unit != "-" or not units[index]) for index, unit in below.items()}
+        known = any(map(is_unit, below.values()))
+        numbers = any(
+            re.search(r"\d", cell) and not (is_unit(cell) or (known and cell == "1"))
+            for cell in below.values()
+        )
+        others = [cell for index, cell in enumerate(cells) if index not in numeric]
+        unnamed = all(is_unit(c) or scale(c.strip("#()[]: "), Quantity.PLAIN) for c in others)
+        if numbers or len(self.rows) < 2 or not (known or (unnamed and any(below.values()))):
+            return units, self.rows
+        for index, unit in below.items():
+            if (
+                unit
+                and units[index]
+                and any(scale(unit, q) != scale(units[index], q) for q in Quantity)
+            ):
+                Value(None, self.source, line, self.header[index]).fail(f"is in {unit!r} here")
+        return {index: units[index] or below[index] for index in numeric}, self.rows[1:]
+
+    def _add_units_of_rows(self, table: Table, rows: list[Row]) -> None:
+        """A column `unit` may give each row's unit of length."""
+        for index in [
+            n for n, label in enumerate(self.header) if label.lower() in ("unit", "units")
+        ]:
+            for name in table.keys() & {"position", "x", "y", "z"}:
+                for value, (_, cells) in zip(table[name], rows):
+                    if not value.unit and scale(cells[index], Quantity.LENGTH):
+                        value.unit = cells[index]
+
+
+def read_sheet(text: str, source: str, rate: Rating, least: int) -> Sheet:
+    """The header is the row that rates best. Without one, rows need `least` numbers."""
     if text.count("\n") > 3 * MAX_ROWS + _PREAMBLE:
         raise InputError(f"{source}: has more than the limit of {MAX_ROWS:,} rows.")
-    delimiter, (line, header) = _find_header(text, source, keys, bare)
-    columns = _columns(Value(None, source, line, ""), header, known)
+    heads = {
+        delimiter: list(itertools.islice(_rows(text[:50_000], source, delimiter), _PREAMBLE))
+        for delimiter in _DELIMITERS
+    }
+    delimiter, line, header = _find_header(heads, rate) or _find_numbers(heads, source, least)
+    width = len(header)
     # A lone column has no delimiter, so a comma in it is a decimal mark.
-    rows = _rows(text, source, delimiter if len(header) > 1 else ";")
+    rows = _rows(text, source, delimiter if width > 1 else ";")
     body = list(itertools.islice((row for row in rows if row[0] > line), MAX_ROWS + 1))
     if len(body) > MAX_ROWS:
         raise InputError(f"{source}: has more than the limit of {MAX_ROWS:,} rows.")
     if not body:
         raise InputError(f"{source}:{line}: has no rows below its header.")
     for number, cells in body:
-        if any(cells[len(header) :]):
+        if any(cells[width:]):
             Value(None, source, number, "").fail(
-                f"has {len(cells)} cells for {len(header)} columns. If a comma here is a "
+                f"has {len(cells)} cells for {width} columns. If a comma here is a "
                 "decimal mark, quote the number or separate the columns with semicolons"
             )
-        cells += [""] * (len(header) - len(cells))
-    numeric = [index for name, index in columns.items() if name != "name"]
-    marks = {decimal_mark(cells[index]) for _, cells in body for index in numeric} - {None}
-    mark = marks.pop() if len(marks) == 1 else None
-    return {
-        name: [Value(cells[index] or None, source, number, name, mark) for number, cells in body]
-        for name, index in columns.items()
-    }
+        cells[:] = (cells + [""] * width)[:width]
+    above = text[:50_000].split("\n")[: body[0][0] - 1]
+    if any(header):
+        del above[line - 1 : line]
+    return Sheet(
+        source, line, header * any(header), body, "\n".join(above), delimiter == ";" and width > 1
+    )
 
 
 def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
@@ -61,56 +146,61 @@ def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return not any(_is_number(cell) or plain_key(cell) in ("position", "y") for cell in cells[1:])
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        parse_number(cell, "," if "," in cell else ".")
-    except ValueError:
+    """A line that begins with # may still be a header, a row of units, or the point "#1"."""
+    if len(cells) > 1 and all(is_unit(cell) or cell in ("", "-") for cell in cells[1:]):
         return False
-    return True
-
-
-def _find_header(
-    text: str, source: str, keys: Sequence[str], bare: Sequence[str]
-) -> tuple[str, Row]:
-    heads = {
-        delimiter: list(itertools.islice(_rows(text[:50_000], source, delimiter), _PREAMBLE))
-        for delimiter in _DELIMITERS
-    }
-    headers = [
-        (delimiter, (line, names))
-        for delimiter, rows in heads.items()
-        for line, cells in rows
-        if set(keys) & set(names := [plain_key(cell.lstrip("# ")) for cell in cells])
-    ]
-    # A title may use the word "position" too, so blanks are the delimiter of last resort.
-    if headers:
-        return min(headers, key=lambda found: (found[0] == " ", -len(set(keys) & set(found[1][1]))))
-    for delimiter, rows in heads.items():
-        for line, cells in rows:
-            if not any(map(_is_number, cells)):
-                continue
-            cells = [cell for cell in cells if cell]
-            if len(cells) == len(bare) and all(map(_is_number, cells)):
-                if len(bare) == 1 and any("," in row[0] for at, row in rows if at >= line):
-                    break  # 4,5 could as well be x and y
-                return delimiter, (line - 1, list(bare))
-            break
-    raise InputError(
-        f"{source}:1: cannot tell what its columns are. Add a header row, such as "
-        f"{','.join(bare)}. Recognised: {', '.join(keys)}."
+    return not any(
+        is_number(cell) or split_unit(cell)[0] in ("position", "y", "lon") for cell in cells[1:]
     )
 
 
-def _columns(place: Value, header: list[str], known: Sequence[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for index, name in enumerate(header):
-        if name in columns:
-            place.fail(f"the column {name!r} is given twice. Remove one")
-        if name in known:
-            columns[name] = index
-        elif (meant := closest(name, known, 0.7)) and meant not in header:
-            place.fail(f"unknown column {name!r}. Did you mean {meant!r}?")
-    return columns
+def _find_header(heads: dict[str, list[Row]], rate: Rating) -> tuple[str, int, list[str]] | None:
+    found = [
+        # A title may use the word "position" too, so blanks are the delimiter of last resort.
+        ((delimiter == " ", -rating), (delimiter, line, header))
+        for delimiter, rows in heads.items()
+        for line, cells in rows
+        if (rating := rate(header := _headings(cells, delimiter)))
+    ]
+    return min(found, key=lambda entry: entry[0])[1] if found else None
+
+
+def _headings(cells: list[str], delimiter: str) -> list[str]:
+    headings = [cell.lstrip("#% ") for cell in cells]
+    if delimiter != " ":
+        return headings
+    # Between blanks, a comment's sign and a unit in brackets are no columns.
+    return [
+        label for label in re.sub(r"\0(?=[(\[])", " ", "\0".join(headings)).split("\0") if label
+    ]
+
+
+def _find_numbers(
+    heads: dict[str, list[Row]], source: str, least: int
+) -> tuple[str, int, list[str]]:
+    """As `_find_header`, for rows of bare numbers and perhaps a name. The headings are empty."""
+    for delimiter, rows in heads.items():
+        at = next((n for n, (_, cells) in enumerate(rows) if any(map(is_number, cells))), None)
+        if at is None:
+            continue
+        line, cells = rows[at]
+        cells = cells[: max(index for index, cell in enumerate(cells) if cell) + 1]
+        count = sum(map(is_number, cells))
+        if count < least or len(cells) > count + (count > 1) or not all(cells):
+            continue
+        # 4,5 could be one number or two.
+        if count == 1 and any("," in row[0] for _, row in rows[at:]):
+            continue
+        if (
+            delimiter == ","
+            and count == 2 * least
+            and all(cell.isdigit() for _, row in rows[at:] for cell in row[1:count:2])
+        ):
+            continue
+        if count > 2 and at and sum(map(bool, rows[at - 1][1])) == len(cells):
+            break  # it has a header, and not one that is known
+        return delimiter, line - 1, [""] * len(cells)
+    raise InputError(
+        f"{source}:1: cannot tell what its columns are. Add a header row, such as "
+        f"{'position, or ' * (least == 1)}x,y or lat,lon."
+    )

@@ -1,6 +1,5 @@
-"""The one place where input is decoded, and where text becomes numbers and names."""
+"""The one place where a file becomes text, and text becomes numbers and names."""
 
-import codecs
 import difflib
 import math
 import re
@@ -9,6 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from persmon_ros.errors import InputError
+from persmon_ros.files.encoding import decode
+from persmon_ros.files.inputs import protect
 
 MAX_BYTES = 32 * 2**20
 MAX_MAGNITUDE = 1e12
@@ -16,19 +17,14 @@ MAX_ROWS = 200_000
 TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
+_NARROW |= {0x3000: ord(" "), 0x2212: ord("-")}
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """Read UTF-8, UTF-16 or Windows-1252 text, with any line ends."""
+def read_text(path: Path, limit: int = MAX_BYTES, *, rewritten: bool = False) -> str:
+    """Read text with any line ends. Unless it is to be `rewritten`, the file counts as an input."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -37,33 +33,36 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         raise InputError(f"{path}: cannot read it: {reason}. Check the path.") from None
     if len(data) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit // 2**20} MB.")
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-            return unicodedata.normalize("NFC", text)
-    raise InputError(
-        f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text "
-        "(a spreadsheet as CSV)."
-    )
+    if not rewritten:
+        protect(path)
+    if (text := decode(data, str(path))) is None:
+        raise InputError(
+            f"{path}: is not a text file in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as "
+            "UTF-8 text (a spreadsheet as CSV)."
+        )
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
 
 
-def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [encoding]
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if abs(even - odd) > min(len(data), 400) // 4:
-        return ["utf-16-be" if even > odd else "utf-16-le"]
-    # Western words never have four accents in a row, and those of other code pages do.
-    return ["utf-8"] if re.search(rb"[\xa1-\xff]{4}", data) else ["utf-8", "cp1252"]
+def narrow(text: str) -> str:
+    """With ASCII for full-width forms and for other scripts' digits. NFKC would make 10² 102."""
+    if text.isascii():
+        return text
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), text.translate(_NARROW))
+
+
+def is_number(text: str) -> bool:
+    return len(text) <= 64 and bool(_NUMBER.fullmatch(narrow(text).strip()))
+
+
+def is_grouped(text: str) -> bool:
+    """Whether it is like 1.500, whose mark may be for decimals or for thousands."""
+    return bool(_GROUPED.fullmatch(text))
 
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that this number proves its file to use, if any."""
+    text = narrow(text)
     if len(text) > 64 or not _NUMBER.fullmatch(text) or _GROUPED.fullmatch(text):
         return None
     return "," if "," in text else "." if "." in text else None
@@ -71,7 +70,7 @@ def decimal_mark(text: str) -> str | None:
 
 def parse_number(text: str, mark: str | None = None) -> float:
     """Read a finite number. `mark` is the file's decimal mark, where that is known."""
-    text = text.strip().replace("\u2212", "-")
+    text = narrow(text).strip()
     if len(text) > 64 or not _NUMBER.fullmatch(text):
         raise ValueError(f"{shorten(text)!r} is not a finite number. Write one such as 0.5")
     if ("," in text) != (mark == ",") and _GROUPED.fullmatch(text):
@@ -81,14 +80,6 @@ def parse_number(text: str, mark: str | None = None) -> float:
     if not math.isfinite(number) or abs(number) > MAX_MAGNITUDE:
         raise ValueError(f"{text} is too large. The limit is {MAX_MAGNITUDE:g}")
     return number
-
-
-def plain_key(text: str) -> str:
-    """`Sensing Range (m)` is `sensing_range`."""
-    text = text[:200]
-    if not text.isidentifier():
-        text = re.sub(r"[\s-]+", "_", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", text).strip())
-    return text.lower()
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -6,6 +6,7 @@ A position is a place in the ground's own terms, and knots are rows of a time an
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
+from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground._sensing import Sensing
 
@@ -30,12 +31,19 @@ class Locator(Protocol):
         """The robot's position, and its distance from the ground."""
 
     def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """`locate` for each pose in turn. One that is not finite is at NaN, infinitely far off."""
+        """`locate` for a whole drive, with hindsight. A pose that is not finite is at NaN."""
+
+    def lead(self, way: int) -> None:
+        """Say which way the robot is being driven: 1, -1, or 0 if that is not known."""
 
 
 class Ground(Protocol):
     @property
     def frame(self) -> str: ...
+
+    @property
+    def datum(self) -> Datum | None:
+        """Where on Earth its frame lies, if that is known."""
 
     @property
     def tolerance(self) -> float:

@@ -53,6 +53,7 @@ class Mission:
     separation: float = 0.0
     events: tuple[Event, ...] = ()  # in order of time
     source: str = "mission"
+    warnings: tuple[str, ...] = ()  # about its files
 
     @property
     def route(self) -> Route:

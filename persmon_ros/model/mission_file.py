@@ -4,44 +4,66 @@ import itertools
 import math
 import os
 import re
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
+from persmon_ros.files.notes import taking_notes
 from persmon_ros.files.text import read_text, shorten, suggest
-from persmon_ros.files.yaml_tree import Value, parse
+from persmon_ros.files.units import Quantity
+from persmon_ros.files.value import Value
+from persmon_ros.files.yaml_tree import parse
+from persmon_ros.ground.route.point_positions import PointPositions
 from persmon_ros.ground.route.route import Route
-from persmon_ros.ground.route.section import dump_route, read_position, read_positions, read_route
+from persmon_ros.ground.route.section import dump_route, read_position, read_route
 from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
 from persmon_ros.model.points_section import read_points
 from persmon_ros.model.robot import Robot
 
-_POSITIVE = ("sensing_range", "max_speed", "max_accel", "max_turn_rate")
+_POSITIVE = {
+    "sensing_range": Quantity.LENGTH,
+    "max_speed": Quantity.SPEED,
+    "max_accel": Quantity.ACCELERATION,
+    "max_turn_rate": Quantity.TURN_RATE,
+}
+_ROBOT_DEFAULTS = {"start": "0 m", "max_speed": "1 m/s", "turn_time": "0 s", "reverse": "true"}
+_ROBOT_DEFAULTS |= dict.fromkeys(["max_accel", "max_turn_rate"], "no limit")
 _ROBOT_KEYS = ("name", "start", *_POSITIVE, "turn_time", "reverse")
 
 
 def load_mission(path: str | os.PathLike[str]) -> Mission:
     """Read a mission file. Raises `InputError`, naming the file, line and key, if it is wrong."""
     path = Path(path)
-    return parse_mission(read_text(path), str(path), path.parent)
+    with taking_notes() as notes:
+        mission = _mission(parse(read_text(path), str(path)), path.parent)
+    return replace(mission, warnings=tuple(notes))
 
 
 def parse_mission(text: str, source: str = "mission", folder: Path = Path()) -> Mission:
+    with taking_notes() as notes:
+        mission = _mission(parse(text, source), folder)
+    return replace(mission, warnings=tuple(notes))
+
+
+def _mission(document: Value, folder: Path) -> Mission:
     required = ["route", "points", "robots"]
-    found = parse(text, source).fields([*required, "horizon", "separation", "events"], required)
+    defaults = {"horizon": "the patrol has no end", "separation": "0 m"}
+    found = document.fields([*required, *defaults, "events"], required, defaults)
     route = read_route(found["route"], folder)
-    points = read_points(found["points"], folder, partial(read_positions, route=route))
+    robots = _robots(found["robots"], route)
+    reach = max(robot.sensing_range for robot in robots)
+    points = read_points(found["points"], folder, PointPositions(route, reach))
     mission = Mission(
         route,
-        found["horizon"].positive() if "horizon" in found else math.inf,
+        found["horizon"].positive(Quantity.TIME) if "horizon" in found else math.inf,
         points,
-        _robots(found["robots"], route),
-        found["separation"].number(least=0) if "separation" in found else 0.0,
+        robots,
+        found["separation"].number(Quantity.LENGTH, least=0) if "separation" in found else 0.0,
         _events(found["events"], points) if "events" in found else (),
-        source,
+        document.source,
     )
     if mission.separation and len(mission.robots) > 1:
         _check_separation(mission, found["separation"])
@@ -53,12 +75,14 @@ def _robots(section: Value, route: Route) -> tuple[Robot, ...]:
         section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(section.items())}")
     robots: dict[str, Robot] = {}
     for number, item in enumerate(section.items(), 1):
-        found = item.fields(_ROBOT_KEYS, ["sensing_range"])
-        given: dict[str, Any] = {key: found[key].positive() for key in _POSITIVE if key in found}
+        found = item.fields(_ROBOT_KEYS, ["sensing_range"], _ROBOT_DEFAULTS)
+        given: dict[str, Any] = {
+            key: found[key].positive(unit) for key, unit in _POSITIVE.items() if key in found
+        }
         if "start" in found:
             given["start"] = read_position(found["start"], route)
         if "turn_time" in found:
-            given["turn_time"] = found["turn_time"].number(least=0)
+            given["turn_time"] = found["turn_time"].number(Quantity.TIME, least=0)
         if "reverse" in found:
             given["reverse"] = found["reverse"].flag()
         robot = Robot(found["name"].text() if "name" in found else f"robot_{number}", **given)
@@ -90,12 +114,12 @@ def _events(section: Value, points: Points) -> tuple[Event, ...]:
             point.fail(f"several points are named {name!r}. Rename them, or give an index")
         else:
             index = indices[name][0]
-        growth = found["growth"].number(least=0)
+        growth = found["growth"].number(Quantity.RATE, least=0)
         if growth >= points.reduction[index]:
             found["growth"].fail(
                 f"must be below the point's reduction, {points.reduction[index]:g}"
             )
-        events.append(Event(found["time"].number(least=0), index, growth))
+        events.append(Event(found["time"].number(Quantity.TIME, least=0), index, growth))
     return tuple(sorted(events, key=lambda event: event.time))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,7 @@ class Plan:
     course: Course = field(repr=False)
     cost: float
     points: tuple[PointReport, ...] = field(repr=False)
+    given_up: tuple[str, ...] = field(default=(), repr=False)  # the names of such points
     solve_seconds: float = 0.0
     history: tuple[float, ...] = field(default=(), repr=False)
 
@@ -85,8 +87,8 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        found = []
-        if lost := [p.name for p in self.points if not (p.served or p.empties)]:
+        found = list(self.mission.warnings)
+        if lost := self.given_up:
             found.append(
                 f"The plan gives up on {name_points(lost)}: less is drained there than grows, and "
                 "the queue never empties. Where that matters, and the load allows, set a ceiling."
@@ -112,7 +114,14 @@ def score(mission: Mission, course: Course) -> Plan:
     rows = zip(mission.points.names, *(column.tolist() for column in columns))
     points = tuple(PointReport(*row) for row in rows)
     cost = float(ledger["area"].sum() / seconds)
-    return Plan(mission, course, math.inf if course.period and not served.all() else cost, points)
+    if course.period and not served.all():
+        cost = math.inf
+    lost = ~served & (ledger["emptied"] == 0)
+    if not course.period:
+        # A good plan turns just as an end's queue is all but empty, and may finish far from it.
+        one_absence = mission.points.initial + ledger["grown"] / seconds * ledger["longest"]
+        lost &= (ledger["served"] < ledger["grown"] / 2) | (ledger["peak"] > 1.5 * one_absence)
+    return Plan(mission, course, cost, points, tuple(compress(mission.points.names, lost)))
 
 
 def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Floats:

@@ -1,36 +1,58 @@
-"""The `points` section of a mission file, and the table that it can name."""
+"""The `points` section of a mission file, and the file that it can name."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
-from persmon_ros.files.table import Table, read_table
-from persmon_ros.files.yaml_tree import Value
+from persmon_ros.files.geography import Datum
+from persmon_ros.files.places import Places, written_places
+from persmon_ros.files.table import Table
+from persmon_ros.files.units import Quantity, split_unit
+from persmon_ros.files.value import Value
+from persmon_ros.files.waypoint_table import named_columns, places_in_sheet, read_headed
+from persmon_ros.files.waypoints import choose, find_in_tree
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Points
 
 _LAYOUTS = ("count", "cells", "positions", "file")
 _DEFAULTS = {"growth": None, "reduction": None, "initial": 0.0, "ceiling": math.inf}
-_COLUMNS = ("name", "position", "x", "y", *_DEFAULTS)
 
 
-def read_points(
-    section: Value, folder: Path, place: Callable[[str, Value, Table], Floats]
-) -> Points:
-    """`place` is the ground's reader of positions. It takes a layout, its value and the table."""
-    found = section.fields([*_LAYOUTS, *_DEFAULTS, "names"])
+class Positions(Protocol):
+    """A ground's way to read where points are."""
+
+    datum: Datum | None
+
+    def spread(self, layout: str, value: Value) -> Floats: ...
+
+    def listed(self, cells: Sequence[Value]) -> Floats: ...
+
+    def nearest(self, cell: Value, positions: Floats) -> int: ...
+
+    def projected(self, places: Places, names: Sequence[str]) -> Floats: ...
+
+
+def read_points(section: Value, folder: Path, ground: Positions) -> Points:
+    blanks = {"initial": "0", "ceiling": "none"}
+    found = section.fields([*_LAYOUTS, *_DEFAULTS, "names", "select"], (), blanks)
     layout = section.one_of(found, _LAYOUTS)
-    table: Table = {}
-    if layout == "file":
-        text, source = found["file"].read_file(folder)
-        table = read_table(text, source, _COLUMNS, keys=_COLUMNS, bare=["position"])
-    positions = place(layout, found[layout], table)
-    count = len(positions)
-    cells = {key: _cells(table.get(key), found.get(key), count) for key in _DEFAULTS}
+    given = _given(layout, found, folder, ground)
+    table = given.table if isinstance(given, Places) else given
+    if isinstance(given, Places):
+        names = _names(_cells(table.get("name"), _by_order(found.get("names")), len(given)))
+        positions = ground.projected(given, names)
+    else:
+        positions = (
+            ground.listed(table["position"]) if table else ground.spread(layout, found[layout])
+        )
+        listed = _by_position(found.get("names"), positions, ground)
+        names = _names(_cells(table.get("name"), listed, len(positions)))
+    cells = {key: _cells(table.get(key), found.get(key), len(positions)) for key in _DEFAULTS}
     growth, reduction, initial, ceiling = (_numbers(key, cells[key], section) for key in _DEFAULTS)
-    names = _names(_cells(table.get("name"), found.get("names"), count))
     for index in np.flatnonzero(reduction <= growth)[:1]:
         (cells["reduction"][index] or section).fail(
             f"must be greater than growth, or the queue never drains. At point {names[index]}, "
@@ -44,13 +66,57 @@ def read_points(
     return Points(names, positions, growth, reduction, initial, ceiling)
 
 
+def _given(layout: str, found: dict[str, Value], folder: Path, ground: Positions) -> Places | Table:
+    """Places in the plane, or a table with the column `position`, or an empty one."""
+    choice = found["select"].text() if "select" in found else None
+    if choice and layout != "file":
+        found["select"].fail("chooses among the lists in a file, and none is named")
+    if layout == "positions":
+        if not (items := found[layout].items()):
+            found[layout].fail("needs at least one position")
+        flat = not isinstance(items[0].data, list | dict)
+        return {"position": items} if flat else written_places(found[layout])
+    if layout != "file":
+        return {}
+    text, source = found["file"].read_file(folder)
+    if not (options := find_in_tree(text, source, _DEFAULTS)):
+        columns = ["name", "position", *_DEFAULTS]
+        sheet = read_headed(text, source, columns, least=1)
+        if not sheet.header and not any(sheet.rows[0][1][1:]):
+            return sheet.table({"position": 0})
+        if "position" in (split_unit(label)[0] for label in sheet.header):
+            return sheet.table(named_columns(sheet, columns))
+        options = places_in_sheet(sheet, columns)
+    if ground.datum:
+        options = [one for each in options for one in each.readings()]
+    return choose(options, source, choice, "points.select")
+
+
+def _by_order(names: Value | None) -> Value | None:
+    if names and isinstance(names.data, dict):
+        names.fail("must be a list here, with a name for each point")
+    return names
+
+
+def _by_position(names: Value | None, positions: Floats, ground: Positions) -> Value | None:
+    """`{gate: 4}` names the point that is nearest to the position 4."""
+    if not (names and isinstance(names.data, dict)):
+        return names
+    listed = [replace(names, data=None)] * len(positions)
+    for name, cell in names.data.items():
+        index = ground.nearest(cell.measured_in(names.unit), positions)
+        earlier = listed[index].data
+        listed[index] = replace(cell, data=f"{earlier} and {name}" if earlier else name)
+    return replace(names, data=listed)
+
+
 def _cells(column: list[Value] | None, key: Value | None, count: int) -> list[Value | None]:
     """Each point's value: from the table, or else from the key beside it."""
     beside: list[Value | None] = [key] * count
     if key and isinstance(key.data, list):
         if len(key.data) != count:
             key.fail(f"has {len(key.data)} values for {count} points. Give one, or one for each")
-        beside = list(key.data)
+        beside = list(key.items())
     if column is None:
         return beside
     return [other if cell.data is None and other else cell for cell, other in zip(column, beside)]
@@ -65,9 +131,9 @@ def _numbers(key: str, cells: list[Value | None], section: Value) -> Floats:
             section.fail(f"the key {key!r} is missing or empty. Add it")
         if key == "ceiling":
             return math.inf if cell.text().lower() in (".inf", "inf") else cell.positive()
-        return cell.number(least=0)
+        return cell.number(Quantity.PLAIN if key == "initial" else Quantity.RATE, least=0)
 
-    if cells[0] is cells[-1]:
+    if all(cell is cells[0] for cell in cells):
         return np.full(len(cells), number(cells[0]))
     return np.array([number(cell) for cell in cells])
 

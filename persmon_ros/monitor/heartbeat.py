@@ -18,3 +18,4 @@ class Heartbeat(NamedTuple):
     anchor: Pose = Pose()
     limits: Limits = Limits()
     bounds: Bounds = Bounds()
+    way: int = 0  # in which it drives the robot, or 0 if it does not

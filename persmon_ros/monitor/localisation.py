@@ -3,7 +3,7 @@
 import math
 
 from persmon_ros.geometry import Pose
-from persmon_ros.monitor.odometry import Sample, Trail
+from persmon_ros.monitor.odometry import Holds, Sample, Trail
 from persmon_ros.monitor.traction import Traction
 from persmon_ros.monitor.transforms import Transforms
 
@@ -28,6 +28,7 @@ class Localisation:
         self._pending: Sample | None = None
         self._since_topic = math.inf  # metres
         self._topic_stamp = 0.0
+        self._holds = Holds()
         self._tf_stamps: tuple[float, ...] = ()
 
     def restart(self) -> None:
@@ -46,8 +47,11 @@ class Localisation:
         elif fix.frame != self.frame:
             self.refusal = f"those heard are in {fix.frame!r}"
         elif fix.stamp != self._topic_stamp or not fix.stamp:
-            self._pending, self._topic_stamp, self._since_topic = fix, fix.stamp, 0.0
-            self.refusal = ""
+            self._topic_stamp, self._since_topic, self.refusal = fix.stamp, 0.0, ""
+            stamp = self.trail[-1].stamp if self.trail else 0.0
+            self._holds.add(fix._replace(stamp=stamp))
+            if not self._holds.age:  # a measurement that merely repeats would pull the robot back
+                self._pending = fix
 
     def read_tf(self, tf: Transforms) -> None:
         """Take a fix from TF if the localiser has spoken since the last one."""

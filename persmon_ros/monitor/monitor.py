@@ -104,6 +104,7 @@ class Monitor:
         feed = self.feeds[robot]
         feed.heartbeat, feed.beat = heartbeat, self._newest
         feed.tracker.adopt(heartbeat.anchor, heartbeat.laid, heartbeat.position)
+        feed.tracker.follow_planner(heartbeat.way, heartbeat.position)
 
     def read_tf(self, robot: int, tf: Transforms) -> None:
         frames = [feed.tracker.last and feed.tracker.last.frame for feed in self.feeds]

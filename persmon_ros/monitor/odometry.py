@@ -73,6 +73,24 @@ class Trail(deque[Sample]):
         return before.pose.then(Pose(share * step.x, share * step.y, share * step.yaw))
 
 
+class Holds:
+    """Notices poses that are published more often than they are measured."""
+
+    def __init__(self) -> None:
+        self._first = Sample(0.0, Pose(math.nan))  # the first sample with the present pose
+        self._repeated = self._held = 0.0  # seconds for which that pose repeats, and the last did
+
+    @property
+    def age(self) -> float:
+        """How old the last pose was. One that repeats for longer than usual is a rest, and new."""
+        return self._repeated if self._repeated <= min(1.5 * self._held, SILENT) else 0.0
+
+    def add(self, sample: Sample) -> None:
+        if sample.pose != self._first.pose:
+            self._first, self._held = sample, self._repeated * (self._repeated <= SILENT)
+        self._repeated = max(0.0, sample.stamp - self._first.stamp)
+
+
 class SampleFilter:
     """Drops samples that are not finite, repeated or out of order, but follows a clock reset."""
 

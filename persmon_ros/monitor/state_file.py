@@ -46,7 +46,7 @@ def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
     """Take `what` from the file, if there is one. A file that is not understood is an error."""
     if what == "nothing" or not path.exists():
         return
-    text = read_text(path, 8 * 2**25)
+    text = read_text(path, 8 * 2**25, rewritten=True)
     try:
         document = json.loads(text)
         if document["format"] != FORMAT:

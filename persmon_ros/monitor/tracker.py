@@ -8,7 +8,7 @@ from persmon_ros.ground.interface import lay_through
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.localisation import Localisation, blind_distance
-from persmon_ros.monitor.odometry import SILENT, Sample, leaps, restarts, spins
+from persmon_ros.monitor.odometry import SILENT, Holds, Sample, leaps, restarts, spins
 from persmon_ros.monitor.transforms import Transforms
 
 STEADY = 0.3  # seconds without a jump, after which a new run of poses is believed
@@ -40,6 +40,8 @@ class Tracker:
         self._locator = self.ground.locator(robot.start)
         self._unproven: list[Sample] = []
         self._heard: float | None = None
+        self._led = 0.0  # the stamp at which the planner last spoke
+        self._holds = Holds()
 
     @property
     def placed(self) -> bool:
@@ -74,7 +76,14 @@ class Tracker:
         """The new (stamp, position) knots. A position is NaN where the robot senses nothing."""
         last, speed, run = self.last, self.robot.max_speed, self._unproven
         joined = last and self.localisation.trail and 0 < sample.stamp - last.stamp <= SILENT
-        if joined and last and not (leaps(last, sample, speed) or restarts(last, sample, speed)):
+        measured = last and last._replace(stamp=last.stamp - self._holds.age)
+        self._holds.add(sample)
+        if (
+            joined
+            and last
+            and measured
+            and not (leaps(measured, sample, speed) or restarts(last, sample, speed))
+        ):
             run.clear()
             self._heard = now
             return [self._locate(sample)]
@@ -104,6 +113,15 @@ class Tracker:
         if self.lays and laid not in (self.laid, math.inf):
             self.anchor, self.laid = anchor, laid
             self.position = self._locator.position = position
+
+    def follow_planner(self, way: int, position: float) -> None:
+        """Where the route doubles back, the planner knows best which leg the robot is on."""
+        apart = self.ground.pose_at(position).distance(self.ground.pose_at(self.position))
+        twins = self.ground.distance(position, self.position) > 1.5 * apart + 0.3
+        if way and twins and apart < 0.3 + self.robot.max_speed:
+            self._locator.position = position
+        self._locator.lead(way)
+        self._led = self.last.stamp if self.last else 0.0
 
     def _begin(self, first: Sample, now: float) -> None:
         """Settle the anchor for a new run of poses."""
@@ -145,5 +163,7 @@ class Tracker:
         self._take_fix()
         if self.anchor is None:
             return sample.stamp, math.nan
+        if abs(sample.stamp - self._led) > SILENT:
+            self._locator.lead(0)
         self.position, self.offset = self._locator.locate(*self.anchor.then(sample.pose)[:2])
         return sample.stamp, self.position if self.offset <= self.ground.tolerance else math.nan

@@ -1,8 +1,10 @@
 """The nodes' base class, with parameters, wall timers and diagnostics, and their main loop."""
 
+import itertools
 import math
 import os
 import re
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -19,6 +21,7 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 from persmon_ros.bringup.node_list import PARENT
 from persmon_ros.errors import InputError
+from persmon_ros.files.inputs import guarding_inputs, protect
 from persmon_ros.files.text import TRUTH, parse_number, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
@@ -143,6 +146,7 @@ class PatrolNode(LeanNode):
         return self.get_parameter(name).value
 
 
+@guarding_inputs()
 def spin(
     make: Callable[[], PatrolNode], signalled: list[int], args: list[str] | None = None
 ) -> None:
@@ -150,6 +154,9 @@ def spin(
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise InputError(f"ROS could not start: {error}") from None
+    for option, value in itertools.pairwise(sys.argv if args is None else args):
+        if option == "--params-file":
+            protect(Path(value))
     parent = os.environ.get(PARENT)
     try:
         node, executor = make(), SingleThreadedExecutor()

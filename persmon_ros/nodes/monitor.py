@@ -13,6 +13,7 @@ from visualization_msgs.msg import MarkerArray
 
 from persmon_ros.bringup.node_list import prefixes
 from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.files.inputs import protect
 from persmon_ros.files.output import check_writable, write_atomically
 from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.monitor.heartbeat import Heartbeat
@@ -42,6 +43,8 @@ class MonitorNode(PatrolNode):
     def __init__(self) -> None:
         super().__init__("monitor")
         mission = self.load_mission()
+        for warning in mission.warnings:
+            self.get_logger().warning(warning)
         self._monitor = Monitor(
             mission,
             duration=self.limit("duration", "Seconds after which the mission ends early."),
@@ -53,6 +56,8 @@ class MonitorNode(PatrolNode):
         self._state_file = self.path("state_file", "Where to save the state, and resume from.")
         restore = self.text("restore", "all", "What to take from state_file.", RESTORE)
         if self._state_file:
+            if plan := self.path("plan", "The planners' plan file, which is never written over."):
+                protect(plan)
             check_writable(self._state_file)
             restore_state(self._monitor, self._state_file, restore)
         if any(feed.tracker.anchor for feed in self._monitor.feeds):

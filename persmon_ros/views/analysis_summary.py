@@ -1,18 +1,11 @@
 """The analysis of a bag for a person at a terminal."""
 
-import sys
-from collections.abc import Sequence
-
 from persmon_ros.analysis.results import Results
 from persmon_ros.files.text import shorten
+from persmon_ros.views.terminal import printable
 from persmon_ros.wording import counted, figure, lasting
 
 _WORST = 8
-
-
-def print_warnings(warnings: Sequence[str]) -> None:
-    for sentence in warnings:
-        print(_printable(f"warning: {sentence}"), file=sys.stderr)
 
 
 def print_results(results: Results) -> None:
@@ -38,16 +31,9 @@ def print_results(results: Results) -> None:
     lines += ["", *_aligned(rows)]
     if len(results.points) > _WORST:
         lines.append(f"These are the most neglected of {len(results.points):,}; --csv lists all.")
-    print("\n".join(map(_printable, lines)))
+    print("\n".join(map(printable, lines)))
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
     first, *widths = (max(map(len, column)) for column in zip(*rows))
     return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
-
-
-def _printable(text: str) -> str:
-    """Names come from other people's files, and must not steer the terminal."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "replace").decode(encoding)

@@ -105,3 +105,31 @@ def test_bad_input_is_explained(capsys, options, problem):
     write_bag(Path("parked"), drive([0, 1, 2], lambda time: 3))
     assert main(["init", *options]) == 2
     assert problem in capsys.readouterr().err and not Path("mission.yaml").exists()
+
+
+def test_the_first_mission_plans_without_a_warning(persmon):
+    persmon("init", "--length", "30")
+    status, found, errors = persmon("plan", "mission.yaml", "--json")
+    assert (status, found["warnings"], errors) == (0, [], "")
+
+
+def test_waypoints_keep_their_names_and_it_says_what_it_read(persmon):
+    names = ["null", "Tür: #2", "waypoint2", "last\nline"]
+    places = [{"name": name, "x": 100 * x, "y": 100 * y} for name, (x, y) in zip(names, SQUARE)]
+    Path("site.json").write_text(json.dumps({"unit": "cm", "day": places, "night": places[:2]}))
+    status, _, errors = persmon("init", "--waypoints", "site.json")
+    assert status == 2 and "--select" in errors and "2. night: 2 places" in errors
+    said = persmon("init", "--waypoints", "site.json", "--select", "day")[1]
+    assert "site.json (day): 4 places with names, as x and y in cm, in the frame 'map'" in said
+    points = load_mission("mission.yaml").points
+    named = {name: at for name, at in zip(points.names, points.positions) if not name.isdigit()}
+    assert named == pytest.approx({"null": 0, "Tür: #2": 6, "last line": 16})
+
+
+def test_a_drive_into_a_room_gives_a_route_that_it_never_turns_on(persmon):
+    line = Route(np.array([[0, 0], [3, 0], [3, -4], [3, 0], *SQUARE[1:]], float), closed=True)
+    times = np.arange(0, 3 * line.length / 0.4, 0.2)
+    write_bag(Path("bag"), list(map(pose, times, *line.places(0.4 * times).T)))
+    persmon("init", "--from-bag", "bag")
+    found = persmon("analyze", "bag", "--mission", "mission.yaml", "--no-compare", "--json")[1]
+    assert not found["robots"][0]["turns"]

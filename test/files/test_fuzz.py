@@ -1,12 +1,16 @@
 """Every input gives a result or our own error. PERSMON_FUZZ sets how many are tried."""
 
+import json
 import os
 import random
 import re
 import shutil
 
+import numpy as np
 import pytest
-from missions import ROOT
+import yaml
+from missions import ROOT, write_mission
+from waypoint_files import NAMED_TREES, PLAIN_TREES, ROUTE, TEXTS
 
 from persmon_ros import InputError, load_mission, load_plan
 from persmon_ros.monitor.monitor import Monitor
@@ -53,5 +57,31 @@ def test_readers_survive_damage(tmp_path, name):
             outcomes.add("read")
         except InputError as error:
             assert str(folder) in str(error)
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("key", ["route", "points"])
+def test_the_waypoint_reader_survives_damage(tmp_path, key):
+    files = [(name, text) for name, text in TEXTS.items()]
+    for document in (NAMED_TREES | PLAIN_TREES).values():
+        files += [("a.yaml", yaml.safe_dump(document)), ("a.json", json.dumps(document))]
+    files += [("a.csv", "name,lat,lon\n,deg,deg\na,48°06'N,11.5 E\nb,48.1001,11.5\n")] * 5
+    files += [("a.csv", "x,y,growth\ncm,ft,1/10 min\n0,0,1\n50,2,3\n")] * 5
+    route = {"waypoints": ROUTE, "datum": [48.1, 11.5]}
+    rates, rng, outcomes = {"growth": 0.1, "reduction": 1}, random.Random(key), set()
+    for _ in range(3 * ROUNDS):
+        name, text = rng.choice(files)
+        (tmp_path / name).write_bytes(mutated(rng, text.encode()))
+        sections = {"route": route, "points": rates | {"file": name}}
+        if key == "route":
+            sections = {"route": {"file": name}, "points": rates | {"count": 3}}
+        try:
+            mission = load_mission(write_mission(tmp_path, **sections))
+            assert np.isfinite([mission.route.length, *mission.points.positions]).all()
+            outcomes.add("read")
+        except InputError as error:
+            assert str(tmp_path) in str(error)
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}

@@ -7,6 +7,7 @@ import pytest
 from missions import MISSIONS
 
 from persmon_ros import InputError
+from persmon_ros.files.inputs import guarding_inputs, protect
 from persmon_ros.files.output import check_writable, write_atomically
 
 
@@ -54,5 +55,7 @@ def test_a_link_and_the_file_mode_survive(tmp_path):
     ("name", "expected"), [(".", "is a folder"), ("no/plan", "cannot write"), ("in", "the inputs")]
 )
 def test_bad_output_paths_are_found_beforehand(tmp_path, name, expected):
-    with pytest.raises(InputError, match=expected):
-        check_writable(tmp_path / name, tmp_path / "in")
+    (tmp_path / "in").touch()
+    with guarding_inputs(), pytest.raises(InputError, match=expected):
+        protect(tmp_path / "in")
+        check_writable(tmp_path / name)

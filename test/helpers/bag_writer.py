@@ -71,6 +71,12 @@ def pose(time, x, y=0, yaw=0, *, topic="/odom", frame="odom", kind="Odometry", s
     return Sent(topic, f"{package}/msg/{kind}", time, fields | {"child_frame_id": "base_link"})
 
 
+def fix(time, latitude, longitude, status=0):
+    fields = {"header": header(EPOCH + time, "gps"), "status": {"status": status, "service": 1}}
+    fields |= {"latitude": latitude, "longitude": longitude}
+    return Sent("/fix", "sensor_msgs/msg/NavSatFix", time, fields)
+
+
 def drive(times=TIMES, path=position, **options):
     return [pose(time, path(time), **options) for time in times]
 

@@ -96,3 +96,31 @@ def test_a_dumped_mission_reads_back_the_same(name):
     assert (again.route.zones, again.fingerprint) == (mission.route.zones, mission.fingerprint)
     for column, values in vars(mission.points).items():
         assert np.array_equal(getattr(again.points, column), values)
+
+
+def test_positions_may_be_places_in_the_plane():
+    points = {"positions": [[1, 0], [12.2, 3]], "growth": 1, "reduction": 2}
+    mission = make_mission(route={"waypoints": [[0, 0], [12, 0], [12, 8]]}, points=points)
+    assert mission.points.positions.tolist() == [1, 15] and not mission.warnings
+
+
+def test_names_may_be_given_by_position():
+    names = {"Gate": 19.5, "desk": 6, "lamp": 4}
+    points = {"count": 4, "names": names, "growth": 1, "reduction": 2}
+    mission = make_mission(route={"length": 20, "closed": True}, points=points)
+    assert mission.points.names == ("Gate", "desk and lamp", "2", "3")
+
+
+@pytest.mark.parametrize(
+    ("aside", "tolerance", "expected"),
+    [(4, 5, "point b is 4 m from the route, and out of range"), (1.5, 1, "sensed less well")],
+)
+def test_a_point_beside_the_route_gets_a_warning(aside, tolerance, expected):
+    points = {"positions": [[1, 0], [6, aside]], "names": ["a", "b"], "growth": 1, "reduction": 2}
+    sections = {"points": points, "robots": [{"sensing_range": 2}]}
+    (warning,) = make_mission(route={"length": 9, "tolerance": tolerance}, **sections).warnings
+    assert expected in warning and "Lead the route nearer" in warning
+    points["positions"][1][1] = 6
+    with pytest.raises(InputError, match="out of range") as error:
+        make_mission(route={"length": 9, "tolerance": tolerance}, **sections)
+    assert "tolerance" not in str(error.value)

@@ -128,3 +128,12 @@ def test_a_monitor_without_a_state_file_gets_the_route_back_from_the_planner():
     assert rig.monitor.feeds[0].tracker.position == pytest.approx(rig.body.position, abs=0.1)
     assert rig.positions(1020).min() == pytest.approx(0, abs=0.1)
     assert rig.positions().max() == pytest.approx(20, abs=0.1)
+
+
+def test_a_repeated_fix_does_not_pull_the_robot_back():
+    mission = make_mission(route={"waypoints": [[0, 0], [20, 0]], "frame": "map"})
+    tracker = Monitor(mission).feeds[0].tracker
+    for tick in range(100):
+        tracker.add(Sample(1 + tick / 10, Pose(tick / 10)), tick / 10)
+        tracker.localise(Sample(1 + tick / 10, Pose(tick // 10), "map"))
+        assert tick < 15 or tracker.position == pytest.approx(tick / 10)

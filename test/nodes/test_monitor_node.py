@@ -1,11 +1,14 @@
 import json
+import shutil
 import signal
 
 import numpy as np
 import pytest
-from missions import PAPER, write_mission
+from missions import PAPER, ROOT, write_mission
 from ros import LATCHED
 from ros_robot import Unicycle, odometry
+
+from persmon_ros.bringup.node_list import NodeSpec
 
 # isort: split
 from builtin_interfaces.msg import Time
@@ -73,3 +76,13 @@ def test_after_sigkill_it_resumes_from_its_state_file(graph, tmp_path):
     assert state.robots[0].position == pytest.approx(10) and state.time > saved["time"]
     assert state.levels[0] == pytest.approx(0.01 * (state.time - saved["time"]))
     assert state.levels[20] == pytest.approx(2 + 0.01 * state.time)
+
+
+@pytest.mark.parametrize("name", ["mission.yaml", "points.csv", "plan.json", "params.yaml"])
+def test_the_state_file_is_never_one_of_the_inputs(graph, tmp_path, name):
+    folder = shutil.copytree(ROOT / "test/samples/v1", tmp_path / "site")
+    (folder / "params.yaml").write_text("/**: {ros__parameters: {restore: nothing}}")
+    given = {"mission": folder / "mission.yaml", "plan": folder / "plan.json"}
+    command = NodeSpec("monitor", "", given | {"state_file": folder / name}).command
+    process = graph.run([*command, "--params-file", folder / "params.yaml"])
+    assert process.wait(60) == 2 and "one of the inputs" in process.log.read_text()

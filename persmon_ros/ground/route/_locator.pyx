@@ -8,6 +8,9 @@ cdef double LEAP_PRICE = 0.5  # metres off the route that each unexplained metre
 cdef double SLACK = 0.2  # metres by which a robot may miss a place and still have been there
 cdef double TIE = 1e-7  # the weight of what only breaks ties
 cdef double ROAM = 1.0  # metres that the robot may move before the nearby segments are listed anew
+cdef double TETHER = 0.08  # the robot's heading is from a point that it drags at this distance
+cdef double SHORT = 1.0  # metres short of a dead end, at most, at which a robot may turn for it
+cdef double LANE = 0.45  # metres by which the way back may be drawn beside the way there
 
 
 cdef class Projector:
@@ -18,6 +21,9 @@ cdef class Projector:
     cdef int nearby_count
     cdef double listed_x, listed_y, last_x, last_y
     cdef double direction, farthest  # of the present run along the route
+    cdef double landing  # where it last skipped to, across a dead end's tip
+    cdef double dragged_x, dragged_y, heading_x, heading_y
+    cdef bint led
     cdef double along  # set by `offset_from`
     cdef readonly double position
 
@@ -26,7 +32,12 @@ cdef class Projector:
         self.tolerance, self.loop, self.position = tolerance, loop, position
         self.nearby = np.empty(len(tangents), np.intc)
         self.listed_x = self.listed_y = self.last_x = self.last_y = NAN
-        self.direction = 1
+        self.direction, self.landing = 1, NAN
+
+    def lead(self, way):
+        self.led = way != 0
+        if way and way != self.direction:
+            self.direction, self.farthest, self.landing = way, self.position, NAN
 
     def follow(
         self, const double[::1] x, const double[::1] y, double[::1] positions, double[::1] offsets
@@ -65,7 +76,7 @@ cdef class Projector:
         cdef double offset, score, ahead, reach, most = self.tolerance
         cdef double moved = norm(x - self.last_x, y - self.last_y)
         cdef bint first = isnan(moved)
-        cdef int k
+        cdef int k, segment = 0
         if not norm(x - self.listed_x, y - self.listed_y) <= ROAM:
             self.list_nearby(x, y)
         for k in range(self.nearby_count):
@@ -80,20 +91,75 @@ cdef class Projector:
             if isnan(self.position):
                 score += TIE * self.along / self.stations[self.stations.shape[0] - 1]
             else:
-                if self.loop:
-                    self.along += self.loop * floor((self.position - self.along) / self.loop + 0.5)
-                ahead = (self.along - self.position) * self.direction
+                ahead = self.ahead()
                 score += min(LEAP_PRICE * max(0.0, fabs(ahead) - reach), most)
                 # Where the route doubles back, a robot that turns at the tip has gone onward.
                 score += TIE * (fabs(ahead) + SLACK * (ahead < -1e-9))
             if score < best:
-                best, chosen, chosen_offset = score, self.along, offset
-        if first or (chosen - self.farthest) * self.direction > 0:
-            self.farthest = chosen
-        elif fabs(chosen - self.farthest) > SLACK:
-            self.direction, self.farthest = -self.direction, chosen
+                best, chosen, chosen_offset, segment = score, self.along, offset, self.nearby[k]
+        if self.drag(x, y, first) and self.onward(segment) < -0.3:
+            offset = self.way_back(segment, x, y, chosen_offset, 2 * moved)
+            if offset < INFINITY:
+                if (self.along - self.position) * self.direction > reach:
+                    self.landing = self.along
+                chosen, chosen_offset = self.along, offset
+        self.note_run(chosen, first)
         self.position, self.last_x, self.last_y = chosen, x, y
         return chosen_offset
+
+    cdef double ahead(self) nogil:
+        """Put `along` in the robot's lap, and return how far onward it is."""
+        if self.loop:
+            self.along += self.loop * floor((self.position - self.along) / self.loop + 0.5)
+        return (self.along - self.position) * self.direction
+
+    cdef bint drag(self, double x, double y, bint first) nogil:
+        """Whether the tether is taut, without which the heading is an old one."""
+        cdef double distance = norm(x - self.dragged_x, y - self.dragged_y)
+        if first:
+            self.dragged_x, self.dragged_y = x, y
+        elif distance > TETHER:
+            self.heading_x = (x - self.dragged_x) / distance
+            self.heading_y = (y - self.dragged_y) / distance
+            self.dragged_x = x - TETHER * self.heading_x
+            self.dragged_y = y - TETHER * self.heading_y
+        return not first and distance > TETHER
+
+    cdef double onward(self, int segment) nogil:
+        """1 if on this segment the robot would be heading as its run goes, and -1 if against."""
+        return self.direction * (
+            self.heading_x * self.tangents[segment, 0] + self.heading_y * self.tangents[segment, 1]
+        )
+
+    cdef double way_back(self, int segment, double x, double y, double least, double moved) nogil:
+        """The offset from a stretch that runs back along `segment`, and that is not far ahead.
+
+        It sets `along`. The offset is infinite if there is no such stretch.
+        """
+        cdef double short = SLACK if self.led else min(SHORT, self.tolerance) + SLACK
+        cdef double best = INFINITY, chosen = 0, offset
+        cdef int k, other
+        for k in range(self.nearby_count):
+            other = self.nearby[k]
+            if self.onward(other) > 0.3 and -0.9 > (
+                self.tangents[other, 0] * self.tangents[segment, 0]
+                + self.tangents[other, 1] * self.tangents[segment, 1]
+            ):
+                offset = self.offset_from(other, x, y)
+                if offset < min(best, least + LANE, self.tolerance):
+                    if -SLACK <= self.ahead() <= 2 * short + moved:
+                        best, chosen = offset, self.along
+        self.along = chosen
+        return best
+
+    cdef void note_run(self, double position, bint first) nogil:
+        # A skip may have been noise, so it counts only once the robot has gone on from there.
+        cdef double gained = (position - self.farthest) * self.direction
+        if first or gained > 0:
+            if not (position - self.landing) * self.direction < SLACK:
+                self.farthest, self.landing = position, NAN
+        elif gained < -2 * SLACK and not self.led:
+            self.direction, self.farthest, self.landing = -self.direction, position, NAN
 
 
 cdef inline double norm(double x, double y) nogil:

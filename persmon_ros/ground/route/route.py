@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.interface import SLACK, Zone
 from persmon_ros.ground.route._sensing import RouteSensing
@@ -30,6 +31,7 @@ class Route:
     frame: str = "odom"
     tolerance: float = 1.0
     zones: tuple[Zone, ...] = ()
+    datum: Datum | None = None
 
     @cached_property
     def stations(self) -> Floats:

@@ -1,0 +1,75 @@
+"""Latitude and longitude, and the metres that they come to around a datum."""
+
+import math
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.errors import PersmonError
+from persmon_ros.files.text import narrow
+from persmon_ros.files.units import Quantity
+from persmon_ros.files.value import Value
+from persmon_ros.geometry import Floats
+
+FARTHEST = 200e3  # metres from the datum, past which a plane is no fair map
+_PART = r"(\d{1,3}(?:[.,]\d{1,20})?)"
+_MINUTES = rf"{_PART} ?['\u2032] ?(?:{_PART} ?(?:[\"\u2033]|''))?"
+_SEXAGESIMAL = re.compile(rf"([NSEW-])? ?{_PART} ?(?:[°º] ?(?:{_MINUTES})?)? ?([NSEW])?")
+
+
+class Datum(NamedTuple):
+    """Where a frame's origin is on WGS 84, and the angle from east to its x axis."""
+
+    latitude: float
+    longitude: float
+    yaw: float = 0.0
+
+    def to_metres(self, degrees: Floats) -> Floats:
+        """Rows of latitude and longitude as x and y. Distances from the datum are exact."""
+        try:
+            from pyproj import Geod
+        except ImportError:
+            raise PersmonError("latitude and longitude need pyproj. Install it.") from None
+        lon, lat = np.full((2, len(degrees)), [[self.longitude], [self.latitude]])
+        azimuth, _, distance = Geod(ellps="WGS84").inv(lon, lat, degrees[:, 1], degrees[:, 0])
+        bearing = math.pi / 2 - np.radians(azimuth) - self.yaw
+        return np.column_stack([distance * np.cos(bearing), distance * np.sin(bearing)])
+
+
+def read_datum(value: Value) -> Datum:
+    """From `[latitude, longitude]` with or without a yaw, or from keys with those names."""
+    if isinstance(value.data, dict):
+        found = value.fields(["latitude", "lat", "longitude", "lon", "yaw"])
+        keys = value.one_of(found, ["latitude", "lat"]), value.one_of(found, ["longitude", "lon"])
+        parts = [found[key] for key in (*keys, "yaw") if key in found]
+    elif not 2 <= len(parts := value.items()) <= 3:
+        value.fail("must be [latitude, longitude], or [latitude, longitude, yaw]")
+    return Datum(*read_degrees(*parts[:2]), *(yaw.number() for yaw in parts[2:]))
+
+
+def read_degrees(latitude: Value, longitude: Value) -> tuple[float, float]:
+    return _angle(latitude, "latitude", "NS", 90), _angle(longitude, "longitude", "EW", 180)
+
+
+def look_like_degrees(places: Floats) -> bool:
+    """Whether these would be a route of a few centimetres, far from its frame's origin."""
+    sizes = np.sort(abs(places).max(axis=0))
+    return bool(0 < np.ptp(places, axis=0).max() < 0.25 and sizes[0] <= 90 and 1 < sizes[1] <= 180)
+
+
+def _angle(value: Value, name: str, sides: str, most: float) -> float:
+    """Also as `48.1 N` and `48°06'00"N`."""
+    text = narrow(value.text()).upper()
+    if re.search("[NSEW°º]", text) and (found := _SEXAGESIMAL.fullmatch(text)):
+        before, *parts, after = found.groups()
+        if (before and after) or (side := before or after or sides[0]) not in f"{sides}-":
+            value.fail(f"{text} is no {name}. Check the order of latitude and longitude")
+        sizes = [replace(value, data=part or "0", unit="").number() for part in parts]
+        degrees = (sizes[0] + sizes[1] / 60 + sizes[2] / 3600) * (1 if side == sides[0] else -1)
+    else:
+        degrees = value.number(Quantity.DEGREES)
+    if abs(degrees) > most:
+        value.fail(f"a {name} is from -{most} to {most} degrees, but this is {degrees:g}")
+    return degrees

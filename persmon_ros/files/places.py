@@ -1,0 +1,159 @@
+"""A list of places as a file gives it, whatever the file's shape."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.geography import FARTHEST, Datum, look_like_degrees, read_degrees
+from persmon_ros.files.table import Table
+from persmon_ros.files.text import is_number
+from persmon_ros.files.units import Quantity
+from persmon_ros.files.value import Value
+from persmon_ros.geometry import Floats
+from persmon_ros.wording import counted
+
+
+@dataclass(frozen=True)
+class Places:
+    """`table` has `x` and `y`, or `lat` and `lon`, and may have `name`, `frame` and more."""
+
+    label: str  # where in the file they are, and how they are read
+    table: Table
+    left_out: Sequence[Value] = ()  # entries among them that are no places
+
+    def __len__(self) -> int:
+        return len(self.first_column)
+
+    @property
+    def geographic(self) -> bool:
+        return "x" not in self.table
+
+    @property
+    def first_column(self) -> list[Value]:
+        return self.table["lat" if self.geographic else "x"]
+
+    @property
+    def names(self) -> list[str]:
+        """Empty for a place that has none."""
+        cells = self.table.get("name")
+        return [str(cell.data or "").strip() for cell in cells] if cells else [""] * len(self)
+
+    @property
+    def frame(self) -> str | None:
+        stated = [cell for cell in self.table.get("frame", ()) if isinstance(cell.data, str)]
+        frames = {str(cell.data).strip("/ "): cell for cell in stated}
+        frames = {name: cell for name, cell in frames.items() if name and not is_number(name)}
+        if len(frames) > 1 and not self.geographic:
+            list(frames.values())[1].fail(f"the places are in several frames: {', '.join(frames)}")
+        return None if self.geographic else next(iter(frames), None)
+
+    @property
+    def description(self) -> str:
+        """Such as '3 places with names, as x and y in cm'."""
+        unit = self.first_column[0].unit
+        kind = "latitude and longitude" if self.geographic else f"x and y in {unit or 'metres'}"
+        return f"{counted(len(self), 'place')}{' with names' * any(self.names)}, as {kind}"
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """Each place's index, by its name and by its key in the file."""
+        columns = self.table.get("name", []), self.table.get("key", [])
+        return {str(cell.data): index for cells in columns for index, cell in enumerate(cells)}
+
+    def in_order(self, label: str, names: list[str]) -> "Places":
+        rank = self.ranks
+        table = {key: [cells[rank[name]] for name in names] for key, cells in self.table.items()}
+        return Places(label, table)
+
+    def first_as_datum(self) -> Datum:
+        return Datum(*read_degrees(self.table["lat"][0], self.table["lon"][0]))
+
+    def metres(self, datum: Datum | None) -> Floats:
+        """Rows of x and y."""
+        if not self.geographic:
+            rows = zip(self.table["x"], self.table["y"])
+            return np.array([[cell.number(Quantity.LENGTH) for cell in row] for row in rows])
+        if datum is None:
+            self.first_column[0].fail(
+                "latitude and longitude need a datum: the place where the route's frame has its "
+                "origin. Add route.datum: [latitude, longitude]"
+            )
+        places = datum.to_metres(
+            np.array(list(map(read_degrees, self.table["lat"], self.table["lon"])))
+        )
+        distances = np.hypot(*places.T)
+        for index in np.flatnonzero(distances > FARTHEST)[:1]:
+            self.first_column[index].fail(
+                f"this place is {distances[index] / 1e3:,.0f} km from the datum, and the limit is "
+                f"{FARTHEST / 1e3:g}. Check both, and the order of latitude and longitude"
+            )
+        return places
+
+    def readings(self) -> "list[Places]":
+        """These places, and if their x and y look like degrees, each way of reading them so."""
+        if self.geographic or self.first_column[0].unit:
+            return [self]
+        try:
+            if not look_like_degrees(self.metres(None)):
+                return [self]
+        except InputError:  # it matters only if these are the places that are chosen
+            return [self]
+        found = [self.as_degrees("x", "y"), self.as_degrees("y", "x")]
+        found = [one for one in found if all(abs(lat.number()) <= 90 for lat in one.first_column)]
+        return [*found, replace(self, label=f"{self.label}:metres".lstrip(":"))]
+
+    def as_degrees(self, latitude: str, longitude: str) -> "Places":
+        table = {key: column for key, column in self.table.items() if key not in ("x", "y")}
+        table |= {"lat": self.table[latitude], "lon": self.table[longitude]}
+        order = "lat,lon" if latitude == "x" else "lon,lat"
+        return Places(f"{self.label}:{order}".lstrip(":"), table, self.left_out)
+
+
+def from_rows(label: str, rows: Sequence[Sequence[Value]], beside: Table) -> list[Places]:
+    """Rows of bare numbers begin with x and y, unless the first number counts or times them."""
+    whole = [str(row[0].data) for row in rows if re.fullmatch(r"\d{1,9}", str(row[0].data))]
+    counts = [int(text) - index for index, text in enumerate(whole)] in (
+        [0] * len(rows),
+        [1] * len(rows),
+    )
+    skips = [0]
+    if min(map(len, rows)) > 2:
+        if len(rows[0]) == 8 or all(row[0].number() > 1e8 for row in rows):  # a stamp, then a pose
+            skips = [1]
+        elif counts and len(rows) > 1:
+            skips = [1] if all(re.search("[.,]", str(row[1].data)) for row in rows) else [0, 1]
+    return [
+        Places(
+            f"{label}:{'id,' * skip}x,y".lstrip(":") if skips != [0] else label,
+            beside | {axis: [row[skip + at] for row in rows] for at, axis in enumerate("xy")},
+        )
+        for skip in skips
+    ]
+
+
+def written_places(listed: Value) -> Places:
+    """The places that a mission lists itself: each `[x, y]`, or with keys."""
+    rows = []
+    for item in listed.items():
+        if isinstance(item.data, dict):
+            found = item.fields(["name", "x", "y", "lat", "lon", "latitude", "longitude"])
+            row = {key[:3] if key[0] == "l" else key: cell for key, cell in found.items()}
+            row |= {key: row[key].measured_in(item.unit) for key in row.keys() & {"x", "y"}}
+        elif len(item.items()) == 2:
+            row = dict(zip("xy", item.items()))
+        else:
+            item.fail(f"a place is [x, y], but this one has {len(item.items())} numbers")
+        row.setdefault("name", replace(item, data=None))
+        rows.append(row)
+        if (
+            row.keys() - {"name"} not in ({"x", "y"}, {"lat", "lon"})
+            or row.keys() != rows[0].keys()
+        ):
+            item.fail("each place needs x and y, or else each needs lat and lon")
+    if not rows:
+        listed.fail("is empty. Give it places such as [0, 0]")
+    return Places("", {key: [row[key] for row in rows] for key in rows[0]})

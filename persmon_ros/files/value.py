@@ -1,0 +1,137 @@
+"""A value from a file, which remembers where it was written, and in which unit.
+
+It stays text until asked for, so `1e-2`, `1` and `no` mean what their key needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NoReturn
+
+from persmon_ros.errors import InputError
+from persmon_ros.files.notes import note
+from persmon_ros.files.text import MAX_MAGNITUDE, TRUTH, parse_number, read_text, shorten, suggest
+from persmon_ros.files.units import Quantity, is_unit, scale, split_unit
+
+
+@dataclass(slots=True)
+class Value:
+    """Text, a list, a mapping or nothing, with the place to name in an error."""
+
+    data: str | list[Value] | dict[str, Value] | None
+    source: str
+    line: int
+    key: str
+    mark: str | None = None  # the file's decimal mark, where that is known
+    unit: str = ""
+    blank: bool = False  # nothing at all was written, not even `null`
+
+    def fail(self, problem: str) -> NoReturn:
+        raise InputError(self._sentence(problem))
+
+    def warn(self, problem: str) -> None:
+        note(self._sentence(problem))
+
+    def text(self) -> str:
+        if not isinstance(self.data, str) or not self.data.strip():
+            self.fail("needs a single value" if self.data else "is empty. Give it a value")
+        return self.data.strip()
+
+    def number(self, quantity: Quantity = Quantity.PLAIN, *, least: float | None = None) -> float:
+        """In the package's own unit for `quantity`."""
+        text = self.text()
+        try:
+            number = parse_number(text, self.mark)
+        except ValueError as error:
+            self.fail(str(error))
+        if self.unit:
+            number = float(f"{number * self._scale(quantity):.15g}")  # 70 cm is just 0.7 m
+            if abs(number) > MAX_MAGNITUDE:
+                self.fail(f"{text} {self.unit} is too large")
+        if least is not None and number < least:
+            self.fail(f"must be at least {least:g}, but is {number:g}")
+        return number
+
+    def positive(self, quantity: Quantity = Quantity.PLAIN) -> float:
+        """A length, speed or time that will be divided by."""
+        if (number := self.number(quantity)) <= 0:
+            self.fail(f"must be greater than 0, but is {number:g}")
+        return self.number(quantity, least=1e-6)
+
+    def whole(self, least: int, most: int) -> int:
+        number = self.number()
+        if not number.is_integer() or not least <= number <= most:
+            self.fail(f"must be a whole number from {least} to {most:,}, but is {self.text()}")
+        return int(number)
+
+    def flag(self) -> bool:
+        if (truth := TRUTH.get(self.text().lower())) is None:
+            self.fail(f"must be true or false, but is {shorten(self.text())!r}")
+        return truth
+
+    def read_file(self, folder: Path) -> tuple[str, str]:
+        """The text and the path of the file that this value names, perhaps in Windows' way."""
+        path = folder / self.text().replace("\\", "/")
+        try:
+            return read_text(path), str(path)
+        except InputError as error:
+            self.fail(str(error))
+
+    def items(self) -> list[Value]:
+        if not isinstance(self.data, list):
+            self.fail("must be a list: put it in [brackets], or begin each item with '- '")
+        return [item.measured_in(self.unit) for item in self.data] if self.unit else self.data
+
+    def measured_in(self, unit: str) -> Value:
+        return replace(self, unit=unit) if unit and not self.unit else self
+
+    def fields(
+        self,
+        known: Collection[str],
+        required: Collection[str] = (),
+        defaults: Mapping[str, str] = {},
+    ) -> dict[str, Value]:
+        """The keys that have a value. One of `defaults` that is left blank gets a warning."""
+        if not isinstance(self.data, dict):
+            self.fail(f"must hold 'key: value' pairs, with keys from: {', '.join(known)}")
+        given: dict[str, Value] = {}
+        for label, value in self.data.items():
+            key, unit = split_unit(label)
+            if key.isdigit():
+                value.fail("unknown key. Inside {braces}, write decimals with a point")
+            if key not in known:
+                value.fail(f"unknown key. {suggest(key, known)}")
+            if key in given:
+                value.fail(f"is given twice, first on line {given[key].line}. Remove one")
+            if value.blank and key in defaults:
+                value.warn(f"is empty, so the default holds: {defaults[key]}")
+            given[key] = value.measured_in(unit)
+        found = {key: value for key, value in given.items() if value.data is not None}
+        for key in required:
+            if key not in found:
+                self.fail(f"the key {key!r} is missing or empty. Add it")
+        return found
+
+    def one_of(self, found: dict[str, Value], choices: Collection[str]) -> str:
+        given = [key for key in choices if key in found]
+        if len(given) != 1:
+            has = " and ".join(given) or "none"
+            self.fail(f"needs exactly one of {', '.join(choices)}, but has {has}")
+        return given[0]
+
+    def _scale(self, quantity: Quantity) -> float:
+        if (size := scale(self.unit, quantity)) is not None:
+            return size
+        unit = shorten(self.unit)
+        if is_unit(self.unit) and quantity != Quantity.PLAIN:
+            self.fail(f"is in {unit!r}, which cannot be converted to {quantity.value}")
+        note(f"{self.source}: {self.key}: the unit {unit!r} is unknown here, so it was read as "
+             f"{quantity.value}. If that is wrong, convert the numbers.")  # fmt: skip
+        return 1.0
+
+    def _sentence(self, problem: str) -> str:
+        key = f" {self.key}:" if self.key else ""
+        end = "" if problem.endswith((".", "?")) else "."
+        return f"{self.source}:{self.line}:{key} {problem}{end}"

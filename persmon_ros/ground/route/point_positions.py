@@ -1,0 +1,69 @@
+"""Where on a route the `points` section puts its points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.files.places import Places
+from persmon_ros.files.text import MAX_ROWS
+from persmon_ros.files.value import Value
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.route.section import read_position
+from persmon_ros.wording import metres, name_points
+
+
+class PointPositions:
+    """`reach` is the longest range of the robots' sensors."""
+
+    def __init__(self, route: Route, reach: float) -> None:
+        self._route, self._reach = route, reach
+        self.datum = route.datum
+
+    def spread(self, layout: str, value: Value) -> Floats:
+        """For `count` and `cells`."""
+        count, route = value.whole(1, MAX_ROWS), self._route
+        if layout == "count":
+            return np.linspace(0, route.length, count, endpoint=not route.closed, dtype=float)
+        return (np.arange(count, dtype=float) + 0.5) * route.length / count
+
+    def listed(self, cells: Sequence[Value]) -> Floats:
+        return np.array([read_position(cell, self._route) for cell in cells])
+
+    def nearest(self, cell: Value, positions: Floats) -> int:
+        """The index of the position that is nearest to the one in `cell`."""
+        position = read_position(cell, self._route)
+        return int(self._route.distances_to(positions, (position, position)).argmin())
+
+    def projected(self, places: Places, names: Sequence[str]) -> Floats:
+        """The model senses along the route, so a point counts as at the nearest place on it."""
+        route, cells = self._route, places.first_column
+        if places.frame not in (None, route.frame) and not route.relative:
+            cells[0].warn(
+                f"is in {places.frame!r}, but is taken to be in the route's {route.frame!r}"
+            )
+        positions, offsets = route.nearest(places.metres(route.datum))
+        unseen, aside = offsets >= self._reach, offsets > route.tolerance
+
+        def about(chosen: NDArray[np.bool_]) -> tuple[Value, str]:
+            indices = np.flatnonzero(chosen).tolist()
+            how_far = (
+                f"{'is' if len(indices) == 1 else 'are up to'} {metres(offsets[indices].max())}"
+            )
+            return cells[
+                indices[0]
+            ], f"{name_points([names[n] for n in indices], 5)} {how_far} from the route"
+
+        beyond = f"out of range of every sensor, the longest of which reaches {metres(self._reach)}"
+        cure = "Lead the route nearer, or move or remove the point"
+        if (unseen & aside).any():
+            cell, text = about(unseen & aside)
+            cell.fail(
+                f"{text}, and {beyond}. {cure}. If all are far off, check their frame and unit"
+            )
+        for chosen, why in (unseen, beyond), (aside, "sensed less well than a point on it"):
+            if chosen.any():
+                cell, text = about(chosen)
+                cell.warn(f"{text}, and {why}. The results count it as on the route. {cure}")
+        return positions % route.length if route.closed else positions

@@ -1,0 +1,16 @@
+"""Text that is safe to print, and warnings."""
+
+import sys
+from collections.abc import Sequence
+
+
+def print_warnings(warnings: Sequence[str]) -> None:
+    for sentence in warnings:
+        print(printable(f"warning: {sentence}"), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Names come from other people's files, and must not steer the terminal."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)
