@@ -28,12 +28,14 @@ from persmon_ros.nodes.tf_input import TfInput
 from persmon_ros.nodes.topics import LATCHED, best_effort, take
 from persmon_ros.wording import name_points
 
+BATCH = 0.08  # wall seconds
 RECORDER_PATIENCE = 20.0  # wall seconds for which robots that are ready wait for the recorder
 
 
 class Inputs(NamedTuple):
-    """One robot's topics, other than its odometry."""
+    """One robot's topics."""
 
+    odometry: Any
     heartbeats: Any
     poses: PoseInput
     tf: TfInput
@@ -67,7 +69,7 @@ class MonitorNode(PatrolNode):
             )
         self._drawing = MissionMarkers(mission)
         self._steady = SteadyClock()
-        self._heard = self._published = -math.inf
+        self._heard = self._batched = self._published = -math.inf
         self._unready, self._unrecorded = time.monotonic(), False
         self._announced: dict[str, object] = {}
         self._complaints: dict[str, tuple[str, float]] = {}
@@ -83,18 +85,34 @@ class MonitorNode(PatrolNode):
         self.create_subscription(Float64MultiArray, "growth_rates", self._on_growth, 10)
         self._origins, self._inputs, shared_tf = [], [], TfInput(self, "/")
         for index, prefix in enumerate(prefixes(mission)):
-            odometry = partial(self._on_odometry, index)
-            self.create_subscription(
-                Odometry, prefix + self.odom_topic(), odometry, best_effort(500)
+            odometry = self.create_subscription(
+                Odometry,
+                prefix + self.odom_topic(),
+                partial(self._on_odometry, index),
+                best_effort(500),
             )
             self._origins.append(
                 self.create_publisher(PoseStamped, prefix + "route_origin", LATCHED)
             )
             beats = self.create_inbox(Float64MultiArray, prefix + "heartbeat", best_effort(1))
             poses = PoseInput(self, prefix + self.pose_topic())
-            self._inputs.append(Inputs(beats, poses, TfInput(self, prefix, shared_tf)))
+            self._inputs.append(Inputs(odometry, beats, poses, TfInput(self, prefix, shared_tf)))
         self.every(0.2, self._tick)
         self.every(max(1.0, len(mission.points) / 5000), self._save)
+
+    def work(self) -> float:
+        """On the wall clock, odometry is read in batches: a wake-up costs more than a sample."""
+        feeds = self._monitor.feeds
+        hurried = self.simulated or any(
+            f.filter.last and f.filter.last.base.lockstep for f in feeds
+        )
+        if self._heard > self._batched and not hurried:
+            time.sleep(BATCH)
+            for index, inputs in enumerate(self._inputs):
+                for message in take(inputs.odometry):
+                    self._on_odometry(index, message)
+            self._batched = self._heard
+        return 0.2
 
     def close(self) -> None:
         self._monitor.catch_up()

@@ -39,6 +39,9 @@ cdef class Projector:
         if way and way != self.direction:
             self.direction, self.farthest, self.landing = way, self.position, NAN
 
+    def locate(self, double x, double y):
+        return self.step(x, y)
+
     def follow(
         self, const double[::1] x, const double[::1] y, double[::1] positions, double[::1] offsets
     ):

@@ -51,8 +51,11 @@ class RouteLocator:
         self._projector.lead(way)
 
     def locate(self, x: float, y: float) -> tuple[float, float]:
-        positions, offsets = self._follow(np.array([x], float), np.array([y], float))
-        return float(positions[0]), float(offsets[0])
+        if not (self.route.drivable and math.isfinite(x * x + y * y)):
+            positions, offsets = self._follow(np.array([x], float), np.array([y], float))
+            return float(positions[0]), float(offsets[0])
+        offset, self._position = self._projector.locate(x, y), self._projector.position
+        return self._position, offset
 
     def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         positions, offsets = self._follow(x, y)
