@@ -19,7 +19,7 @@ _PANELS = [  # the plugin, where it starts, its size, and its options
     *((name, 0, 5, 5, "") for name in _HELPERS.split()),
     ("Shapes", 0, 300, 50, ""),
     ("TransformControl", 300, 250, 50, ""),
-    ("WorldControl", 550, 120, 72, "<play_pause>true</play_pause><use_event>true</use_event>"),
+    ("WorldControl", 550, 170, 72, "<play_pause>true</play_pause><use_event>true</use_event>"),
 ]
 
 
