@@ -35,6 +35,7 @@ points:
   reduction: {reduction:<14g} # uncertainty cleared per second with the robot on the spot
   initial: 0                # uncertainty at the start
   # ceiling: 50             # uncertainty that must never be passed
+  # every: 9000             # or the most seconds between sightings
 
 robots:
   - start: 0                # where planning assumes that the robot begins

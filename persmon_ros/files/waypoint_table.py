@@ -51,6 +51,8 @@ def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
     suffixed = [bool(split_unit(label)[1]) and label[-1] not in ")]" for label in sheet.header]
     plain = {key for key, suffix in zip(keys, suffixed) if not suffix}
     places = {label for found in coordinates(sheet.header).values() for label in found.values()}
+    # Columns such as `severity` and `position_x` are near these names, and no slip of the finger.
+    suspects = set(known) - {"every", *["position"] * bool(places)}
     columns: dict[str, int] = {}
     for index, (key, label) in enumerate(zip(keys, sheet.header)):
         if suffixed[index] and key in plain:
@@ -60,7 +62,7 @@ def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
         if key in known:
             columns[key] = index
             continue
-        meant = closest(key, [name for name in known if not (places and name == "position")], 0.7)
+        meant = closest(key, sorted(suspects), 0.7)
         if meant and meant not in keys and label not in places:
             raise sheet.fail(f"unknown column {key!r}. Did you mean {meant!r}?")
     return columns

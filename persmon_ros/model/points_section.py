@@ -19,7 +19,14 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Points
 
 _LAYOUTS = ("count", "cells", "positions", "file")
-_DEFAULTS = {"growth": None, "reduction": None, "initial": 0.0, "ceiling": math.inf}
+_DEFAULTS = {
+    "growth": None,
+    "reduction": None,
+    "initial": 0.0,
+    "ceiling": math.inf,
+    "every": math.inf,
+}
+_QUANTITIES = {"growth": Quantity.RATE, "reduction": Quantity.RATE, "every": Quantity.TIME}
 
 
 class Positions(Protocol):
@@ -37,7 +44,7 @@ class Positions(Protocol):
 
 
 def read_points(section: Value, folder: Path, ground: Positions) -> Points:
-    blanks = {"initial": "0", "ceiling": "none"}
+    blanks = {"initial": "0", "ceiling": "none", "every": "no limit"}
     found = section.fields([*_LAYOUTS, *_DEFAULTS, "names", "select"], (), blanks)
     layout = section.one_of(found, _LAYOUTS)
     given = _given(layout, found, folder, ground)
@@ -52,7 +59,9 @@ def read_points(section: Value, folder: Path, ground: Positions) -> Points:
         listed = _by_position(found.get("names"), positions, ground)
         names = _names(_cells(table.get("name"), listed, len(positions)))
     cells = {key: _cells(table.get(key), found.get(key), len(positions)) for key in _DEFAULTS}
-    growth, reduction, initial, ceiling = (_numbers(key, cells[key], section) for key in _DEFAULTS)
+    growth, reduction, initial, ceiling, every = (
+        _numbers(key, cells[key], section) for key in _DEFAULTS
+    )
     for index in np.flatnonzero(reduction <= growth)[:1]:
         (cells["reduction"][index] or section).fail(
             f"must be greater than growth, or the queue never drains. At point {names[index]}, "
@@ -63,6 +72,17 @@ def read_points(section: Value, folder: Path, ground: Positions) -> Points:
             f"point {names[index]} starts above its ceiling: initial is {initial[index]:g} and "
             f"ceiling is {ceiling[index]:g}. Lower the one or raise the other"
         )
+    for index in np.flatnonzero(np.isfinite(every) & (growth == 0))[:1]:
+        (cells["every"][index] or section).warn(
+            f"asks nothing of point {names[index]}, whose growth is 0. Give it some"
+        )
+    allowed = np.where(growth > 0, growth, math.inf) * every
+    for index in np.flatnonzero(initial > allowed)[:1]:
+        (cells["every"][index] or section).fail(
+            f"point {names[index]} is overdue at the start: initial is {initial[index]:g}, and "
+            f"growth times every is {allowed[index]:g}. Lower the one or raise the other"
+        )
+    ceiling = np.minimum(ceiling, allowed)
     return Points(names, positions, growth, reduction, initial, ceiling)
 
 
@@ -129,9 +149,10 @@ def _numbers(key: str, cells: list[Value | None], section: Value) -> Floats:
             return default
         if cell is None:
             section.fail(f"the key {key!r} is missing or empty. Add it")
-        if key == "ceiling":
-            return math.inf if cell.text().lower() in (".inf", "inf") else cell.positive()
-        return cell.number(Quantity.PLAIN if key == "initial" else Quantity.RATE, least=0)
+        quantity = _QUANTITIES.get(key, Quantity.PLAIN)
+        if default == math.inf:
+            return default if cell.text().lower() in (".inf", "inf") else cell.positive(quantity)
+        return cell.number(quantity, least=0)
 
     if all(cell is cells[0] for cell in cells):
         return np.full(len(cells), number(cells[0]))

@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
+import math
 import os
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Pace:
+    """The work that one core does in a second: a guess, until some has been timed."""
+
+    work: float = 2e5
+    seconds: float = 0.01
+
+    @property
+    def rate(self) -> float:
+        return self.work / self.seconds
+
+    def note(self, work: float, seconds: float) -> None:
+        """Recent work counts most, since the price of a unit differs from search to search."""
+        self.work, self.seconds = 0.7 * self.work + work, 0.7 * self.seconds + seconds
 
 
 @dataclass(frozen=True)
@@ -20,6 +38,16 @@ class Effort:
     workers: int = field(default_factory=cores)
     stopped: Callable[[], bool] = lambda: False
     report: Callable[[float, float | None], None] = lambda done, cost: None
+    deadline: float = math.inf  # by `time.perf_counter`. The work is cut down to end by then
+    pace: Pace = field(default_factory=Pace)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
+
+    def affordable(self, work: float, share: float = 1.0) -> float:
+        """`work`, or as much of it as fits into this share of the time that is left."""
+        return min(work, share * self.seconds_left * self.pace.rate * self.workers)
 
     def part(self, start: float, end: float, scale: float, whole: bool = True) -> Effort:
         """For a step from `start` to `end` of the progress. Only a `whole` plan has a cost."""
@@ -27,4 +55,6 @@ class Effort:
         def report(done: float, cost: float | None) -> None:
             self.report(start + done * (end - start), cost if whole else None)
 
-        return replace(self, scale=self.scale * scale, report=report)
+        # Time that earlier steps have left over, or overdrawn, is shared among the rest.
+        deadline = time.perf_counter() + self.seconds_left * (end - start) / (1 - start)
+        return replace(self, scale=self.scale * scale, report=report, deadline=deadline)

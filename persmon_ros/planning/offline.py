@@ -35,9 +35,9 @@ def plan(
     """Find the motion that minimises J, the time average of the summed uncertainty.
 
     `method` is "search", or "ipa" for the paper's Algorithm 1, which starts at `theta` if given.
-    `effort` multiplies the length of the search. Ctrl-C, or `time_limit` seconds, ends it early
-    with the best plan so far; otherwise one `seed` always gives one plan. `progress` is called
-    with the share done and, where it is known, the best cost.
+    `effort` multiplies the length of the search, which is cut down to fit `time_limit` seconds.
+    Ctrl-C ends it early with the best plan so far. Otherwise one `seed` always gives one plan.
+    `progress` is called with the share done and, where it is known, the best cost.
 
     Raises `InfeasibleError` if no plan keeps the ceilings or, without a horizon, bounded queues.
     """
@@ -55,7 +55,9 @@ def plan(
             result = replace(_finished(mission, course), history=tuple(history))
         else:
             check_capacity(mission)
-            work = Effort(effort, seed, stopped=stopped, report=progress or Effort.report)
+            work = Effort(
+                effort, seed, stopped=stopped, report=progress or Effort.report, deadline=deadline
+            )
             result = best_plan(mission, work)
     _check_met(result, method)
     return replace(result, solve_seconds=time.perf_counter() - began)

@@ -124,3 +124,15 @@ def test_a_point_beside_the_route_gets_a_warning(aside, tolerance, expected):
     with pytest.raises(InputError, match="out of range") as error:
         make_mission(route={"length": 9, "tolerance": tolerance}, **sections)
     assert "tolerance" not in str(error.value)
+
+
+def test_every_is_a_ceiling_of_growth_times_it(tmp_path):
+    (tmp_path / "points.csv").write_text(
+        "position,growth,every (min),ceiling,severity\n1,0.1,2,,a\n2,0.1,,,b\n3,0.2,,5,c\n4,0,,,d\n"
+    )
+    points = {"file": "points.csv", "reduction": 1, "every": 50}
+    mission = load_mission(write_mission(tmp_path, points=points))
+    assert mission.points.ceiling.tolist() == [12, 5, 5, np.inf]
+    assert "asks nothing of point 3" in mission.warnings[0]
+    with pytest.raises(InputError, match="every: point 0 is overdue at the start"):
+        make_mission(points=POINTS | {"every": 10})

@@ -1,11 +1,12 @@
 """The search over structure: a shrinking population of iterated local searches.
 
 Its budget is counted in the integrator's work, and every chain has its own seed, so that neither
-the machine's speed nor its number of cores can change the result.
+the machine's speed nor its number of cores can change the result. A deadline cuts that budget down.
 """
 
 import math
 import random
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -93,44 +94,63 @@ def search(
     work = effort.scale * min(
         max(WORK * min(1, max(crossings, 20) / 80) ** 2, 2e4 * size), 2.5 * WORK
     )
-    populations = _populations(work / size)
+    populations = _populations(effort.affordable(work) / size)
+    opening = effort.affordable(0.1 * work, 0.1) / populations[0]
     penalties = Penalties(PRICE * scale + 1e-12, service_margin=service_margin)
 
     def chain(*label: object) -> Chain:
-        return Chain(
-            Objective(mission, penalties), targets, repr((effort.seed, label)), effort.stopped
+        chains.append(
+            made := Chain(
+                Objective(mission, penalties), targets, repr((effort.seed, label)), stopped
+            )
         )
+        return made
+
+    def stopped() -> bool:
+        return effort.stopped() or not effort.seconds_left
+
+    def in_parallel(task: Callable[[int], Candidate | None], count: int) -> list[Candidate]:
+        began = time.perf_counter()
+        found = [candidate for candidate in pool.map(task, range(count)) if candidate]
+        seconds = (time.perf_counter() - began) * effort.workers
+        effort.pace.note(sum(each.spent for each in chains), seconds)
+        chains.clear()
+        return found
 
     def begin(index: int) -> Candidate | None:
         own = chain("start", index)
         if index >= len(starts):
-            return own.explore(0.1 * work / populations[0])
+            return own.explore(opening)
         given = own.settle(starts[index])
         found = None if effort.stopped() else own.attempt(given.itinerary)
         return found if found and found.rank < given.rank else given
 
-    def evolve(turn: int, members: list[Candidate], index: int) -> Candidate:
+    def evolve(turn: int, members: list[Candidate], share: float, index: int) -> Candidate:
         others = members[:index] + members[index + 1 :]
         heat = HEAT * (1 - turn / len(populations))
-        share = 0.9 * work / len(populations) / len(members)
         return chain(turn, index).improve(members[index], share, others, heat)
 
-    history = []
+    history, chains = [], list[Chain]()
     with ThreadPoolExecutor(effort.workers) as pool:
-        members = [c for c in pool.map(begin, range(len(starts) + populations[0])) if c]
+        members = in_parallel(begin, len(starts) + populations[0])
         for turn, count in enumerate(populations):
             members = sorted(members, key=lambda candidate: candidate.rank)[:count]
             best = members[0]
             history.append(best.cost)
             effort.report((turn + 1) / (len(populations) + 1), best.cost)
-            if effort.stopped():
+            if stopped():
                 break
             # The penalties follow the cost down, and stiffen while the limits are not met.
             price = PRICE * min(scale, best.cost) if best.feasible else 2 * penalties.price
             penalties = penalties._replace(price=min(price, 100 * PRICE * scale) + 1e-12)
             judge = Objective(mission, penalties)
             members = [judge.assess(member.itinerary) for member in members]
-            members = list(pool.map(partial(evolve, turn, members), range(len(members))))
+            share = effort.affordable(
+                0.9 * work / len(populations), 0.9 / (len(populations) - turn)
+            )
+            members = in_parallel(
+                partial(evolve, turn, members, share / len(members)), len(members)
+            )
     best = min(members, key=lambda candidate: candidate.rank)
     return _finish(mission, best, penalties, effort), history
 
@@ -138,7 +158,7 @@ def search(
 def _populations(evaluations: float) -> list[int]:
     """Fewer chains and rounds where the budget is small, or the mission is huge."""
     share = math.sqrt(min(1, evaluations / FULL))
-    return [max(2, round(count * share)) for count in POPULATIONS[:: round(1 / share)]]
+    return [max(2, round(count * share)) for count in POPULATIONS[:: round(1 / max(share, 1e-3))]]
 
 
 def _finish(mission: Mission, best: Candidate, penalties: Penalties, effort: Effort) -> Candidate:
