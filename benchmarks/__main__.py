@@ -3,7 +3,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-PARTS = "plans limits generality speed latency physics gazebo scale endurance bags".split()  # noqa: SIM905
+PARTS = "plans early limits generality speed latency physics gazebo scale endurance bags".split()  # noqa: SIM905
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks")

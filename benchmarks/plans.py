@@ -30,14 +30,17 @@ def check(mission: Mission, found: dict) -> None:
     assert abs(brute_force(mission, paths)[0] / found["cost"] - 1) < 1e-3
 
 
-def main() -> None:
+def best_known() -> dict[str, float]:
     with (ROOT / "benchmarks" / "targets.tsv").open() as file:
-        known = {r["mission"]: float(r["best_known"]) for r in csv.DictReader(file, delimiter="\t")}
+        return {r["mission"]: float(r["best_known"]) for r in csv.DictReader(file, delimiter="\t")}
+
+
+def main() -> None:
     heading(
         "Mission", "Best known", "`search`", "÷ best", "Time, memory", "Sweep", "Algorithm 1",
         "`myopic`", "`receding`", "÷ best", "First, p99",
     )  # fmt: skip
-    for name, best in known.items():
+    for name, best in best_known().items():
         mission = load_mission(path := MISSIONS / f"{name}.yaml")
         found, _, memory = persmon("plan", path)
         check(mission, found)

@@ -126,6 +126,21 @@ def test_ctrl_c_and_a_time_limit_give_the_best_so_far():
     assert plan(mission, effort=1e6, time_limit=0.2).cost <= score(mission, sweep(mission)).cost
 
 
+def test_a_deadline_shapes_the_search_and_does_not_cut_it_off(monkeypatch):
+    now, polish = [0.0], Objective.polish
+
+    def timed(objective, *args, **options):
+        """Only polishing takes time, at a fixed pace, so that no machine changes the result."""
+        before, found = objective.work, polish(objective, *args, **options)
+        now[0] += (objective.work - before + 2500) / 1e7
+        return found
+
+    monkeypatch.setattr(Objective, "polish", timed)
+    monkeypatch.setattr("time.perf_counter", lambda: now[0])
+    effort = Effort(workers=1, stopped=lambda: now[0] > 1, deadline=1.0)
+    assert best_plan(example("alarms"), effort).cost < 1.1 * 21.92 and 0.8 < now[0] < 1.1
+
+
 def test_a_point_that_is_given_up_is_named():
     points = {"positions": [1, 19], "names": ["near", "far"], "growth": [2, 0.01], "reduction": 3}
     found = plan(make_mission(points=points | {"initial": 1}), effort=0.05)

@@ -102,7 +102,7 @@ class Objective:
                 for r, unit in zip(robots, units)
             ]
         )
-        self._penalise(penalties or Penalties(margin=0))
+        self.penalise(penalties or Penalties(margin=0))
 
     @property
     def work(self) -> float:
@@ -154,7 +154,8 @@ class Objective:
         self._layout.select(np.array(first, np.intc), np.array(itinerary.laps, np.intc))
         return np.concatenate(itinerary.stops, dtype=float)
 
-    def _penalise(self, penalties: Penalties) -> None:
+    def penalise(self, penalties: Penalties) -> None:
+        """Once there has been a price, there must always be one."""
         mission, kernel = self.mission, self._integrator
         price, margin, kernel.service_margin = penalties
         self._margin = margin

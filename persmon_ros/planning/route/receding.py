@@ -14,6 +14,7 @@ from persmon_ros.planning.route.sweep import sweep_itinerary
 
 SWEEPS = 8  # in the window: every point lies well inside it, however far
 WORK = 2.2e5  # for one decision
+FINE = 2e-5, 60  # a trial's tolerance and iterations, since no last polish follows
 COLD = 15  # times as much for the first, since later ones seldom change its whole structure
 
 
@@ -35,7 +36,7 @@ class Receding:
             starts.append(standing_still(mission))
         scale = Objective(mission).gradient(starts[0])[0]
         objective = Objective(mission, Penalties(10 * PRICE * scale + 1e-12))
-        chain = Chain(objective, Targets(mission), str(effort.seed), effort.stopped)
+        chain = Chain(objective, Targets(mission), str(effort.seed), effort.stopped, FINE)
         best = min(map(chain.settle, starts), key=lambda candidate: candidate.rank)
         polished = chain.attempt(best.itinerary)
         if polished and polished.rank < best.rank:

@@ -6,6 +6,7 @@ the machine's speed nor its number of cores can change the result. A deadline cu
 
 import math
 import random
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +22,8 @@ from persmon_ros.planning.route.starts import random_start
 WORK = 1.2e8  # at an effort of 1
 OVERHEAD = 2500  # what the Python around one trial costs, as work
 POPULATIONS = (16, 16, 12, 8, 8, 6, 6, 4, 4, 4, 4, 4, 2, 2, 2, 2)  # chains alive in each round
-FULL = 5000  # evaluations that it takes to give each of those chains a trial or two
+FULL = 30_000  # evaluations that it takes for so many chains to pay
+ROUGH = 3e-4, 25  # a trial's tolerance and iterations: more trials gain more than finer ones
 PRICE = 0.003  # of using up a limit's margin, as a share of the cost
 HEAT = 0.02  # the loss that a chain accepts at first, as a share of the cost of one stop
 
@@ -30,25 +32,30 @@ class Chain:
     """One iterated local search: change the structure, polish, and keep what is better."""
 
     def __init__(
-        self, objective: Objective, targets: Targets, seed: str, stopped: Callable[[], bool]
+        self,
+        objective: Objective,
+        targets: Targets,
+        seed: str,
+        stopped: Callable[[], bool],
+        polish: tuple[float, int] = ROUGH,
     ) -> None:
         self.objective, self.targets, self.stopped = objective, targets, stopped
-        self.rng = random.Random(seed)
-        self._trials = 0
-
-    @property
-    def spent(self) -> float:
-        return self.objective.work + OVERHEAD * self._trials
+        self.rng, self._polish = random.Random(seed), polish
+        self._trials, self._before = 0, objective.work
+        self.spent = 0.0
 
     def attempt(self, itinerary: Itinerary, rival: float = math.inf) -> Candidate | None:
-        self._trials += 1
-        polished = self.objective.polish(itinerary, rival=rival)
+        tolerance, iterations = self._polish
+        polished = self.objective.polish(
+            itinerary, rival=rival, tolerance=tolerance, iterations=iterations
+        )
+        self._count(1)
         return polished and self.settle(polished)
 
     def settle(self, itinerary: Itinerary) -> Candidate:
-        self._trials += 2
         found = self.objective.assess(itinerary)
         tidied = self.objective.assess(tidy(self.objective.mission, found))
+        self._count(2)
         return tidied if tidied.rank <= (*found.rank[:2], found.cost * (1 + 1e-6)) else found
 
     def explore(self, work: float, best: Candidate | None = None) -> Candidate | None:
@@ -81,6 +88,10 @@ class Chain:
                 best = min(best, found, key=lambda candidate: candidate.rank)
         return best
 
+    def _count(self, trials: int) -> None:
+        self._trials += trials
+        self.spent = self.objective.work - self._before + OVERHEAD * self._trials
+
 
 def search(
     mission: Mission, starts: Sequence[Itinerary], effort: Effort, service_margin: float = 0.02
@@ -98,12 +109,18 @@ def search(
     opening = effort.affordable(0.1 * work, 0.1) / populations[0]
     penalties = Penalties(PRICE * scale + 1e-12, service_margin=service_margin)
 
+    local = threading.local()
+
+    def objective() -> Objective:
+        """This thread's own, since making one takes as long as a trial."""
+        if not hasattr(local, "objective"):
+            local.objective = Objective(mission)
+        own: Objective = local.objective
+        own.penalise(penalties)
+        return own
+
     def chain(*label: object) -> Chain:
-        chains.append(
-            made := Chain(
-                Objective(mission, penalties), targets, repr((effort.seed, label)), stopped
-            )
-        )
+        chains.append(made := Chain(objective(), targets, repr((effort.seed, label)), stopped))
         return made
 
     def stopped() -> bool:
@@ -143,7 +160,7 @@ def search(
             # The penalties follow the cost down, and stiffen while the limits are not met.
             price = PRICE * min(scale, best.cost) if best.feasible else 2 * penalties.price
             penalties = penalties._replace(price=min(price, 100 * PRICE * scale) + 1e-12)
-            judge = Objective(mission, penalties)
+            judge = objective()
             members = [judge.assess(member.itinerary) for member in members]
             share = effort.affordable(
                 0.9 * work / len(populations), 0.9 / (len(populations) - turn)
