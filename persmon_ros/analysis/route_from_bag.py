@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from persmon_ros.analysis.held_poses import without_holds
+from persmon_ros.analysis.noise import noise_of, smoothed
 from persmon_ros.analysis.track import top_speed
 from persmon_ros.bags.pose_sources import Request, Source, choose_source
 from persmon_ros.bags.poses import Poses, read_poses
@@ -18,6 +19,7 @@ from persmon_ros.ground.route.route import Route
 from persmon_ros.wording import counted
 
 SAME_GROUND = 0.75  # m; two passes this close are over the same stretch
+SAME_BY_GPS = 2.5  # m; a receiver drifts from lap to lap
 _SHORTEST = 0.3  # m
 _FASTEST = 15.0  # m/s; a faster step is a jump of the odometry
 
@@ -55,7 +57,8 @@ def route_from_bag(
             f"{bag.path}: on {source.label} the robot moves less than {_SHORTEST:g} m, which is "
             "no route. Record while it is driven, or choose other poses with --topic."
         )
-    waypoints, closed = trace(np.column_stack([x, y]))
+    x, y = smoothed(times, x, y, noise_of(times, x, y))
+    waypoints, closed = trace(np.column_stack([x, y]), SAME_BY_GPS if source.datum else SAME_GROUND)
     name = source.target.decode(errors="replace") or "odom"
     return DrivenRoute(
         waypoints,
@@ -68,12 +71,12 @@ def route_from_bag(
     )
 
 
-def trace(places: Floats) -> tuple[Floats, bool]:
+def trace(places: Floats, same: float = SAME_GROUND) -> tuple[Floats, bool]:
     """Waypoints along a driven path, and whether it is a loop.
 
     The way back, further laps, and a lead-in over ground that is covered later are left out.
     """
-    near = min(SAME_GROUND, math.hypot(*np.ptp(places, axis=0)) / 8)
+    near = min(same, math.hypot(*np.ptp(places, axis=0)) / 8)
     step = near / 8
     path = _until_nothing_new(_paced(places, step), near, step)
 

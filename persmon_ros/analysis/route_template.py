@@ -115,8 +115,9 @@ def _name_lines(shape: RouteShape) -> str:
         return ""
     stations = Route(shape.waypoints.round(3)).stations.tolist()
     positions: dict[str, float] = {}
-    for name, position in zip(map(_on_one_line, shape.names), stations):
-        if not is_generic(name):
+    for index, (name, position) in enumerate(zip(map(_on_one_line, shape.names), stations)):
+        room_number = name.isdigit() and name not in (str(index), str(index + 1))
+        if room_number or not is_generic(name):
             positions.setdefault(name, math.floor(position * 100) / 100)
     rows = [f"\n    {_quoted(name)}: {position:.12g}" for name, position in positions.items()]
     title = f"\n  {'names:':<25} # for the points nearest to these positions"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.analysis.held_poses import without_holds
+from persmon_ros.analysis.noise import noise_of, smoothed
 from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.recorded_mission import Origin
 from persmon_ros.bags.stamps import SAME_STAMP, Mask
@@ -81,12 +82,15 @@ def follow(
     off = offsets > ground.tolerance
     positions[off] = np.nan
     del offsets
-    turns = find_turns(times[~off], positions[~off], min(TURN, robot.sensing_range / 2))
+    noise = noise_of(times, x, y)
+    least = max(min(TURN, robot.sensing_range / 2), 8 * noise)
+    turns = find_turns(times[~off], positions[~off], least)
+    x, y = smoothed(times, x, y, noise)
     resting = _resting(times, x, y) & ~held
 
     seconds, metres = np.diff(times), np.hypot(np.diff(x), np.diff(y))
     unwatched = seconds > span.max_gap + SAME_STAMP
-    too_far = 1 + 5 * robot.max_speed * seconds
+    too_far = 1 + 8 * noise + 5 * robot.max_speed * seconds
     jumps = metres > too_far
     # Found again on another stretch of the route, a robot has not passed the points between.
     explained = np.minimum(2 * (metres + ground.tolerance), ground.length)

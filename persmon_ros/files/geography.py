@@ -15,8 +15,8 @@ from persmon_ros.geometry import Floats
 
 FARTHEST = 200e3  # metres from the datum, past which a plane is no fair map
 _PART = r"(\d{1,3}(?:[.,]\d{1,20})?)"
-_MINUTES = rf"{_PART} ?['\u2032] ?(?:{_PART} ?(?:[\"\u2033]|''))?"
-_SEXAGESIMAL = re.compile(rf"([NSEW-])? ?{_PART} ?(?:[°º] ?(?:{_MINUTES})?)? ?([NSEW])?")
+_MINUTES = rf"{_PART} ?['\u2032]? ?(?:{_PART} ?(?:[\"\u2033]|''))?"
+_SEXAGESIMAL = re.compile(rf"([NSEW-])? ?{_PART} ?(?:[°º ] ?(?:{_MINUTES})?)? ?([NSEW])?")
 
 
 class Datum(NamedTuple):
@@ -66,6 +66,8 @@ def _angle(value: Value, name: str, sides: str, most: float) -> float:
         before, *parts, after = found.groups()
         if (before and after) or (side := before or after or sides[0]) not in f"{sides}-":
             value.fail(f"{text} is no {name}. Check the order of latitude and longitude")
+        if parts[1] and "." in parts[0].replace(",", "."):
+            value.fail(f"{text} is no {name}. Write it as 48.1 or as 48°06'00\"")
         sizes = [replace(value, data=part or "0", unit="").number() for part in parts]
         degrees = (sizes[0] + sizes[1] / 60 + sizes[2] / 3600) * (1 if side == sides[0] else -1)
     else:

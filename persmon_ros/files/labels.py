@@ -71,7 +71,8 @@ def name_among(labels: Iterable[str]) -> str | None:
     by_words = {words(label): label for label in labels}
     exact = (by_words.get((name,)) for name in _NAMES)
     loose = (label for found, label in by_words.items() if found[-1:] in [("name",), ("names",)])
-    return by_words.get(("name",)) or next(loose, None) or next(filter(None, exact), None)
+    ids = (by_words.get((kind, "id")) for kind in ("node", "waypoint", "point", "goal", "wp"))
+    return next(filter(None, [by_words.get(("name",)), *loose, *exact, *ids]), None)
 
 
 def frame_among(labels: Iterable[str]) -> str | None:

@@ -1,5 +1,6 @@
 """A list of places as a file gives it, whatever the file's shape."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.files.geography import FARTHEST, Datum, look_like_degrees, read_degrees
 from persmon_ros.files.table import Table
 from persmon_ros.files.text import is_number
-from persmon_ros.files.units import Quantity
+from persmon_ros.files.units import Quantity, scale
 from persmon_ros.files.value import Value
 from persmon_ros.geometry import Floats
 from persmon_ros.wording import counted
@@ -55,6 +56,7 @@ class Places:
     def description(self) -> str:
         """Such as '3 places with names, as x and y in cm'."""
         unit = self.first_column[0].unit
+        unit = unit if scale(unit, Quantity.LENGTH) else ""
         kind = "latitude and longitude" if self.geographic else f"x and y in {unit or 'metres'}"
         return f"{counted(len(self), 'place')}{' with names' * any(self.names)}, as {kind}"
 
@@ -75,6 +77,12 @@ class Places:
     def metres(self, datum: Datum | None) -> Floats:
         """Rows of x and y."""
         if not self.geographic:
+            x, y = self.table["x"][0], self.table["y"][0]
+            if not (x.unit and y.unit) and scale(x.unit or y.unit, Quantity.LENGTH) not in (
+                1,
+                None,
+            ):
+                x.fail(f"only one of x and y is in {x.unit or y.unit}. State the unit of both")
             rows = zip(self.table["x"], self.table["y"])
             return np.array([[cell.number(Quantity.LENGTH) for cell in row] for row in rows])
         if datum is None:
@@ -115,17 +123,7 @@ class Places:
 
 def from_rows(label: str, rows: Sequence[Sequence[Value]], beside: Table) -> list[Places]:
     """Rows of bare numbers begin with x and y, unless the first number counts or times them."""
-    whole = [str(row[0].data) for row in rows if re.fullmatch(r"\d{1,9}", str(row[0].data))]
-    counts = [int(text) - index for index, text in enumerate(whole)] in (
-        [0] * len(rows),
-        [1] * len(rows),
-    )
-    skips = [0]
-    if min(map(len, rows)) > 2:
-        if len(rows[0]) == 8 or all(row[0].number() > 1e8 for row in rows):  # a stamp, then a pose
-            skips = [1]
-        elif counts and len(rows) > 1:
-            skips = [1] if all(re.search("[.,]", str(row[1].data)) for row in rows) else [0, 1]
+    skips = _leading_columns(rows) if min(map(len, rows)) > 2 and len(rows) > 1 else [0]
     return [
         Places(
             f"{label}:{'id,' * skip}x,y".lstrip(":") if skips != [0] else label,
@@ -157,3 +155,19 @@ def written_places(listed: Value) -> Places:
     if not rows:
         listed.fail("is empty. Give it places such as [0, 0]")
     return Places("", {key: [row[key] for row in rows] for key in rows[0]})
+
+
+def _leading_columns(rows: Sequence[Sequence[Value]]) -> list[int]:
+    """How many columns may come before x: 0, 1, or either."""
+    if not all(is_number(str(cell.data)) for row in rows for cell in row[:3]):
+        return [0]
+    first, _, third = np.array([[cell.number() for cell in row[:3]] for row in rows]).T
+    if not (np.diff(first) > 0).all():
+        return [0]
+    whole = all(re.fullmatch(r"\d+", str(row[0].data)) for row in rows)
+    unlike = whole and all(re.search("[.,]", str(row[1].data)) for row in rows)
+    counts = whole and first[0] <= 1 and first[-1] - first[0] == len(rows) - 1
+    if len(rows[0]) == 8 or first[0] > 1e8 or (counts and unlike):  # a stamp or a number
+        return [1]
+    heading = (abs(third) <= math.tau).all() or (third % 15 == 0).all()
+    return [0, 1] if counts or unlike or not heading else [0]

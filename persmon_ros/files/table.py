@@ -19,6 +19,8 @@ Rating = Callable[[list[str]], int]  # how many of a row's cells are headings th
 _DELIMITERS = ";\t,|\uff0c "
 _PREAMBLE = 50  # rows searched for the header
 _TEXTS = "name", "frame"
+_QUANTITIES = dict.fromkeys(["position", "x", "y", "z"], Quantity.LENGTH)
+_QUANTITIES |= {"growth": Quantity.RATE, "reduction": Quantity.RATE, "every": Quantity.TIME}
 _UNIT_IN_PROSE = re.compile(
     r"(?<![\d ]) ?\b([cmk]m|ft|feet|inches|(centi|milli|kilo)met(er|re)s?|per (hour|minute|day))\b",
     re.IGNORECASE,
@@ -92,13 +94,14 @@ class Sheet:
         return {index: units[index] or below[index] for index in numeric}, self.rows[1:]
 
     def _add_units_of_rows(self, table: Table, rows: list[Row]) -> None:
-        """A column `unit` may give each row's unit of length."""
-        for index in [
-            n for n, label in enumerate(self.header) if label.lower() in ("unit", "units")
-        ]:
-            for name in table.keys() & {"position", "x", "y", "z"}:
+        """A column such as `unit` or `growth_unit` may give each row's."""
+        for index, label in enumerate(self.header):
+            if not (found := re.fullmatch(r"(?:(.*)_)?units?", split_unit(label)[0])):
+                continue
+            for name in table.keys() & _QUANTITIES.keys():
                 for value, (_, cells) in zip(table[name], rows):
-                    if not value.unit and scale(cells[index], Quantity.LENGTH):
+                    fits = found[1] not in table and scale(cells[index], _QUANTITIES[name])
+                    if not value.unit and (found[1] == name or fits):
                         value.unit = cells[index]
 
 
@@ -188,6 +191,8 @@ def _find_numbers(
         count = sum(map(is_number, cells))
         if count < least or len(cells) > count + (count > 1) or not all(cells):
             continue
+        if any(re.fullmatch(r"[-\d.,]+\s[-\d.,\s]+", cell) for cell in cells):
+            continue  # no name, but numbers with blanks between them
         # 4,5 could be one number or two.
         if count == 1 and any("," in row[0] for _, row in rows[at:]):
             continue
@@ -197,10 +202,15 @@ def _find_numbers(
             and all(cell.isdigit() for _, row in rows[at:] for cell in row[1:count:2])
         ):
             continue
-        if count > 2 and at and sum(map(bool, rows[at - 1][1])) == len(cells):
-            break  # it has a header, and not one that is known
+        if at and len(cells) > 1 and sum(map(bool, rows[at - 1][1])) == len(cells):
+            if count > 2:
+                break  # it has a header, and not one that is known
+            if delimiter != " ":
+                note(f"{source}: its headings are unknown, and were taken for x and y in metres.")
+        if count > 9:
+            break
         return delimiter, line - 1, [""] * len(cells)
     raise InputError(
-        f"{source}:1: cannot tell what its columns are. Add a header row, such as "
+        f"{source}:1: cannot tell what its columns are. It needs a header row such as "
         f"{'position, or ' * (least == 1)}x,y or lat,lon."
     )

@@ -45,7 +45,9 @@ class Value:
         try:
             number = parse_number(text, self.mark)
         except ValueError as error:
-            self.fail(str(error))
+            unit = text.lstrip("+-.,0123456789").strip()
+            hint = f", and put the unit in its key or heading: ({unit})" if is_unit(unit) else ""
+            self.fail(f"{error}{hint}")
         if self.unit:
             number = float(f"{number * self._scale(quantity):.15g}")  # 70 cm is just 0.7 m
             if abs(number) > MAX_MAGNITUDE:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from persmon_ros.files import labels
 from persmon_ros.files.text import is_number
-from persmon_ros.files.units import split_unit
+from persmon_ros.files.units import Quantity, scale, split_unit
 from persmon_ros.files.value import Value
 
 LONGEST_ROW = 9  # a name, a stamp, a position and a quaternion
@@ -38,8 +38,15 @@ class Context:
         return Context(f"{self.path}.{label}".lstrip("."), self.frame, unit, axes, self.geojson)
 
     def inside(self, entries: dict[str, Value]) -> "Context":
-        near = {key: item for key, item in scalars(entries, "header").items() if item.data}
-        units = (str(near[key].data) for key in near if key.lower() in ("unit", "units"))
+        near: dict[str, Value] = {}
+        for part in "header", "metadata", "meta", "info":
+            near |= {key: item for key, item in scalars(entries, part).items() if item.data}
+        stated = [item for key, item in near.items() if key.lower() in ("unit", "units")]
+        others = [item for key, item in near.items() if "unit" in key.lower()]
+        if "units" in entries and isinstance(entries["units"].data, dict):
+            others += entries["units"].data.values()
+        stated += [item for item in others if item.data and scale(str(item.data), Quantity.LENGTH)]
+        units = (str(item.data) for item in stated)
         frame = near.get(labels.frame_among(near) or "", self.frame)
         geojson = self.geojson or ("type" in near and near["type"].data in _GEOJSON)
         return Context(self.path, frame, next(units, self.unit), self.axes, geojson)

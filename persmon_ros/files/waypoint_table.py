@@ -1,10 +1,12 @@
 """Finding the places in a table, by its headings or else by its numbers."""
 
+import re
 from collections.abc import Collection
 
-from persmon_ros.files.labels import axes, coordinates, frame_among, name_among
+from persmon_ros.files.labels import axes, coordinates, frame_among, name_among, words
+from persmon_ros.files.notes import note
 from persmon_ros.files.places import Places, from_rows
-from persmon_ros.files.table import Sheet, read_sheet
+from persmon_ros.files.table import Sheet, Table, read_sheet
 from persmon_ros.files.text import closest, is_number
 from persmon_ros.files.units import split_unit
 
@@ -35,11 +37,18 @@ def places_in_sheet(sheet: Sheet, extra: Collection[str] = ()) -> list[Places]:
             f"needs {'the column position, or ' * bool(extra)}both of the columns x and y, or lat "
             f"and lon{f', but has only {half!r}' * bool(half)}."
         )
+    if not extra:
+        _note_other_orders(sheet)
     if "x" in own and "y" in own:
         return [Places("", sheet.table(own))]
     own = {key: index for key, index in own.items() if key not in ("x", "y")}
     return [
-        Places(group, sheet.table(own | {axis: sheet.header.index(found[axis]) for axis in found}))
+        Places(
+            group,
+            _with_hemispheres(
+                sheet, sheet.table(own | {axis: sheet.header.index(found[axis]) for axis in found})
+            ),
+        )
         for group, found in groups.items()
     ]
 
@@ -66,6 +75,30 @@ def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
         if meant and meant not in keys and label not in places:
             raise sheet.fail(f"unknown column {key!r}. Did you mean {meant!r}?")
     return columns
+
+
+def _with_hemispheres(sheet: Sheet, table: Table) -> Table:
+    """A column of N and S, or of E and W, belongs to the degrees."""
+    for axis, sides in ("lat", {"N", "S"}), ("lon", {"E", "W"}):
+        rows = sheet.rows[-len(table[axis]) :] if axis in table else []
+        for index in range(len(sheet.header) if rows else 0):
+            beside = index and axes([sheet.header[index - 1]])
+            if beside and {cells[index].upper() for _, cells in rows} <= sides:
+                for value, (_, cells) in zip(table[axis], rows):
+                    value.data = value.data and f"{value.data} {cells[index]}"
+    return table
+
+
+def _note_other_orders(sheet: Sheet) -> None:
+    for index, label in enumerate(sheet.header):
+        cells, key = [row[index] for _, row in sheet.rows], "_".join(words(label))
+        ranks = [
+            int(cell) for cell in cells if cell.isascii() and cell[:9].isdigit() and len(cell) < 10
+        ]
+        if key in ("order", "seq", "sequence") and ranks != sorted(ranks):
+            note(f"{sheet.source}: the rows were read as they stand, and not by their {label!r}.")
+        if re.fullmatch("(route|path|track|robot)(_id|_name)?", key) and len(set(cells)) > 1:
+            note(f"{sheet.source}: all rows were joined into one route, whatever their {label!r}.")
 
 
 def _bare(sheet: Sheet) -> list[Places]:

@@ -90,6 +90,7 @@ class _Walk:
         holders = [child for child in members if split_unit(child.label)[0] in _HOLDERS]
         if len(members) == 1 and not any(child.holds_lists for child in children):
             holders = members
+        self._run_on_keys(entries, context)
         place = shapes.place_in_keys(entries, context)
         if not place and len(holders) == 1:
             place = _named(holders[0]).settled()
@@ -133,6 +134,21 @@ class _Walk:
             for key, cells in lists.items()
             if groups and not isinstance(cells[0].data, list | dict)
         ]
+
+    def _run_on_keys(self, entries: dict[str, Value], context: Context) -> None:
+        """`wp1_x`, `wp1_y`, `wp2_x` and so on."""
+        groups = labels.coordinates(shapes.scalars(entries, "")) if len(entries) > 3 else {}
+        if len(groups) > 1:
+            rank = {key: index for index, key in enumerate(entries)}
+            places = []
+            for name in sorted(
+                groups, key=lambda name: min(map(rank.__getitem__, groups[name].values()))
+            ):
+                own = {key: entries[key] for key in groups[name].values()}
+                if place := shapes.place_in_keys(own, context):
+                    place.fields["name"] = replace(next(iter(own.values())), data=name)
+                    places.append(place)
+            self.run_on += _gather(places, context, [])
 
     def _runs_on(self, cells: list[Value], context: Context, label: str) -> bool:
         plural = re.search("(?<!po)s$|path$|route$", split_unit(label)[0]) and not context.geojson
@@ -194,7 +210,8 @@ def _in_order(members: list[_Child]) -> list[_Child]:
 def _named(child: _Child) -> Place:
     """The place, which goes by its key unless it has a name, or the key only says 'position'."""
     assert child.place
-    if re.search(r"\d", child.label) or not labels.is_generic(child.label):
+    wraps = labels.is_generic(child.label) or child.label.endswith(("Position", "Pose"))
+    if re.search(r"\d", child.label) or not wraps:
         key = child.place.fields["key"] = replace(child.value, data=child.label)
         child.place.fields.setdefault("name", key)
     return child.place

@@ -9,6 +9,8 @@ from missions import make_mission
 from oracle import brute_force
 from rig import Rig
 
+from persmon_ros.analysis.route_from_bag import route_from_bag
+from persmon_ros.analysis.route_template import RouteShape
 from persmon_ros.analysis.scoring import score_bag
 from persmon_ros.geometry import Pose
 from persmon_ros.ground.route.route import Route
@@ -114,3 +116,14 @@ def test_the_planner_may_turn_anywhere_in_a_room(turn, reverse):
     assert rig.pilot.known.position == pytest.approx(4, abs=0.1)
     assert rig.monitor.feeds[0].tracker.position == pytest.approx(4, abs=0.1)
     assert rig.monitor.queues.ledger["visits"][mission.points.positions > turn + 3].sum() == 0
+
+
+@pytest.mark.parametrize(("noise", "step"), [(0.02, 0.1), (0.05, 0.2), (0.25, 1)])
+def test_noise_is_no_distance_no_speed_and_no_turn(tmp_path, noise, step):
+    times, truth, places = laps(RING, 0.4, step, noise)
+    (track,) = analysed(tmp_path, mission_on(RING), times, places).tracks
+    assert track.distance == pytest.approx(truth[-1], rel=0.07) and not track.turns
+    assert track.top_speed == pytest.approx(0.4, rel=0.1)
+    found = route_from_bag(tmp_path / "bag")
+    assert found.closed and found.speed == pytest.approx(0.4, rel=0.1)
+    assert RouteShape(0, found.waypoints, closed=True).total == pytest.approx(48, rel=0.07)

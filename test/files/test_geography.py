@@ -56,6 +56,8 @@ def test_a_datums_yaw_is_that_of_the_x_axis():
         ("a.csv", "lat,lon\n" + "".join(f"{lat},{lon}\n" for lat, lon in YARD)),
         ("a.csv", "Longitude (°);Latitude (°)\n" + "".join(f"{b};{a}\n" for a, b in YARD)),
         ("a.csv", "gps_lat,gps_lng\n" + "".join(f"{-a} S,{b} E\n" for a, b in YARD)),
+        ("a.csv", "lat,ns,lon,ew\n" + "".join(f"{-a},S,{b},E\n" for a, b in YARD)),
+        ("a.csv", "lat,lon\nS33 51,E151 12\nS33 50.982,151.2\nS33 50.982,E151 12.024"),
         ("a.csv", "lat;lon\n33°51'S;151°12'E\n33°50'58.92\"S;151.2\n-33.8497;151°12'01.44\"E"),
         ("a.csv", "".join(f"{lat},{lon}\n" for lat, lon in YARD)),
         ("a.json", json.dumps({"waypoints": [{"latitude": a, "longitude": b} for a, b in YARD]})),

@@ -42,6 +42,8 @@ def read(tmp_path):
         "name;position;growth\nunit;cm;h⁻¹\n;152,4;360",
         "name,position,growth\n#,cm,/h\n,152.4,360",
         "position (cm),growth\ncm,\n152.4,0.1",
+        "position,growth,unit\n1.524,6,1/min",
+        "position,growth,growth_unit\n1.524,360,per hour",
         "position,unit,growth\n152.4,cm,0.1",
         "position,growth,growth_min\n1.524,0.1,0.05",
         "x (cm),y (cm),growth\n152.4,30,0.1",

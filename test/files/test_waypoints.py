@@ -73,6 +73,7 @@ def test_points_take_their_rates_from_the_file(read):
         ({"routes": {"day": ROUTE[:2], "night": ROUTE}}, "a.yaml", 2, ["night", "routes.night", 2]),
         ([{"name": "day", "wp": ROUTE[1:]}, {"name": "eve", "wp": ROUTE}], "a.yaml", 2, ["eve"]),
         ({"waypoints": [value for xy in ROUTE for value in xy]}, "a.yaml", 2, ["waypoints:x,y"]),
+        (lines("10{n},{x},{y}"), "a.csv", 2, ["id,x,y"]),
         ("1,0.5,0\n2,10,0\n3,10,5\n4,-2,5\n", "a.csv", 2, ["id,x,y"]),
         (lines("{n},0,{x},{y}", "robot_x,robot_y,goal_x,goal_y"), "a.csv", 2, ["goal"]),
         ({"places": dict(zip("abcd", ROUTE)), "docks": ["a", "d"]}, "a.yaml", 2, ["places"]),
@@ -104,6 +105,7 @@ def test_where_there_is_a_choice_the_user_makes_it(read, content, name, options,
         ("- {x: 0, y: 0}\n- {lat: 1, lon: 0}", "a.yaml", "a.yaml:2: x: is empty"),
         ("speed: 3\nname: patrol", "a.yaml", "holds no list of places"),
         ('[{"x": 0, "y": 0},\n {"x": 1, "y": 0}', "a.json", "not valid YAML"),
+        ("x (mm),y\n0,0\n1,1\n", "a.csv", "only one of x and y is in mm"),
         ("x,z\n0,0\n1,1\n", "a.csv", "both of the columns x and y"),
         ("time,a,b\n0.1,0,0\n0.2,1,1\n", "a.csv", "cannot tell what its columns are"),
         ("n/a,0,0\n5,0,0\n5,5,0\n", "a.csv", "a.csv:1: column 1: 'n/a' is not a finite"),
@@ -127,3 +129,15 @@ def test_what_is_left_out_is_said(read, document):
     mission = read(document)
     assert mission.route.vertices.tolist() == ROUTE
     assert len(mission.warnings) == 1 and "was left out" in mission.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("order,x,y\n2,0,0\n1,5,0\n", "not by their 'order'"),
+        ("route,x,y\na,0,0\nb,5,0\n", "joined into one route"),
+        ("xMm,yMm\n0,0.0\n5,0.0\n", "its headings are unknown"),
+    ],
+)
+def test_a_column_that_is_passed_over_but_may_matter_gets_a_warning(read, text, expected):
+    assert expected in read(text, "a.csv").warnings[0]

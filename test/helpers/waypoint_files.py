@@ -34,6 +34,7 @@ NAMED_TREES = {
         "order": list("dcba"),
         "stops": {k: {"label": n, "at": [x, y]} for k, (n, x, y) in zip("abcd", ROWS[::-1])},
     },
+    "nodes": [{"nodeId": name, "nodePosition": {"x": x, "y": y}} for name, x, y in ROWS],
     "GeoJSON in metres": {"type": "FeatureCollection", "features": [feature(*r) for r in ROWS]},
 }
 PLAIN_TREES = {
@@ -53,6 +54,12 @@ PLAIN_TREES = {
     },
     "in a unit": {"units": "mm", "points": [[x * 1000, y * 1000] for x, y in ROUTE]},
     "units in keys": [{"x_cm": x * 100, "y (cm)": y * 100} for x, y in ROUTE],
+    "metadata": {"metadata": {"length_unit": "cm"}, "wp": [[x * 100, y * 100] for x, y in ROUTE]},
+    "kinds of unit": {
+        "units": {"angle": "deg", "length": "cm"},
+        "wp": [[x * 100, y * 100] for x, y in ROUTE],
+    },
+    "flat keys": {f"wp{n}_{k}": v for n, xy in enumerate(ROUTE, 8) for k, v in zip("xy", xy)},
     "a LineString": {"type": "LineString", "coordinates": ROUTE},
 }
 TEXTS = {
@@ -61,6 +68,7 @@ TEXTS = {
     "quaternion.txt": lines("{x} {y} 0 0 0 0 1"),
     "counted.csv": lines("{n},{x},{y}"),
     "stamped.txt": lines("170000000{n}.5 {x} {y} 0 0 0 0 1", "# timestamp tx ty tz qx qy qz qw"),
+    "commas.txt": lines("{x} {y}").replace(".", ","),
     "named.csv": lines("{name},{x},{y}"),
     "commented.txt": lines("{x} {y} 0", "# x y yaw"),
     "blanks.txt": lines("{x}   {y}", "x [m]  y [m]"),

@@ -42,8 +42,8 @@ def read_route(section: Value, folder: Path) -> Route:
         frame = "map" if datum and not places.frame else frame
         vertices = _vertices(places.metres(datum), closed, found[shape])
         if shape == "waypoints" and not places.geographic and look_like_degrees(vertices):
-            found[shape].warn(
-                "look like degrees, but are read as metres. Write {lat: ..., lon: ...}"
+            (found[shape].fail if datum else found[shape].warn)(
+                "look like degrees, but [x, y] is in metres. Write {lat: ..., lon: ...}"
             )
     route = Route(
         vertices,
