@@ -25,7 +25,7 @@ test: $(VENV)/.test $(VENV)/.generators
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 quick: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not external' $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not external and not slow' $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -106,6 +106,7 @@ def test_a_real_rest_among_repeated_poses_counts(tmp_path):
 
 @pytest.mark.parametrize("turn", [10.2, 10.85, 11, 11.15, 11.6, 13])
 @pytest.mark.parametrize("reverse", [True, False])
+@pytest.mark.slow
 def test_the_planner_may_turn_anywhere_in_a_room(turn, reverse):
     route = {"waypoints": [list(xy) for xy in wing()], "closed": True}
     robot = {"sensing_range": 2, "start": 4, "max_accel": 1, "max_turn_rate": 2, "reverse": reverse}

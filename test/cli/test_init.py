@@ -107,6 +107,7 @@ def test_bad_input_is_explained(capsys, options, problem):
     assert problem in capsys.readouterr().err and not Path("mission.yaml").exists()
 
 
+@pytest.mark.slow
 def test_the_first_mission_plans_without_a_warning(persmon):
     persmon("init", "--length", "30")
     status, found, errors = persmon("plan", "mission.yaml", "--json")

@@ -20,6 +20,7 @@ def last(rig, seconds):
 
 
 @pytest.mark.parametrize("controller", ["sweep", "plan", "receding"])
+@pytest.mark.slow
 def test_the_part_before_a_lasting_obstacle_is_patrolled_and_the_rest_once_it_has_gone(controller):
     rig = mock_rig(scan=True, controller=controller, step=0.1)
     rig.lidar.posts = [(5.3, 0, 0.1)]
@@ -69,6 +70,7 @@ def test_after_a_long_silence_a_reboot_needs_the_users_word():
 
 
 @pytest.mark.parametrize("step", [-900.0, -5.0, 5.0, 3600.0, 1.7e9])
+@pytest.mark.slow
 def test_a_step_of_the_clock_changes_neither_the_missions_time_nor_its_cost(step):
     clean, rig = under_way(horizon=60), under_way(horizon=60)
     rig.now, rig.clock_step = rig.now + step, step

@@ -25,6 +25,7 @@ ROUTES = {
 
 
 @pytest.mark.parametrize("name", ["paper_short", "doors", "river", "narrow_corridor", "perimeter"])
+@pytest.mark.slow
 def test_a_followed_plan_costs_what_it_states(name):
     mission = example(name)
     found = plan(mission, effort=0.02)
@@ -64,6 +65,7 @@ def test_the_robot_stands_still_at_the_horizon():
 
 @pytest.mark.parametrize("reverse", [True, False])
 @pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.slow
 def test_a_flawed_base_keeps_to_the_route_and_its_limits(route, reverse):
     robot = {"sensing_range": 1.5, "max_speed": 0.5, "max_accel": 0.5, "max_turn_rate": 1.2}
     points = {"cells": 12, "growth": [0.01] * 9 + [0.08] * 3, "reduction": 2, "initial": 1}
@@ -97,6 +99,7 @@ def test_a_robot_that_starts_beside_the_route_and_askew_joins_it():
     assert abs(rig.body.pose.y) < 0.03 and abs(rig.body.position - 9) > 2
 
 
+@pytest.mark.slow
 def test_a_cycle_is_repeated_without_falling_behind():
     mission = replace(example("doors"), horizon=math.inf)
     found = plan(mission, effort=0.02)

@@ -27,6 +27,7 @@ def under_way(route=None, robot=ROBOT, **options):
         ({"dead_band": 0.2, "lag": 0.3}, {"dead_band": 0.5, "lag": 0.3}),
     ],
 )
+@pytest.mark.slow
 def test_a_flawed_base_drives_out_and_back_nearly_as_fast_as_a_sound_one(linear, angular, reverse):
     def there_and_back(**motors):
         rig = under_way(CORNERS, ROBOT | {"reverse": reverse}, **motors)

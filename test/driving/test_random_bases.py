@@ -63,6 +63,7 @@ def random_rig(rng, frame=None):
 
 
 @pytest.mark.parametrize("seed", range(COUNT))
+@pytest.mark.slow
 def test_a_healthy_robot_finishes_its_patrol_and_is_never_stopped(seed):
     rig = random_rig(random.Random(seed))
     visits = 2 if rig.mission.route.closed else 1

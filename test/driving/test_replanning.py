@@ -22,6 +22,7 @@ def team(horizon=300, closed=False, starts=(2, 15, 28)):
     )
 
 
+@pytest.mark.slow
 def test_against_a_clock_that_does_not_wait_plans_improve_under_way():
     mission, solver = example("hotspots"), SlowSolver(pace=10)
     rig = Rig(mission, solver=solver, lockstep=False)
@@ -52,6 +53,7 @@ def test_a_plan_file_is_followed_as_it_is_unless_it_may_be_replanned():
     assert rigs[1].cost < rigs[0].cost
 
 
+@pytest.mark.slow
 def test_a_restarted_planner_carries_on_from_the_monitors_state():
     mission = example("hotspots")
     whole, rig = Rig(mission).run(), Rig(mission).run(130)
@@ -61,6 +63,7 @@ def test_a_restarted_planner_carries_on_from_the_monitors_state():
 
 @pytest.mark.parametrize("controller", ["plan", "receding"])
 @pytest.mark.parametrize(("silent", "closed"), [(0, False), (1, False), (1, True)])
+@pytest.mark.slow
 def test_the_others_cover_for_a_silent_robot_and_take_it_back(
     monkeypatch, controller, silent, closed
 ):

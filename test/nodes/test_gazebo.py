@@ -27,7 +27,7 @@ def test_the_true_cost_is_near_the_plans(case, persmon, tmp_path):
     planned = persmon("plan", mission, "--profile=gazebo", "--effort=0.1", "-o", plan, "--json")[1]
 
     def patrol(graph):
-        run = GazeboRun(graph, mission, speedup=2, plan=plan)
+        run = GazeboRun(graph, mission, plan=plan)
         cost, strayed = run.score()
         assert cost == pytest.approx(planned["cost"], rel=0.1) and strayed < 0.25
         assert run.states[0].cost == pytest.approx(cost, rel=0.02)
@@ -39,7 +39,7 @@ def test_a_box_stops_the_robot_short_of_it_and_the_rest_is_patrolled(tmp_path):
     mission = write_mission(tmp_path, horizon=600, points=POINTS, **CASES["line"])
 
     def patrol(graph):
-        run = GazeboRun(graph, mission, speedup=2, box=(5.25, 0.2), controller="receding")
+        run = GazeboRun(graph, mission, box=(5.25, 0.2), controller="receding")
         graph.until_said("an obstacle is")
         graph.until_said("are cut off")
         graph.until(lambda: run.states[0].robots[0].position < 2)

@@ -17,6 +17,7 @@ def driven(mission, name, **options):
 
 @pytest.mark.parametrize("name", ["receding", "myopic", "sweep"])
 @pytest.mark.parametrize("seed", range(14))
+@pytest.mark.slow
 def test_controllers_respect_turns_zones_and_separation(name, seed):
     mission = random_mission(random.Random(seed), limits=True, endless=seed % 3 == 0)
     result = driven(mission, name, duration=25)
@@ -26,16 +27,19 @@ def test_controllers_respect_turns_zones_and_separation(name, seed):
 
 
 @pytest.mark.parametrize(("name", "bound"), [("doors", 1.05 * 26.3767), ("alarms", 1.15 * 23.2769)])
+@pytest.mark.slow
 def test_receding_is_near_the_best_known(name, bound):
     assert driven(example(name), "receding").cost <= bound
 
 
+@pytest.mark.slow
 def test_receding_keeps_ceilings():
     mission = example("ceiling")
     peaks = brute_force(mission, driven(mission, "receding").trajectories)[1]
     assert (peaks <= mission.points.ceiling * 1.001).all()
 
 
+@pytest.mark.slow
 def test_receding_does_not_starve_a_far_point():
     points = {"positions": [0, 3, 200], "growth": [0.05, 0.05, 0.02], "reduction": 3}
     robots = [{"sensing_range": 1}]

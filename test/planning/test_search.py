@@ -56,6 +56,7 @@ def test_every_plan_is_feasible_and_states_its_true_cost(seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_every_cycle_is_feasible_and_states_its_steady_cost(seed):
     mission = random_mission(random.Random(seed), limits=True, endless=True)
     if found := planned(mission):
@@ -81,6 +82,7 @@ def test_never_worse_than_the_sweep_or_algorithm_1(seed):
     assert plan(mission, effort=0.001).cost <= baseline + 1e-9
 
 
+@pytest.mark.slow
 def test_isolated_points_are_planned_near_the_best_known_and_with_waits():
     found = plan(example("doors"))
     knots = found.trajectories[0]
