@@ -71,6 +71,7 @@ setup(
         "PyYAML>=5.4",
         "transforms3d>=0.4.2",
         "pyproj>=3.3",
+        "Pillow>=9",
         "rich>=11",
         "matplotlib>=3.5",
         "rosbags>=0.11",

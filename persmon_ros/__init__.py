@@ -1,4 +1,4 @@
-"""Optimal patrol: plan the motion that keeps uncertainty along a route lowest.
+"""Optimal patrol: plan the motion that keeps uncertainty on a route or a site lowest.
 
 The names in `__all__` are the public API. Everything else may change between releases.
 """

@@ -1,6 +1,6 @@
 """Numbers, times and lists of points as people read them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -29,3 +29,11 @@ def lasting(seconds: float) -> str:
 def name_points(names: Sequence[str], most: int = 30) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return f"point{'s' * (len(names) != 1)} {', '.join(names[:most])}{more}"
+
+
+def coordinates(position: Iterable[float]) -> str:
+    return f"({', '.join(f'{round(value, 2) + 0.0:.10g}' for value in position)})"
+
+
+def place(position: float | Iterable[float]) -> str:
+    return coordinates(position) if isinstance(position, Iterable) else f"{position:g}"

@@ -35,9 +35,9 @@ def test_only_a_grounds_own_files_and_those_that_choose_them_know_its_kind():
     knowing = {
         str(path.relative_to(PACKAGE))
         for path in PACKAGE.rglob("*.py")
-        if re.search(r"(mission|persmon_ros\.\w+)\.route(\b|_)", path.read_text("utf-8"))
+        if re.search(r"(mission|persmon_ros\.\w+)\.(route|site)(\b|_)", path.read_text("utf-8"))
     }
-    others = {name for name in knowing if not re.search("route|paper/|by_ground", name)}
+    others = {name for name in knowing if not re.search("route|site/|paper/|by_ground", name)}
     assert others == {
         "model/mission.py",
         "model/mission_file.py",

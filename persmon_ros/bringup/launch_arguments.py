@@ -80,7 +80,7 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
     parameters |= {name: value for name, value in args.items() if value and name not in _SWITCHES}
     if "mission" not in parameters:
         raise InputError("mission: is not set. Add mission:=FILE")
-    mission = load_mission(Path(str(parameters["mission"])).expanduser())
+    mission = load_mission(Path(str(parameters["mission"])).expanduser()).to_drive()
     if kind != "sim":
         check_drivable(mission, _flag("allow_no_separation", parameters.get("allow_no_separation")))
     if "record" in parameters:
@@ -136,7 +136,7 @@ def check_drivable(mission: Mission, allow_no_separation: bool) -> None:
             f"{mission.source}: separation: a team of solid robots needs a positive one. Add it, "
             "or launch with allow_no_separation:=true if they cannot collide."
         )
-    if not mission.ground.drivable:
+    if not mission.driven.drivable:
         raise InputError(f"{mission.source}: route: a closed route needs waypoints to be driven.")
 
 

@@ -44,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.views.progress import progress_bar
     from persmon_ros.views.terminal import print_warnings
 
-    mission, limits = load_mission(args.mission) if args.mission else None, profile_limits(args)
+    mission = load_mission(args.mission).to_drive() if args.mission else None
+    limits = profile_limits(args)
     _check(args)
     with progress_bar("Reading the bag") as progress:
         patrol = score_bag(

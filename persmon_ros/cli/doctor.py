@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     parameters = read_profiles(args.profile, config_folder())
     parameters |= read_parameters(args.params_file) if args.params_file else {}
     path = args.mission or parameters.get("mission")
-    mission = load_mission(Path(str(path or EXAMPLE)).expanduser())
+    mission = load_mission(Path(str(path or EXAMPLE)).expanduser()).to_drive()
     print_warnings(mission.warnings)
     require_ros()
     from persmon_ros.nodes.doctor import examine

@@ -39,7 +39,7 @@ STUCK = 300.0  # wall seconds in which the mission's clock must move
 
 
 def run_nodes(args: argparse.Namespace) -> None:
-    mission = read_mission(args, EXAMPLE)
+    mission = read_mission(args, EXAMPLE).to_drive()
     make_controller(args.controller, mission, args.window, args.step)
     check_outputs(args)
     if args.plan and args.controller != "plan":

@@ -58,7 +58,7 @@ class Blockages:
 
     def _block(self, known: Situation, end: float) -> None:
         self._ends[self._way], self._held_for, known.intent = end, 0.0, None
-        ground = known.mission.ground
+        ground = known.mission.driven
         low, high = ground.between(self._ends.get(-1, -math.inf), self._ends.get(1, math.inf))
         known.bounds = Bounds(min(low, high), max(low, high))
         self._until = known.clock + self._retry
@@ -80,10 +80,10 @@ def _cut_off(known: Situation) -> list[int]:
         if index == known.index or mate.able:
             bounds = known.bounds if index == known.index else mate.bounds
             # A team-mate on this side of the obstacle cannot pass it either.
-            if not mission.ground.distances_to(np.array([mate.position]), known.bounds)[0]:
+            if not mission.driven.distances_to(np.array([mate.position]), known.bounds)[0]:
                 bounds = known.bounds
             seen |= (
-                mission.ground.distances_to(mission.points.positions, bounds) < robot.sensing_range
+                mission.driven.distances_to(mission.points.positions, bounds) < robot.sensing_range
             )
     cut_off: list[int] = np.flatnonzero(~seen).tolist()
     return cut_off

@@ -11,4 +11,4 @@ _DRIVERS: dict[type, Callable[[Mission, int], Driver]] = {Route: RouteDriver}
 
 
 def make_driver(mission: Mission, index: int) -> Driver:
-    return _DRIVERS[type(mission.ground)](mission, index)
+    return _DRIVERS[type(mission.driven)](mission, index)

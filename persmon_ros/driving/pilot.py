@@ -45,7 +45,7 @@ class Pilot:
         self.handover = Handover(release_after)
         self.plan: TeamPlan | None = None
         self.reasons = [Reason("starting")]
-        self._locator = mission.ground.locator(self.known.position)
+        self._locator = mission.driven.locator(self.known.position)
         self._lockstep, self._way = lockstep, 0
         self._faultless = -math.inf  # the last time at which no check gave a reason
 

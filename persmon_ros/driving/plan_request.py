@@ -42,7 +42,7 @@ class PlanRequest:
         if self.last:
             rest = self.last.course.after(state.time - self.last.origin)
             pairs = zip([rest.paths[n] for n in crew], mission.robots)
-            paths = [mission.ground.joined(path, path[0, 1], robot.start) for path, robot in pairs]
+            paths = [mission.driven.joined(path, path[0, 1], robot.start) for path, robot in pairs]
             warm = Course(paths, rest.period)
         if warm and self.lead:
             opening = warm.between(0, self.lead)

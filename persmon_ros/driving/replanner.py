@@ -137,7 +137,7 @@ class Replanner:
             return True
         if not self.controller.adapts or state.time <= last.issued:
             return False
-        ground, planned = self.mission.ground, last.course.between(elapsed, elapsed)
+        ground, planned = self.mission.driven, last.course.between(elapsed, elapsed)
         for robot, member, path in zip(self.mission.robots, state.robots, planned):
             robot = member.limits.applied_to(robot)
             behind = ground.distance(member.position, float(path[0, 1]))

@@ -102,7 +102,7 @@ class Situation:
     @property
     def carried(self) -> bool:
         """Whether a zone's drift moves the robot."""
-        ground = self.mission.ground
+        ground = self.mission.driven
         return bool(ground.max_drift) and any(
             ground.zone_at(self.position + beside).drift for beside in (-0.2, 0.2)
         )

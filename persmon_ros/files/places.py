@@ -74,7 +74,7 @@ class Places:
     def first_as_datum(self) -> Datum:
         return Datum(*read_degrees(self.table["lat"][0], self.table["lon"][0]))
 
-    def metres(self, datum: Datum | None) -> Floats:
+    def metres(self, datum: Datum | None, ground: str = "route") -> Floats:
         """Rows of x and y."""
         if not self.geographic:
             x, y = self.table["x"][0], self.table["y"][0]
@@ -87,8 +87,8 @@ class Places:
             return np.array([[cell.number(Quantity.LENGTH) for cell in row] for row in rows])
         if datum is None:
             self.first_column[0].fail(
-                "latitude and longitude need a datum: the place where the route's frame has its "
-                "origin. Add route.datum: [latitude, longitude]"
+                f"latitude and longitude need a datum: the place where the {ground}'s frame has "
+                f"its origin. Add {ground}.datum: [latitude, longitude]"
             )
         places = datum.to_metres(
             np.array(list(map(read_degrees, self.table["lat"], self.table["lon"])))
@@ -133,22 +133,24 @@ def from_rows(label: str, rows: Sequence[Sequence[Value]], beside: Table) -> lis
     ]
 
 
-def written_places(listed: Value) -> Places:
-    """The places that a mission lists itself: each `[x, y]`, or with keys."""
-    rows = []
+def written_places(listed: Value, axes: int = 2) -> Places:
+    """The places that a mission lists itself: each `[x, y]` or `[x, y, z]`, or with keys."""
+    rows, names = [], "xyz"[:axes]
     for item in listed.items():
         if isinstance(item.data, dict):
-            found = item.fields(["name", "x", "y", "lat", "lon", "latitude", "longitude"])
+            found = item.fields(["name", *names, "lat", "lon", "latitude", "longitude"])
             row = {key[:3] if key[0] == "l" else key: cell for key, cell in found.items()}
-            row |= {key: row[key].measured_in(item.unit) for key in row.keys() & {"x", "y"}}
-        elif len(item.items()) == 2:
-            row = dict(zip("xy", item.items()))
+            row |= {key: row[key].measured_in(item.unit) for key in row.keys() & set(names)}
+        elif len(item.items()) == axes:
+            row = dict(zip(names, item.items()))
         else:
-            item.fail(f"a place is [x, y], but this one has {len(item.items())} numbers")
+            item.fail(
+                f"a place is [{', '.join(names)}], but this one has {len(item.items())} numbers"
+            )
         row.setdefault("name", replace(item, data=None))
         rows.append(row)
         if (
-            row.keys() - {"name"} not in ({"x", "y"}, {"lat", "lon"})
+            row.keys() - {"name", "z"} not in ({"x", "y"}, {"lat", "lon"})
             or row.keys() != rows[0].keys()
         ):
             item.fail("each place needs x and y, or else each needs lat and lon")

@@ -40,7 +40,8 @@ def places_in_sheet(sheet: Sheet, extra: Collection[str] = ()) -> list[Places]:
     if not extra:
         _note_other_orders(sheet)
     if "x" in own and "y" in own:
-        return [Places("", sheet.table(own))]
+        heights = [n for n, label in enumerate(sheet.header) if split_unit(label)[0] == "z"]
+        return [Places("", sheet.table(own | dict(zip("z", heights))))]
     own = {key: index for key, index in own.items() if key not in ("x", "y")}
     return [
         Places(

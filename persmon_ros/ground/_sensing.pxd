@@ -6,6 +6,7 @@ cdef enum:
 cdef struct Motion:
     int robots
     const int* first  # robot n owns knots first[n] up to first[n + 1]
+    int axes  # the numbers in a position
     const double* knots  # time, position, time, position, ...
     const double* sensing_range
     double start
@@ -18,7 +19,7 @@ cdef struct Piece:
     double end
     double miss
     double slope  # d miss / dt
-    double side  # d miss / ds
+    double side[3]  # d miss / d position
     int leg
     int robot
     int next  # the same point's next piece, or -1
@@ -36,3 +37,16 @@ cdef class Sensing:
 
 cdef bint reserve(void** block, int* room, long count, size_t size) nogil
 cdef int count_up_to(const double* values, int count, double limit) nogil
+
+
+cdef inline Piece* append(Sensing sensing, int point, int robot, int leg) nogil:
+    """Add a piece, for which there is room, to the end of a point's list."""
+    cdef Piece* piece = &sensing.pieces[sensing.piece_count]
+    piece.leg, piece.robot, piece.next = leg, robot, -1
+    if sensing.head[point] < 0:
+        sensing.head[point] = sensing.piece_count
+    else:
+        sensing.pieces[sensing.tail[point]].next = sensing.piece_count
+    sensing.tail[point] = sensing.piece_count
+    sensing.piece_count = sensing.piece_count + 1
+    return piece

@@ -5,6 +5,7 @@ from persmon_ros.ground._sensing cimport Motion, Piece, Sensing
 # How a shift of one leg changes a queue's inflow. What that costs is known once the queue empties.
 cdef struct Perturbation:
     int leg
+    const double* side  # by which the rest is multiplied, for each axis
     double amount
     double discount
     double late_amount  # the same two, weighted by the time since the leg began
@@ -24,6 +25,7 @@ cdef struct Queue:
     double inflow  # at the end of the latest span
     double overshoot
     double service_price
+    int axes
     int perturbation_count
     Perturbation* perturbations
     double* sensitivity

@@ -1,8 +1,9 @@
 # cython: legacy_implicit_noexcept=True
 """The event-driven integrator: follows each queue through the pieces in which it is sensed.
 
-`sensitivity` receives two numbers for each leg: the integrals over it of d area / d s(t), and of
-that times the time since the leg began. Every gradient in the package is a chain rule on these.
+`sensitivity` receives two numbers for each leg and axis: the integrals over the leg of
+d area / d s(t), and of that times the time since the leg began. Every gradient in the package is a
+chain rule on these.
 """
 from libc.math cimport INFINITY, NAN, isnan
 from libc.stdlib cimport free
@@ -34,7 +35,8 @@ cdef class Integrator:
     ):
         """Carry the ledger from `start` to `end`, and return the area under all queues."""
         cdef Motion motion = Motion(
-            len(sensing_range), &first[0], &knots[0, 0], &sensing_range[0], start, end
+            len(sensing_range), &first[0], knots.shape[1] - 1, &knots[0, 0], &sensing_range[0],
+            start, end
         )
         cdef double* wanted = NULL if sensitivity is None else &sensitivity[0, 0]
         cdef double area
@@ -49,17 +51,19 @@ cdef class Integrator:
     cdef double run(self, Motion* motion, bint cyclic, double* sensitivity, double* ledger) nogil:
         """The area with its penalties, or NaN if memory ran out.
 
-        A cyclic run needs one spare leg in `sensitivity`, and sets `per_second` to d area / d period.
+        A cyclic run has one axis. It needs a spare leg in `sensitivity`, and sets `per_second` to
+        d area / d period.
         """
         cdef Queue queue
         cdef Perturbation* perturbation
-        cdef double area = 0
+        cdef double area = 0, one = 1
         cdef int point, spare = motion.first[motion.robots]
         self.overshoot, self.shortfall, self.per_second = 0, -INFINITY, 0
         if not self.sensing.find_pieces(motion):
             return NAN
         self.work += self.growth.shape[0] + self.sensing.piece_count * (1 + cyclic)
         queue.sensitivity, queue.knots, queue.overshoot = sensitivity, motion.knots, 0
+        queue.axes = motion.axes
         for point in range(self.growth.shape[0]):
             queue.ledger = NULL if ledger == NULL else ledger + point * COLUMNS
             queue.level = self.levels[point] if ledger == NULL else queue.ledger[LEVEL]
@@ -75,7 +79,7 @@ cdef class Integrator:
                     perturbation = &queue.perturbations[queue.perturbation_count]
                     perturbation.leg, perturbation.amount = spare, queue.inflow
                     perturbation.discount = perturbation.late_amount = 0
-                    perturbation.late_discount = 0
+                    perturbation.late_discount, perturbation.side = 0, &one
                     queue.perturbation_count += 1
                 area += self.repeat(&queue, point, motion.end)
             reset(&queue)

@@ -10,19 +10,18 @@ from persmon_ros.model._polynomial cimport miss_product, moment
 cdef inline void perturb(Queue* q, Piece** seen, int n, double t, double h, double weight) nogil:
     """The paper's equation (21): how each robot's position changes R_i from t to t + h."""
     cdef double c[MAX_ROBOTS + 1]
-    cdef double scale, m0, m1, m2, since
+    cdef double m0, m1, m2, since
     cdef Perturbation* entry
     cdef int k
     for k in range(n):
         miss_product(seen, n, k, t, c)
-        scale = q.reduction * seen[k].side
-        m0 = scale * moment(c, n - 1, 0, h)
-        m1 = scale * moment(c, n - 1, 1, h)
-        m2 = scale * moment(c, n - 1, 2, h)
-        since = t - q.knots[2 * seen[k].leg]
+        m0 = q.reduction * moment(c, n - 1, 0, h)
+        m1 = q.reduction * moment(c, n - 1, 1, h)
+        m2 = q.reduction * moment(c, n - 1, 2, h)
+        since = t - q.knots[(q.axes + 1) * seen[k].leg]
         entry = &q.perturbations[q.perturbation_count]
         q.perturbation_count += 1
-        entry.leg = seen[k].leg
+        entry.leg, entry.side = seen[k].leg, seen[k].side
         entry.amount = m0
         entry.discount = q.clock * m0 + weight * m1
         entry.late_amount = since * m0 + m1
@@ -35,10 +34,13 @@ cdef inline void reset(Queue* q) nogil:
     Each open perturbation now has its share of equation (23), the gradient of J.
     """
     cdef Perturbation* entry
-    cdef int k
+    cdef double* sums
+    cdef int k, axis
     for k in range(q.perturbation_count):
         entry = &q.perturbations[k]
-        q.sensitivity[2 * entry.leg] += q.clock * entry.amount - entry.discount
-        q.sensitivity[2 * entry.leg + 1] += q.clock * entry.late_amount - entry.late_discount
+        for axis in range(q.axes):
+            sums = q.sensitivity + 2 * (entry.leg * q.axes + axis)
+            sums[0] += entry.side[axis] * (q.clock * entry.amount - entry.discount)
+            sums[1] += entry.side[axis] * (q.clock * entry.late_amount - entry.late_discount)
     q.perturbation_count = 0
     q.clock = 0

@@ -95,7 +95,7 @@ cdef inline void span(Queue* q, Piece** seen, int n, double t, double h) nogil:
         for k in range(n):
             miss_product(seen, n, k, t, c)
             q.sensitivity[2 * seen[k].leg] += (
-                q.service_price * q.reduction * seen[k].side * moment(c, n - 1, 0, h)
+                q.service_price * q.reduction * seen[k].side[0] * moment(c, n - 1, 0, h)
             )
         inflow(q, seen, n, t, c)
     count = sign_changes(c, n, h, cuts)

@@ -7,20 +7,20 @@ import numpy as np
 from persmon_ros.ground.interface import SLACK
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import Knots, reversals
+from persmon_ros.wording import place
 
 
 def driving_faults(mission: Mission, paths: Sequence[Knots]) -> Iterator[str]:
     """A sentence for each limit that the paths break."""
     for robot, knots in zip(mission.robots, paths):
-        times, positions = knots.T
-        rests = reversals(knots)[1]
-        if abs(times[0]) > SLACK or abs(positions[0] - robot.start) > SLACK:
-            yield f"{robot.name} does not begin at time 0 at its start, {robot.start:g}"
+        times, rests = knots[:, 0], reversals(knots)[1]
+        if abs(times[0]) > SLACK or abs(knots[0, 1:] - robot.start).max() > SLACK:
+            yield f"{robot.name} does not begin at time 0 at its start, {place(robot.start)}"
         elif (np.diff(times) < 0).any():
             yield f"{robot.name} goes back in time"
         elif not mission.endless and times[-1] < mission.horizon - SLACK:
             yield f"{robot.name} ends at {times[-1]:g} s, before the horizon, {mission.horizon:g} s"
-        elif fault := mission.ground.motion_fault(knots, robot.max_speed):
+        elif fault := mission.ground.motion_fault(knots, robot):
             yield f"{robot.name} {fault}"
         elif (rests < robot.turn_time - SLACK).any():
             yield f"{robot.name} reverses after {rests.min():g} s, less than its turn_time"
@@ -30,5 +30,5 @@ def driving_faults(mission: Mission, paths: Sequence[Knots]) -> Iterator[str]:
 
 def closest_gap(mission: Mission, paths: Sequence[Knots] | None = None) -> float:
     """The least gap between two robots on these paths, or else at their starts."""
-    starts = [np.array([[0.0, robot.start]]) for robot in mission.robots]
+    starts = [np.append(0.0, robot.start)[None] for robot in mission.robots]
     return mission.ground.closest_gap(paths or starts, mission.horizon)

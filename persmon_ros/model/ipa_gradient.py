@@ -12,17 +12,21 @@ from persmon_ros.model.trajectory import Knots
 
 def knot_gradient(mission: Mission, paths: Sequence[Knots]) -> tuple[float, list[Floats]]:
     """J, and its IPA derivative with respect to the time and the position of every knot."""
-    sensitivity = np.zeros((sum(map(len, paths)), 2))
+    sensitivity = np.zeros((sum(map(len, paths)), 2 * mission.ground.axes))
     cost = Queues(mission).advance(paths, mission.horizon, sensitivity) / mission.horizon
+    return cost, by_knot(paths, sensitivity / mission.horizon)
+
+
+def by_knot(paths: Sequence[Knots], sensitivity: Floats) -> list[Floats]:
+    """The integrator's sensitivity by leg, as derivatives in the shape of the knots."""
     gradients = []
     for knots, own in zip(paths, np.split(sensitivity, np.cumsum([len(path) for path in paths]))):
-        seconds, metres = np.diff(knots, axis=0).T
-        seconds = np.where(seconds > 0, seconds, np.inf)
-        late = own[:-1, 1] / seconds
+        steps = np.diff(knots, axis=0)
+        seconds = np.where(steps[:, :1] > 0, steps[:, :1], np.inf)
+        late, gradient = own[:-1, 1::2] / seconds, np.zeros_like(knots)
         # A knot shifts each leg that it bounds, and shifting it in time is shifting it back.
-        shift = np.column_stack([-metres / seconds, np.ones_like(seconds)]) / mission.horizon
-        gradient = np.zeros_like(knots)
-        gradient[:-1] += shift * (own[:-1, 0] - late)[:, None]
-        gradient[1:] += shift * late[:, None]
+        for ends, shares in (gradient[:-1], own[:-1, ::2] - late), (gradient[1:], late):
+            ends[:, 0] -= (shares * steps[:, 1:] / seconds).sum(axis=1)
+            ends[:, 1:] += shares
         gradients.append(gradient)
-    return cost, gradients
+    return gradients

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import Ground
+from persmon_ros.ground.interface import DrivenGround, Ground
 from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.site.site import Site
 from persmon_ros.model.robot import Limits, Robot
 
 MAX_ROBOTS = 64
@@ -62,6 +63,27 @@ class Mission:
         return self.ground
 
     @property
+    def site(self) -> Site:
+        """The ground, for code that works on sites alone."""
+        assert isinstance(self.ground, Site)
+        return self.ground
+
+    @cached_property
+    def driven(self) -> DrivenGround:
+        """The ground, for code that follows robots. Raises `InputError` for a site."""
+        if not isinstance(self.ground, DrivenGround):
+            raise InputError(
+                f"{self.source}: a site can be planned, evaluated and simulated, but only a route "
+                "can be driven or analysed. Use persmon plan, or give the mission a route."
+            )
+        return self.ground
+
+    @property
+    def reach(self) -> float:
+        """The longest sensing range."""
+        return max(robot.sensing_range for robot in self.robots)
+
+    @property
     def endless(self) -> bool:
         return self.horizon == math.inf
 
@@ -92,7 +114,11 @@ class Mission:
 
     def _digest(self, points: Floats) -> int:
         names = "".join(f" {robot.name}" for robot in self.robots)
-        return zlib.crc32(self.ground.digest(points) + names.encode())
+        return zlib.crc32(self.driven.digest(points) + names.encode())
+
+    def to_drive(self) -> Mission:
+        """The mission, or at once an `InputError` if its robots cannot be followed."""
+        return replace(self, ground=self.driven)
 
     def within(self, limits: Limits) -> Mission:
         """The mission for bases with these limits. Raises `InputError` if they are too slow."""

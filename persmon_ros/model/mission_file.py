@@ -19,6 +19,9 @@ from persmon_ros.files.yaml_tree import parse
 from persmon_ros.ground.route.point_positions import PointPositions
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.route.section import dump_route, read_position, read_route
+from persmon_ros.ground.site.point_positions import SitePointPositions
+from persmon_ros.ground.site.section import read_site, read_start
+from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
 from persmon_ros.model.points_section import read_points
 from persmon_ros.model.robot import Robot
@@ -32,6 +35,7 @@ _POSITIVE = {
 _ROBOT_DEFAULTS = {"start": "0 m", "max_speed": "1 m/s", "turn_time": "0 s", "reverse": "true"}
 _ROBOT_DEFAULTS |= dict.fromkeys(["max_accel", "max_turn_rate"], "no limit")
 _ROBOT_KEYS = ("name", "start", *_POSITIVE, "turn_time", "reverse")
+_ON_SITES = {"radius": "0.25 m", "clearance": "0 m"}
 
 
 def load_mission(path: str | os.PathLike[str]) -> Mission:
@@ -49,15 +53,23 @@ def parse_mission(text: str, source: str = "mission", folder: Path = Path()) -> 
 
 
 def _mission(document: Value, folder: Path) -> Mission:
-    required = ["route", "points", "robots"]
+    required = ["points", "robots"]
     defaults = {"horizon": "the patrol has no end", "separation": "0 m"}
-    found = document.fields([*required, *defaults, "events"], required, defaults)
-    route = read_route(found["route"], folder)
-    robots = _robots(found["robots"], route)
-    reach = max(robot.sensing_range for robot in robots)
-    points = read_points(found["points"], folder, PointPositions(route, reach))
+    found = document.fields(["route", "site", *required, *defaults, "events"], required, defaults)
+    if not found.keys() & {"route", "site"}:
+        document.fail("the key 'route' is missing or empty. Add it, or a 'site'")
+    ground: Route | Site
+    if document.one_of(found, ["route", "site"]) == "route":
+        ground = route = read_route(found["route"], folder)
+        robots = _robots(found["robots"], route)
+        reach = max(robot.sensing_range for robot in robots)
+        points = read_points(found["points"], folder, PointPositions(route, reach))
+    else:
+        ground = site = read_site(found["site"], folder)
+        robots = _robots(found["robots"], site)
+        points = read_points(found["points"], folder, SitePointPositions(site, robots))
     mission = Mission(
-        route,
+        ground,
         found["horizon"].positive(Quantity.TIME) if "horizon" in found else math.inf,
         points,
         robots,
@@ -70,27 +82,32 @@ def _mission(document: Value, folder: Path) -> Mission:
     return mission
 
 
-def _robots(section: Value, route: Route) -> tuple[Robot, ...]:
+def _robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
     if not 1 <= len(section.items()) <= MAX_ROBOTS:
         section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(section.items())}")
     robots: dict[str, Robot] = {}
+    own = _ON_SITES if isinstance(ground, Site) else {}
+    required = ["sensing_range", *["start"] * isinstance(ground, Site)]
     for number, item in enumerate(section.items(), 1):
-        found = item.fields(_ROBOT_KEYS, ["sensing_range"], _ROBOT_DEFAULTS)
+        found = item.fields([*_ROBOT_KEYS, *own], required, _ROBOT_DEFAULTS | own)
         given: dict[str, Any] = {
             key: found[key].positive(unit) for key, unit in _POSITIVE.items() if key in found
         }
-        if "start" in found:
-            given["start"] = read_position(found["start"], route)
+        given |= {key: found[key].number(Quantity.LENGTH, least=0) for key in own if key in found}
         if "turn_time" in found:
             given["turn_time"] = found["turn_time"].number(Quantity.TIME, least=0)
         if "reverse" in found:
             given["reverse"] = found["reverse"].flag()
         robot = Robot(found["name"].text() if "name" in found else f"robot_{number}", **given)
+        if isinstance(ground, Site):
+            robot = replace(robot, start=read_start(found["start"], ground, robot.room))
+        elif "start" in found:
+            robot = replace(robot, start=read_position(found["start"], ground))
         if robot.name in robots:
             item.fail(f"two robots are named {robot.name!r}. Rename one")
         if len(section.items()) > 1 and not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", robot.name):
             found["name"].fail("is also a ROS namespace: use letters, digits and underscores")
-        if problem := route.too_slow(robot.name, robot.max_speed):
+        if problem := ground.too_slow(robot.name, robot.max_speed):
             item.fail(problem)
         robots[robot.name] = robot
     return tuple(robots.values())
@@ -124,14 +141,12 @@ def _events(section: Value, points: Points) -> tuple[Event, ...]:
 
 
 def _check_separation(mission: Mission, place: Value) -> None:
-    line = [(mission.robots[n].start, mission.robots[n].name) for n in mission.order]
-    if mission.route.closed:
-        line.append((line[0][0] + mission.route.length, line[0][1]))
-    for (low, first), (high, second) in itertools.pairwise(line):
-        if high - low < mission.separation - 1e-9:
+    robots = [mission.robots[index] for index in mission.order]
+    for first, second in itertools.combinations(robots, 2):
+        if (gap := mission.ground.distance(first.start, second.start)) < mission.separation - 1e-9:
             place.fail(
-                f"{first} and {second} start {high - low:g} m apart, closer than the separation of "
-                f"{mission.separation:g}. Move a start, or lower the separation"
+                f"{first.name} and {second.name} start {gap:g} m apart, closer than the separation "
+                f"of {mission.separation:g}. Move a start, or lower the separation"
             )
 
 

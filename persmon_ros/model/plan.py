@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import SLACK, Position
+from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues, integrate
 from persmon_ros.model.trajectory import Knots, cut, delayed, reversals, unroll
@@ -43,7 +45,7 @@ class PointReport:
     """How a plan treats one point. `served` and `empties` are the paper's stability criteria."""
 
     name: str
-    position: float
+    position: Position
     mean: float
     peak: float
     longest_unseen: float
@@ -70,11 +72,11 @@ class Plan:
 
     @property
     def trajectories(self) -> list[Floats]:
-        """For each robot, rows of (time, position) with straight motion between them."""
+        """For each robot, rows of a time and a position, with straight motion between them."""
         return list(self.course.paths)
 
     @property
-    def switching_locations(self) -> list[list[float]]:
+    def switching_locations(self) -> list[list[Position]]:
         """For each robot, the positions at which it reverses: the paper's theta."""
         return [reversals(path)[0].tolist() for path in self.course.paths]
 
@@ -86,6 +88,12 @@ class Plan:
         return sorted(over, key=lambda pair: pair[1] / pair[0].peak)
 
     @property
+    def too_close(self) -> bool:
+        """Whether two robots ever come closer than the separation."""
+        least = self.mission.separation - SLACK
+        return least > 0 and closest_gap(self.mission, self.course.paths) < least
+
+    @property
     def warnings(self) -> list[str]:
         found = list(self.mission.warnings)
         if lost := self.given_up:
@@ -95,6 +103,8 @@ class Plan:
             )
         if over := [point.name for point, _ in self.over_ceiling]:
             found.append(f"The ceiling is passed at {name_points(over)}.")
+        if self.too_close:
+            found.append("Two robots come closer than the separation.")
         return found
 
 
@@ -108,10 +118,11 @@ def score(mission: Mission, course: Course) -> Plan:
         ledger, seconds = _steady_ledger(mission, course, course.period), course.period
     served = (ledger["served"] > ledger["grown"]) | (ledger["grown"] == 0)
     columns = (
-        mission.points.positions, ledger["area"] / seconds, ledger["peak"], ledger["longest"],
+        ledger["area"] / seconds, ledger["peak"], ledger["longest"],
         served, ledger["emptied"] > 0,
     )  # fmt: skip
-    rows = zip(mission.points.names, *(column.tolist() for column in columns))
+    places = [p if isinstance(p, float) else tuple(p) for p in mission.points.positions.tolist()]
+    rows = zip(mission.points.names, places, *(column.tolist() for column in columns))
     points = tuple(PointReport(*row) for row in rows)
     cost = float(ledger["area"].sum() / seconds)
     if course.period and not served.all():

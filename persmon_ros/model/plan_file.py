@@ -15,9 +15,9 @@ from persmon_ros.ground.interface import SLACK
 from persmon_ros.model.feasibility import driving_faults
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, Plan, score
-from persmon_ros.model.trajectory import Knots, position_at
+from persmon_ros.model.trajectory import Knots, position, position_at
 
-FORMAT = 1
+_KNOTS = {1: "[time, position] pairs", 2: "[time, x, y] knots", 3: "[time, x, y, z] knots"}
 MAX_REPEATS = 100_000  # of a cycle, before the horizon or the last event
 
 
@@ -25,12 +25,14 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     span = {"period": plan.period} if plan.period else {"horizon": plan.mission.horizon}
     robots = zip(plan.mission.robots, plan.switching_locations, plan.trajectories)
     return {
-        "format": FORMAT,
+        "format": _format(plan.mission),
         "cost": plan.cost if math.isfinite(plan.cost) else None,
         **span,
         "solve_seconds": plan.solve_seconds,
         "robots": [
-            {"name": robot.name, "switching_locations": theta, "trajectory": knots.tolist()}
+            {"name": robot.name}
+            | ({"switching_locations": theta} if plan.mission.ground.axes == 1 else {})
+            | {"trajectory": knots.tolist()}
             for robot, theta, knots in robots
         ],
         "warnings": plan.warnings,
@@ -57,6 +59,10 @@ def load_plan(mission: Mission, path: str | os.PathLike[str]) -> Plan:
     raise InputError(f"{path}:{problem}.")
 
 
+def _format(mission: Mission) -> int:
+    return 1 if mission.ground.axes == 1 else 2
+
+
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
@@ -69,15 +75,18 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _course(mission: Mission, document: Any) -> Course:
     if not isinstance(document, dict) or not isinstance(robots := document.get("robots"), list):
         raise ValueError("is not a plan: it has no list of 'robots'")
-    if document.get("format", FORMAT) != FORMAT:
-        raise ValueError(f"is not in plan format {FORMAT}. Upgrade persmon_ros, or plan again")
+    wanted = _format(mission)
+    if (stated := document.get("format", wanted)) != wanted:
+        other = f", but a plan for a {'site' if wanted == 1 else 'route'}. Plan again"
+        advice = other if stated in (1, 2) else ". Upgrade persmon_ros, or plan again"
+        raise ValueError(f"is not in plan format {wanted}{advice}")
     if len(robots) != len(mission.robots) or not all(isinstance(r, dict) for r in robots):
         raise ValueError(f"needs one entry in 'robots' for each of {len(mission.robots)} robots")
     named = {str(robot.get("name")): robot for robot in robots}
     if set(named) == {robot.name for robot in mission.robots}:
         robots = [named[robot.name] for robot in mission.robots]
-    course = Course([_knots(robot.get("trajectory")) for robot in robots], document.get("period"))
-    paths = course.paths
+    paths = [_knots(robot.get("trajectory"), mission.ground.axes) for robot in robots]
+    course = Course(paths, document.get("period"))
     if course.period is not None:
         _check_cycle(mission, course, course.period)
         paths = course.between(0, course.end + 2 * course.period)
@@ -94,13 +103,14 @@ def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) <= MAX_MAGNITUDE
 
 
-def _knots(rows: Any) -> Knots:
+def _knots(rows: Any, axes: int) -> Knots:
     if not (
         isinstance(rows, list)
         and len(rows) >= 2
-        and all(isinstance(r, list) and len(r) == 2 and all(map(_is_number, r)) for r in rows)
+        and all(isinstance(row, list) and len(row) == 1 + axes for row in rows)
+        and all(_is_number(value) for row in rows for value in row)
     ):
-        raise ValueError("a 'trajectory' must be two or more [time, position] pairs, all finite")
+        raise ValueError(f"a 'trajectory' must be two or more {_KNOTS[axes]}, all finite")
     knots = np.array(rows, float)
     if abs(knots[0, 0]) > SLACK or (np.diff(knots[:, 0]) < 0).any():
         raise ValueError("a 'trajectory' must begin at time 0, and never go back in time")
@@ -114,6 +124,6 @@ def _check_cycle(mission: Mission, course: Course, period: float) -> None:
     if (last if mission.endless else mission.horizon) > MAX_REPEATS * period:
         raise ValueError(f"'period' is too short: it would repeat over {MAX_REPEATS:,} times")
     for robot, path in zip(mission.robots, course.paths):
-        gap = mission.ground.distance(position_at(path, course.end - period), path[-1, 1])
+        gap = mission.ground.distance(position_at(path, course.end - period), position(path[-1]))
         if gap > SLACK or path[-1, 0] < course.end - SLACK:
             raise ValueError(f"the cycle of {robot.name} does not end where it begins")

@@ -18,7 +18,6 @@ from persmon_ros.files.waypoints import choose, find_in_tree
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Points
 
-_LAYOUTS = ("count", "cells", "positions", "file")
 _DEFAULTS = {
     "growth": None,
     "reduction": None,
@@ -33,8 +32,11 @@ class Positions(Protocol):
     """A ground's way to read where points are."""
 
     datum: Datum | None
+    axes: int  # the most numbers in a written place
+    layouts: tuple[str, ...]
 
-    def spread(self, layout: str, value: Value) -> Floats: ...
+    def spread(self, layout: str, value: Value) -> tuple[Floats, list[str] | None]:
+        """For one of its own `layouts`: the positions, and any names that come with them."""
 
     def listed(self, cells: Sequence[Value]) -> Floats: ...
 
@@ -45,19 +47,22 @@ class Positions(Protocol):
 
 def read_points(section: Value, folder: Path, ground: Positions) -> Points:
     blanks = {"initial": "0", "ceiling": "none", "every": "no limit"}
-    found = section.fields([*_LAYOUTS, *_DEFAULTS, "names", "select"], (), blanks)
-    layout = section.one_of(found, _LAYOUTS)
+    layouts = [*ground.layouts, "positions", "file"]
+    found = section.fields([*layouts, *_DEFAULTS, "names", "select"], (), blanks)
+    layout = section.one_of(found, layouts)
     given = _given(layout, found, folder, ground)
     table = given.table if isinstance(given, Places) else given
     if isinstance(given, Places):
         names = _names(_cells(table.get("name"), _by_order(found.get("names")), len(given)))
         positions = ground.projected(given, names)
     else:
-        positions = (
-            ground.listed(table["position"]) if table else ground.spread(layout, found[layout])
+        positions, own = (
+            (ground.listed(table["position"]), None)
+            if table
+            else ground.spread(layout, found[layout])
         )
         listed = _by_position(found.get("names"), positions, ground)
-        names = _names(_cells(table.get("name"), listed, len(positions)))
+        names = _names(_cells(table.get("name"), listed, len(positions)), own)
     cells = {key: _cells(table.get(key), found.get(key), len(positions)) for key in _DEFAULTS}
     growth, reduction, initial, ceiling, every = (
         _numbers(key, cells[key], section) for key in _DEFAULTS
@@ -95,7 +100,7 @@ def _given(layout: str, found: dict[str, Value], folder: Path, ground: Positions
         if not (items := found[layout].items()):
             found[layout].fail("needs at least one position")
         flat = not isinstance(items[0].data, list | dict)
-        return {"position": items} if flat else written_places(found[layout])
+        return {"position": items} if flat else written_places(found[layout], ground.axes)
     if layout != "file":
         return {}
     text, source = found["file"].read_file(folder)
@@ -159,9 +164,9 @@ def _numbers(key: str, cells: list[Value | None], section: Value) -> Floats:
     return np.array([number(cell) for cell in cells])
 
 
-def _names(cells: list[Value | None]) -> tuple[str, ...]:
-    """A point without a name goes by its index."""
+def _names(cells: list[Value | None], own: list[str] | None = None) -> tuple[str, ...]:
+    """A point without a name goes by the ground's `own` for it, or by its index."""
     return tuple(
-        cell.text() if cell and cell.data is not None else str(index)
+        cell.text() if cell and cell.data is not None else own[index] if own else str(index)
         for index, cell in enumerate(cells)
     )

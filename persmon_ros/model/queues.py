@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground._sensing import Sensing
 from persmon_ros.model._integrator import Integrator
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.trajectory import Knots, cut, last_motion
+from persmon_ros.model.trajectory import Knots, cut, last_motion, position
 
+_AT_ONCE = 2000  # knots, which bounds the memory that a site's pieces take
 LEDGER = np.dtype(
     [
         ("level", float),  # R_i now
@@ -30,9 +32,12 @@ LEDGER = np.dtype(
 )
 
 
-def make_integrator(mission: Mission) -> tuple[Integrator, NDArray[np.intp]]:
+def make_integrator(
+    mission: Mission, sensing: Sensing | None = None
+) -> tuple[Integrator, NDArray[np.intp]]:
     """The compiled integrator, and the order in which it holds the mission's points."""
-    points, sensing = mission.points, mission.ground.sensing(mission.points.positions)
+    points = mission.points
+    sensing = sensing or mission.ground.sensing(points.positions, mission.reach)
     order = sensing.order
     events = np.array(mission.events, float).reshape(-1, 3)
     owners = np.argsort(order)[events[:, 1].astype(int)]
@@ -48,15 +53,15 @@ def make_integrator(mission: Mission) -> tuple[Integrator, NDArray[np.intp]]:
 class Queues:
     """R_i and its statistics from time 0 up to `time`, in constant memory."""
 
-    def __init__(self, mission: Mission) -> None:
-        self._adopt(mission)
+    def __init__(self, mission: Mission, sensing: Sensing | None = None) -> None:
+        self._adopt(mission, sensing)
         self.time = 0.0
         self._ledger = np.zeros(len(mission.points), LEDGER)
         self._ledger["level"] = self._ledger["peak"] = mission.points.initial[self._order]
 
-    def _adopt(self, mission: Mission) -> None:
+    def _adopt(self, mission: Mission, sensing: Sensing | None = None) -> None:
         self.mission = mission
-        self._integrator, self._order = make_integrator(mission)
+        self._integrator, self._order = make_integrator(mission, sensing)
         self._rank = np.argsort(self._order)
         self._ranges = np.array([robot.sensing_range for robot in mission.robots])
 
@@ -101,7 +106,7 @@ class Queues:
             raise ValueError(f"{len(paths)} paths for {len(self._ranges)} robots")
         if not self.time < until < math.inf:
             return 0.0
-        knots = np.concatenate([*paths, [[0.0, 0.0]]])  # never empty
+        knots = np.concatenate([*paths, np.zeros((1, 1 + self.mission.ground.axes))])  # never empty
         first = np.cumsum([0, *map(len, paths)], dtype=np.intc)
         ledger = self._ledger.view(float).reshape(len(self._ledger), -1)
         area = self._integrator.advance(
@@ -113,8 +118,13 @@ class Queues:
 
 def integrate(mission: Mission, paths: Sequence[Knots], until: float | None = None) -> Queues:
     """The queues at the horizon, or at `until`."""
+    end = mission.horizon if until is None else until
+    if mission.ground.axes > 1 and sum(map(len, paths)) > _AT_ONCE:  # a pass has many pieces
+        times = np.sort(np.concatenate([path[:, 0] for path in paths]))[_AT_ONCE::_AT_ONCE]
+        *_, queues = queues_at(mission, paths, np.append(times[times < end], end))
+        return queues
     queues = Queues(mission)
-    queues.advance(paths, mission.horizon if until is None else until)
+    queues.advance(paths, end)
     return queues
 
 
@@ -135,5 +145,5 @@ def mission_after(mission: Mission, paths: Sequence[Knots], time: float) -> Miss
     robots = []
     for robot, path in zip(mission.robots, driven):
         heading, rested = last_motion(path, robot.heading, robot.rested)
-        robots.append(replace(robot, start=float(path[-1, 1]), heading=heading, rested=rested))
+        robots.append(replace(robot, start=position(path[-1]), heading=heading, rested=rested))
     return mission.later(time, integrate(mission, driven, time).levels, tuple(robots))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import Position
 
 DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
 SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
@@ -23,12 +24,14 @@ class Bounds(NamedTuple):
 class Robot:
     name: str
     sensing_range: float
-    start: float = 0.0
+    start: Position = 0.0
     max_speed: float = 1.0
     turn_time: float = 0.0
     max_accel: float = math.inf
     max_turn_rate: float = math.inf
     reverse: bool = True
+    radius: float = 0.25
+    clearance: float = 0.0
     # The rest is no part of a mission file. It describes a robot that is already under way.
     heading: int = 0  # the direction of its last move
     rested: float = 0.0  # the time since that move
@@ -38,6 +41,11 @@ class Robot:
     def ideal(self) -> bool:
         """Whether it stops, starts and turns in no time."""
         return self.reverse and self.max_accel == self.max_turn_rate == math.inf
+
+    @property
+    def room(self) -> float:
+        """The distance that it keeps from the walls of a site."""
+        return self.radius + self.clearance
 
     @property
     def turn_rate(self) -> float:

@@ -8,23 +8,33 @@ import math
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import Position
 
 Knots = Floats
 STILL = 1e-9  # a leg shorter than this, in metres, is a rest
 
 
-def position_at(knots: Knots, time: float) -> float:
-    return float(np.interp(time, knots[:, 0], knots[:, 1]))
+def position(knot: Floats) -> Position:
+    return float(knot[1]) if len(knot) == 2 else tuple(knot[1:].tolist())
+
+
+def knot_at(knots: Knots, time: float) -> Floats:
+    return np.array([time, *[np.interp(time, knots[:, 0], axis) for axis in knots.T[1:]]])
+
+
+def position_at(knots: Knots, time: float) -> Position:
+    return position(knot_at(knots, time))
 
 
 def cut(knots: Knots, start: float, end: float) -> Knots:
     """The part from `start` to `end`. Beyond its last knot a robot rests."""
     inside = knots[(knots[:, 0] > start) & (knots[:, 0] < end)]
-    return np.vstack([(start, position_at(knots, start)), inside, (end, position_at(knots, end))])
+    return np.vstack([knot_at(knots, start), inside, knot_at(knots, end)])
 
 
 def delayed(knots: Knots, seconds: float) -> Knots:
-    later: Knots = knots + np.array([seconds, 0.0])
+    later = knots.astype(float)
+    later[:, 0] += seconds
     return later
 
 
@@ -44,12 +54,11 @@ def unroll(knots: Knots, period: float | None, start: float, end: float) -> Knot
     if period is None or end <= last:
         return cut(knots, start, end)
     cycle = cut(knots, last - period, last)
-    step = np.array([period, cycle[-1, 1] - cycle[0, 1]])
-    if abs(step[1]) < 1e-6:
-        step[1] = 0
+    step = cycle[-1] - cycle[0]
+    step[abs(step) < 1e-6], step[0] = 0, period
     first = max(0, math.floor((start - last) / period) - 1)
     repeats = np.arange(first, math.ceil((end - last) / period)) + 1
-    later = (cycle[None, 1:] + repeats[:, None, None] * step).reshape(-1, 2)
+    later = (cycle[None, 1:] + repeats[:, None, None] * step).reshape(-1, len(step))
     whole = later if first else np.vstack([knots, later])
     whole[:, 0] = np.maximum.accumulate(whole[:, 0])  # rounding at the joints
     return cut(whole, start, end)
@@ -62,18 +71,22 @@ def simplify(knots: Knots) -> Knots:
     knots = knots[keep]
     if len(knots) < 3:
         return np.asarray(knots)
-    velocity = np.diff(knots[:, 1]) / np.diff(knots[:, 0])
-    bends: Knots = knots[np.r_[True, abs(np.diff(velocity)) > 1e-9, True]]
+    steps = np.diff(knots, axis=0)
+    changes = abs(np.diff(steps[:, 1:] / steps[:, :1], axis=0)).max(axis=1)
+    bends: Knots = knots[np.r_[True, changes > 1e-9, True]]
     return bends
 
 
 def reversals(knots: Knots) -> tuple[Floats, Floats]:
-    """Where the robot reverses, and how long it rests there first."""
-    steps = np.diff(knots[:, 1])
-    moves = np.flatnonzero(abs(steps) > STILL)
-    turns = np.diff(np.sign(steps[moves])) != 0
+    """Where the robot turns back, by more than a right angle, and how long it rests there first."""
+    steps = np.diff(knots[:, 1:], axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    moves = np.flatnonzero(lengths > STILL)
+    headings = steps[moves] / lengths[moves, None]
+    turns = (headings[1:] * headings[:-1]).sum(axis=1) < -0.1
     arrive, leave = moves[:-1][turns] + 1, moves[1:][turns]
-    return knots[leave, 1], knots[leave, 0] - knots[arrive, 0]
+    places = knots[leave, 1] if knots.shape[1] == 2 else knots[leave, 1:]
+    return places, knots[leave, 0] - knots[arrive, 0]
 
 
 def last_motion(knots: Knots, heading: int, rested: float) -> tuple[int, float]:

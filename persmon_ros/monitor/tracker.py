@@ -25,7 +25,7 @@ class Tracker:
     """
 
     def __init__(self, mission: Mission, robot: Robot, at_start: bool = False) -> None:
-        self.ground, self.robot = mission.ground, robot
+        self.ground, self.robot = mission.driven, robot
         self.lays = at_start or self.ground.relative
         self.localisation = Localisation(self.ground.frame, self.ground.tolerance)
         self.simulated = False  # then a clock that goes back is a world begun anew

@@ -79,7 +79,7 @@ class PatrolNode(LeanNode):
     def load_mission(self) -> Mission:
         if not (path := self.path("mission", "The path of the mission file.")):
             raise InputError("parameter mission: is not set. Add --ros-args -p mission:=FILE")
-        return load_mission(path)
+        return load_mission(path).to_drive()
 
     def odom_topic(self) -> str:
         return self.text("odom_topic", "odom", "The odometry, in each robot's namespace.")

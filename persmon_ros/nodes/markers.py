@@ -19,10 +19,10 @@ TALLEST = 2.0  # metres
 class MissionMarkers:
     def __init__(self, mission: Mission) -> None:
         self._mission, self.placed = mission, False
-        self._frame, self._origin = mission.ground.frame, Pose()
+        self._frame, self._origin = mission.driven.frame, Pose()
         self._order = np.argsort(mission.points.positions)
         self._groups = np.unique(np.linspace(0, len(self._order), MAX_BARS, False).astype(int))
-        self._places = mission.ground.places(mission.points.positions[self._order][self._groups])
+        self._places = mission.driven.places(mission.points.positions[self._order][self._groups])
         self._highest = 1e-9
 
     def place(self, tracker: Tracker) -> bool:
@@ -36,7 +36,7 @@ class MissionMarkers:
         return before != (self.placed, self._frame, self._origin)
 
     def route(self) -> Path:
-        outline, header = self._mission.ground.outline, to_header(0, self._frame)
+        outline, header = self._mission.driven.outline, to_header(0, self._frame)
         dx, dy = np.diff(outline, axis=0).T
         bearings = np.arctan2(dy, dx)
         rows = np.column_stack([outline, np.append(bearings, bearings[-1])])
@@ -46,7 +46,7 @@ class MissionMarkers:
         )
 
     def markers(self, monitor: Monitor) -> MarkerArray:
-        ground, queues = self._mission.ground, monitor.queues
+        ground, queues = self._mission.driven, monitor.queues
         levels = np.maximum.reduceat(queues.levels[self._order], self._groups)
         self._highest = max(self._highest, float(levels.max()))
         bars = self._marker("uncertainty", 0, Marker.LINE_LIST, Pose(), (0.12, 0, 0), (1, 1, 1, 1))

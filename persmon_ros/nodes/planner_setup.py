@@ -62,7 +62,7 @@ def make_pilot(
     allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
     robots = list(mission.robots)
     robots[index] = limits.applied_to(robots[index])
-    if problem := mission.ground.too_slow(robots[index].name, robots[index].max_speed):
+    if problem := mission.driven.too_slow(robots[index].name, robots[index].max_speed):
         raise InputError(f"parameter max_speed: {problem}.")
     replanner = Replanner(mission, None, Solver())
     if on_solved:

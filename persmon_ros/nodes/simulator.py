@@ -139,11 +139,11 @@ class SimulatorNode(PatrolNode):
             message.pose.pose, message.twist.twist = to_pose(sample.pose), to_twist(body.velocity)
             self._messages[index] = message
             if (
-                sample.frame != world.mission.ground.frame
+                sample.frame != world.mission.driven.frame
                 and self._steps % round(LOCALISE / world.step_seconds) == 0
             ):
                 truth = PoseWithCovarianceStamped(
-                    header=to_header(seconds, world.mission.ground.frame)
+                    header=to_header(seconds, world.mission.driven.frame)
                 )
                 truth.pose.pose = to_pose(body.pose)
                 link.pose.publish(truth)

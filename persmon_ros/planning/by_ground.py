@@ -1,6 +1,7 @@
 """Which planning methods serve which kind of ground."""
 
 from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.planning.interface import Methods
@@ -11,6 +12,8 @@ from persmon_ros.planning.route.layout import past_corners
 from persmon_ros.planning.route.receding import Receding
 from persmon_ros.planning.route.sweep import sweep as route_sweep
 from persmon_ros.planning.route.under_way import decide_under_way
+from persmon_ros.planning.site.candidates import candidates as site_candidates
+from persmon_ros.planning.site.sweep import sweep as site_sweep
 
 _METHODS: dict[type, Methods] = {
     Route: Methods(
@@ -20,7 +23,15 @@ _METHODS: dict[type, Methods] = {
         online={"receding": Receding, "myopic": Myopic},
         decide_under_way=decide_under_way,
         finish_turns=past_corners,
-    )
+    ),
+    Site: Methods(
+        sweep=site_sweep,
+        search=site_candidates,
+        algorithm_1=algorithm_1,
+        online={"myopic": Myopic},
+        decide_under_way=lambda controller, *given: controller.decide(*given),
+        finish_turns=lambda mission, course, step: step,
+    ),
 }
 
 

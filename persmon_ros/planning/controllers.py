@@ -44,7 +44,9 @@ def make_controller(
         if window or step:
             raise InputError(f"window and step: are for receding and myopic, and not for {name}.")
         return Offline() if name == "plan" else Sweep()
-    controller = methods_for(mission).online[name](mission, window, step)
+    if name not in (online := methods_for(mission).online):
+        raise InputError(f"controller: {name} is for routes. On a site, use plan or sweep.")
+    controller = online[name](mission, window, step)
     if not step and controller.step > STATE_PERIOD:
         controller.step = STATE_PERIOD * math.floor(controller.step / STATE_PERIOD + 1e-9)
     if controller.step > controller.window + 1e-9:

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from persmon_ros.errors import InfeasibleError, InputError
-from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, Plan, score
 from persmon_ros.model.trajectory import simplify
@@ -72,10 +71,8 @@ def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> P
 
 def rank(plan: Plan) -> tuple[bool, bool, float, float]:
     """Orders plans: safe, then stable, then within the ceilings, then cheap."""
-    mission = plan.mission
-    gap = closest_gap(mission, plan.course.paths) if mission.separation else math.inf
     overshoot = max([1.0, *(point.peak / ceiling for point, ceiling in plan.over_ceiling[:1])])
-    return gap < mission.separation - 1e-6, plan.cost == math.inf, overshoot, plan.cost
+    return plan.too_close, plan.cost == math.inf, overshoot, plan.cost
 
 
 def _finished(mission: Mission, course: Course) -> Plan:
@@ -97,6 +94,11 @@ def _check_options(
 
 def _check_met(plan: Plan, method: str) -> None:
     source = plan.mission.source
+    if plan.too_close:
+        raise InfeasibleError(
+            f"{source}: no plan was found in which the robots keep their separation of "
+            f"{plan.mission.separation:g} m. More room to pass, or a greater effort, may help."
+        )
     if plan.cost == math.inf:
         raise InfeasibleError(
             f"{source}: no plan was found that keeps every queue bounded, at a load of "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose, clip
-from persmon_ros.ground.interface import Ground
+from persmon_ros.ground.interface import DrivenGround
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.simulation.stub_frames import STUB_BASE, traits_of
@@ -25,7 +25,9 @@ class Flaws:
 class DifferentialBase:
     """A steered base. Its odometry misses the slip, and starts at zero unless `frame` is odom."""
 
-    def __init__(self, ground: Ground, robot: Robot, flaws: Flaws, rng: random.Random) -> None:
+    def __init__(
+        self, ground: DrivenGround, robot: Robot, flaws: Flaws, rng: random.Random
+    ) -> None:
         self.ground, self.robot, self.flaws, self._rng = ground, robot, flaws, rng
         self.position, self.pose = robot.start, ground.pose_at(robot.start)
         self.velocity = Command()

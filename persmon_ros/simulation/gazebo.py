@@ -26,7 +26,7 @@ _PANELS = [  # the plugin, where it starts, its size, and its options
 def world(mission: Mission) -> str:
     robots = []
     for robot in mission.robots:
-        x, y, yaw = mission.ground.pose_at(robot.start)
+        x, y, yaw = mission.driven.pose_at(robot.start)
         robots.append(
             _template("robot").substitute(
                 name=_model(mission, robot.name), pose=f"{x} {y} 0 0 0 {yaw}"
@@ -57,7 +57,7 @@ def _model(mission: Mission, name: str) -> str:
 
 def _camera(mission: Mission) -> str:
     """The pose from which the window's camera has the whole ground in view, longer side across."""
-    low, high = mission.ground.outline.min(axis=0), mission.ground.outline.max(axis=0)
+    low, high = mission.driven.outline.min(axis=0), mission.driven.outline.max(axis=0)
     size = (high - low + 2).tolist()
     yaw, (across, deep) = (math.pi / 2, size) if size[0] >= size[1] else (0.0, size[::-1])
     # The lens sees 90 degrees across, and about 65 up. The ground's near edge looks the widest.
@@ -81,7 +81,7 @@ def _template(name: str) -> Template:
 
 def _marks(mission: Mission) -> list[str]:
     """Paint on the floor: a line for the route, and for each point a disc, red by its growth."""
-    ground, points, shapes = mission.ground, mission.points, []
+    ground, points, shapes = mission.driven, mission.points, []
     for (x0, y0), (x1, y1) in itertools.pairwise(
         ground.outline[_some(len(ground.outline))].tolist()
     ):

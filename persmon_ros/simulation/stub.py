@@ -20,7 +20,7 @@ class StubWorld:
     def __init__(
         self, mission: Mission, drive: str = "auto", flaws: Flaws | None = None, seed: int = 0
     ) -> None:
-        self.mission, ground, flaws = mission, mission.ground, flaws or Flaws()
+        self.mission, ground, flaws = mission, mission.driven, flaws or Flaws()
         shapeless = not ground.drivable
         if drive == "differential" and shapeless:
             raise InputError(

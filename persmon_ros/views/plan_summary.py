@@ -4,9 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, score
+from persmon_ros.model.trajectory import STILL, Knots, cut
 from persmon_ros.planning.by_ground import sweep
+from persmon_ros.planning.capacity import capacity
+from persmon_ros.wording import coordinates, metres
 
 ROWS = 8
 
@@ -42,27 +47,47 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
         "Sweep": against(result.cost, sweep_cost(mission)),
     }
     if "load" in extra:
-        facts["Load"] = f"{'at least ' * (len(mission.robots) > 1)}{extra['load']:.1%} of capacity"
+        facts["Load"] = (
+            f"{'at least ' * (not capacity(mission).exact)}{extra['load']:.1%} of capacity"
+        )
         facts["Load"] += ", which no patrol can keep up with" * (extra["load"] > 1)
     if result.solve_seconds:
         facts["Took"] = f"{result.solve_seconds:.2f} s"
-    for robot, turns in zip(mission.robots, result.switching_locations):
-        facts[robot.name] = f"turns at {_listed(turns)}" if turns else "never turns"
+    for robot, path, turns in zip(mission.robots, result.trajectories, result.switching_locations):
+        if mission.ground.axes > 1:
+            facts[robot.name] = _journey(path, result.period)
+        else:
+            facts[robot.name] = f"turns at {_listed(turns)}" if turns else "never turns"
     if "gradient" in extra:
         facts["Gradient"] = _listed(extra["gradient"])
     print_facts(facts)
     worst = sorted(result.points, key=lambda point: -point.mean)[:ROWS]
     title = "Point" if len(worst) == len(result.points) else f"Worst {ROWS} points"
     width = max(len(title), *(len(point.name) for point in worst))
-    print(f"\n{title:<{width}}  position      mean      peak  longest unseen  served  empties")
-    for p in worst:
+    places = [
+        coordinates(p.position) if mission.ground.axes > 1 else f"{p.position:.2f}" for p in worst
+    ]
+    wide = 2 + max(8, *map(len, places))
+    print(
+        f"\n{title:<{width}}{'position':>{wide}}"
+        "      mean      peak  longest unseen  served  empties"
+    )
+    for p, place in zip(worst, places):
         print(
-            f"{p.name:<{width}}{p.position:10.2f}{p.mean:10.4g}{p.peak:10.4g}"
+            f"{p.name:<{width}}{place:>{wide}}{p.mean:10.4g}{p.peak:10.4g}"
             f"{p.longest_unseen:14.1f} s"
             f"{'yes' if p.served else 'no':>8}{'yes' if p.empties else 'no':>9}"
         )
     if not all(point.served and point.empties for point in worst):
         print("served: on average, more can be drained than grows. empties: it is ever at zero.")
+
+
+def _journey(path: Knots, period: float | None) -> str:
+    steps = np.diff(cut(path, path[-1, 0] - period, path[-1, 0]) if period else path, axis=0)
+    lengths = np.linalg.norm(steps[:, 1:], axis=1)
+    resting = steps[lengths <= STILL, 0].sum() / steps[:, 0].sum()
+    driven = f"drives {metres(float(lengths.sum()))}{' a cycle' * bool(period)}"
+    return f"{driven}, and rests for {resting:.0%} of the time"
 
 
 def _listed(values: list[float]) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from persmon_ros.errors import InputError
 from persmon_ros.files.output import check_writable, write_atomically
 from persmon_ros.model.plan import Plan
-from persmon_ros.views.by_ground import pictures_for
+from persmon_ros.views.by_ground import draw_plan
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -21,5 +21,5 @@ def check_plot_path(path: Path | None) -> None:
 def plot_plan(plan: Plan, path: Path) -> None:
     check_plot_path(path)
     image = io.BytesIO()
-    pictures_for(plan.mission).plot(plan).savefig(image, format=path.suffix.lower()[1:], dpi=160)
+    draw_plan(plan).savefig(image, format=path.suffix.lower()[1:], dpi=160)
     write_atomically(path, image.getvalue())

@@ -52,4 +52,4 @@ def test_a_cycle_must_close_and_a_later_format_is_named(tmp_path):
     with pytest.raises(InputError, match="does not end where it begins"):
         load_plan(make_mission(horizon=None), written(tmp_path, [[0, 0], [9, 9]], period=9))
     with pytest.raises(InputError, match="Upgrade"):
-        load_plan(make_mission(), written(tmp_path, [[0, 0], [36, 0]], format=2))
+        load_plan(make_mission(), written(tmp_path, [[0, 0], [36, 0]], format=3))

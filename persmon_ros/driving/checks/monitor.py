@@ -26,7 +26,7 @@ class Unlocalised(Unplaced):
 
 class MonitorCheck(Check):
     def reason(self, known: Situation) -> Reason | None:
-        state, ground = known.state, known.mission.ground
+        state, ground = known.state, known.mission.driven
         if not state or known.clock - known.state_heard > MONITOR_TIMEOUT:
             return NoMonitor("no state from the monitor")
         if state.fingerprint != known.mission.fingerprint:

@@ -12,6 +12,6 @@ class ToleranceCheck(Check):
     prerequisite = False
 
     def reason(self, known: Situation) -> Reason | None:
-        if known.offset > known.mission.ground.tolerance:
+        if known.offset > known.mission.driven.tolerance:
             return OffRoute(f"the robot is {known.offset:.2f} m off the route")
         return None

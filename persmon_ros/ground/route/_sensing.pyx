@@ -5,7 +5,7 @@ Between those times `ground.detection` is linear, so the pieces are exact.
 """
 from libc.math cimport fabs, floor, isnan
 
-from persmon_ros.ground._sensing cimport Motion, Piece, Sensing, count_up_to, reserve
+from persmon_ros.ground._sensing cimport Motion, Piece, Sensing, append, count_up_to, reserve
 
 import numpy as np
 
@@ -51,22 +51,16 @@ cdef class RouteSensing(Sensing):
                         if half or fabs(ahead) * per_metre > 1 - 1e-12:
                             break
                         piece.start, piece.end = t0, t1
-                        piece.side = ((ahead < 0) - (ahead > 0)) * per_metre
+                        piece.side[0] = ((ahead < 0) - (ahead > 0)) * per_metre
                     else:
                         passes = t0 + ahead * pace
                         piece.start = max(t0, passes if half else t0 + (ahead * pace - within))
                         piece.end = min(t1, t0 + (ahead * pace + within) if half else passes)
                         if piece.end <= piece.start:
                             continue
-                        piece.side = (2 * half - 1) * direction * per_metre
+                        piece.side[0] = (2 * half - 1) * direction * per_metre
                     piece.miss = fabs(velocity * (piece.start - t0) - ahead) * per_metre
-                    piece.slope = piece.side * velocity
-                    piece.leg, piece.robot, piece.next = leg, robot, -1
-                    if self.head[point] < 0:
-                        self.head[point] = self.piece_count
-                    else:
-                        self.pieces[self.tail[point]].next = self.piece_count
-                    self.tail[point] = self.piece_count
-                    self.piece_count += 1
+                    piece.slope = piece.side[0] * velocity
+                    append(self, point, robot, leg)
             shift += direction * self.loop
         return True

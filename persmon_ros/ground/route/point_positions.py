@@ -17,16 +17,18 @@ from persmon_ros.wording import metres, name_points
 class PointPositions:
     """`reach` is the longest range of the robots' sensors."""
 
+    axes = 2
+    layouts: tuple[str, ...] = ("count", "cells")
+
     def __init__(self, route: Route, reach: float) -> None:
         self._route, self._reach = route, reach
         self.datum = route.datum
 
-    def spread(self, layout: str, value: Value) -> Floats:
-        """For `count` and `cells`."""
+    def spread(self, layout: str, value: Value) -> tuple[Floats, None]:
         count, route = value.whole(1, MAX_ROWS), self._route
         if layout == "count":
-            return np.linspace(0, route.length, count, endpoint=not route.closed, dtype=float)
-        return (np.arange(count, dtype=float) + 0.5) * route.length / count
+            return np.linspace(0, route.length, count, endpoint=not route.closed, dtype=float), None
+        return (np.arange(count, dtype=float) + 0.5) * route.length / count, None
 
     def listed(self, cells: Sequence[Value]) -> Floats:
         return np.array([read_position(cell, self._route) for cell in cells])

@@ -5,26 +5,28 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
 from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import SLACK, Zone
+from persmon_ros.ground.interface import SLACK, Body, Rests, Zone
 from persmon_ros.ground.route._sensing import RouteSensing
 from persmon_ros.ground.route.locator import RouteLocator
+from persmon_ros.ground.route.rests import rests_at_points
 from persmon_ros.wording import metres
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A `Ground`. On a loop, `vertices` ends with its first row again, and positions count laps.
+    """A `DrivenGround`. On a loop, `vertices` ends with its first row, and positions count laps.
 
     A `relative` route was given by its length. It lies along the x axis of its own frame, which is
     laid through the robot's first pose, and if closed it has no shape: x simply runs on.
     """
 
+    axes: ClassVar[int] = 1
     vertices: Floats
     closed: bool = False
     relative: bool = False
@@ -87,15 +89,12 @@ class Route:
     def locator(self, start: float | None) -> RouteLocator:
         return RouteLocator(self, start)
 
-    def sensing(self, points: Floats) -> RouteSensing:
+    def sensing(self, points: Floats, reach: float) -> RouteSensing:
         return RouteSensing(points % self.length if self.closed else points, self.loop)
 
-    def distances_within(self, points: Floats, reach: float) -> Any:
-        from scipy.spatial import cKDTree
-
-        along = points % self.length if self.closed else points
-        tree = cKDTree(along[:, None], boxsize=self.loop or None)
-        return tree.sparse_distance_matrix(tree, reach * (1 - 1e-12), output_type="ndarray")
+    def rests(self, points: Floats, need: Floats, kinds: Sequence[Sequence[Body]]) -> Rests:
+        ranges = [max(robot.sensing_range for robot in robots) for robots in kinds]
+        return rests_at_points(points, need, ranges, self.loop)
 
     def distance(self, start: float, end: float) -> float:
         return abs(math.remainder(end - start, self.length) if self.closed else end - start)
@@ -165,7 +164,7 @@ class Route:
                 )
         return None
 
-    def motion_fault(self, knots: Floats, max_speed: float) -> str | None:
+    def motion_fault(self, knots: Floats, robot: Body) -> str | None:
         """The paper's equation (1), the robot's dynamics, with zones as in its remark on drift."""
         least, most = self.span((-math.inf, math.inf))
         if knots[:, 1].min() < least - SLACK or knots[:, 1].max() > most + SLACK:
@@ -174,7 +173,7 @@ class Route:
             low, high = min(s0, s1), min(max(s0, s1), min(s0, s1) + self.length)
             while low + SLACK < high:
                 zone = self.zone_at(low + SLACK)
-                limit = zone.speed * max_speed * (t1 - t0)
+                limit = zone.speed * robot.max_speed * (t1 - t0)
                 if abs(s1 - s0 - zone.drift * (t1 - t0)) > limit + SLACK:
                     return f"is too fast at {t0:g} s"
                 low = max(zone.end, low + SLACK, float(np.nextafter(low, np.inf)))

@@ -10,6 +10,7 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import position_at
+from persmon_ros.planning.paper.scope import check_on_a_line
 from persmon_ros.planning.route.objective import Itinerary, Objective
 
 EPSILON = 2e-10  # the paper's bound on the projected gradient
@@ -22,6 +23,7 @@ class Switching:
     """One robot heads for each location in turn, reverses after the last, and rests at an end."""
 
     def __init__(self, mission: Mission) -> None:
+        check_on_a_line(mission, "ipa and theta are", "the default search, and plan files")
         if len(mission.robots) > 1 or mission.endless:
             raise InputError(
                 f"{mission.source}: switching locations describe one robot and a horizon. "

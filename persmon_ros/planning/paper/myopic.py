@@ -9,6 +9,7 @@ from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import Queues
 from persmon_ros.model.trajectory import STILL, Knots, cut
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.paper.scope import check_on_a_line
 from persmon_ros.planning.route.objective import Itinerary, Objective
 
 SPEEDS = np.linspace(1, 0.1, 10)  # fastest first, so that a tie keeps the robot moving
@@ -21,6 +22,7 @@ class Myopic:
     efforts: tuple[float, ...] = (1.0,)
 
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
+        check_on_a_line(mission, "myopic is", "the controller plan or sweep")
         # Much shorter, and the robot lingers where it is. Much longer, and it slows down to make
         # the route last the window.
         self.window = window or max(mission.crossing_time, mission.sweep_time / 10)

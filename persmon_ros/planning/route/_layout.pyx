@@ -69,7 +69,7 @@ cdef class Layout:
             return NAN
         memset(self.sensitivity, 0, 2 * (self.count + 1) * sizeof(double))
         cdef Motion motion  # here and below, the long forms are for Cython 0.29 without the GIL
-        motion.robots, motion.start, motion.end = robots, 0, self.end
+        motion.robots, motion.axes, motion.start, motion.end = robots, 1, 0, self.end
         motion.first, motion.knots = &self.first[0], self.knots
         motion.sensing_range = &self.sensing_range[0]
         area = self.integrator.run(&motion, self.cyclic, self.sensitivity, NULL)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import itertools
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from persmon_ros.model.plan import Plan
-from persmon_ros.views.palette import BLANK, INK, MUTED, NEGLECT, ROBOTS, RULE
+from persmon_ros.views.palette import BLANK, MUTED, NEGLECT, ROBOTS, RULE
 from persmon_ros.views.route.space_time import sample
+from persmon_ros.views.style import cost_title, style_axes, style_bar
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +29,7 @@ def draw_plan(plan: Plan) -> Figure:
     axes, end = figure.add_subplot(grid[0]), _shown_time(plan)
     _draw_map(figure, axes, plan, end)
     _draw_paths(axes, plan, end)
-    _style(axes, _title(plan, end), "time (s)", "position along the route (m)")
+    style_axes(axes, _title(plan, end), "time (s)", "position along the route (m)")
     if len(widths) > 1:
         _draw_history(figure.add_subplot(grid[1]), plan.history)
     return figure
@@ -43,11 +43,8 @@ def _shown_time(plan: Plan) -> float:
 
 
 def _title(plan: Plan, end: float) -> str:
-    cost = f"J = {plan.cost:.5g}" if math.isfinite(plan.cost) else "J grows without bound"
-    if plan.period is not None:
-        return f"{cost} on a cycle of {plan.period:,.5g} s"
-    part = f" (the first {end:,.0f} s are shown)" if end < plan.course.end else ""
-    return f"{cost} over {plan.course.end:,.6g} s{part}"
+    cut_short = plan.period is None and end < plan.course.end
+    return cost_title(plan) + f" (the first {end:,.0f} s are shown)" * cut_short
 
 
 def _draw_map(figure: Figure, axes: Axes, plan: Plan, end: float) -> None:
@@ -75,10 +72,7 @@ def _draw_map(figure: Figure, axes: Axes, plan: Plan, end: float) -> None:
     )
     axes.set(facecolor=BLANK, xlim=(0, end), ylim=(-margin, length + margin))
     bar = figure.colorbar(image, pad=0.012, aspect=32, extend="max" if top < peak else "neither")
-    bar.set_label("uncertainty", color=MUTED)
-    bar.ax.tick_params(colors=MUTED, length=0, labelsize=9)
-    for spine in bar.ax.spines.values():
-        spine.set_visible(False)
+    style_bar(bar, "uncertainty")
 
 
 def _draw_paths(axes: Axes, plan: Plan, end: float) -> None:
@@ -121,13 +115,4 @@ def _draw_history(axes: Axes, history: tuple[float, ...]) -> None:
     axes.plot(len(history) - 1, history[-1], "o", color=NEGLECT[4], markersize=6)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.grid(axis="y", color=RULE, linewidth=0.6)
-    _style(axes, "J by iteration", "iteration", "")
-
-
-def _style(axes: Axes, title: str, across: str, up: str) -> None:
-    axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold", pad=10)
-    axes.set_xlabel(across, color=MUTED)
-    axes.set_ylabel(up, color=MUTED)
-    axes.tick_params(color=RULE, labelcolor=MUTED, labelsize=9)
-    for side, spine in axes.spines.items():
-        spine.set(color=RULE, visible=side in ("left", "bottom"))
+    style_axes(axes, "J by iteration", "iteration", "")

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.geometry import Floats
+
+class Ways:
+    speed: float
+    work: float
+    on_lanes: bool
+    def way(self, a: Floats, b: Floats) -> tuple[Floats, float]: ...
+    def legs(self, starts: Floats, ends: Floats) -> Floats: ...
+    def door_nodes(self, places: Floats) -> NDArray[np.intc]: ...
+    def seconds_to(self, start: Floats, places: Floats) -> Floats: ...

@@ -1,0 +1,149 @@
+"""Lanes as they are written: a Nav2 route graph, an Open-RMF nav graph, or a mission's own."""
+
+import itertools
+import math
+from pathlib import Path
+
+from persmon_ros.files.text import shorten, suggest
+from persmon_ros.files.units import Quantity
+from persmon_ros.files.value import Value
+from persmon_ros.files.yaml_tree import parse
+from persmon_ros.ground.site.lanes import Lane, Lanes, Node
+
+
+def read_graph(name: Value, folder: Path, level: Value | None) -> Lanes:
+    text, source = name.read_file(folder)
+    document = parse(text, source)
+    if levels := _member(document, "levels"):
+        return _rmf_graph(_level(levels, level))
+    if level:
+        level.fail("chooses a level of an Open-RMF nav graph, and the graph is not one")
+    if not (features := _member(document, "features")):
+        document.fail("is neither a Nav2 route graph, with 'features', nor an Open-RMF nav graph")
+    return _route_graph(features)
+
+
+def written_lanes(nodes: Value, both_ways: Value | None, one_way: Value | None) -> Lanes:
+    """A lane is a chain of two or more names, which may end in a speed limit: {speed: 0.3}."""
+    if not isinstance(nodes.data, dict):
+        nodes.fail("must give each node a name and a place, as in {gate: [0, 0], hall: [8, 0]}")
+    found = [
+        Node(name, name, *_coordinates(place.measured_in(nodes.unit), most=2))
+        for name, place in nodes.data.items()
+    ]
+    index, lanes = {node.name: number for number, node in enumerate(found)}, []
+    for listed in filter(None, (both_ways, one_way)):
+        for item in listed.items():
+            names, limit = list(item.items()), math.inf
+            if names and isinstance(names[-1].data, dict):
+                limit = names.pop().fields(["speed"], ["speed"])["speed"].positive(Quantity.SPEED)
+            if len(names) < 2:
+                item.fail("a lane needs the names of two nodes, as in [gate, hall]")
+            for cell in names:
+                if (name := cell.text()) not in index:
+                    cell.fail(f"no node is named {shorten(name)!r}. {suggest(name, index)}")
+            for start, end in itertools.pairwise(names):
+                ends = index[start.text()], index[end.text()]
+                lanes.append(Lane(*ends, limit=limit))
+                if listed is both_ways:
+                    lanes.append(Lane(*ends[::-1], limit=limit))
+    return Lanes.of(found, lanes)
+
+
+def _route_graph(features: Value) -> Lanes:
+    nodes: dict[str, Node] = {}
+    edges = []
+    for feature in features.items():
+        kind = _member(feature, "geometry", "type")
+        if _member(feature, "properties", "startid") or _member(feature, "properties", "endid"):
+            edges.append(feature)
+        elif kind and kind.text() == "Point":
+            given = _needed(feature, "properties", "id")
+            name = _setting(feature, "name")
+            place = _coordinates(_needed(feature, "geometry", "coordinates"))
+            node = Node(_id(given), str(name.data).strip() if name else "", *place)
+            if nodes.setdefault(node.id, node)[2:4] != place:
+                given.fail(f"two nodes in different places have the id {node.id}. Change one")
+    index, lanes = {key: number for number, key in enumerate(nodes)}, []
+    for edge in edges:
+        start, end = (_needed(edge, "properties", key) for key in ("startid", "endid"))
+        for cell in start, end:
+            if _id(cell) not in index:
+                cell.fail(f"no node has the id {_id(cell)}. Remove the edge, or add the node")
+        limits = _share(_setting(edge, "speed_limit")), _limit(_setting(edge, "abs_speed_limit"))
+        lanes.append(Lane(index[_id(start)], index[_id(end)], *limits))
+    return Lanes.of(list(nodes.values()), lanes)
+
+
+def _level(levels: Value, choice: Value | None) -> Value:
+    if not isinstance(levels.data, dict) or not levels.data:
+        levels.fail("must hold a level with 'vertices' and 'lanes'")
+    if any(_member(level, "drawing") or _member(level, "walls") for level in levels.data.values()):
+        levels.fail(
+            "is the traffic editor's file, and not a nav graph. Make one from it: ros2 run "
+            "rmf_building_map_tools building_map_generator nav FILE FOLDER"
+        )
+    if choice is None and len(levels.data) > 1:
+        levels.fail(f"has several levels. Choose one with site.level: {', '.join(levels.data)}")
+    if choice and choice.text() not in levels.data:
+        choice.fail(f"the graph has no such level. {suggest(choice.text(), levels.data)}")
+    return levels.data[choice.text() if choice else next(iter(levels.data))]
+
+
+def _rmf_graph(level: Value) -> Lanes:
+    nodes, lanes = [], []
+    for number, vertex in enumerate(_needed(level, "vertices").items()):
+        place, about = _coordinates(vertex), vertex.items()[-1]
+        if len(vertex.items()) > 3:
+            vertex.fail("is a vertex of the traffic editor's file. Make a nav graph from that")
+        name, charger = _member(about, "name"), _member(about, "is_charger")
+        label = str(name.data).strip() if name else ""
+        nodes.append(Node(str(number), label, *place, bool(charger and charger.flag())))
+    for lane in _needed(level, "lanes").items():
+        if len(cells := lane.items()) < 2:
+            lane.fail("a lane needs the numbers of two vertices")
+        start, end = (cell.whole(0, len(nodes) - 1) for cell in cells[:2])
+        lanes.append(Lane(start, end, limit=_limit(_member(cells[-1], "speed_limit"))))
+    return Lanes.of(nodes, lanes)
+
+
+def _share(percentage: Value | None) -> float:
+    """0 means no limit."""
+    if percentage is None or not (number := percentage.number(least=0)):
+        return 1.0
+    if number > 1:
+        return min(number / 100, 1.0)
+    percentage.warn(f"is a percentage, but {number:g} was read as {number:.0%}, as seems meant")
+    return percentage.positive()
+
+
+def _limit(speed: Value | None) -> float:
+    """0 means no limit."""
+    return speed.positive() if speed and speed.number(least=0) else math.inf
+
+
+def _id(value: Value) -> str:
+    return value.text().removesuffix(".0")
+
+
+def _coordinates(value: Value, most: int = 9) -> tuple[float, float]:
+    if not 2 <= len(cells := value.items()) <= most:
+        value.fail(f"a node is at [x, y], but this one has {len(cells)} numbers")
+    return cells[0].number(Quantity.LENGTH), cells[1].number(Quantity.LENGTH)
+
+
+def _setting(feature: Value, key: str) -> Value | None:
+    """Nav2 keeps these under `metadata`, and a GIS program beside it."""
+    return _member(feature, "properties", "metadata", key) or _member(feature, "properties", key)
+
+
+def _member(value: Value, *keys: str) -> Value | None:
+    for key in keys:
+        if not isinstance(value.data, dict) or key not in value.data:
+            return None
+        value = value.data[key]
+    return None if value.data is None else value
+
+
+def _needed(value: Value, *keys: str) -> Value:
+    return _member(value, *keys) or value.fail(f"has no {'.'.join(keys)}. Add it")

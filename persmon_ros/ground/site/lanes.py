@@ -1,0 +1,222 @@
+"""Lanes: straight, directed ways between nodes, to which a robot must keep."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import SLACK
+from persmon_ros.ground.site._lane_ways import LaneWays
+from persmon_ros.ground.site.grid import Mask
+from persmon_ros.ground.site.space import NEAR, by_distance, first_edges, in_space
+from persmon_ros.wording import counted
+
+_STRAIGHT = 0.99  # the least cosine between two directions that count as one
+
+
+class Node(NamedTuple):
+    id: str
+    name: str
+    x: float
+    y: float
+    charger: bool = False
+
+
+class Lane(NamedTuple):
+    """One direction. A robot keeps to `share` of its top speed, and to `limit` m/s."""
+
+    start: int
+    end: int
+    share: float = 1.0
+    limit: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes:
+    """A `Space`. `lanes` is sorted, and has no pair of nodes twice."""
+
+    nodes: tuple[Node, ...]
+    lanes: tuple[Lane, ...]
+
+    @staticmethod
+    def of(nodes: Sequence[Node], lanes: Sequence[Lane]) -> Lanes:
+        """Without self-loops. A lane that is given twice keeps the lower of its limits."""
+        kept: dict[tuple[int, int], Lane] = {}
+        for lane in lanes:
+            old = kept.get(lane[:2], lane)
+            kept[lane[:2]] = Lane(*lane[:2], min(lane.share, old.share), min(lane.limit, old.limit))
+        return Lanes(tuple(nodes), tuple(sorted(v for v in kept.values() if v.start != v.end)))
+
+    @cached_property
+    def places(self) -> Floats:
+        """The x, y and z of each node."""
+        return in_space(np.array([(node.x, node.y) for node in self.nodes]))
+
+    @cached_property
+    def pairs(self) -> NDArray[np.intc]:
+        return np.array([lane[:2] for lane in self.lanes], np.intc).reshape(-1, 2)
+
+    @cached_property
+    def segments(self) -> Floats:
+        """By lane, then its start or end, then x, y and z."""
+        return self.places[self.pairs]
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.asarray(np.linalg.norm(self.segments[:, 1] - self.segments[:, 0], axis=1))
+
+    @cached_property
+    def named(self) -> dict[str, list[int]]:
+        """The numbers of the nodes that have each name, or failing that each id."""
+        found: dict[str, list[int]] = {}
+        for number, node in enumerate(self.nodes):
+            if node.name:
+                found.setdefault(node.name, []).append(number)
+        return {node.id: [number] for number, node in enumerate(self.nodes)} | found
+
+    @property
+    def extent(self) -> Floats:
+        return np.array([self.places.min(axis=0), self.places.max(axis=0)])
+
+    @property
+    def description(self) -> str:
+        return f"lanes between {counted(len(self.nodes), 'node')}"
+
+    def only(self, kept: Mask) -> Lanes:
+        return replace(self, lanes=tuple(self.lanes[k] for k in np.flatnonzero(kept)))
+
+    def speeds(self, max_speed: float) -> Floats:
+        return np.array([min(lane.share * max_speed, lane.limit) for lane in self.lanes])
+
+    def ways(self, speed: float) -> LaneWays:
+        first, ends = first_edges(self.pairs[:, 0], len(self.nodes)), self.pairs[:, 1].copy()
+        return LaneWays(self.places, first, ends, self.lengths / self.speeds(speed), speed)
+
+    def places_near(self, point: Floats, reach: float, step: float) -> Floats:
+        """The nearest place on each lane in reach, and others along it."""
+        low, high = self._boxes
+        near = np.flatnonzero(
+            ((low <= point[:2] + reach) & (high >= point[:2] - reach)).all(axis=1)
+        )
+        starts, lengths = self.segments[near, 0], self.lengths[near].clip(1e-12)
+        steps = self.segments[near, 1] - starts
+        abeam = (((point - starts) * steps).sum(axis=1) / lengths).clip(0, lengths)
+        count = min(math.ceil(reach / step), 1000)
+        along = abeam[:, None] + np.arange(-count, count + 1) * reach / count
+        rows, columns = np.nonzero((along > -step) & (along < lengths[:, None] + step))
+        along, pairs = along[rows, columns], self.pairs[near[rows]]
+        for end, at_node in enumerate([along < 2e-4, along > lengths[rows] - 2e-4]):
+            pairs[at_node] = pairs[at_node, end, None]
+        between = starts[rows] + (along / lengths[rows])[:, None] * steps[rows]
+        at_node = pairs[:, :1] == pairs[:, 1:]
+        return np.column_stack([np.where(at_node, self.places[pairs[:, 0]], between), pairs])
+
+    def entries(self, start: Floats, room: float, reach: float) -> Floats:
+        return by_distance(self.places_near(start, reach, reach), start, reach)
+
+    def region(self, entry: Floats, room: float) -> LaneRegion | None:
+        """The longest network of lanes that the robot can get to and need never leave."""
+        from scipy.sparse.csgraph import breadth_first_order
+
+        pieces, other = self._pieces, int(entry[4])
+        inner = pieces[self.pairs[:, 0]] == pieces[self.pairs[:, 1]]
+        sizes = np.bincount(pieces[self.pairs[inner, 0]], self.lengths[inner], len(pieces))
+        reached = pieces[breadth_first_order(self._graph, other, return_predecessors=False)]
+        if not sizes[piece := int(reached[sizes[reached].argmax()])]:
+            return None
+        inner &= pieces[self.pairs[:, 0]] == piece
+        # A search that went down a dead end could not come back, so those lanes are left out.
+        leads_in = np.zeros(len(pieces), bool)
+        leads_in[breadth_first_order(self._graph.T, self.pairs[inner][0, 0], True, False)] = True
+        return LaneRegion(piece, self.only(inner), self.only(leads_in[self.pairs[:, 1]]))
+
+    def freedom(self, places: Floats) -> tuple[Floats, Floats, Floats]:
+        back, ahead = self.places[places[:, 3:].astype(int).T] - places[:, :3]
+        directions, (low, high) = np.zeros((len(places), 3, 3)), np.zeros((2, len(places), 3))
+        low[:, 0], high[:, 0] = -np.linalg.norm(back, axis=1), np.linalg.norm(ahead, axis=1)
+        directions[:, 0] = (ahead - back) / (high - low)[:, :1].clip(1e-12)
+        return directions, 0.99 * low, 0.99 * high
+
+    def fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
+        places, speeds, before = in_space(knots[:, 1:]), self.speeds(max_speed), None
+        for leg in range(len(knots) - 1):
+            start, step, time = places[leg], places[leg + 1] - places[leg], knots[leg, 0]
+            length, seconds = float(np.linalg.norm(step)), knots[leg + 1, 0] - time
+            if length > max_speed * seconds + SLACK:
+                return f"is too fast at {time:g} s"
+            if length < 1e-4:
+                if leg == 0 and not len(self.entries(start, room, NEAR)):
+                    return "is not on a lane"
+                continue
+            heading = step / length
+            spans = self._spans_under(start, heading, length)
+            if not _cover(spans, length):
+                return f"leaves the lanes, or takes one the wrong way, after {time:g} s"
+            if not _cover(spans[speeds * seconds + SLACK >= length], length):
+                return f"is too fast for its lane at {time:g} s"
+            turns = before is not None and abs(before @ heading) < _STRAIGHT
+            if turns and np.linalg.norm(self.places - start, axis=1).min() > NEAR:
+                return f"changes lane where there is no node, at {time:g} s"
+            before = heading
+        return None
+
+    def _spans_under(self, start: Floats, heading: Floats, length: float) -> Floats:
+        """For each lane, the metres along a leg between which it is on that lane, or NaN."""
+        offsets = self.segments - start
+        along, aside = offsets @ heading, offsets @ (-heading[1], heading[0], 0)
+        spans, forward = along.clip(0, length), along[:, 1] - along[:, 0]
+        slopes = (aside[:, 1] - aside[:, 0]) / forward.clip(1e-12)
+        apart = abs(aside[:, :1] + (spans - along[:, :1]) * slopes[:, None]).max(axis=1)
+        under = (forward > _STRAIGHT * self.lengths) & (apart < NEAR)
+        under &= (along[:, 1] > -NEAR) & (along[:, 0] < length + NEAR)
+        return np.where(under[:, None], spans, np.nan)
+
+    @cached_property
+    def _boxes(self) -> tuple[Floats, Floats]:
+        return self.segments[..., :2].min(axis=1), self.segments[..., :2].max(axis=1)
+
+    @cached_property
+    def _graph(self) -> Any:
+        from scipy.sparse import csr_matrix
+
+        return csr_matrix((np.ones(len(self.pairs)), self.pairs.T), (len(self.nodes),) * 2)
+
+    @cached_property
+    def _pieces(self) -> NDArray[np.intc]:
+        from scipy.sparse.csgraph import connected_components
+
+        return np.asarray(connected_components(self._graph, connection="strong")[1])
+
+
+@dataclass(frozen=True, eq=False)
+class LaneRegion:
+    """A `Region`: the lanes of one strongly connected piece, and those that lead into it."""
+
+    key: int
+    inner: Lanes
+    usable: Lanes
+
+    @property
+    def symmetric(self) -> bool:
+        lanes = self.inner.lanes
+        return set(lanes) == {lane._replace(start=lane.end, end=lane.start) for lane in lanes}
+
+    def ways(self, speed: float) -> LaneWays:
+        return self.usable.ways(speed)
+
+    def places_near(self, point: Floats, reach: float, step: float) -> Floats:
+        return self.inner.places_near(point, reach, step)
+
+
+def _cover(spans: Floats, length: float) -> bool:
+    spans = spans[~np.isnan(spans[:, 0])]
+    spans = spans[np.argsort(spans[:, 0])]
+    reached = np.maximum.accumulate(np.append(0.0, spans[:, 1]))
+    return bool(len(spans) and (np.append(spans[:, 0], length) <= reached + NEAR).all())

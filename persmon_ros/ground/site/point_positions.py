@@ -1,0 +1,138 @@
+"""Where on a site the `points` section puts its points."""
+
+from collections.abc import Sequence
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.files.places import Places
+from persmon_ros.files.units import Quantity
+from persmon_ros.files.value import Value
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import Body
+from persmon_ros.ground.site.floor_points import BESIDE, free_places_beside, lattice, on_the_floor
+from persmon_ros.ground.site.grid import Mask
+from persmon_ros.ground.site.lanes import Lanes
+from persmon_ros.ground.site.section import node_number, positions_of, read_place
+from persmon_ros.ground.site.site import Site
+from persmon_ros.ground.site.space import in_space
+from persmon_ros.wording import coordinates, metres, name_points
+
+MAX_POINTS = 10_000
+_MAX_LATTICE = 1_000_000  # before those off the floor are left out
+
+
+class SitePointPositions:
+    layouts: tuple[str, ...] = ("nodes", "spacing")
+
+    def __init__(self, site: Site, robots: Sequence[Body]) -> None:
+        self._site, self._robots = site, robots
+        self._reach = max(robot.sensing_range for robot in robots)
+        self.datum, self.axes = site.datum, site.axes
+
+    def spread(self, layout: str, value: Value) -> tuple[Floats, list[str] | None]:
+        return self._nodes(value) if layout == "nodes" else (self._spaced(value), None)
+
+    def listed(self, cells: Sequence[Value]) -> NoReturn:
+        cells[0].fail("on a site, each point needs x and y, as in [[3, 4], [12, 1.5]]")
+
+    def nearest(self, cell: Value, positions: Floats) -> int:
+        return int(np.linalg.norm(positions - read_place(cell, self._site), axis=1).argmin())
+
+    def projected(self, places: Places, names: Sequence[str]) -> Floats:
+        site, cells = self._site, places.first_column
+        if places.frame not in (None, site.frame):
+            cells[0].warn(
+                f"is in {places.frame!r}, but is taken to be in the site's {site.frame!r}"
+            )
+        given = positions_of(places, site)
+        positions, seen = self._placed(given, cells[0])
+        self._refuse(np.flatnonzero(~seen), given, names, cells)
+        return positions
+
+    def _nodes(self, value: Value) -> tuple[Floats, list[str]]:
+        if not isinstance(lanes := self._site.space, Lanes):
+            value.fail("the site has no graph. Give the points as positions, a file or a spacing")
+        every = isinstance(value.data, str) and value.text().lower() == "all"
+        cells = [value] * len(lanes.nodes) if every else value.items()
+        numbers = list(range(len(cells))) if every else [node_number(c, lanes) for c in cells]
+        if not numbers:
+            value.fail("is empty. Write all, or a list of names or ids")
+        names = [lanes.nodes[number].name or lanes.nodes[number].id for number in numbers]
+        positions, seen = self._placed(lanes.places[numbers, :2], value)
+        unseen = np.flatnonzero(~seen)
+        if not (every and seen.any()):
+            self._refuse(unseen, positions, names, cells)
+        elif unseen.size:
+            value.warn(
+                f"leaves out {name_points([names[n] for n in unseen], 10)}, which no robot can "
+                "get to see and come back from"
+            )
+        return positions[seen], [name for name, kept in zip(names, seen) if kept]
+
+    def _spaced(self, value: Value) -> Floats:
+        site, spacing = self._site, value.positive(Quantity.LENGTH)
+        extent = site.space.extent[:, : site.axes]
+        if site.walls and isinstance(site.space, Lanes):
+            extent = extent + np.array([[-1], [1]]) * self._reach
+        if np.prod(np.ptp(extent, axis=0) / spacing + 1) > (_MAX_LATTICE if site.walls else 1e5):
+            value.fail(f"gives more than the limit of {MAX_POINTS:,} points. Make it wider")
+        positions = lattice(extent, spacing)
+        if site.walls:
+            starts = np.array([robot.start for robot in self._robots])
+            positions = on_the_floor(site.walls, positions, spacing, starts)
+        seen = self._seen(positions, value) if len(positions) else np.zeros(0, bool)
+        if not seen.any():
+            value.fail("puts no point where a robot can see it. Make it narrower")
+        return positions[seen]
+
+    def _placed(self, given: Floats, place: Value) -> tuple[Floats, Mask]:
+        """A point in a wall goes to the nearest free place that a robot can see, if any."""
+        walls, positions = self._site.walls, given.copy()
+        sides: dict[int, list[Floats]] = {}
+        if walls:
+            inside = np.flatnonzero(walls.blocks(given)).tolist()
+            sides = {index: free_places_beside(walls, given[index]) for index in inside}
+        seen = np.zeros(len(given), bool)
+        while True:
+            moved = [n for n, others in sides.items() if others and not seen[n]]
+            for index in moved:
+                positions[index, :2] = sides[index].pop(0)
+            seen = self._seen(positions, place)
+            if not any(others and not seen[n] for n, others in sides.items()):
+                return positions, seen
+
+    def _seen(self, positions: Floats, place: Value) -> Mask:
+        if len(positions) > MAX_POINTS:
+            place.fail(f"{len(positions):,} points are more than a site's limit of {MAX_POINTS:,}")
+        views = [self._site.viewpoints(positions, robot, self._reach) for robot in self._robots]
+        return np.asarray(np.any([each.seen for each in views], axis=0))
+
+    def _refuse(
+        self, unseen: NDArray[np.intp], given: Floats, names: Sequence[str], cells: Sequence[Value]
+    ) -> None:
+        if unseen.size:
+            first, others = unseen[0], [names[n] for n in unseen[1:]]
+            also = f". Nor can {name_points(others, 10)}" * bool(others)
+            all_off = ". Check their frame and unit" * (len(given) == len(unseen) > 1)
+            cells[first].fail(
+                f"point {names[first]} at {coordinates(given[first])} can never be seen: "
+                f"{self._why_unseen(given[first])}{also}{all_off}"
+            )
+
+    def _why_unseen(self, position: Floats) -> str:
+        site, reach = self._site, metres(self._reach)
+        if site.walls and site.walls.blocks(position):
+            if not (sides := free_places_beside(site.walls, position)):
+                return f"it is over {metres(BESIDE)} inside a wall or unmapped space. Move it out"
+            position = np.append(sides[0], position[2:])
+        point, sight = in_space(position), site.sight(position[None], self._reach)
+        near = site.space.entries(point, min(robot.room for robot in self._robots), self._reach)
+        if not len(near):
+            return f"no robot may come within {reach} of it. Move it, or lengthen sensing_range"
+        if sight and not sight.seen_from(0, near[:, :3] - point).any():
+            return f"walls hide it from all places within {reach}. Move it, or clear the map there"
+        if isinstance(site.space, Lanes):
+            return "the lanes near it have no way in, or no way back. Add a lane, or remove it"
+        return "no robot can get through to it. Check the map's doors, and radius and clearance"

@@ -1,0 +1,144 @@
+"""A sparse graph of a map's free space, for one size of robot.
+
+The map is cut into square tiles, each with a node where it has most room. A tile is quartered
+until its node is joined to that of every tile that it touches. So the graph is coarse in halls,
+and passes through every door that the robot fits.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.site._open_ways import Walls
+from persmon_ros.ground.site.grid import Grid, Mask
+from persmon_ros.ground.site.space import first_edges, in_space
+
+TILE = 0.8  # metres, before any is quartered
+Ints = NDArray[np.intc]
+
+
+@dataclass(frozen=True, eq=False)
+class Roadmap:
+    walls: Walls | None
+    tiles: Ints  # each cell's node, or -1 where the robot may not be
+    nodes: Floats
+    first: Ints
+    ends: Ints
+    lengths: Floats
+    pieces: Ints  # each node's connected piece of the graph
+
+
+def no_roadmap() -> Roadmap:
+    none = np.zeros(0, np.intc)
+    return Roadmap(None, none[:, None], np.zeros((0, 3)), none, none, np.zeros(0), none)
+
+
+def build_roadmap(grid: Grid, room: float, bounds: Floats) -> Roadmap:
+    from scipy.sparse.csgraph import connected_components
+
+    size = 2 ** min(6, max(0, round(math.log2(TILE / grid.resolution))))
+    squares = grid.clearances(room + 2 + 2 * grid.resolution)
+    walls = Walls(grid, squares, room)
+    tiling = _Tiling(grid, _scores(grid, squares, walls.least, bounds, size), size)
+    while True:
+        pairs = tiling.touching()
+        clear = walls.allow(*tiling.nodes[pairs.T])
+        graph = _matrix(pairs[clear], len(tiling.nodes))
+        cut = pairs[~clear]
+        by_a_third = np.asarray(graph[cut[:, 0]].multiply(graph[cut[:, 1]]).sum(axis=1)).ravel()
+        if not tiling.quarter(np.unique(cut[by_a_third == 0])):
+            break
+    # Edges across the tiles' corners keep the graph's distances near the true ones.
+    pairs = np.column_stack((graph @ graph + graph).nonzero())
+    lengths = np.linalg.norm(np.subtract(*tiling.nodes[pairs.T]), axis=1)
+    kept = (lengths < 1.7 * grid.resolution * tiling.sizes[pairs].max(axis=1)) & (lengths > 0)
+    kept[kept] = walls.allow(*tiling.nodes[pairs[kept].T])
+    graph = graph + _matrix(pairs[kept], len(tiling.nodes))
+    starts, ends = (np.asarray(column, np.intc) for column in graph.nonzero())
+    nodes = in_space(tiling.nodes)
+    lengths = np.linalg.norm(nodes[starts] - nodes[ends], axis=1)
+    pieces = connected_components(graph, directed=False)[1]
+    first = first_edges(starts, len(nodes))
+    return Roadmap(walls, tiling.tiles, nodes, first, ends, lengths, pieces)
+
+
+def _matrix(pairs: NDArray[Any], count: int) -> Any:
+    from scipy.sparse import csr_matrix
+
+    one_way = csr_matrix((np.ones(len(pairs)), pairs.T), (count, count))
+    return (one_way + one_way.T).tocsr()
+
+
+def _scores(
+    grid: Grid, squares: NDArray[np.float32], least: float, bounds: Floats, size: int
+) -> NDArray[np.uint8]:
+    """Each cell's room to spare, up to half a tile, and 0 where the robot may not be."""
+    rows, columns = squares.shape
+    scores = np.zeros((rows + -rows % size, columns + -columns % size), np.uint8)
+    for row in np.flatnonzero(squares.max(axis=1) >= least):
+        spare = np.sqrt(squares[row]) - math.sqrt(least)
+        scores[row, :columns] = (squares[row] >= least) * (1 + 2 * spare.clip(0, size / 2))
+        if np.isfinite(bounds).all():
+            centres = grid.centres(np.full(columns, row), np.arange(columns))
+            scores[row, :columns] *= _inside(centres, bounds)
+    return scores
+
+
+def _inside(places: Floats, bounds: Floats) -> Mask:
+    return np.asarray(((places >= bounds[0, :2]) & (places <= bounds[1, :2])).all(axis=1))
+
+
+class _Tiling:
+    """Tiles and their nodes. One that has been quartered keeps its number, but has no cell."""
+
+    def __init__(self, grid: Grid, scores: NDArray[np.uint8], size: int) -> None:
+        self._grid, self._scores = grid, scores
+        self.tiles = np.full(scores.shape, -1, np.intc)
+        self.nodes, self.sizes = np.zeros((0, 2)), np.zeros(0, int)
+        self._corners = np.zeros((0, 2), int)
+        self._add(np.argwhere(self._blocks(scores, size).any(axis=(2, 3))) * size, size)
+
+    def touching(self) -> NDArray[np.int64]:
+        """The pairs of tiles that have allowed cells side by side."""
+        found, count = [], len(self.nodes)
+        for one, other in (
+            (self.tiles[1:], self.tiles[:-1]),
+            (self.tiles[:, 1:], self.tiles[:, :-1]),
+        ):
+            meet = (one != other) & ((one | other) >= 0)
+            found.append(one[meet].astype(np.int64) * count + other[meet])
+        return np.column_stack(np.divmod(np.unique(np.concatenate(found)), max(count, 1)))
+
+    def quarter(self, chosen: NDArray[np.int64]) -> bool:
+        """False if they are all single cells."""
+        sizes = self.sizes[chosen]
+        for size in np.unique(sizes[sizes > 1]).tolist():
+            quarters = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * (size // 2)
+            self._add(
+                (self._corners[chosen[sizes == size], None] + quarters).reshape(-1, 2), size // 2
+            )
+        return bool((sizes > 1).any())
+
+    def _add(self, corners: NDArray[Any], size: int) -> None:
+        scores = self._blocks(self._scores, size)[tuple(corners.T // size)]
+        used = scores.any(axis=(1, 2))
+        corners, scores = corners[used], scores[used]
+        numbers = np.arange(len(self.nodes), len(self.nodes) + len(corners), dtype=np.intc)
+        painted = np.where(scores > 0, numbers[:, None, None], np.intc(-1))
+        self._blocks(self.tiles, size)[tuple(corners.T // size)] = painted
+        from_middle = np.hypot(*(np.indices((size, size)) - (size - 1) / 2))
+        order = np.argsort(from_middle.ravel(), kind="stable")  # the middle wins a tie
+        best = order[scores.reshape(-1, size * size)[:, order].argmax(axis=1)]
+        centres = self._grid.centres(corners[:, 0] + best // size, corners[:, 1] + best % size)
+        self.nodes = np.vstack([self.nodes, centres])
+        self._corners = np.vstack([self._corners, corners])
+        self.sizes = np.append(self.sizes, np.full(len(corners), size))
+
+    @staticmethod
+    def _blocks(cells: NDArray[Any], size: int) -> NDArray[Any]:
+        """A view, by tile row and column, and then by row and column within the tile."""
+        return cells.reshape(len(cells) // size, size, -1, size).swapaxes(1, 2)

@@ -1,0 +1,63 @@
+# cython: legacy_implicit_noexcept=True
+# For how long two robots are closer than the separation.
+from libc.math cimport sqrt
+
+from persmon_ros.planning.site._timetable cimport Edit, Itinerary, Stop, stop_at
+
+
+# One robot's motion: at `at` + t `velocity` until the time `until`.
+cdef struct Cursor:
+    Itinerary* own
+    Edit* edit
+    int index
+    bint driving
+    double until
+    double at[3]
+    double velocity[3]
+
+
+cdef inline void next_phase(Cursor* cursor) nogil:
+    """From a rest to the leg that leaves it, or from a leg to the next rest."""
+    cdef double begin, ends, pace = 0
+    cdef Stop* stop = stop_at(cursor.own, cursor.edit, cursor.index, &begin)
+    cdef Stop* after = stop
+    cdef int axis
+    cursor.driving = not cursor.driving or stop.rest == 0
+    cursor.until = begin + stop.rest
+    if cursor.driving:
+        after = stop_at(cursor.own, cursor.edit, cursor.index + 1, &ends)
+        pace, cursor.index = 1 / stop.drive if stop.drive else 0, cursor.index + 1
+    for axis in range(3):
+        cursor.velocity[axis] = (after.place.at[axis] - stop.place.at[axis]) * pace
+        cursor.at[axis] = stop.place.at[axis] - cursor.velocity[axis] * cursor.until
+    if cursor.driving:
+        cursor.until = ends
+
+
+cdef inline double crowded(
+    Itinerary* own, Edit* edit, Itinerary* other, double separation, double horizon
+) nogil:
+    """`edit`, which may be NULL, is of the first robot's stops."""
+    cdef Cursor one, two
+    cdef double time = 0, total = 0, until, a, b, c, apart, closing
+    cdef int axis
+    one.own, one.edit, one.index, one.driving, one.until = own, edit, 0, True, 0
+    two = one
+    two.own, two.edit = other, NULL
+    while time < horizon:
+        while one.until <= time:
+            next_phase(&one)
+        while two.until <= time:
+            next_phase(&two)
+        until, a, b, c = min(one.until, two.until, horizon), 0, 0, -separation * separation
+        for axis in range(3):
+            closing = one.velocity[axis] - two.velocity[axis]
+            apart = one.at[axis] - two.at[axis] + closing * time
+            a, b, c = a + closing * closing, b + apart * closing, c + apart * apart
+        if a < 1e-18:
+            total += (until - time) * (c < 0)
+        elif b * b > a * c:
+            c = sqrt(b * b - a * c)
+            total += max(0.0, min(until - time, (c - b) / a) - max(0.0, (-c - b) / a))
+        time = until
+    return total

@@ -1,0 +1,270 @@
+# cython: legacy_implicit_noexcept=True
+"""Random edits to a timetable. Each move takes a stop k, and returns False if it does not fit there."""
+from libc.math cimport INFINITY, exp, fabs, log
+
+from persmon_ros.ground.site._sensing cimport SiteSensing
+from persmon_ros.ground.site._ways cimport Ways, gap, read_place
+
+cdef int LONGEST = 60  # stops that one move may span
+
+
+cdef class Moves:
+    """Robot n is of `kinds[n]`, which `sees` some points from their `views`.
+
+    `hop` is the usual distance between one point's turn and the next.
+    """
+
+    def __init__(self, Pricing pricing, views, sees, kinds, hop, seed):
+        self.pricing, self.timetable = pricing, pricing.timetable
+        self.views, self.sees, self.kinds, self.hop = views, sees, kinds, hop
+        self.state = (seed * 0x9E3779B97F4A7C15 + 0x632BE59BD9B4E019) % 2**64 | 1
+
+    cdef bint make(self, int kind) nogil:
+        cdef int k
+        self.robot = self.below(self.timetable.robots)
+        self.own = &self.timetable.itineraries[self.robot]
+        self.last = self.own.count - self.own.fixed  # the latest stop at which an edit may rejoin
+        if self.last == 0:
+            return False
+        k = self.below(self.last)
+        while k and self.own.stops[k].begin >= self.pricing.horizon:
+            k = self.below(k)
+        self.detour = -3 * log(self.random() + 1e-300) * self.hop / self.own.speed
+        if kind in (WAIT, STRETCH) or self.own.stops[k].rest == INFINITY:
+            self.detour = INFINITY
+        if kind == NUDGE:
+            return self.nudge(k)
+        if kind == SPLIT:
+            return self.split(k)
+        if kind == WAIT:
+            return self.wait(k)
+        if kind == STRETCH:
+            return self.stretch(k)
+        if kind == DROP:
+            return self.drop(k)
+        if kind == VISIT:
+            return self.visit(k)
+        if kind == REVERSE:
+            return self.reverse(k)
+        return self.exchange(k) if kind == EXCHANGE else self.copy(k)
+
+    cdef bint nudge(self, int k) nogil:
+        """Move a stop a little. On lanes, one that the robot merely passes is seldom worth it."""
+        cdef Stop* stop = &self.own.stops[k]
+        cdef int _
+        for _ in range(4 * self.on_lanes()):
+            if k and k + 1 < self.last and stop.wait == 0 and stop.place.one == stop.place.other:
+                if stop[-1].place.one != stop[1].place.one or stop[-1].place.other != stop[1].place.other:
+                    k, stop = k + 1, stop + 1
+        cdef Place place = stop.place
+        return (
+            k > 0 and self.shift(&place) and self.timetable.begin(self.robot, k - 1)
+            and self.timetable.go(&place, stop.wait, not self.on_lanes())
+            and self.timetable.finish(k + 1, not self.on_lanes())
+        )
+
+    cdef bint split(self, int k) nogil:
+        """Add a stop on a leg, or beside it: to bend it, or to wait there."""
+        cdef Stop* stop = &self.own.stops[k]
+        cdef Place place = stop.place
+        cdef double step[3]
+        cdef double share = self.random(), wait = 0
+        cdef int axis
+        if k + 1 == self.own.count:
+            return False
+        for axis in range(3):
+            step[axis] = share * (stop[1].place.at[axis] - place.at[axis])
+        if not (<Ways>self.own.ways).shift(&place, step):
+            return False
+        if self.on_lanes() or self.random() < 0.2:
+            wait = self.size(0.01, 1) * self.hop / self.own.speed
+        elif not self.shift(&place):
+            return False
+        return (
+            self.timetable.begin(self.robot, k) and self.timetable.go(&place, wait, True)
+            and self.timetable.finish(k + 1, True)
+        )
+
+    cdef bint wait(self, int k) nogil:
+        cdef Stop* stops = self.own.stops
+        cdef int _
+        for _ in range(self.below(6)):
+            k += stops[k].wait == 0 and k + 1 < self.last
+        cdef double wait = stops[k].wait, scale = wait + self.hop / self.own.speed
+        wait = max(0.0, wait + scale * self.size(0.002, 1) * (1 if self.random() < 0.5 else -1))
+        if wait == stops[k].wait or k + 1 == self.own.count or not self.timetable.begin(self.robot, k):
+            return False
+        self.timetable.edit.stops[0].wait = wait
+        return self.timetable.finish(k + 1, True)
+
+    cdef bint stretch(self, int k) nogil:
+        """Scale a run of waits, since each that is longer leaves the others more to drain."""
+        cdef int end = min(k + 1 + self.span(LONGEST), self.last), j, waits = 0
+        cdef Stop* stops
+        cdef double factor = exp(self.size(0.005, 0.5) * (1 if self.random() < 0.5 else -1))
+        if self.last < 20 and self.random() < 0.5:
+            k, end = 0, self.last
+        for j in range(k, end):
+            waits += self.own.stops[j].wait > 0
+        if waits < 2 or not (self.timetable.begin(self.robot, k) and self.follow(self.own.stops, k + 1, end - 1)):
+            return False
+        stops = self.timetable.edit.stops
+        for j in range(self.timetable.edit.count):
+            stops[j].wait *= factor
+        return self.timetable.finish(end, True)
+
+    cdef bint drop(self, int k) nogil:
+        """Take the quickest way past a run of stops."""
+        cdef int end = k + 2 + self.span(LONGEST // 3)
+        return end <= self.last and self.timetable.begin(self.robot, k) and self.timetable.finish(end, False)
+
+    cdef bint visit(self, int k) nogil:
+        """Go to see a point that has long been unseen, perhaps in place of some stops."""
+        cdef Stop* stop = &self.own.stops[k]
+        cdef int end = min(k + 1 + self.span(8), self.last), kind = self.kinds[self.robot], _
+        cdef double level = 0, worth = 0, detour, best = INFINITY, wait = 0, drain
+        cdef int point = self.needy_point(stop, &level, &worth)
+        cdef const double* rejoins = self.own.stops[min(end, self.own.count - 1)].place.at
+        cdef const double* view
+        cdef Place place
+        if point < 0:
+            return False
+        self.detour += 3 * worth * self.timetable.robots * self.pricing.horizon / (self.pricing.area + 1e-300)
+        read_place(&self.views[kind, point, 0, 0], &place)
+        for _ in range(self.span(24) * (self.random() < 0.85)):
+            view = &self.views[kind, point, self.below(self.views.shape[2]), 0]
+            detour = gap(stop.place.at, view) + gap(view, rejoins)
+            if detour < best:
+                best = detour
+                read_place(view, &place)
+        drain = 1 - gap(place.at, &self.pricing.visits.sensing.points[point, 0]) / self.own.reach
+        drain *= self.pricing.points[point].reduction
+        if drain > 1.001 * self.pricing.points[point].growth and self.random() < 0.7:
+            wait = level * (0.5 + self.random()) - drain * self.own.reach / self.own.speed
+            wait = max(0.0, wait) / (drain - self.pricing.points[point].growth)
+        return (
+            self.timetable.begin(self.robot, k) and self.timetable.go(&place, wait, False)
+            and self.timetable.finish(end, False)
+        )
+
+    cdef bint reverse(self, int k) nogil:
+        """Drive a run of stops backwards. The stops at its ends may only have led to it."""
+        cdef int high = min(k + 3 + self.span(LONGEST), self.last), j
+        if high < k + 3:
+            return False
+        j = self.near(self.own.stops, k + 2, high, &self.own.stops[k].place, 1 + self.below(6))
+        return (
+            self.timetable.begin(self.robot, k)
+            and self.follow(self.own.stops, j, min(k + 1 + self.span(3), j))
+            and self.timetable.finish(min(j + 1 + self.span(3), self.last), False)
+        )
+
+    cdef bint exchange(self, int k) nogil:
+        """Let two runs of stops that follow each other change places."""
+        cdef Stop* stops = self.own.stops
+        cdef int high = min(k + 3 + self.span(LONGEST), self.last), middle, end, first
+        if high < k + 3:
+            return False
+        middle = self.near(stops, k + 2, high, &stops[k].place, 1 + self.below(6))
+        end = min(middle + 1 + self.span(LONGEST // 2), self.last)
+        end = self.near(stops, middle, end, &stops[k + 1].place, 1 + self.below(6))
+        first = min(k + 1 + self.span(3), middle - 1)
+        return (
+            self.timetable.begin(self.robot, k) and self.follow(stops, middle, end)
+            and self.follow(stops, first, max(first, middle - 1 - self.span(3)))
+            and self.timetable.finish(min(end + 1 + self.span(3), self.last), False)
+        )
+
+    cdef bint copy(self, int k) nogil:
+        """Do from here what was done at another time, or by another robot, from near here."""
+        cdef int robot = self.below(self.timetable.robots), first, last, end
+        if self.kinds[robot] != self.kinds[self.robot] or self.random() < 0.5:
+            robot = self.robot
+        cdef Itinerary* other = &self.timetable.itineraries[robot]
+        first = self.near(other.stops, 0, other.count, &self.own.stops[k].place, 8 + self.below(40))
+        if robot == self.robot and first == k:
+            return False
+        last = first + (1 + self.span(LONGEST // 2)) * (1 if self.random() < 0.75 else -1)
+        last = max(0, min(last, other.count - 1))
+        end = min(k + 2 + self.span(LONGEST // 2), self.last + 1)
+        if end <= self.own.count:
+            end = self.near(self.own.stops, k + 1, end, &other.stops[last].place, 2 + self.below(12))
+        else:
+            end = self.last
+        first += (last > first) - (last < first)
+        if end < self.own.count and gap(other.stops[last].place.at, self.own.stops[end].place.at) == 0:
+            if first == last:
+                return False
+            last -= (last > first) - (last < first)
+        return (
+            self.timetable.begin(self.robot, k) and self.follow(other.stops, first, last)
+            and self.timetable.finish(end, False)
+        )
+
+    cdef bint follow(self, Stop* stops, int first, int last) nogil:
+        """Lead the edit through these stops, forwards or backwards."""
+        cdef int step = 1 if last >= first else -1, k
+        for k in range((last - first) * step + 1):
+            if not self.timetable.go(&stops[first + k * step].place, stops[first + k * step].wait, False):
+                return False
+        return True
+
+    cdef int near(self, Stop* stops, int low, int high, const Place* place, int tries) nogil:
+        """The nearest to a place among some random stops from `low` up to `high`."""
+        cdef double best = INFINITY, distance
+        cdef int chosen = low, k, _
+        for _ in range(tries):
+            k = low + self.below(high - low)
+            distance = gap(stops[k].place.at, place.at)
+            if distance < best:
+                best, chosen = distance, k
+        self.pricing.visits.work += tries / 3
+        return chosen
+
+    cdef int needy_point(self, Stop* stop, double* level, double* gain) nogil:
+        """Of a few points about the stop, the one that gains most from a visit now, or -1."""
+        cdef void* sensing = <void*>self.pricing.visits.sensing
+        cdef int columns = (<SiteSensing>sensing).columns, rows = (<SiteSensing>sensing).rows
+        cdef double best = -1, cells, x, y, found, worth
+        cdef int chosen = -1, point, cell, k, _
+        for _ in range(1 + self.below(5)):
+            cells = self.size(1, 2 * max(rows, columns)) * self.random() + 2
+            x = (stop.place.at[0] - (<SiteSensing>sensing).left) / (<SiteSensing>sensing).cell
+            y = (stop.place.at[1] - (<SiteSensing>sensing).bottom) / (<SiteSensing>sensing).cell
+            x, y = x + cells * (2 * self.random() - 1), y + cells * (2 * self.random() - 1)
+            cell = <int>max(0.0, min(y, rows - 1)) * columns + <int>max(0.0, min(x, columns - 1))
+            k = (<SiteSensing>sensing).first_member[cell]
+            k += self.below((<SiteSensing>sensing).first_member[cell + 1] - k)
+            point = (<SiteSensing>sensing).members[k % self.pricing.visits.points]
+            if not self.sees[self.kinds[self.robot], point]:
+                continue
+            worth = self.pricing.worth(point, stop.begin, &found)
+            x = worth / (gap(stop.place.at, &(<SiteSensing>sensing).points[point, 0]) + self.hop)
+            if x > best:
+                best, chosen, level[0], gain[0] = x, point, found, worth
+        return chosen
+
+    cdef bint shift(self, Place* place) nogil:
+        cdef double step[3]
+        cdef double size = self.size(min(self.own.reach, self.hop) / 100, max(self.own.reach, self.hop) / 2)
+        cdef int axis
+        for axis in range(3):
+            step[axis] = size * (2 * self.random() - 1)
+        return (<Ways>self.own.ways).shift(place, step)
+
+    cdef bint on_lanes(self) nogil:
+        return (<Ways>self.own.ways).on_lanes
+
+    cdef double random(self) nogil:
+        return uniform(&self.state)
+
+    cdef int below(self, int count) nogil:
+        return <int>(uniform(&self.state) * count)
+
+    cdef int span(self, int most) nogil:
+        """From 0 up to `most`, with small numbers far likelier."""
+        return <int>self.size(1, most + 1) - 1
+
+    cdef double size(self, double low, double high) nogil:
+        """Each order of magnitude is as likely as the next."""
+        return low * exp(uniform(&self.state) * log(high / low))

@@ -1,0 +1,20 @@
+from persmon_ros.model.mission import Mission
+from persmon_ros.planning.site._timetable import Timetable
+from persmon_ros.planning.site._visits import Visits
+
+class Pricing:
+    ceiling_weight: float
+    horizon: float
+    area: float
+    overshoot: float
+    penalty: float
+    lenience: float
+    def __init__(
+        self,
+        timetable: Timetable,
+        visits: Visits,
+        mission: Mission,
+        horizon: float,
+        together: bool,
+        neglect: float,
+    ) -> None: ...

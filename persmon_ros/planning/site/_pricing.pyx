@@ -1,0 +1,323 @@
+# cython: legacy_implicit_noexcept=True
+"""What an edit would add to the area under the queues, found from what it changes.
+
+An edit changes the visits of a few points, and delays all that its robot does later. Each of those
+few is followed with and without the edit, until both queues are empty at the same visit. All the
+rest is priced from a table of what a delay costs at each stop: a gap between two visits that grows
+by d adds d (R + A w) + A d^2 / 2, where R is the level at its end, and w the time until the queue
+is next empty. The table goes stale as edits are made, and `refresh` makes it exact again.
+
+Waits are tuned to just empty their queues, so most edits leave a little in one until the horizon,
+which a later edit would soon mend. `lenience` lets a rest that is below that share of what the next
+gap adds be priced as if the next visit took it.
+"""
+from libc.math cimport INFINITY, fabs
+from libc.stdlib cimport calloc, free
+
+from persmon_ros.planning.site._rough_queue cimport advance, delay_price, is_covered, start_queue, visit
+from persmon_ros.planning.site._timetable cimport Edit, Itinerary
+from persmon_ros.planning.site._visits cimport Slot, VisitList
+
+import numpy as np
+
+
+
+cdef inline void account(Estimate* table, Queue* q, double shift) nogil:
+    """At the end of a gap, which the table has grow by as much as its end is shifted more."""
+    cdef double grown = shift - table.shift
+    table.area += table.level * (min(q.emptied, q.time) - table.time)
+    if q.emptied < INFINITY:
+        table.level, q.emptied = 0, INFINITY
+    table.area += grown * (delay_price(q) + q.growth * grown / 2)
+    table.level += grown * q.growth
+    table.time, table.shift = q.time, shift
+
+
+cdef inline double next_lap(Queue* q) nogil:
+    start_queue(q, q.point, 0, q.level, q.weight * q.point.ceiling * q.point.ceiling if q.weight else 0)
+    return q.level
+
+
+cdef class Pricing:
+    """With `together`, time ends when all robots are at their last stops, though not before
+    `horizon`, and the mean level counts. If the timetable is cyclic, that is of the steady state,
+    and what a lap leaves undrained is counted for `neglect` seconds.
+    """
+
+    def __init__(self, Timetable timetable, visits, mission, horizon, together, neglect):
+        cdef const double[::1] events
+        cdef Point* point
+        self.timetable, self.visits, self.cyclic = timetable, visits, timetable.cyclic
+        self.shortest, self.together, self.neglect = horizon, together, neglect
+        self.points = <Point*>calloc(len(mission.points), sizeof(Point))
+        if self.points == NULL:
+            raise MemoryError
+        listed = sorted(mission.events, key=lambda event: event.point)
+        events = self.events = np.append([(event.time, event.growth) for event in listed], 0.0)
+        first = np.searchsorted([event.point for event in listed], range(len(mission.points) + 1))
+        for index in range(len(mission.points)):
+            point, points = &self.points[<int>index], mission.points
+            point.growth, point.reduction = points.growth[index], points.reduction[index]
+            point.initial, point.ceiling = points.initial[index], points.ceiling[index]
+            point.event_count = first[index + 1] - first[index]
+            point.events = &events[2 * <int>first[index]]
+
+    def __dealloc__(self):
+        free(self.points)
+
+    cdef double new_horizon(self, bint edited) nogil:
+        cdef double horizon = self.shortest
+        cdef int robot
+        for robot in range(self.timetable.robots * self.together):
+            horizon = max(horizon, self.timetable.duration(robot, edited))
+        return horizon
+
+    cdef void refresh(self) nogil:
+        """Set the `area`, the `penalty` within it, the greatest `overshoot` of a ceiling, and the table."""
+        cdef Itinerary* own
+        cdef Stop* stop
+        cdef Queue q
+        cdef double carried = 0, lasting = 0
+        cdef int point, robot, k
+        self.horizon = self.new_horizon(False)
+        self.area = self.penalty = self.overshoot = self.end_slope = self.end_curve = 0
+        for robot in range(self.timetable.robots):
+            own = &self.timetable.itineraries[robot]
+            for k in range(own.count):
+                own.stops[k].slope = own.stops[k].curve = own.stops[k].closing = 0
+        for point in range(self.visits.points):
+            self.visits.sort(point)
+            start_queue(&q, &self.points[point], 0, self.points[point].initial, self.ceiling_weight)
+            self.follow(point, &q, 0, INFINITY)
+            if self.cyclic:
+                carried = next_lap(&q)
+                self.follow(point, &q, 0, INFINITY)
+                lasting = self.neglect * (q.level > carried + 1e-9 * q.growth * self.horizon)
+                q.area += lasting * (q.level - carried)
+            self.area += q.area
+            self.penalty += q.penalty
+            self.overshoot = max(self.overshoot, q.peak / q.point.ceiling)
+            self.tabulate(point, &q, lasting)
+        for robot in range(self.timetable.robots):
+            own = &self.timetable.itineraries[robot]
+            for k in range(own.count - 2, -1, -1):
+                stop = &own.stops[k]
+                stop.slope += stop[1].slope
+                stop.curve += stop[1].curve
+                stop.closing += stop[1].closing
+            self.visits.work += own.count / 2
+
+    cdef void follow(self, int point, Queue* q, int first, double enough) nogil:
+        """Note each visit's level from `first` on, to the end or to an emptying after `enough`."""
+        cdef Visit* visits = self.visits.lists[point].visits
+        cdef Visit* own
+        cdef Visit* latest = NULL
+        cdef double start
+        cdef int k
+        for k in range(first, self.visits.lists[point].count):
+            own = &visits[k]
+            start, own.level = self.visits.slots[own.slot].begin + own.start, -1
+            if start >= self.horizon:
+                continue
+            self.visits.work += 1.5
+            advance(q, start)
+            if not is_covered(q, start):
+                own.level = q.level
+                if enough < q.emptied < INFINITY:
+                    return
+                if latest != NULL:
+                    latest.emptied = q.emptied
+                latest, q.emptied = own, INFINITY
+            visit(q, start, min(start + own.length, self.horizon), own.drain, own.slope)
+        advance(q, self.horizon)
+        if latest != NULL:
+            latest.emptied = q.emptied
+
+    cdef void tabulate(self, int point, Queue* q, double lasting) nogil:
+        """Enter the price of each of a point's gaps, last first. `q` has been followed to the end."""
+        cdef Visit* visits = self.visits.lists[point].visits
+        cdef Visit* after = NULL
+        cdef Queue at
+        cdef double empty = self.horizon, price, growth = q.growth, start, first_empty = INFINITY
+        cdef int count = self.visits.lists[point].count, k
+        if self.cyclic:
+            for k in range(count):
+                if visits[k].level >= 0:
+                    first_empty = min(first_empty, visits[k].emptied)
+            empty += min(first_empty, self.horizon) + lasting
+        price = delay_price(q) + growth * (empty - self.horizon)
+        self.visits.lists[point].last_level = q.level
+        self.visits.lists[point].last_busy = empty - self.horizon
+        self.end_slope += price
+        self.end_curve += growth
+        for k in range(count - 1, -1, -1):
+            if visits[k].level >= 0:
+                self.note_gap(&visits[k], after, price, growth)
+                after, start = &visits[k], self.visits.slots[visits[k].slot].begin + visits[k].start
+                start_queue(&at, q.point, start, after.level, self.ceiling_weight)
+                empty, growth = min(empty, after.emptied), at.growth
+                price, after.busy = delay_price(&at) + growth * (empty - start), empty - start
+        if after != NULL:
+            self.note_gap(NULL, after, price, growth)
+        self.visits.work += count + 2
+
+    cdef void note_gap(self, Visit* before, Visit* after, double price, double growth) nogil:
+        """`refresh` sums these entries from each stop to the end of its itinerary."""
+        cdef Slot* slot
+        cdef Stop* stop
+        cdef int robot = -1
+        if after != NULL:
+            slot = &self.visits.slots[after.slot]
+            robot, stop = slot.robot, &self.timetable.itineraries[slot.robot].stops[slot.index]
+            stop.slope += price
+            stop.curve += growth
+        if before != NULL:
+            slot = &self.visits.slots[before.slot]
+            stop = &self.timetable.itineraries[slot.robot].stops[slot.index]
+            stop.slope -= price
+            stop.curve += -growth if slot.robot == robot else growth
+            stop.closing += growth * (after == NULL)
+
+    cdef double price(self) nogil:
+        """Of the timetable's edit. It is infinite if memory ran out."""
+        cdef Edit* edit = &self.timetable.edit
+        cdef Itinerary* own = &self.timetable.itineraries[edit.robot]
+        cdef Stop* stop = &own.stops[min(edit.last, own.count - 1)]
+        cdef double horizon = self.new_horizon(True), longer = horizon - self.horizon, delay = edit.delay
+        cdef double change = delay * (stop.slope + delay * stop.curve / 2 - longer * stop.closing)
+        cdef int k
+        change += longer * (self.end_slope + longer * self.end_curve / 2)
+        if not self.visits.find_new():
+            self.timetable.out_of_memory = True
+            return INFINITY
+        for k in range(self.visits.touched_count):
+            change += self.reprice(self.visits.touched[k], horizon)
+        return (change - self.area * longer / self.horizon) * self.horizon / horizon
+
+    cdef double reprice(self, int point, double horizon) nogil:
+        """By how much the table is wrong about one point."""
+        cdef Queue old, new
+        cdef Estimate table
+        cdef double carried
+        cdef int first = self.resume(point, &old)
+        new, table.area, table.level, table.shift, table.time = old, 0, 0, 0, old.time
+        self.compare(point, first, &old, &new, &table, horizon)
+        if self.cyclic:
+            carried = next_lap(&new) - next_lap(&old) - table.level
+            table.area = table.shift = table.time = 0
+            self.compare(point, 0, &old, &new, &table, horizon)
+            new.area += self.neglect * (new.level - old.level - table.level - carried)
+        return new.area - old.area - table.area
+
+    cdef int resume(self, int point, Queue* q) nogil:
+        """Start the queue at the last visit that the edit leaves alone, and return its index."""
+        cdef Edit* edit = &self.timetable.edit
+        cdef Visit* visits = self.visits.lists[point].visits
+        cdef Slot* slot
+        cdef int k = -1 if self.cyclic else self.visits.before(point, edit.stops[0].begin) - 1
+        self.visits.work += 3
+        while k >= 0:
+            slot = &self.visits.slots[visits[k].slot]
+            if visits[k].level >= 0 and not (slot.robot == edit.robot and slot.index >= edit.first):
+                start_queue(q, &self.points[point], slot.begin + visits[k].start, visits[k].level, self.ceiling_weight)
+                return k
+            k -= 1
+        start_queue(q, &self.points[point], 0, self.points[point].initial, self.ceiling_weight)
+        return 0
+
+    cdef void compare(self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon) nogil:
+        """Follow a queue without and with the edit, until the two agree or time ends."""
+        cdef Edit* edit = &self.timetable.edit
+        cdef Visit* visits = self.visits.lists[point].visits
+        cdef Visit* own = NULL
+        cdef Visit* added
+        cdef Slot* slot
+        cdef Itinerary* itinerary = &self.timetable.itineraries[edit.robot]
+        cdef double edit_ends = itinerary.stops[edit.last].begin if edit.last < itinerary.count else INFINITY
+        cdef double start, shift, time, end
+        cdef int count = self.visits.lists[point].count, fresh = self.visits.lists[point].first_new, k
+        cdef int steps = 0
+        cdef bint later
+        for k in range(first, count + 1):
+            start, shift, later, steps = INFINITY, 0, False, steps + 2
+            if k < count:
+                own = &visits[k]
+                slot = &self.visits.slots[own.slot]
+                start, later = slot.begin + own.start, slot.robot == edit.robot and slot.index >= edit.last
+                shift = edit.delay if later else 0
+                if start < self.horizon:
+                    advance(old, start)
+                    if not is_covered(old, start):
+                        account(table, old, shift)
+                    visit(old, start, min(start + own.length, self.horizon), own.drain, own.slope)
+                if slot.robot == edit.robot and edit.first <= slot.index < edit.last:
+                    continue
+            while fresh >= 0:
+                added = &self.visits.new[fresh]
+                time = edit.stops[added.slot].begin + added.start
+                if time > start and not later:
+                    break
+                fresh, steps = added.next, steps + 1
+                if time < horizon:
+                    advance(new, time)
+                    visit(new, time, min(time + added.length, horizon), added.drain, added.slope)
+            if start + shift >= horizon:
+                continue
+            end = start + own.length
+            advance(new, start + shift)
+            visit(new, start + shift, min(end + shift, horizon), own.drain, own.slope)
+            if (
+                start >= edit_ends and fresh < 0 and not self.cyclic
+                and end + fabs(edit.delay) < min(horizon, self.horizon)
+                and old.until <= end and new.until <= end + shift and table.shift == shift
+                and (k + 1 == count or self.visits.slots[own[1].slot].begin + own[1].start > end - 1e-3)
+            ):
+                advance(old, end)
+                advance(new, end + shift)
+                time = self.visits.slots[own[1].slot].begin + own[1].start - end if k + 1 < count else 0
+                if old.emptied < INFINITY and fabs(old.level - new.level) < (1e-6 + self.lenience * time) * old.growth:
+                    if time:
+                        new.area += (new.level - old.level) * (min(time, horizon - end) + own[1].busy)
+                    account(table, old, shift)
+                    self.visits.work += steps
+                    return
+        advance(old, self.horizon)
+        advance(new, horizon)
+        account(table, old, horizon - self.horizon)
+        self.visits.work += steps
+
+    cdef double worth(self, int point, double time, double* level) nogil:
+        """About how much it would save to empty a queue at this time, from this `level`."""
+        cdef VisitList* own = &self.visits.lists[point]
+        cdef double next = self.horizon, busy = own.last_busy
+        cdef int k
+        cdef Queue q
+        start_queue(&q, &self.points[point], time, own.last_level, self.ceiling_weight)
+        for k in range(self.visits.before(point, time), own.count):
+            if own.visits[k].level >= 0:
+                next = self.visits.slots[own.visits[k].slot].begin + own.visits[k].start
+                q.level, busy = own.visits[k].level, own.visits[k].busy
+                break
+        level[0] = max(0.0, q.level - q.growth * (next - time))
+        self.visits.work += 6
+        return level[0] * (next - time + busy) + q.weight * max(q.level - q.soft, 0.0) ** 2
+
+    cdef bint commit(self) nogil:
+        """Make the edit that was priced last."""
+        cdef Edit* edit = &self.timetable.edit
+        cdef Stop* old = self.timetable.itineraries[edit.robot].stops
+        cdef Stop* like
+        cdef Queue q
+        cdef int k, point
+        for k in range(edit.count):
+            like = &old[edit.first + k * (edit.last - edit.first) // edit.count]
+            edit.stops[k].slope, edit.stops[k].curve, edit.stops[k].closing = like.slope, like.curve, like.closing
+        self.area *= self.new_horizon(True) / self.horizon
+        if not self.visits.commit():
+            return False
+        self.horizon = self.new_horizon(False)
+        like = &edit.stops[edit.count - 1]
+        for k in range(self.visits.touched_count * (not self.cyclic)):
+            point = self.visits.touched[k]
+            self.follow(point, &q, self.resume(point, &q), like.begin + like.rest + like.drive)
+        return True

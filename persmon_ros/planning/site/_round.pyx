@@ -1,0 +1,191 @@
+# cython: legacy_implicit_noexcept=True
+"""The shortest round through some places, by 2-opt and or-opt with double-bridge kicks.
+
+The time between two places is found when first asked for, and most pairs never are.
+"""
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+
+from persmon_ros.ground.site._ways cimport Place, Ways, gap, read_place
+from persmon_ros.planning.site._moves cimport uniform
+
+import numpy as np
+
+cdef enum:
+    TRIED = 20  # of the places that are nearest in a straight line,
+    KEPT = 8  # so many of the quickest to get to are a place's neighbours
+
+
+def shortest_round(Ways ways, places, symmetric, int kicks):
+    """The order in which to visit the places, and the time from each to the next."""
+    cdef Round search = Round(ways, places, symmetric)
+    cdef int count = len(places), _
+    with nogil:
+        search.start()
+        for _ in range(kicks * (count > 7)):
+            search.kick()
+    order = np.asarray(search.order)
+    return order, np.array([search.seconds(a, b) for a, b in zip(order, np.roll(order, -1))])
+
+
+cdef class Round:
+    cdef Ways ways
+    cdef const double[:, ::1] places
+    cdef float[:, ::1] known  # a time and one, so that untouched memory means unknown
+    cdef int[:, ::1] neighbours
+    cdef int[::1] order, rank, saved, spare, waiting, queued
+    cdef int count, waiting_count
+    cdef bint symmetric
+    cdef uint64_t state
+
+    def __init__(self, ways, places, symmetric):
+        cdef int a, k
+        self.ways, self.places, self.symmetric = ways, places, symmetric
+        self.count, self.state = len(places), 88172645463325252
+        self.known = np.zeros((self.count, self.count), np.float32)
+        self.order, self.rank, self.saved, self.spare, self.waiting, self.queued = np.zeros((6, self.count), np.intc)
+        self.neighbours = np.zeros((self.count, min(KEPT, self.count - 1)), np.intc)
+        for a in range(self.count):
+            apart = np.linalg.norm(places[:, :3] - places[a, :3], axis=1)
+            apart[a] = np.inf
+            near = np.argpartition(apart, min(TRIED, self.count - 1))[: min(TRIED, self.count - 1)]
+            found = []
+            for b in sorted(near, key=lambda b: (apart[b], b)):
+                if len(found) >= KEPT and apart[b] / ways.speed > sorted(found)[KEPT - 1][0]:
+                    break
+                found.append((self.seconds(a, b), b))
+            for k, (_, b) in enumerate(sorted(found)[:KEPT]):
+                self.neighbours[a, k] = b
+
+    cdef double seconds(self, int a, int b) nogil:
+        cdef Place start, end
+        if self.known[a, b] == 0:
+            read_place(&self.places[a, 0], &start)
+            read_place(&self.places[b, 0], &end)
+            self.known[a, b] = 1 + min(self.ways.link(&start, &end, 0), 1e9)
+            if self.symmetric:
+                self.known[b, a] = self.known[a, b]
+        return self.known[a, b] - 1
+
+    cdef inline double at_least(self, int a, int b) nogil:
+        return gap(&self.places[a, 0], &self.places[b, 0]) / self.ways.speed
+
+    cdef inline int after(self, int a, int steps) nogil:
+        return self.order[(self.rank[a] + steps + self.count) % self.count]
+
+    cdef inline int ahead(self, int a, int b) nogil:
+        return (self.rank[b] - self.rank[a] + self.count) % self.count
+
+    cdef void start(self) nogil:
+        """Always go to the nearest place that is left, and then improve on that."""
+        cdef int here = 0, step, k, best
+        for step in range(self.count):
+            self.order[step], self.rank[here], best = here, step, -1
+            self.wake(here, here)
+            for k in range(self.neighbours.shape[1] - 1, -1, -1):
+                if not self.queued[self.neighbours[here, k]]:
+                    best = self.neighbours[here, k]
+            for k in range(self.count * (best < 0)):
+                if not self.queued[k] and (best < 0 or self.at_least(here, k) < self.at_least(here, best)):
+                    best = k
+            here = best
+        self.descend()
+
+    cdef void kick(self) nogil:
+        """Put three short runs in the opposite order, descend, and go back if that is no shorter."""
+        cdef int a = <int>(uniform(&self.state) * self.count), most = min(12, (self.count - 2) // 3), k
+        cdef int one = 1 + <int>(uniform(&self.state) * most)
+        cdef int two = one + 1 + <int>(uniform(&self.state) * most)
+        cdef int three = two + 1 + <int>(uniform(&self.state) * most)
+        cdef double gain
+        self.saved[:] = self.order
+        gain = self.swap(a, one, two)
+        gain += self.swap(a, two, three)
+        if gain + self.descend() < 0:
+            self.order[:] = self.saved
+            for k in range(self.count):
+                self.rank[self.order[k]] = k
+
+    cdef double descend(self) nogil:
+        cdef double total = 0, gain
+        cdef int a
+        while self.waiting_count:
+            self.waiting_count -= 1
+            a = self.waiting[self.waiting_count]
+            self.queued[a] = False
+            gain = self.or_opt(a)
+            if gain == 0 and self.symmetric:
+                gain = self.two_opt(a, 1) or self.two_opt(a, -1)
+            total += gain
+        return total
+
+    cdef double two_opt(self, int a, int way) nogil:
+        cdef int b = self.after(a, way), c, d, k
+        cdef double gain
+        for k in range(self.neighbours.shape[1]):
+            c = self.neighbours[a, k]
+            d, gain = self.after(c, way), self.seconds(a, b) - self.seconds(a, c)
+            if gain <= 0:
+                break
+            gain += self.seconds(c, d)
+            if d != a and gain > self.at_least(b, d) and gain > self.seconds(b, d) + 1e-4:
+                self.reverse(b if way > 0 else c, c if way > 0 else b)
+                self.wake(a, b)
+                self.wake(c, d)
+                return gain - self.seconds(b, d)
+        return 0
+
+    cdef double or_opt(self, int a) nogil:
+        """Swap the run that follows `a` with the next run. No run changes its direction."""
+        cdef int b = self.after(a, 1), c, d, e, f, k, j
+        cdef double first, gain
+        for k in range(self.neighbours.shape[1]):
+            d = self.neighbours[a, k]
+            c, first = self.after(d, -1), self.seconds(a, b) - self.seconds(a, d)
+            if first <= 0:
+                break
+            for j in range(self.neighbours.shape[1]):
+                f = self.neighbours[c, j]
+                e, gain = self.after(f, -1), first + self.seconds(c, d) - self.seconds(c, f)
+                if gain <= 0:
+                    break
+                if self.ahead(a, e) >= self.ahead(a, d):
+                    gain += self.seconds(e, f)
+                    if gain > self.at_least(e, b) and gain > self.seconds(e, b) + 1e-4:
+                        return self.swap(a, self.ahead(a, c), self.ahead(a, e))
+        return 0
+
+    cdef double swap(self, int a, int middle, int end) nogil:
+        """Of the `end` places after `a`, put the first `middle` last. Returns the time saved."""
+        cdef int b = self.after(a, 1), c = self.after(a, middle), d = self.after(a, middle + 1)
+        cdef int e = self.after(a, end), f = self.after(a, end + 1), base = self.rank[a] + 1, k
+        for k in range(end):
+            self.spare[k] = self.order[(base + (k + middle) % end) % self.count]
+        for k in range(end):
+            self.rank[self.spare[k]] = (base + k) % self.count
+            self.order[self.rank[self.spare[k]]] = self.spare[k]
+        self.wake(a, b)
+        self.wake(c, d)
+        self.wake(e, f)
+        return (
+            self.seconds(a, b) + self.seconds(c, d) + self.seconds(e, f)
+            - self.seconds(a, d) - self.seconds(e, b) - self.seconds(c, f)
+        )
+
+    cdef void reverse(self, int first, int last) nogil:
+        cdef int low = self.rank[first], length = self.ahead(first, last) + 1, k, i, j
+        if 2 * length > self.count:  # turning the rest round gives the same tour
+            low, length = low + length, self.count - length
+        for k in range(length // 2):
+            i, j = (low + k) % self.count, (low + length - 1 - k) % self.count
+            self.order[i], self.order[j] = self.order[j], self.order[i]
+            self.rank[self.order[i]], self.rank[self.order[j]] = i, j
+
+    cdef inline void wake(self, int a, int b) nogil:
+        """Look again at both ends of a link that has changed."""
+        cdef int _
+        for _ in range(2):
+            if not self.queued[a]:
+                self.queued[a], self.waiting[self.waiting_count] = True, a
+                self.waiting_count += 1
+            a = b

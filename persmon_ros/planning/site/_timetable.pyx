@@ -1,0 +1,199 @@
+# cython: legacy_implicit_noexcept=True
+"""Each robot's stops with their times, and the one edit to them that is being tried.
+
+Python holds a stop as a row: its place, and then its wait. A robot stays at its last stop.
+"""
+from libc.math cimport INFINITY, M_PI, acos
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memmove
+
+from persmon_ros.ground._sensing cimport reserve
+from persmon_ros.ground.site._ways cimport gap, read_place, write_place
+
+import numpy as np
+
+from persmon_ros.model.robot import SHARP_CORNER
+
+
+cdef class Timetable:
+    """Robot n reaches its first stop at `departures[n]`. A `cyclic` itinerary ends at that stop."""
+
+    def __init__(self, robots, ways, departures, cyclic):
+        cdef Itinerary* own
+        self.ways, self.departures, self.cyclic, self.sharp = ways, departures, cyclic, SHARP_CORNER
+        self.itineraries = <Itinerary*>calloc(len(robots), sizeof(Itinerary))
+        if self.itineraries == NULL:
+            raise MemoryError
+        self.robots = len(robots)
+        for index, robot in enumerate(robots):
+            own = &self.itineraries[<int>index]
+            own.ways, own.reach, own.speed = <void*>self.ways[index], robot.sensing_range, robot.max_speed
+            own.turn_rate = INFINITY if robot.ideal else robot.turn_rate
+            own.halt_time, own.turn_time, own.reverses = robot.halt_time, robot.turn_time, robot.reverse
+
+    def __dealloc__(self):
+        for robot in range(self.robots):
+            free(self.itineraries[robot].stops)
+        free(self.itineraries)
+        free(self.edit.stops)
+
+    def load(self, int robot, const double[:, ::1] rows, int fixed=0):
+        """Give a robot these stops, with the ways between them. The last `fixed` stay as they are."""
+        cdef Itinerary* own = &self.itineraries[robot]
+        cdef Place place
+        cdef Stop* stop
+        cdef int k, count = rows.shape[0], before_fixed = 0
+        self.edit.robot, self.edit.first, self.edit.last, self.edit.count = robot, 0, own.count, 0
+        for k in range(count):
+            read_place(&rows[k, 0], &place)
+            if not (self.go(&place, rows[k, 5], False) if k else self.push(&place, rows[k, 5], 0)):
+                raise MemoryError if self.out_of_memory else ValueError(f"no way to stop {k}")
+            if k == count - fixed:
+                before_fixed = self.edit.count - 1
+        if self.cyclic and self.edit.count == 1 and not self.push(&place, 0, 0):
+            raise MemoryError
+        self.edit.delay = 0
+        if not self.apply():
+            raise MemoryError
+        own.fixed = 1 if self.cyclic else own.count - before_fixed if fixed else 0
+        own.stops[0].begin = self.departures[robot]
+        for k in range(own.count - 1):
+            stop = &own.stops[k]
+            stop.rest = stop.wait + self.corner(
+                own, stop - 1 if k else &own.stops[own.count - 2] if self.cyclic else stop, stop, stop + 1
+            )
+            stop[1].begin = stop.begin + stop.rest + stop.drive
+        own.stops[own.count - 1].rest = INFINITY
+
+    def stops(self, int robot):
+        """Rows of the place, the wait, the time of arrival and the whole time at rest."""
+        cdef Itinerary* own = &self.itineraries[robot]
+        cdef double[:, ::1] rows = np.empty((own.count, 8))
+        cdef int k
+        for k in range(own.count):
+            write_place(&own.stops[k].place, &rows[k, 0])
+            rows[k, 5], rows[k, 6], rows[k, 7] = own.stops[k].wait, own.stops[k].begin, own.stops[k].rest
+        rows[own.count - 1, 5] = rows[own.count - 1, 7] = 0
+        return np.asarray(rows)
+
+    cdef bint begin(self, int robot, int first) nogil:
+        cdef Stop* stop = &self.itineraries[robot].stops[first]
+        self.edit.robot, self.edit.first, self.edit.count = robot, first, 0
+        return self.push(&stop.place, stop.wait, 0)
+
+    cdef bint push(self, const Place* place, double wait, double seconds) nogil:
+        cdef Edit* edit = &self.edit
+        cdef Place copy = place[0]
+        if edit.count >= edit.room and not reserve(<void**>&edit.stops, &edit.room, edit.count + 8, sizeof(Stop)):
+            self.out_of_memory = True
+            return False
+        if edit.count:
+            edit.stops[edit.count - 1].drive = seconds
+        edit.stops[edit.count].place, edit.stops[edit.count].wait = copy, wait
+        edit.stops[edit.count].drive = 0
+        edit.count += 1
+        return True
+
+    cdef bint go(self, const Place* place, double wait, bint straight) nogil:
+        """Lead the edit on to a place. False if there is no way, or no `straight` one."""
+        cdef void* ways = self.itineraries[self.edit.robot].ways
+        cdef Stop* here = &self.edit.stops[self.edit.count - 1]
+        cdef double seconds = (<Ways>ways).seconds(&here.place, place)
+        cdef Place* path = (<Ways>ways).path
+        cdef int k
+        if seconds < 1e-9:
+            here.wait += wait
+            return True
+        if seconds < INFINITY:
+            return self.push(place, wait, seconds)
+        if straight or (<Ways>ways).link(&here.place, place, 1) == INFINITY:
+            return False
+        for k in range(1, (<Ways>ways).length):
+            if (<Ways>ways).on_lanes:
+                seconds = (<Ways>ways).seconds(&path[k - 1], &path[k])
+            else:
+                seconds = gap(path[k - 1].at, path[k].at) / (<Ways>ways).speed
+            if seconds >= 1e-9 and not self.push(&path[k], 0, seconds):
+                return False
+        self.edit.stops[self.edit.count - 1].wait += wait
+        return True
+
+    cdef bint finish(self, int last, bint straight) nogil:
+        """Rejoin the old stops at `last`, or end here if there is no such stop, and set the times."""
+        cdef Edit* edit = &self.edit
+        cdef Itinerary* own = &self.itineraries[edit.robot]
+        cdef Stop* stop
+        cdef Stop* before = &own.stops[edit.first - 1 if edit.first else own.count - 2 if self.cyclic else 0]
+        cdef double time = own.stops[edit.first].begin
+        cdef int count = edit.count, k
+        edit.last = min(last, own.count)
+        if last < own.count:
+            stop = &own.stops[last]
+            if not self.go(&stop.place, stop.wait, straight):
+                return False
+            if edit.count == count and last == own.count - 1 and not self.push(&stop.place, 0, 0):
+                return False
+            if edit.count > count and own.turn_rate == INFINITY and own.turn_time == 0:
+                edit.count -= 1
+            else:  # its wait or its corner has changed
+                edit.stops[edit.count - 1].drive, edit.last = stop.drive, last + 1
+        for k in range(edit.count):
+            stop = &edit.stops[k]
+            stop.begin = time
+            if k == edit.count - 1 and edit.last == own.count:
+                stop.rest, stop.drive, stop.wait = INFINITY, 0, 0
+                edit.delay = 0
+                return True
+            stop.rest = stop.wait + self.corner(
+                own, before, stop, stop + 1 if k < edit.count - 1 else &own.stops[edit.last]
+            )
+            before, time = stop, time + stop.rest + stop.drive
+        edit.delay = time - own.stops[edit.last].begin
+        return True
+
+    cdef double duration(self, int robot, bint edited) nogil:
+        """When a robot reaches its last stop, perhaps after the edit."""
+        cdef Itinerary* own = &self.itineraries[robot]
+        if not edited or robot != self.edit.robot:
+            return own.stops[own.count - 1].begin
+        if self.edit.last == own.count:
+            return self.edit.stops[self.edit.count - 1].begin
+        return own.stops[own.count - 1].begin + self.edit.delay
+
+    cdef bint apply(self) nogil:
+        cdef Edit* edit = &self.edit
+        cdef Itinerary* own = &self.itineraries[edit.robot]
+        cdef int later = own.count - edit.last, after = edit.first + edit.count, k
+        if not reserve(<void**>&own.stops, &own.room, after + later, sizeof(Stop)):
+            self.out_of_memory = True
+            return False
+        if after != edit.last:
+            memmove(own.stops + after, own.stops + edit.last, later * sizeof(Stop))
+        memcpy(own.stops + edit.first, edit.stops, edit.count * sizeof(Stop))
+        own.count = after + later
+        for k in range(after, own.count):
+            own.stops[k].begin += edit.delay
+        return True
+
+    cdef double corner(self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after) nogil:
+        """The time lost at a corner, as on a route. A gentle one also slows a robot that must
+        turn for longer than its next leg takes, so that a sharp one is not cut into free parts."""
+        cdef double cosine = 0, angle, turning, lost, slowed
+        cdef int axis
+        if own.turn_rate == INFINITY and own.turn_time == 0:
+            return 0
+        for axis in range(3):
+            cosine += (stop.place.at[axis] - before.place.at[axis]) * (after.place.at[axis] - stop.place.at[axis])
+        angle = gap(before.place.at, stop.place.at) * gap(stop.place.at, after.place.at)
+        if angle == 0:
+            return 0
+        cosine = max(-1.0, min(1.0, cosine / angle))
+        angle = acos(cosine)
+        turning = (min(angle, M_PI - angle) if own.reverses else angle) / own.turn_rate
+        if angle > self.sharp:
+            lost = turning + own.halt_time
+            return max(lost, own.turn_time + own.halt_time) if cosine < -0.09 else lost
+        if turning <= stop.drive:
+            return 0
+        slowed = 1 - stop.drive / turning
+        return turning - stop.drive + own.halt_time * slowed * slowed * angle / self.sharp

@@ -1,0 +1,84 @@
+"""How much one job of the search may do: so much work, or less where time is short."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from persmon_ros.planning.effort import Effort
+
+T = TypeVar("T")
+PACE = 4e7  # the work that a core does in a second, for all that must be settled beforehand
+_LONGEST_SLICE = 4e6  # of work between two looks at the clock and at Ctrl-C
+
+
+@dataclass
+class Budget:
+    """Without a time limit only work counts, so that one seed gives one plan on any machine."""
+
+    work: float
+    seconds: float = math.inf
+    stopped: Callable[[], bool] = lambda: False
+    began: float = field(default_factory=time.perf_counter)
+    reached: float = 0.0
+
+    @property
+    def expected(self) -> float:
+        return min(self.work, PACE * max(self.seconds, 0.0))
+
+    def done(self, work: float) -> float:
+        """The share that is used up, once this much work is."""
+        elapsed = time.perf_counter() - self.began
+        over = self.stopped() or elapsed >= self.seconds
+        self.reached = 1.0 if over else max(work / self.work, elapsed / self.seconds)
+        return self.reached
+
+    def slice(self, count: int) -> float:
+        return min(self.expected / count, _LONGEST_SLICE)
+
+
+class Stages:
+    """Runs the stages of one search in turn, each with its share of the work and of the time."""
+
+    def __init__(self, effort: Effort, work: float) -> None:
+        self.effort, self._work, self._done = effort, work, 0.0
+        self.history: list[float] = []
+
+    @property
+    def work(self) -> float:
+        """All that there is to spend, as far as time allows."""
+        return min(self._work, PACE * self.effort.workers * self.effort.seconds_left)
+
+    def chains(self, count: int) -> int:
+        """Under a time limit the machine shapes the plan anyway, so no core need stay idle."""
+        return count if self.effort.deadline == math.inf else max(count, self.effort.workers)
+
+    def run(
+        self, jobs: Sequence[Callable[[Budget], T]], share: float, sizes: Sequence[float] = ()
+    ) -> list[T]:
+        """The jobs divide the stage's share by their `sizes`, or else evenly."""
+        effort, sizes = self.effort, sizes or [1.0] * len(jobs)
+        seconds = effort.seconds_left * min(1.0, share / max(1 - self._done, 1e-9))
+        end, budgets = time.perf_counter() + seconds, list[Budget]()
+
+        def run(index: int) -> T:
+            part = sizes[index] / sum(sizes)
+            own = min(seconds * part * min(effort.workers, len(jobs)), end - time.perf_counter())
+            budgets.append(budget := Budget(self._work * share * part, own, effort.stopped))
+            return jobs[index](budget)
+
+        with ThreadPoolExecutor(effort.workers) as pool:
+            futures = [pool.submit(run, index) for index in range(len(jobs))]
+            while wait(futures, 0.1).not_done:
+                self._report(share * sum(min(b.reached, 1) for b in budgets) / len(jobs))
+        self._done += share
+        return [future.result() for future in futures]
+
+    def note(self, cost: float) -> None:
+        self.history.append(cost)
+        self._report(0.0)
+
+    def _report(self, more: float) -> None:
+        self.effort.report(min(self._done + more, 1.0), self.history[-1] if self.history else None)

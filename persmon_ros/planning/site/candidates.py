@@ -1,0 +1,64 @@
+"""The courses on a site among which offline planning chooses."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.ground.site.site import gaps
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.trajectory import cut
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.site.budget import Stages
+from persmon_ros.planning.site.endless import plan_endless
+from persmon_ros.planning.site.finite import plan_finite
+from persmon_ros.planning.site.sweep import sweep
+from persmon_ros.planning.site.team import Team, team_of
+
+WORK = 7e8  # at an effort of 1, for a mission of the usual size
+_USUAL = 120, 2500  # hops that the team drives
+_MOST_HOPS = 50_000  # past this, a plan is a cycle that is driven until the horizon
+_ENDLESS_LAPS = 6  # that an endless mission's size is counted as
+
+
+def candidates(
+    mission: Mission, effort: Effort, warm: Course | None
+) -> tuple[list[Course], list[float]]:
+    """The sweep and the search's courses, and the search's cost by stage."""
+    team, courses, aim = team_of(mission), [sweep(mission)], mission.cautious()
+    hops = mission.horizon * sum(robot.max_speed for robot in mission.robots) / team.hop
+    stages = Stages(effort, effort.scale * _work(team, hops))
+    if not (effort.stopped() and mission.horizon < math.inf):
+        if hops <= _MOST_HOPS:
+            courses += plan_finite(team, aim, stages)
+        else:
+            courses += plan_endless(team, replace(aim, horizon=math.inf), stages)
+    if not mission.endless:
+        courses = [Course(course.between(0, mission.horizon)) for course in courses]
+        courses = [_halted(mission, course) for course in courses]
+    return courses, stages.history
+
+
+def _work(team: Team, hops: float) -> float:
+    """Less where there is little to choose from, and more for a large mission."""
+    count = len(team.points)
+    hops = min(hops, 30 * count) if hops <= _MOST_HOPS else _ENDLESS_LAPS * count
+    return WORK * float(np.clip(hops / _USUAL[0], 0.1, 1) ** 2 * np.clip(hops / _USUAL[1], 1, 4))
+
+
+def _halted(mission: Mission, course: Course) -> Course:
+    """The last resort: two robots that would come too close both stop for good before they do."""
+    paths, until = list(course.paths), mission.horizon
+    while mission.separation:
+        meetings = []
+        for pair in itertools.combinations(range(len(paths)), 2):
+            times, least = gaps(paths[pair[0]], paths[pair[1]], until)
+            meetings += [(time, pair) for time in times[least < mission.separation - 1e-7][:1]]
+        if not meetings:
+            break
+        time, pair = min(meetings)
+        for robot in pair:
+            paths[robot] = cut(cut(paths[robot], 0, time), 0, until)
+    return Course(paths)

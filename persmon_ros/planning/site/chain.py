@@ -1,0 +1,134 @@
+"""One run of simulated annealing: it cools, stiffens its penalties, and keeps its best plan."""
+
+import math
+import random
+from collections.abc import Sequence
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.planning.site._annealing import Annealing
+from persmon_ros.planning.site._moves import Moves
+from persmon_ros.planning.site._pricing import Pricing
+from persmon_ros.planning.site._timetable import Timetable
+from persmon_ros.planning.site._visits import Visits
+from persmon_ros.planning.site.budget import Budget
+from persmon_ros.planning.site.cycles import in_step, period, repeated
+from persmon_ros.planning.site.team import Indices, Stops, Team
+
+CEILING_AIM = 0.995  # of each ceiling, since the search's model is a rough one
+_SLICES = 60
+_THOROUGH = 1.5e5  # work for each stop, with less than which a plan is not heated as far
+
+
+class Span(Enum):
+    """The time over which a plan is judged."""
+
+    HORIZON = "from the starts up to the mission's horizon"
+    CYCLE = "one period of the steady state"
+    LEAD_IN = "from the starts until all robots are at their last stops"
+
+
+class Found(NamedTuple):
+    seconds_too_close: float
+    overshoot: float  # the greatest peak over its ceiling, and at least CEILING_AIM
+    cost: float
+    stops: list[Stops]
+
+    @property
+    def rank(self) -> tuple[float, float, float]:
+        return self.seconds_too_close, self.overshoot, self.cost
+
+    @property
+    def promise(self) -> float:
+        """Orders plans that will be annealed further, which can still mend a small fault."""
+        return self.cost * math.pow(max(self.overshoot, 1.0), 0.25)
+
+
+class Chain:
+    """For some of the team's `robots` and `points`, or else for all. `mission` has those points.
+
+    A plan that is not judged up to the horizon lasts at least `shortest`.
+    """
+
+    def __init__(
+        self,
+        team: Team,
+        mission: Mission,
+        span: Span,
+        seed: object,
+        robots: Sequence[int] = (),
+        points: Indices | None = None,
+        shortest: float = 0.0,
+    ) -> None:
+        robots = list(robots or range(len(team.robots)))
+        points = np.arange(len(team.points)) if points is None else points
+        self._rng, self._span, self._mission = random.Random(repr(seed)), span, mission
+        self._count, drivers = len(robots), [team.robots[n] for n in robots]
+        self._hop_time = team.hop * len(drivers) / sum(robot.max_speed for robot in drivers)
+        departures = [0.0 if span is Span.CYCLE else team.departure(n) for n in robots]
+        ways = [team.ways(n) for n in robots]
+        self._timetable = Timetable(drivers, ways, departures, span is Span.CYCLE)
+        visits = Visits(self._timetable, team.sensing(points), mission.points.reduction)
+        horizon = mission.horizon if span is Span.HORIZON else max(shortest, self._hop_time / 100)
+        # What a lap leaves undrained is there, on average, for half of the mission.
+        neglect = min(mission.horizon / 2, 1e4 * self._hop_time * len(points))
+        together = span is not Span.HORIZON
+        self._pricing = Pricing(self._timetable, visits, mission, horizon, together, neglect)
+        views, sees = (np.ascontiguousarray(a[:, points]) for a in (team.views, team.sees))
+        moves = Moves(
+            self._pricing, views, sees, team.kinds[robots], team.hop, self._rng.getrandbits(63)
+        )
+        self.annealing = Annealing(moves, mission.separation * (1 + 1e-4))
+
+    def load(self, stops: Sequence[Stops], fixed: Sequence[int] = ()) -> Found:
+        """`fixed` says how many stops at the end of each itinerary must stay."""
+        for robot, own in enumerate(stops):
+            self._timetable.load(robot, np.ascontiguousarray(own), fixed[robot] if fixed else 0)
+        self.annealing.restart()
+        return self.found()
+
+    def found(self) -> Found:
+        pricing, stops = self._pricing, [self._timetable.stops(n) for n in range(self._count)]
+        overshoot = max(pricing.overshoot, CEILING_AIM)
+        cost = (pricing.area - pricing.penalty) / pricing.horizon
+        return Found(self.annealing.seconds_too_close, overshoot, cost, stops)
+
+    def anneal(self, budget: Budget, hot: float, cold: float, stiffness: float = 1.0) -> Found:
+        """A temperature of 1 tolerates as much loss as a detour of one hop costs."""
+        annealing, pricing, began = self.annealing, self._pricing, self.annealing.work
+        best = now = self.found()
+        annealing.longest = min(self._mission.horizon / 3, 4 * pricing.horizon)
+        hot = max(cold, hot * min(1, budget.expected / sum(map(len, now.stops)) / _THOROUGH) ** 0.5)
+        rate, stiff = math.inf, np.full(2, stiffness)
+        limited = bool(np.isfinite(self._mission.points.ceiling).any())
+        while (done := budget.done(annealing.work - began)) < 1:
+            rate = min(rate, now.cost / self._count, self._worst_rate())  # of area, for a delay
+            hop_price = rate * self._hop_time + 1e-300
+            pricing.ceiling_weight = 100 * limited * hop_price * stiff[0]
+            pricing.lenience = 0.3 * (done < 0.8)
+            annealing.crowding_weight = 0.02 * rate * stiff[1] + 1e-300
+            annealing.idle_weight = rate * (self._span is Span.LEAD_IN)
+            annealing.run(budget.slice(_SLICES), hop_price * hot * (cold / hot) ** done)
+            now = self.found()
+            best = min(best, now, key=lambda found: found.rank)
+            broken = [now.overshoot > CEILING_AIM, now.seconds_too_close > 0]
+            stiff = (stiff * np.where(broken, 1.25, 0.85)).clip(0.3, 1e4)
+            if self._span is Span.CYCLE:
+                self._turn(now.stops)
+        return best
+
+    def _worst_rate(self) -> float:
+        """A bound on the cost that leaves out what is never drained, which would swamp the rest."""
+        if self._span is not Span.CYCLE:
+            return math.inf
+        return float(self._mission.points.growth.sum()) * self._pricing.horizon / self._count
+
+    def _turn(self, cycles: list[Stops]) -> None:
+        """Begin the cycles somewhere else, since their first stops cannot be moved."""
+        if len(cycles) == 1:
+            self.load([repeated(cycles[0], 1, self._rng.randrange(len(cycles[0]) - 1))])
+        elif self._rng.random() < 0.15:
+            self.load(in_step(cycles, self._rng.random() * max(map(period, cycles))))

@@ -1,0 +1,87 @@
+"""Cycles: timed stops whose last row is their first place again."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from persmon_ros.model.plan import Course
+from persmon_ros.model.trajectory import Knots, cut, delayed, unroll
+from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, stops_at
+
+_MOST_LAPS = 6  # of the longest cycle in a common period
+
+
+def period(cycle: Stops) -> float:
+    return float(cycle[-1, BEGIN])
+
+
+def closed(stops: Stops) -> Stops:
+    return np.vstack([stops, stops_at(stops[:1, PLACE])])
+
+
+def repeated(cycle: Stops, laps: int, first: int = 0) -> Stops:
+    """So many laps from one of its stops, yet to be timed."""
+    return closed(np.tile(np.roll(cycle[:-1], -first, axis=0), (laps, 1)))
+
+
+def backwards(cycle: Stops) -> Stops:
+    """Yet to be timed."""
+    return closed(cycle[-2::-1])
+
+
+def begun_at(cycle: Stops, time: float) -> Stops:
+    """The same motion from where the robot is at `time`, yet to be timed."""
+    index = min(int(cycle[:, BEGIN].searchsorted(time, "right")), len(cycle) - 1) - 1
+    stop, after = cycle[index : index + 2]
+    driven = time - stop[BEGIN] - stop[REST]
+    share = driven / max(after[BEGIN] - stop[BEGIN] - stop[REST], 1e-12)
+    metres = math.dist(stop[:3], after[:3])
+    if (1 - share) * metres < 1e-3:
+        return repeated(cycle, 1, index + 1)
+    laps, here = repeated(cycle, 1, index), stop.copy()
+    if share * metres < 1e-3:
+        # The time lost at a corner comes as the robot leaves, and so stays with `here`.
+        here[WAIT] = min(stop[WAIT], max(stop[BEGIN] + stop[WAIT] - time, 0.0))
+        laps[0, WAIT] -= here[WAIT]
+    else:
+        here[:3], here[WAIT] = stop[:3] + share * (after[:3] - stop[:3]), 0
+        if stop[3] == stop[4]:  # the lane is then the next stop's, or the one between two nodes
+            here[3:5] = after[3:5] if after[3] != after[4] else (stop[3], after[3])
+    return closed(np.vstack([here, laps[1:-1], laps[0]]))
+
+
+def in_step(cycles: Sequence[Stops], time: float) -> list[Stops]:
+    """All begun at one time, and as long as the longest: the others wait at their ends."""
+    total, found = max(map(period, cycles)), []
+    for cycle in map(np.copy, cycles):
+        spare = total - period(cycle)
+        cycle[0, [WAIT, REST]] += spare
+        cycle[1:, BEGIN] += spare
+        found.append(begun_at(cycle, (time + spare) % total) if time + spare else cycle)
+    return found
+
+
+def common_period(periods: Sequence[float], longest: float = math.inf) -> tuple[float, list[int]]:
+    """A period in which robots with these cycles lose little time, and the laps of each in it."""
+    lengths, options = np.array(periods), []
+    for count in range(1, _MOST_LAPS + 1):
+        if count == 1 or count * lengths.max() <= longest:
+            laps = np.floor(count * lengths.max() / lengths + 1e-6).clip(max=1000)
+            lost = 1 - (laps * lengths).mean() / (count * lengths.max())
+            options.append((lost + 0.02 * count, count, laps.astype(int).tolist()))
+    _, count, each = min(options)
+    return count * float(lengths.max()), each
+
+
+def endless_course(paths: Sequence[Knots], periods: Sequence[float]) -> Course:
+    """Each path ends with a lap of its own period. Robots slow down to fit a common one."""
+    total, laps = common_period(periods)
+    begins = [max(float(path[-1, 0]) - own, 0.0) for path, own in zip(paths, periods)]
+    slowed = []
+    for path, begin, own, count in zip(paths, begins, periods, laps):
+        lap = delayed(cut(path, begin, begin + own), -begin)
+        lap[:, 0] *= max(total / (own * count), 1.0)
+        whole = np.vstack([cut(path, 0, begin), delayed(lap[1:], begin)])
+        slowed.append(unroll(whole, total / count, 0, max(begins) + total))
+    return Course(slowed, total)

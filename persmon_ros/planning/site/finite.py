@@ -1,0 +1,151 @@
+"""The search for a mission with a horizon: cycles first, since they are short, then all of it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.queues import integrate
+from persmon_ros.planning.site.budget import Budget, Stages
+from persmon_ros.planning.site.chain import Chain, Found, Span
+from persmon_ros.planning.site.cycles import backwards, period
+from persmon_ros.planning.site.lead_in import LeadIn, Seat, evenly_spaced
+from persmon_ros.planning.site.polish import polish
+from persmon_ros.planning.site.starts import Seating, first_seatings, steady
+from persmon_ros.planning.site.team import Team, timed
+from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
+
+_SPARE = 1.1  # of the horizon that is laid out, so that time saved brings more stops in
+_TIME_TO_POLISH = 2.0  # seconds. With less, importing the optimiser is not worth it
+_REPAIRS = 4
+Seed = tuple[int, int, int]  # the search's own, the stage, and the chain
+
+
+class Member(NamedTuple):
+    found: Found
+    seating: Seating  # that it was started from
+
+
+def plan_finite(team: Team, mission: Mission, stages: Stages) -> list[Course]:
+    """`mission` may be more cautious than the team's own."""
+    search = _Search(team, mission, stages)
+    polishes = stages.effort.seconds_left > _TIME_TO_POLISH
+    seatings = first_seatings(team, mission, stages, 0.14)
+    search.members = stages.run([partial(search.unroll, seating) for seating in seatings], 0.02)
+    search.stage(search.cycle, 4, 0.2)
+    search.stage(search.polish, 4 * polishes, 0.03)
+    search.stage(partial(search.anneal, 0.3, 0.008), 2, 0.45)
+    search.stage(search.polish, 2 * polishes, 0.03)
+    search.stage(partial(search.anneal, 0.015, 0.002), 2, 0.1)
+    unpolished = search.best()
+    search.stage(search.polish, 2 * polishes, 0.03)
+    return [search.course(found) for found in (unpolished, search.repaired())]
+
+
+class _Search:
+    def __init__(self, team: Team, mission: Mission, stages: Stages) -> None:
+        self._team, self._mission, self._stages = team, mission, stages
+        self.members: list[Member] = []
+
+    def best(self) -> Found:
+        return min((member.found for member in self.members), key=lambda found: found.rank)
+
+    def course(self, found: Found) -> Course:
+        until = self._mission.horizon
+        return Course([self._team.knots(n, own, until) for n, own in enumerate(found.stops)])
+
+    def stage(
+        self, step: Callable[[Member, Seed, Budget], Member], count: int, share: float
+    ) -> None:
+        """Let the most promising members each take a step."""
+        stages = self._stages
+        if count and not stages.effort.stopped():
+            kept = sorted(self.members, key=lambda member: member.found.promise)[:count]
+            kept = (kept * stages.chains(1))[: stages.chains(min(count, len(kept)))]
+            seeds = [(stages.effort.seed, len(stages.history), k) for k in range(len(kept))]
+            self.members = stages.run([partial(step, *pair) for pair in zip(kept, seeds)], share)
+            stages.note(self.best().cost)
+
+    def unroll(self, seating: Seating, budget: Budget) -> Member:
+        """Try a few ways onto each group's cycle, in both directions, as far as the budget goes."""
+        judge, until = self._chain(None), _SPARE * self._mission.horizon
+        lead_ins = [LeadIn(self._team, seats) for seats in seating]
+        stops = {
+            n: s for each in lead_ins for n, s in each.stops(each.options(1)[0], until).items()
+        }
+        best = judge.load([stops[n] for n in sorted(stops)])
+        for seats, forwards in zip(seating, lead_ins):
+            for lead_in in filter(None, [forwards, self._backwards(seats, budget)]):
+                for option in lead_in.options(3)[lead_in is forwards :]:
+                    if budget.done(judge.annealing.work) < 1:
+                        changed = lead_in.stops(option, until)
+                        trial = judge.load([changed.get(*own) for own in enumerate(best.stops)])
+                        best = min(best, trial, key=lambda found: found.promise)
+        return Member(best, seating)
+
+    def cycle(self, member: Member, seed: Seed, budget: Budget) -> Member:
+        """Anneal a period of the team, of one lap or two, unless that is much of the plan."""
+        cycles, total = as_one_cycle(member.seating, self._mission.horizon / 3, 2 - seed[2] % 2)
+        if total > self._mission.horizon / 3:
+            return self.anneal(0.3, 0.02, member, seed, budget)
+        chain = Chain(self._team, steady(self._mission), Span.CYCLE, seed)
+        chain.load(cycles)
+        found = chain.anneal(replace(budget, seconds=0.85 * budget.seconds), 0.2, 0.01)
+        unrolled = self.unroll(
+            [seats_of(self._team, found)], replace(budget, work=budget.work / 10)
+        )
+        return min(member, unrolled, key=lambda each: each.found.promise)
+
+    def anneal(
+        self, hot: float, cold: float, member: Member, seed: object, budget: Budget
+    ) -> Member:
+        chain = self._chain(seed)
+        chain.load(member.found.stops)
+        return member._replace(found=chain.anneal(budget, hot, cold))
+
+    def polish(self, member: Member, seed: object, budget: Budget) -> Member:
+        found = self._chain(seed).load(
+            polish(self._team, self._mission, member.found.stops, budget)
+        )
+        # The polish sees the more exact cost, so a loss in the rough one's last digits is none.
+        kept = min(found._replace(cost=0.999 * found.cost), member.found, key=lambda f: f.rank)
+        return member if kept is member.found else member._replace(found=found)
+
+    def repaired(self) -> Found:
+        """The best plan, annealed under stiffer penalties while the exact model finds a fault."""
+        found, mission, stages = self.best(), self._mission, self._stages
+        limited, ceiling = np.isfinite(mission.points.ceiling).any(), mission.points.ceiling
+        for turn in range(_REPAIRS):
+            peaks = integrate(mission, self.course(found).paths).ledger["peak"] if limited else 0
+            over = np.maximum(peaks / mission.points.ceiling, 1)
+            if not (found.seconds_too_close or over.max() > 1) or stages.effort.stopped():
+                break
+            ceiling = ceiling / np.minimum(over, 1.03) ** (found.overshoot < 1)
+            aim = replace(mission, points=replace(mission.points, ceiling=ceiling))
+
+            def mend(
+                seed: object, budget: Budget, aim: Mission = aim, start: Found = found
+            ) -> Found:
+                chain = Chain(self._team, aim, Span.HORIZON, seed)
+                chain.load(start.stops)
+                return chain.anneal(budget, 0.1, 0.005, stiffness=30)
+
+            jobs = [partial(mend, (stages.effort.seed, "mend", turn, k)) for k in range(2)]
+            found = min(stages.run(jobs, 0.08), key=lambda each: each.rank)
+        return found
+
+    def _chain(self, seed: object) -> Chain:
+        return Chain(self._team, self._mission, Span.HORIZON, seed)
+
+    def _backwards(self, seats: list[Seat], budget: Budget) -> LeadIn | None:
+        """For seats that share one cycle, where the way back is as good."""
+        robot, cycle, _ = seats[0]
+        shared = all(seat.cycle is cycle for seat in seats) and period(cycle) > 0
+        if not (shared and self._team.regions[robot].symmetric) or budget.reached >= 1:
+            return None
+        turned = timed(self._team.robots[robot], self._team.ways(robot), backwards(cycle))
+        return LeadIn(self._team, evenly_spaced([seat.robot for seat in seats], turned))

@@ -1,0 +1,91 @@
+"""Where the search starts: the points shared out in several ways, and a cycle for each share."""
+
+import math
+import random
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.detection import detection
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.queues import Queues
+from persmon_ros.planning.site.budget import Budget, Stages
+from persmon_ros.planning.site.chain import Chain, Span
+from persmon_ros.planning.site.cycles import period
+from persmon_ros.planning.site.lead_in import Seat, evenly_spaced
+from persmon_ros.planning.site.sweep import taut_cycle
+from persmon_ros.planning.site.team import WAIT, Indices, Stops, Team, knots_of, timed
+from persmon_ros.planning.site.territories import Territories, Territory
+
+# For each start, the chance that like robots share a cycle, and how many cuts are tried.
+_DRAWS = (0, 12), (1, 1), (0, 2), (0, 2), (0.5, 4), (0, 1), (0, 1), (0.5, 2)
+_WORK_FOR_A_POINT = 6e4  # that a start needs
+_HEAT = 0.3, 0.01
+_SERVICE = 1.003  # an endless patrol drains so much more than grows
+
+Seating = list[list[Seat]]  # a seat for each robot, in groups that must keep in step
+
+
+def steady(mission: Mission) -> Mission:
+    """What a cycle is made for: the mean growth, or without a horizon the final one."""
+    growth, mean = mission.points.growth.copy(), mission.points.growth.copy()
+    for time, point, rate in mission.events:
+        mean[point] += (rate - growth[point]) * max(0.0, 1 - time / mission.horizon)
+        growth[point] = rate
+    return _growing(mission, mean * (_SERVICE if mission.endless else 1))
+
+
+def first_seatings(team: Team, mission: Mission, stages: Stages, share: float) -> list[Seating]:
+    count = int(np.clip(share * stages.work / _WORK_FOR_A_POINT / len(team.points), 2, len(_DRAWS)))
+    cycling, rng = steady(mission), random.Random(stages.effort.seed)
+    crews = [Territories(team, crew, cycling.points.growth) for crew in team.crews]
+    drawn = [[t for crew in crews for t in crew.draw(rng, *how)] for how in _DRAWS[:count]]
+    territories = [territory for each in drawn for territory in each]
+    jobs = [partial(_best_cycle, team, cycling, each, rng.random()) for each in territories]
+    cycles = iter(stages.run(jobs, share, [len(each.points) + 1 for each in territories]))
+    return [[evenly_spaced(each.members, next(cycles)) for each in one] for one in drawn]
+
+
+def _best_cycle(
+    team: Team, mission: Mission, territory: Territory, seed: float, budget: Budget
+) -> Stops:
+    """k evenly spaced robots do about as well as one, where all grows k times as slowly."""
+    members, points = territory
+    robot = team.robots[members[0]]
+    cycle, rows = taut_cycle(team, members[0], robot, points)
+    if not len(points) or budget.done(0) >= 1:
+        return cycle
+    own = _growing(mission, mission.points.growth / len(members)).only(points)
+    own = replace(own, robots=(robot,))
+    chain = Chain(team, own, Span.CYCLE, seed, members[:1], points)
+    chain.load([_with_waits(team, own, territory, cycle, rows, budget)])
+    return chain.anneal(budget, *_HEAT).stops[0]
+
+
+def _with_waits(
+    team: Team, mission: Mission, territory: Territory, cycle: Stops, rows: Indices, budget: Budget
+) -> Stops:
+    """Wait at each point's own stop until a lap drains what it lets grow, if that can be."""
+    index, points, robot = territory.members[0], territory.points, mission.robots[0]
+    distances = team.viewpoints[index].distances[points] + team.margins[points]
+    drains = mission.points.reduction * detection(distances, robot.sensing_range).clip(0.01)
+    sensing, ways, before = team.sensing(points, halvings=2), team.ways(index), math.inf
+    for _ in range(300 if mission.endless else 12):
+        queues = Queues(mission, sensing)
+        queues.advance([knots_of(cycle)[:, : 1 + mission.ground.axes]], period(cycle))
+        grown, served = queues.ledger["grown"], queues.ledger["served"]
+        waits = (1.002 * grown - served).clip(0) / drains
+        lack = waits.sum() / period(cycle)
+        hopeless = lack > 0.9999 * before or period(cycle) > mission.horizon / 3
+        if (served >= grown).all() or hopeless or budget.done(0) >= 1:
+            break
+        np.add.at(cycle[:, WAIT], rows, waits)
+        cycle, before = timed(robot, ways, cycle), lack
+    return cycle
+
+
+def _growing(mission: Mission, growth: Floats) -> Mission:
+    points = replace(mission.points, growth=growth, initial=np.zeros(len(growth)))
+    return replace(mission, points=points, events=())

@@ -1,0 +1,64 @@
+"""The baseline: the shortest round through the place nearest each point, with robots evenly on it.
+
+Robots that share a round keep to the slowest one's speed, and take no notice of each other.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.robot import Limits, Robot
+from persmon_ros.planning.site.cycles import closed, endless_course, period
+from persmon_ros.planning.site.lead_in import LeadIn, evenly_spaced
+from persmon_ros.planning.site.team import (
+    BEGIN,
+    WAIT,
+    Indices,
+    Stops,
+    Team,
+    stops_at,
+    team_of,
+    timed,
+)
+
+
+@lru_cache(maxsize=1)  # the search, its summary and its plot each ask
+def sweep(mission: Mission) -> Course:
+    team, stops, periods = team_of(mission), dict[int, Stops](), dict[int, float]()
+    for members, points, _ in team.crews:
+        pacer = _slowest([team.robots[n] for n in members])
+        cycle = taut_cycle(team, members[0], pacer, points)[0]
+        lead_in = LeadIn(team, evenly_spaced(members, cycle), pacer)
+        until = 2 * period(cycle) if mission.endless else mission.horizon
+        stops |= lead_in.stops(lead_in.options(1)[0], until)
+        periods |= dict.fromkeys(members, period(cycle))
+    paths = [team.knots(n, stops[n]) for n in sorted(stops)]
+    if mission.endless:
+        return endless_course(paths, [periods[n] for n in sorted(stops)])
+    return Course(Course(paths).between(0, mission.horizon))
+
+
+def taut_cycle(team: Team, index: int, robot: Robot, points: Indices) -> tuple[Stops, Indices]:
+    """Through the place nearest each point in turn, and the stop that is each one's.
+
+    `robot` drives where the team's robot `index` can. With nowhere to go, it rests.
+    """
+    ways = team.regions[index].ways(robot.max_speed)
+    places = team.viewpoints[index].places[points, 0] if len(points) else team.entries[index][None]
+    legs = [stops_at([a, *ways.way(a, b)[0]]) for a, b in zip(places, np.roll(places, -1, axis=0))]
+    cycle = timed(robot, ways, closed(np.vstack(legs)))
+    if cycle[-1, BEGIN] == 0:
+        cycle[0, WAIT] = min(team.mission.horizon, team.mission.sweep_time)
+        cycle = timed(robot, ways, cycle)
+    rows = {tuple(stop[:3]): row for row, stop in enumerate(cycle[:-1])}
+    return cycle, np.array([rows.get(tuple(place[:3]), 0) for place in places], np.intp)
+
+
+def _slowest(robots: list[Robot]) -> Robot:
+    slowest = replace(robots[0], turn_time=max(robot.turn_time for robot in robots))
+    for r in robots:
+        slowest = Limits(r.max_speed, r.max_accel, r.max_turn_rate, r.reverse).applied_to(slowest)
+    return slowest

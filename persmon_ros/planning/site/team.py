@@ -1,0 +1,142 @@
+"""What planning on a site works out once: where each robot can go, and what it sees from there."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.site._sensing import SiteSensing
+from persmon_ros.ground.site._ways import Ways
+from persmon_ros.ground.site.space import Region, in_space
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import Knots, cut
+from persmon_ros.planning.site._round import shortest_round
+from persmon_ros.planning.site._timetable import Timetable
+
+Stops = Floats  # a row for each stop, with these columns
+PLACE, WAIT, BEGIN, REST = slice(0, 5), 5, 6, 7
+Indices = NDArray[np.intp]
+_KICKS = 12  # for each place, in the search for the shortest round
+
+
+class Crew(NamedTuple):
+    """Robots that can all drive one round, which is laid out for the first of them."""
+
+    members: list[int]
+    points: Indices  # in the order of the shortest round
+    seconds: Floats  # from each to the next
+
+
+class Team:
+    """Robots go by their index in the mission. Those of one kind have the same viewpoints."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.robots = mission, mission.robots
+        site, points = mission.site, mission.points.positions
+        self.points, self.sight = in_space(points), site.sight(points, mission.reach)
+        self.entries: list[Floats] = []
+        self.regions: list[Region] = []
+        for robot in self.robots:
+            entry, region = site.entry(robot.start, robot.room), site.region(robot)
+            assert entry is not None and region
+            self.entries.append(entry)
+            self.regions.append(region)
+        self.viewpoints = [site.viewpoints(points, robot, mission.reach) for robot in self.robots]
+        distinct = list(dict.fromkeys(self.viewpoints))
+        self.kinds = np.array([distinct.index(views) for views in self.viewpoints], np.intc)
+        self.views = np.array([views.places for views in distinct])
+        self.sees = np.array([views.seen for views in distinct], np.uint8)
+        self.margins = np.max([views.margins for views in distinct], axis=0)
+        self.crews = [self._crew(members) for members in self._groups()]
+        metres = [c.seconds * self.robots[c.members[0]].max_speed for c in self.crews]
+        # The usual distance from one point's turn to the next: the scale of the search's moves.
+        self.hop = max(
+            float(np.concatenate(metres).mean()), min(mission.reach / 2, site.length / 8)
+        )
+
+    def ways(self, robot: int) -> Ways:
+        return self.regions[robot].ways(self.robots[robot].max_speed)
+
+    def departure(self, robot: int) -> float:
+        """When a robot that starts beside the allowed space has joined it."""
+        own = self.robots[robot]
+        return math.dist(own.start, self.entries[robot][: len(own.start)]) / own.max_speed
+
+    def alike(self, one: int, other: int) -> bool:
+        """Whether either could drive the other's plan."""
+        first, second = self.robots[one], self.robots[other]
+        same = replace(first, name=second.name, start=second.start) == second
+        return same and self.kinds[one] == self.kinds[other]
+
+    def sensing(self, points: Indices, halvings: int = 0) -> SiteSensing:
+        """With the margins that keep a plan from resting on a sliver of sight or of range."""
+        chosen, margins = self.points[points], self.margins[points]
+        return SiteSensing(chosen, self.mission.reach, self.sight, margins, points, halvings)
+
+    def knots(self, robot: int, stops: Stops, until: float | None = None) -> Knots:
+        """The robot's motion from its start through timed stops."""
+        start = np.append(0.0, self.robots[robot].start)
+        knots = np.vstack([start, knots_of(stops)[:, : len(start)]])
+        return knots if until is None else cut(knots, 0, until)
+
+    def _groups(self) -> list[list[int]]:
+        """The widest robot leads. Another joins it if its round serves as well as its own would."""
+        groups: list[list[int]] = []
+        for index, _ in sorted(
+            enumerate(self.robots), key=lambda r: (-r[1].room, r[1].sensing_range)
+        ):
+            if group := next(
+                (group for group in groups if self._can_follow(index, group[0])), None
+            ):
+                group.append(index)
+            else:
+                groups.append([index])
+        return groups
+
+    def _can_follow(self, robot: int, leader: int) -> bool:
+        own, led = self.viewpoints[robot], self.viewpoints[leader]
+        if not (own.seen.any() and np.array_equal(own.seen, led.seen)):
+            return False
+        first = led.places[own.seen.argmax(), 0]
+        in_range = (led.distances[own.seen] < self.robots[robot].sensing_range).all()
+        return bool(in_range and self.ways(leader).way(self.entries[robot], first)[1] < math.inf)
+
+    def _crew(self, members: list[int]) -> Crew:
+        views = self.viewpoints[members[0]]
+        if len(points := np.flatnonzero(views.seen)) < 2:
+            return Crew(members, points, np.zeros(len(points)))
+        ways, symmetric = self.ways(members[0]), self.regions[members[0]].symmetric
+        order, seconds = shortest_round(
+            ways, views.places[points, 0], symmetric, _KICKS * len(points)
+        )
+        return Crew(members, points[order], seconds)
+
+
+@lru_cache(maxsize=1)
+def team_of(mission: Mission) -> Team:
+    return Team(mission)
+
+
+def knots_of(stops: Stops) -> Knots:
+    """One as the robot arrives at each stop, and one as it leaves."""
+    knots = np.repeat(stops[:, [BEGIN, 0, 1, 2]], 2, axis=0)
+    knots[1::2, 0] += stops[:, REST]
+    knots[:, 0] = np.maximum.accumulate(knots[:, 0])
+    return knots
+
+
+def stops_at(places: Sequence[Floats] | Floats) -> Stops:
+    return np.column_stack([places, np.zeros((len(places), 3))])
+
+
+def timed(robot: Robot, ways: Ways, stops: Stops, departure: float | None = None) -> Stops:
+    """The stops with the ways between them, and their times. With no departure they are a cycle."""
+    timetable = Timetable([robot], [ways], [departure or 0.0], cyclic=departure is None)
+    timetable.load(0, np.ascontiguousarray(stops))
+    return timetable.stops(0)

@@ -1,0 +1,45 @@
+"""Names beside points, as many as fit without covering each other or another point."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from persmon_ros.files.text import shorten
+from persmon_ros.geometry import Floats
+from persmon_ros.views.palette import INK
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST = 60
+_SIZE, _GAP = 8.0, 6.0  # in printer's points: of the letters, and from the point's centre
+_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1)
+
+
+def label_points(axes: Axes, places: Floats, names: Sequence[str], inches_a_metre: float) -> None:
+    """Earlier points come first."""
+    from matplotlib.patheffects import withStroke
+
+    warnings.filterwarnings("ignore", "Glyph .* missing from")  # a box shows that well enough
+    centres = places * inches_a_metre * 72
+    taken = np.column_stack([centres, np.full(centres.shape, _GAP / 2)])  # centres and half sizes
+    for index, name in enumerate(map(shorten, names[:_MOST])):
+        half = np.array([0.3 * _SIZE * len(name), 0.55 * _SIZE])
+        for side in _SIDES:
+            offset = side * (half + _GAP)
+            if (
+                (abs(taken[:, :2] - centres[index] - offset) >= taken[:, 2:] + half)
+                .any(axis=1)
+                .all()
+            ):
+                taken = np.vstack([taken, [*(centres[index] + offset), *half]])
+                axes.annotate(
+                    name.replace("$", r"\$"), tuple(places[index]), tuple(offset),
+                    textcoords="offset points", ha="center", va="center", fontsize=_SIZE, color=INK,
+                    path_effects=[withStroke(linewidth=2, foreground="white")], zorder=6,
+                ).set_in_layout(False)  # fmt: skip
+                break
