@@ -3,6 +3,7 @@ from persmon_ros.planning.site._moves import Moves
 class Annealing:
     crowding_weight: float
     idle_weight: float
+    shortest: float
     longest: float
     seconds_too_close: float
     work: float

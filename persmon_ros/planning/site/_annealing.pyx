@@ -26,7 +26,7 @@ cdef inline int chosen(Stop* stops, int count) nogil:
 
 
 cdef class Annealing:
-    """Work is counted in steps of about 20 ns. A cycle may not grow past `longest` seconds."""
+    """Work is counted in steps of about 20 ns. A cycle may not pass `shortest` or `longest`."""
 
     cdef Moves moves
     cdef Pricing pricing
@@ -34,7 +34,7 @@ cdef class Annealing:
     cdef double separation
     cdef double[:, ::1] crowding  # the seconds for which each pair of robots is too close
     cdef double[::1] new_crowding, shares, spent_on
-    cdef public double crowding_weight, idle_weight, longest
+    cdef public double crowding_weight, idle_weight, shortest, longest
 
     def __init__(self, Moves moves, separation):
         self.moves, self.pricing, self.timetable = moves, moves.pricing, moves.timetable
@@ -106,6 +106,10 @@ cdef class Annealing:
         cdef double price
         cdef int other
         if self.pricing.new_horizon(True) > max(self.longest, self.pricing.horizon):
+            return False
+        if self.timetable.cyclic and self.timetable.duration(edit.robot, True) < min(
+            self.shortest, self.timetable.duration(edit.robot, False)
+        ):
             return False
         price = self.pricing.price()
         if self.idle_weight:

@@ -53,6 +53,7 @@ cdef class Timetable:
     cdef bint finish(self, int last, bint straight) nogil
     cdef bint push(self, const Place* place, double wait, double seconds) nogil
     cdef bint apply(self) nogil
+    cdef Stop* before(self, Itinerary* own, int k) nogil
     cdef double corner(self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after) nogil
     cdef double duration(self, int robot, bint edited) nogil
 

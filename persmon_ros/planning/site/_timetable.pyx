@@ -50,7 +50,9 @@ cdef class Timetable:
                 raise MemoryError if self.out_of_memory else ValueError(f"no way to stop {k}")
             if k == count - fixed:
                 before_fixed = self.edit.count - 1
-        if self.cyclic and self.edit.count == 1 and not self.push(&place, 0, 0):
+        # A last wait has its end marked, by a stop in the same place.
+        stop = &self.edit.stops[self.edit.count - 1]
+        if (stop.wait > 0 or (self.cyclic and self.edit.count == 1)) and not self.push(&place, 0, 0):
             raise MemoryError
         self.edit.delay = 0
         if not self.apply():
@@ -59,9 +61,7 @@ cdef class Timetable:
         own.stops[0].begin = self.departures[robot]
         for k in range(own.count - 1):
             stop = &own.stops[k]
-            stop.rest = stop.wait + self.corner(
-                own, stop - 1 if k else &own.stops[own.count - 2] if self.cyclic else stop, stop, stop + 1
-            )
+            stop.rest = stop.wait + self.corner(own, self.before(own, k), stop, stop + 1)
             stop[1].begin = stop.begin + stop.rest + stop.drive
         own.stops[own.count - 1].rest = INFINITY
 
@@ -123,7 +123,7 @@ cdef class Timetable:
         cdef Edit* edit = &self.edit
         cdef Itinerary* own = &self.itineraries[edit.robot]
         cdef Stop* stop
-        cdef Stop* before = &own.stops[edit.first - 1 if edit.first else own.count - 2 if self.cyclic else 0]
+        cdef Stop* before = self.before(own, edit.first)
         cdef double time = own.stops[edit.first].begin
         cdef int count = edit.count, k
         edit.last = min(last, own.count)
@@ -174,6 +174,13 @@ cdef class Timetable:
         for k in range(after, own.count):
             own.stops[k].begin += edit.delay
         return True
+
+    cdef Stop* before(self, Itinerary* own, int k) nogil:
+        """Where the robot came from. A cycle may end with a wait at its first stop."""
+        if k or not self.cyclic:
+            return &own.stops[max(k - 1, 0)]
+        k = own.count - 2
+        return &own.stops[k - (k > 0 and own.stops[k].drive == 0)]
 
     cdef double corner(self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after) nogil:
         """The time lost at a corner, as on a route. A gentle one also slows a robot that must

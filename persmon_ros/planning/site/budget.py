@@ -10,6 +10,7 @@ from typing import TypeVar
 from persmon_ros.planning.effort import Effort
 
 T = TypeVar("T")
+Seed = tuple[int, int, int]  # the search's own, the stage, and the chain
 PACE = 4e7  # the work that a core does in a second, for all that must be settled beforehand
 _LONGEST_SLICE = 4e6  # of work between two looks at the clock and at Ctrl-C
 
@@ -43,7 +44,7 @@ class Stages:
     """Runs the stages of one search in turn, each with its share of the work and of the time."""
 
     def __init__(self, effort: Effort, work: float) -> None:
-        self.effort, self._work, self._done = effort, work, 0.0
+        self.effort, self._work, self._done, self._drawn = effort, work, 0.0, 0
         self.history: list[float] = []
 
     @property
@@ -54,6 +55,11 @@ class Stages:
     def chains(self, count: int) -> int:
         """Under a time limit the machine shapes the plan anyway, so no core need stay idle."""
         return count if self.effort.deadline == math.inf else max(count, self.effort.workers)
+
+    def seeds(self, count: int) -> list[Seed]:
+        """New ones at each call."""
+        self._drawn += 1
+        return [(self.effort.seed, self._drawn, chain) for chain in range(count)]
 
     def run(
         self, jobs: Sequence[Callable[[Budget], T]], share: float, sizes: Sequence[float] = ()

@@ -100,16 +100,17 @@ class Chain:
         """A temperature of 1 tolerates as much loss as a detour of one hop costs."""
         annealing, pricing, began = self.annealing, self._pricing, self.annealing.work
         best = now = self.found()
+        annealing.shortest = self._hop_time / 4
         annealing.longest = min(self._mission.horizon / 3, 4 * pricing.horizon)
         hot = max(cold, hot * min(1, budget.expected / sum(map(len, now.stops)) / _THOROUGH) ** 0.5)
         rate, stiff = math.inf, np.full(2, stiffness)
         limited = bool(np.isfinite(self._mission.points.ceiling).any())
         while (done := budget.done(annealing.work - began)) < 1:
-            rate = min(rate, now.cost / self._count, self._worst_rate())  # of area, for a delay
-            hop_price = rate * self._hop_time + 1e-300
+            rate = min(rate, self._delay_price(now.cost))
+            hop_price = rate * self._hop_time
             pricing.ceiling_weight = 100 * limited * hop_price * stiff[0]
             pricing.lenience = 0.3 * (done < 0.8)
-            annealing.crowding_weight = 0.02 * rate * stiff[1] + 1e-300
+            annealing.crowding_weight = 0.02 * rate * stiff[1]
             annealing.idle_weight = rate * (self._span is Span.LEAD_IN)
             annealing.run(budget.slice(_SLICES), hop_price * hot * (cold / hot) ** done)
             now = self.found()
@@ -120,11 +121,12 @@ class Chain:
                 self._turn(now.stops)
         return best
 
-    def _worst_rate(self) -> float:
-        """A bound on the cost that leaves out what is never drained, which would swamp the rest."""
-        if self._span is not Span.CYCLE:
-            return math.inf
-        return float(self._mission.points.growth.sum()) * self._pricing.horizon / self._count
+    def _delay_price(self, cost: float) -> float:
+        """About what it costs to delay one robot by a second, which is the unit of all weights."""
+        growth = float(self._mission.points.growth.sum())
+        if self._span is Span.CYCLE:  # what is never drained would swamp the rest
+            cost = min(cost, growth * self._pricing.horizon)
+        return max(cost, 0.02 * growth * self._hop_time, 1e-12) / self._count
 
     def _turn(self, cycles: list[Stops]) -> None:
         """Begin the cycles somewhere else, since their first stops cannot be moved."""

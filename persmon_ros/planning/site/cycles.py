@@ -16,6 +16,10 @@ def period(cycle: Stops) -> float:
     return float(cycle[-1, BEGIN])
 
 
+def is_rest(cycle: Stops) -> bool:
+    return bool((cycle[:, :3] == cycle[0, :3]).all())
+
+
 def closed(stops: Stops) -> Stops:
     return np.vstack([stops, stops_at(stops[:1, PLACE])])
 

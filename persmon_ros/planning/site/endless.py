@@ -10,57 +10,82 @@ from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import cut, followed_by
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Found, Span
-from persmon_ros.planning.site.cycles import period, repeated
+from persmon_ros.planning.site.cycles import is_rest, period, repeated
 from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat
-from persmon_ros.planning.site.starts import first_seatings, steady
+from persmon_ros.planning.site.starts import Seating, first_seatings, steady
 from persmon_ros.planning.site.team import BEGIN, Stops, Team, knots_of
 from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
 
 # Each stage's chains, its share of the work, and the heat at which it begins and ends.
 _STAGES = (4, 0.25, 0.2, 0.01), (2, 0.35, 0.15, 0.005), (2, 0.1, 0.01, 0.001)
-_LEAD_INS = 4
+_LEAD_INS, _ATTEMPTS = 4, 3
 
 
 def plan_endless(team: Team, mission: Mission, stages: Stages) -> list[Course]:
-    """`mission` may be more cautious than the team's own."""
-    cycling, seed = steady(mission), stages.effort.seed
+    """`mission` may be more cautious than the team's own.
 
-    def anneal(cycles: list[Stops], label: object, heat: list[float], budget: Budget) -> Found:
-        chain = Chain(team, cycling, Span.CYCLE, (seed, label))
+    The best cycle may be one that robots cannot get onto without passing each other. Then they
+    try again from the points nearest their starts, and are held to the limits from the outset.
+    """
+    tried: list[tuple[Found, list[Seat]]] = []
+    for attempt in range(_ATTEMPTS):
+        seatings = first_seatings(team, mission, stages, 0.2, near_starts=attempt > 0)
+        cycle = _best_cycle(team, steady(mission), seatings, stages, stiffness=100.0**attempt)
+        lead_in = LeadIn(team, seats_of(team, cycle))
+        options, seed = lead_in.options(_LEAD_INS), (stages.effort.seed, attempt)
+        jobs = [
+            partial(_lead_in, team, mission, lead_in, o, (seed, k)) for k, o in enumerate(options)
+        ]
+        for found, option in zip(stages.run(jobs, 0.1), options):
+            tried.append((found, [each.seat for each in option]))
+        tried.sort(key=lambda pair: pair[0].rank)
+        if not tried[0][0].seconds_too_close or stages.effort.stopped():
+            break
+    return [_course(team, found, seats) for found, seats in tried[:2]]
+
+
+def _best_cycle(
+    team: Team, mission: Mission, seatings: list[Seating], stages: Stages, stiffness: float
+) -> Found:
+    def anneal(cycles: list[Stops], seed: object, heat: list[float], budget: Budget) -> Found:
+        chain = Chain(team, mission, Span.CYCLE, seed)
         chain.load(cycles)
-        return chain.anneal(budget, heat[0], heat[1])
+        return chain.anneal(budget, heat[0], heat[1], stiffness)
 
-    judge = Chain(team, cycling, Span.CYCLE, None)
-    seatings = first_seatings(team, mission, stages, 0.2)
+    judge = Chain(team, mission, Span.CYCLE, None)
     members = [judge.load(as_one_cycle(seating, math.inf, 1)[0]) for seating in seatings]
     for turn, (count, share, *heat) in enumerate(_STAGES):
         members = sorted(members, key=lambda found: found.promise)[:count]
-        cycles = [found.stops for found in (members * stages.chains(1))[: stages.chains(count)]]
+        cycles = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
         if turn == 1:  # in two laps, a point can be seen in only one of them
             cycles[1] = [repeated(seat.cycle, 2) for seat in seats_of(team, members[0])]
-        jobs = [partial(anneal, each, (turn, k), heat) for k, each in enumerate(cycles)]
-        members = stages.run(jobs, share)
+        seeds = stages.seeds(len(cycles))
+        members = stages.run([partial(anneal, *pair, heat) for pair in zip(cycles, seeds)], share)
         stages.note(min(members, key=lambda found: found.rank).cost)
-    seats = seats_of(team, min(members, key=lambda found: found.rank))
-    lead_in = LeadIn(team, seats)
-    options = lead_in.options(_LEAD_INS)
-    jobs = [partial(_lead_in, team, mission, lead_in, each, seed) for each in options]
-    led = sorted(zip(stages.run(jobs, 0.1), options), key=lambda pair: pair[0].rank)
-    return [_course(team, found, [each.seat for each in option]) for found, option in led[:2]]
+    return min(members, key=lambda found: found.rank)
 
 
 def _lead_in(
-    team: Team, mission: Mission, lead_in: LeadIn, option: list[Joining], seed: int, budget: Budget
+    team: Team,
+    mission: Mission,
+    lead_in: LeadIn,
+    option: list[Joining],
+    seed: object,
+    budget: Budget,
 ) -> Found:
     """From the starts until past the last event, and then one lap that is left as it is."""
     total = period(option[0].seat.cycle)
     settled = max([each.leaves for each in option] + [event.time for event in mission.events])
     stops = lead_in.stops(option, settled + 4 * total)
-    ends = min(stops[n][-1 - each.stop, BEGIN] for n, each in enumerate(option))
+    ends = min(stops[n][-1, BEGIN] - s.cycle[k, BEGIN] for n, (s, k, _) in enumerate(option))
     ends -= total * max(0, math.floor((ends - settled) / total) - 2)
-    rows = [stops[n][: abs(stops[n][:, BEGIN] - ends).argmin() + 1] for n in range(len(option))]
+    rows = []
+    for own, (seat, *_) in zip(stops.values(), option):
+        homes = np.flatnonzero((own[:, :3] == seat.cycle[0, :3]).all(axis=1))
+        in_time = own[homes, BEGIN].searchsorted(ends + 1e-3 * total)
+        rows.append(own[: homes[max(in_time - 1, 0)] + 1])
     chain = Chain(team, mission, Span.LEAD_IN, seed, shortest=settled + total)
-    found = chain.load(rows, [len(each.seat.cycle) for each in option])
+    found = chain.load(rows, [1 if is_rest(seat.cycle) else len(seat.cycle) for seat, *_ in option])
     if mission.events or found.seconds_too_close or found.overshoot > CEILING_AIM:
         return chain.anneal(budget, 0.1, 0.003, stiffness=5)
     return found
@@ -73,5 +98,5 @@ def _course(team: Team, lead_in: Found, seats: list[Seat]) -> Course:
     for robot, (stops, seat) in enumerate(zip(lead_in.stops, seats)):
         head = team.knots(robot, stops, begins)
         lap = cut(knots_of(seat.cycle)[:, : head.shape[1]], 0, total)
-        paths.append(np.asarray(followed_by(head, lap)))
+        paths.append(followed_by(head, lap))
     return Course(paths, total)

@@ -10,7 +10,7 @@ import numpy as np
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import integrate
-from persmon_ros.planning.site.budget import Budget, Stages
+from persmon_ros.planning.site.budget import Budget, Seed, Stages
 from persmon_ros.planning.site.chain import Chain, Found, Span
 from persmon_ros.planning.site.cycles import backwards, period
 from persmon_ros.planning.site.lead_in import LeadIn, Seat, evenly_spaced
@@ -22,7 +22,6 @@ from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
 _SPARE = 1.1  # of the horizon that is laid out, so that time saved brings more stops in
 _TIME_TO_POLISH = 2.0  # seconds. With less, importing the optimiser is not worth it
 _REPAIRS = 4
-Seed = tuple[int, int, int]  # the search's own, the stage, and the chain
 
 
 class Member(NamedTuple):
@@ -66,7 +65,7 @@ class _Search:
         if count and not stages.effort.stopped():
             kept = sorted(self.members, key=lambda member: member.found.promise)[:count]
             kept = (kept * stages.chains(1))[: stages.chains(min(count, len(kept)))]
-            seeds = [(stages.effort.seed, len(stages.history), k) for k in range(len(kept))]
+            seeds = stages.seeds(len(kept))
             self.members = stages.run([partial(step, *pair) for pair in zip(kept, seeds)], share)
             stages.note(self.best().cost)
 
@@ -119,7 +118,7 @@ class _Search:
         """The best plan, annealed under stiffer penalties while the exact model finds a fault."""
         found, mission, stages = self.best(), self._mission, self._stages
         limited, ceiling = np.isfinite(mission.points.ceiling).any(), mission.points.ceiling
-        for turn in range(_REPAIRS):
+        for _ in range(_REPAIRS):
             peaks = integrate(mission, self.course(found).paths).ledger["peak"] if limited else 0
             over = np.maximum(peaks / mission.points.ceiling, 1)
             if not (found.seconds_too_close or over.max() > 1) or stages.effort.stopped():
@@ -134,7 +133,7 @@ class _Search:
                 chain.load(start.stops)
                 return chain.anneal(budget, 0.1, 0.005, stiffness=30)
 
-            jobs = [partial(mend, (stages.effort.seed, "mend", turn, k)) for k in range(2)]
+            jobs = [partial(mend, seed) for seed in stages.seeds(2)]
             found = min(stages.run(jobs, 0.08), key=lambda each: each.rank)
         return found
 

@@ -20,7 +20,8 @@ from persmon_ros.planning.site.team import WAIT, Indices, Stops, Team, knots_of,
 from persmon_ros.planning.site.territories import Territories, Territory
 
 # For each start, the chance that like robots share a cycle, and how many cuts are tried.
-_DRAWS = (0, 12), (1, 1), (0, 2), (0, 2), (0.5, 4), (0, 1), (0, 1), (0.5, 2)
+# With None, points go to the robot that starts nearest.
+_DRAWS = (0, 12), (1, 1), (0, 2), None, (0.5, 4), (0, 1), (0, 1), (0.5, 2)
 _WORK_FOR_A_POINT = 6e4  # that a start needs
 _HEAT = 0.3, 0.01
 _SERVICE = 1.003  # an endless patrol drains so much more than grows
@@ -37,11 +38,17 @@ def steady(mission: Mission) -> Mission:
     return _growing(mission, mean * (_SERVICE if mission.endless else 1))
 
 
-def first_seatings(team: Team, mission: Mission, stages: Stages, share: float) -> list[Seating]:
+def first_seatings(
+    team: Team, mission: Mission, stages: Stages, share: float, near_starts: bool = False
+) -> list[Seating]:
+    """With `near_starts`, each point only ever goes to the robot that starts nearest to it."""
     count = int(np.clip(share * stages.work / _WORK_FOR_A_POINT / len(team.points), 2, len(_DRAWS)))
-    cycling, rng = steady(mission), random.Random(stages.effort.seed)
+    cycling, rng = steady(mission), random.Random(repr(stages.seeds(1)))
     crews = [Territories(team, crew, cycling.points.growth) for crew in team.crews]
-    drawn = [[t for crew in crews for t in crew.draw(rng, *how)] for how in _DRAWS[:count]]
+    drawn = [
+        [t for crew in crews for t in (crew.draw(rng, *how) if how else crew.near_starts())]
+        for how in [None if near_starts else how for how in _DRAWS[:count]]
+    ]
     territories = [territory for each in drawn for territory in each]
     jobs = [partial(_best_cycle, team, cycling, each, rng.random()) for each in territories]
     cycles = iter(stages.run(jobs, share, [len(each.points) + 1 for each in territories]))

@@ -4,7 +4,7 @@ from persmon_ros.planning.site.chain import Found
 from persmon_ros.planning.site.cycles import begun_at, common_period, in_step, period, repeated
 from persmon_ros.planning.site.lead_in import Seat
 from persmon_ros.planning.site.starts import Seating
-from persmon_ros.planning.site.team import Stops, Team, timed
+from persmon_ros.planning.site.team import WAIT, Stops, Team, timed
 
 
 def as_one_cycle(seating: Seating, longest: float, times: int) -> tuple[list[Stops], float]:
@@ -18,5 +18,9 @@ def as_one_cycle(seating: Seating, longest: float, times: int) -> tuple[list[Sto
 
 def seats_of(team: Team, found: Found) -> list[Seat]:
     """Cycles that all take the whole period, and begin together."""
-    cycles = enumerate(in_step(found.stops, 0.0))
-    return [Seat(n, timed(team.robots[n], team.ways(n), cycle)) for n, cycle in cycles]
+    cycles = in_step(found.stops, 0.0)
+    for _ in range(2):  # a leg that was cut in two may have changed the time for a corner
+        cycles = [timed(team.robots[n], team.ways(n), cycle) for n, cycle in enumerate(cycles)]
+        for cycle in cycles:
+            cycle[0, WAIT] += max(map(period, cycles)) - period(cycle)
+    return [Seat(n, cycle) for n, cycle in enumerate(cycles)]

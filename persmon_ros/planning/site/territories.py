@@ -60,6 +60,13 @@ class Territories:
         robots = iter(seats[column][0] for column in match(np.array(costs).clip(max=1e18)))
         return [Territory([next(robots) for _ in g], crew.points[a]) for g, a in zip(groups, arcs)]
 
+    def near_starts(self) -> list[Territory]:
+        members, points = self._crew.members, self._crew.points
+        if len(members) == 1:
+            return [Territory(members, points)]
+        nearest = np.argmin([self._travel[robot] for robot in members], axis=0)
+        return [Territory([robot], points[nearest == k]) for k, robot in enumerate(members)]
+
     def _sums(self, values: Floats) -> Floats:
         """Over the arc from each cut to each other, or right round to itself."""
         running = np.append(0, np.cumsum(values))
