@@ -3,7 +3,10 @@ import subprocess
 import sys
 from importlib import import_module
 
-PARTS = "plans early limits generality speed latency physics gazebo scale endurance bags".split()  # noqa: SIM905
+PARTS = """
+    plans early limits generality sites large_sites speed latency physics gazebo scale
+    endurance bags
+""".split()  # noqa: SIM905
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks")

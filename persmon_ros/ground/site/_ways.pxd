@@ -36,8 +36,8 @@ cdef class Ways:
     cdef int doors(self, const Place* place, int* nodes) nogil
     cdef bint shift(self, Place* place, const double* step) nogil
     cdef void tighten(self, int passes) nogil
-    cdef double link(self, const Place* a, const Place* b, int passes) nogil
-    cdef int search(self, const Place* a, const Place* b) nogil
+    cdef double link(self, const Place* a, const Place* b, int passes, double limit) nogil
+    cdef int search(self, const Place* a, const Place* b, double limit) nogil
     cdef void open(self, int node, int parent, double seconds, const Place* goal) nogil
     cdef int take(self) nogil
     cdef void node_place(self, int node, Place* place) nogil

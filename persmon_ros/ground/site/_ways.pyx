@@ -51,7 +51,7 @@ cdef class Ways:
         cdef int k
         read_place(&a[0], &start)
         read_place(&b[0], &goal)
-        seconds = self.link(&start, &goal, 4)
+        seconds = self.link(&start, &goal, 4, INFINITY)
         cdef double[:, ::1] rows = np.empty((self.length, 5))
         for k in range(self.length):
             write_place(&self.path[k], &rows[k, 0])
@@ -86,7 +86,7 @@ cdef class Ways:
         cdef Place a, b, door
         cdef int k, j
         read_place(&start[0], &a)
-        self.search(&a, NULL)
+        self.search(&a, NULL, INFINITY)
         for k in range(places.shape[0]):
             read_place(&places[k, 0], &b)
             seconds[k] = self.seconds(&a, &b)
@@ -98,12 +98,15 @@ cdef class Ways:
                     )
         return np.asarray(seconds)
 
-    cdef double link(self, const Place* a, const Place* b, int passes) nogil:
-        """Fill `path` with the `length` places from `a` to `b`, and return its time."""
+    cdef double link(self, const Place* a, const Place* b, int passes, double limit) nogil:
+        """Fill `path` with the `length` places from `a` to `b`, and return its time.
+
+        That is infinite if the graph has no way quicker than `limit`.
+        """
         cdef double total = self.seconds(a, b)
         cdef int last, node, k
         self.path[0], self.path[1], self.length = a[0], b[0], 2
-        last = self.search(a, b) if total == INFINITY else -1
+        last = self.search(a, b, limit) if total == INFINITY else -1
         if last < 0:
             return total
         node = last
@@ -122,12 +125,12 @@ cdef class Ways:
                 total += gap(self.path[k - 1].at, self.path[k].at) / self.speed
         return total
 
-    cdef int search(self, const Place* a, const Place* b) nogil:
+    cdef int search(self, const Place* a, const Place* b, double limit) nogil:
         """The last node on the way to `b`, or -1. Without `b`, it labels all that can be reached."""
         cdef int entries[2]
         cdef int exits[2]
         cdef double last_legs[2]
-        cdef double best = INFINITY, seconds
+        cdef double best = limit, seconds
         cdef int exit_count = self.doors(b, exits) if b != NULL else 0, last = -1, node, k
         cdef Place door
         if b != NULL and exit_count == 0:

@@ -29,6 +29,7 @@ cdef class Moves:
     cdef bint make(self, int kind) nogil
     cdef bint on_lanes(self) nogil
     cdef bint shift(self, Place* place) nogil
+    cdef void limit_ways(self, int first, int last) nogil
     cdef bint follow(self, Stop* stops, int first, int last) nogil
     cdef int near(self, Stop* stops, int low, int high, const Place* place, int tries) nogil
     cdef int needy_point(self, Stop* stop, double* level, double* gain) nogil

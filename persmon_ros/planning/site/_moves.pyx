@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, exp, fabs, log
 from persmon_ros.ground.site._sensing cimport SiteSensing
 from persmon_ros.ground.site._ways cimport Ways, gap, read_place
 
+cdef double SLACK = 1.2  # by which a way on the graph may be longer than when it is taut
 cdef int LONGEST = 60  # stops that one move may span
 
 
@@ -32,6 +33,7 @@ cdef class Moves:
         self.detour = -3 * log(self.random() + 1e-300) * self.hop / self.own.speed
         if kind in (WAIT, STRETCH) or self.own.stops[k].rest == INFINITY:
             self.detour = INFINITY
+        self.limit_ways(k, self.last if kind >= DROP else k + 2)
         if kind == NUDGE:
             return self.nudge(k)
         if kind == SPLIT:
@@ -130,6 +132,7 @@ cdef class Moves:
         if point < 0:
             return False
         self.detour += 3 * worth * self.timetable.robots * self.pricing.horizon / (self.pricing.area + 1e-300)
+        self.limit_ways(k, end)
         read_place(&self.views[kind, point, 0, 0], &place)
         for _ in range(self.span(24) * (self.random() < 0.85)):
             view = &self.views[kind, point, self.below(self.views.shape[2]), 0]
@@ -200,6 +203,12 @@ cdef class Moves:
             self.timetable.begin(self.robot, k) and self.follow(other.stops, first, last)
             and self.timetable.finish(end, False)
         )
+
+    cdef void limit_ways(self, int first, int last) nogil:
+        """No single way need be longer than the stops that it may replace, and the detour."""
+        cdef Stop* stops = self.own.stops
+        last = min(last, first + LONGEST // 3, self.own.count - 1)
+        self.timetable.edit.limit = SLACK * (stops[last].begin - stops[first].begin + self.detour)
 
     cdef bint follow(self, Stop* stops, int first, int last) nogil:
         """Lead the edit through these stops, forwards or backwards."""

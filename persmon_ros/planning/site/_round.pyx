@@ -31,7 +31,7 @@ def shortest_round(Ways ways, places, symmetric, int kicks):
 cdef class Round:
     cdef Ways ways
     cdef const double[:, ::1] places
-    cdef float[:, ::1] known  # a time and one, so that untouched memory means unknown
+    cdef float[:, ::1] known  # one more than the time, or else minus a lower bound on it
     cdef int[:, ::1] neighbours
     cdef int[::1] order, rank, saved, spare, waiting, queued
     cdef int count, waiting_count
@@ -49,23 +49,30 @@ cdef class Round:
             apart = np.linalg.norm(places[:, :3] - places[a, :3], axis=1)
             apart[a] = np.inf
             near = np.argpartition(apart, min(TRIED, self.count - 1))[: min(TRIED, self.count - 1)]
-            found = []
+            found, limit = [], INFINITY
             for b in sorted(near, key=lambda b: (apart[b], b)):
-                if len(found) >= KEPT and apart[b] / ways.speed > sorted(found)[KEPT - 1][0]:
-                    break
-                found.append((self.seconds(a, b), b))
-            for k, (_, b) in enumerate(sorted(found)[:KEPT]):
-                self.neighbours[a, k] = b
+                if self.quicker(a, b, limit):
+                    found = sorted([*found, (self.seconds(a, b), b)])[:KEPT]
+                    limit = found[KEPT - 1][0] if len(found) == KEPT else INFINITY
+            for k in range(len(found)):
+                self.neighbours[a, k] = found[k][1]
 
     cdef double seconds(self, int a, int b) nogil:
+        self.quicker(a, b, INFINITY)
+        return self.known[a, b] - 1
+
+    cdef bint quicker(self, int a, int b, double limit) nogil:
+        """Whether the way is quicker than `limit`. The search for it goes little farther."""
         cdef Place start, end
-        if self.known[a, b] == 0:
+        cdef double seconds
+        if self.known[a, b] <= 0 and limit > max(self.at_least(a, b), -self.known[a, b]):
             read_place(&self.places[a, 0], &start)
             read_place(&self.places[b, 0], &end)
-            self.known[a, b] = 1 + min(self.ways.link(&start, &end, 0), 1e9)
+            seconds = self.ways.link(&start, &end, 0, 1.2 * limit + 2 / self.ways.speed)
+            self.known[a, b] = -limit if limit < seconds == INFINITY else 1 + min(seconds, 1e9)
             if self.symmetric:
                 self.known[b, a] = self.known[a, b]
-        return self.known[a, b] - 1
+        return 0 < self.known[a, b] < limit + 1
 
     cdef inline double at_least(self, int a, int b) nogil:
         return gap(&self.places[a, 0], &self.places[b, 0]) / self.ways.speed
@@ -93,7 +100,7 @@ cdef class Round:
 
     cdef void kick(self) nogil:
         """Put three short runs in the opposite order, descend, and go back if that is no shorter."""
-        cdef int a = <int>(uniform(&self.state) * self.count), most = min(12, (self.count - 2) // 3), k
+        cdef int a = <int>(uniform(&self.state) * self.count), most = min(6, (self.count - 2) // 3), k
         cdef int one = 1 + <int>(uniform(&self.state) * most)
         cdef int two = one + 1 + <int>(uniform(&self.state) * most)
         cdef int three = two + 1 + <int>(uniform(&self.state) * most)
@@ -128,7 +135,7 @@ cdef class Round:
             if gain <= 0:
                 break
             gain += self.seconds(c, d)
-            if d != a and gain > self.at_least(b, d) and gain > self.seconds(b, d) + 1e-4:
+            if d != a and self.quicker(b, d, gain - 1e-3):
                 self.reverse(b if way > 0 else c, c if way > 0 else b)
                 self.wake(a, b)
                 self.wake(c, d)
@@ -151,7 +158,7 @@ cdef class Round:
                     break
                 if self.ahead(a, e) >= self.ahead(a, d):
                     gain += self.seconds(e, f)
-                    if gain > self.at_least(e, b) and gain > self.seconds(e, b) + 1e-4:
+                    if self.quicker(e, b, gain - 1e-3):
                         return self.swap(a, self.ahead(a, c), self.ahead(a, e))
         return 0
 

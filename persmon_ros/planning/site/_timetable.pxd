@@ -37,6 +37,7 @@ cdef struct Edit:
     Stop* stops
     int count
     int room
+    double limit  # the time past which no way is looked for
     double delay  # of all later stops
 
 

@@ -44,6 +44,7 @@ cdef class Timetable:
         cdef Stop* stop
         cdef int k, count = rows.shape[0], before_fixed = 0
         self.edit.robot, self.edit.first, self.edit.last, self.edit.count = robot, 0, own.count, 0
+        self.edit.limit = INFINITY
         for k in range(count):
             read_place(&rows[k, 0], &place)
             if not (self.go(&place, rows[k, 5], False) if k else self.push(&place, rows[k, 5], 0)):
@@ -106,7 +107,7 @@ cdef class Timetable:
             return True
         if seconds < INFINITY:
             return self.push(place, wait, seconds)
-        if straight or (<Ways>ways).link(&here.place, place, 1) == INFINITY:
+        if straight or (<Ways>ways).link(&here.place, place, 1, self.edit.limit) == INFINITY:
             return False
         for k in range(1, (<Ways>ways).length):
             if (<Ways>ways).on_lanes:

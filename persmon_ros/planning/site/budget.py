@@ -41,7 +41,7 @@ class Budget:
 
 
 class Stages:
-    """Runs the stages of one search in turn, each with its share of the work and of the time."""
+    """Runs a search's stages in turn, each with a share of the work and time that are left."""
 
     def __init__(self, effort: Effort, work: float) -> None:
         self.effort, self._work, self._done, self._drawn = effort, work, 0.0, 0
@@ -64,9 +64,12 @@ class Stages:
     def run(
         self, jobs: Sequence[Callable[[Budget], T]], share: float, sizes: Sequence[float] = ()
     ) -> list[T]:
-        """The jobs divide the stage's share by their `sizes`, or else evenly."""
-        effort, sizes = self.effort, sizes or [1.0] * len(jobs)
-        seconds = effort.seconds_left * min(1.0, share / max(1 - self._done, 1e-9))
+        """The jobs divide the `share` by their `sizes`, or else evenly.
+
+        A stage that was not foreseen, after all is spent, has that share of a tenth.
+        """
+        effort, sizes, left = self.effort, sizes or [1.0] * len(jobs), 1 - self._done
+        seconds, share = effort.seconds_left * share, share * (left if left > 1e-9 else 0.1)
         end, budgets = time.perf_counter() + seconds, list[Budget]()
 
         def run(index: int) -> T:
@@ -79,7 +82,7 @@ class Stages:
             futures = [pool.submit(run, index) for index in range(len(jobs))]
             while wait(futures, 0.1).not_done:
                 self._report(share * sum(min(b.reached, 1) for b in budgets) / len(jobs))
-        self._done += share
+        self._done = min(self._done + share, 1.0)
         return [future.result() for future in futures]
 
     def note(self, cost: float) -> None:

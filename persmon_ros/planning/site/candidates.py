@@ -45,7 +45,7 @@ def _work(team: Team, hops: float) -> float:
     """Less where there is little to choose from, and more for a large mission."""
     count = len(team.points)
     hops = min(hops, 30 * count) if hops <= _MOST_HOPS else _ENDLESS_LAPS * count
-    return WORK * float(np.clip(hops / _USUAL[0], 0.25, 1) ** 2 * np.clip(hops / _USUAL[1], 1, 4))
+    return WORK * float(np.clip(hops / _USUAL[0], 0.25, 1) ** 2 * np.clip(hops / _USUAL[1], 1, 3))
 
 
 def _halted(mission: Mission, course: Course) -> Course:

@@ -16,8 +16,8 @@ from persmon_ros.planning.site.starts import Seating, first_seatings, steady
 from persmon_ros.planning.site.team import BEGIN, Stops, Team, knots_of
 from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
 
-# Each stage's chains, its share of the work, and the heat at which it begins and ends.
-_STAGES = (4, 0.25, 0.2, 0.01), (2, 0.35, 0.15, 0.005), (2, 0.1, 0.01, 0.001)
+# Each stage's chains, its share of what is left, and the heat at which it begins and ends.
+_STAGES = (4, 0.3, 0.2, 0.01), (2, 0.6, 0.15, 0.005), (2, 0.5, 0.01, 0.001)
 _LEAD_INS, _ATTEMPTS = 4, 3
 
 
@@ -29,14 +29,14 @@ def plan_endless(team: Team, mission: Mission, stages: Stages) -> list[Course]:
     """
     tried: list[tuple[Found, list[Seat]]] = []
     for attempt in range(_ATTEMPTS):
-        seatings = first_seatings(team, mission, stages, 0.2, near_starts=attempt > 0)
+        seatings = first_seatings(team, mission, stages, near_starts=attempt > 0)
         cycle = _best_cycle(team, steady(mission), seatings, stages, stiffness=100.0**attempt)
         lead_in = LeadIn(team, seats_of(team, cycle))
         options, seed = lead_in.options(_LEAD_INS), (stages.effort.seed, attempt)
         jobs = [
             partial(_lead_in, team, mission, lead_in, o, (seed, k)) for k, o in enumerate(options)
         ]
-        for found, option in zip(stages.run(jobs, 0.1), options):
+        for found, option in zip(stages.run(jobs, 1.0), options):
             tried.append((found, [each.seat for each in option]))
         tried.sort(key=lambda pair: pair[0].rank)
         if not tried[0][0].seconds_too_close or stages.effort.stopped():

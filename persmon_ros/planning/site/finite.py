@@ -13,36 +13,51 @@ from persmon_ros.model.queues import integrate
 from persmon_ros.planning.site.budget import Budget, Seed, Stages
 from persmon_ros.planning.site.chain import Chain, Found, Span
 from persmon_ros.planning.site.cycles import backwards, period
-from persmon_ros.planning.site.lead_in import LeadIn, Seat, evenly_spaced
+from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat, evenly_spaced
 from persmon_ros.planning.site.polish import polish
 from persmon_ros.planning.site.starts import Seating, first_seatings, steady
-from persmon_ros.planning.site.team import Team, timed
+from persmon_ros.planning.site.team import BEGIN, Stops, Team, timed
 from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
 
 _SPARE = 1.1  # of the horizon that is laid out, so that time saved brings more stops in
 _TIME_TO_POLISH = 2.0  # seconds. With less, importing the optimiser is not worth it
+_POLISH_FOR_A_STOP = 4000  # the least work with which the polish gets anywhere
 _REPAIRS = 4
+_HOT, _WARM = 0.3, 0.06
 
 
 class Member(NamedTuple):
     found: Found
     seating: Seating  # that it was started from
+    heat: float = _HOT  # at which to anneal it
 
 
 def plan_finite(team: Team, mission: Mission, stages: Stages) -> list[Course]:
     """`mission` may be more cautious than the team's own."""
     search = _Search(team, mission, stages)
     polishes = stages.effort.seconds_left > _TIME_TO_POLISH
-    seatings = first_seatings(team, mission, stages, 0.14)
-    search.members = stages.run([partial(search.unroll, seating) for seating in seatings], 0.02)
-    search.stage(search.cycle, 4, 0.2)
-    search.stage(search.polish, 4 * polishes, 0.03)
-    search.stage(partial(search.anneal, 0.3, 0.008), 2, 0.45)
-    search.stage(search.polish, 2 * polishes, 0.03)
-    search.stage(partial(search.anneal, 0.015, 0.002), 2, 0.1)
+    seatings = first_seatings(team, mission, stages)
+    search.members = stages.run([partial(search.unroll, seating) for seating in seatings], 0.03)
+    search.stage(search.cycle, 4, 0.25)
+    search.stage(search.polish, 4 * polishes, 0.05)
+    search.stage(partial(search.anneal, _HOT, 0.008), 2, 0.75)
+    search.stage(search.polish, 2 * polishes, 0.2)
+    search.stage(partial(search.anneal, 0.015, 0.002), 2, 0.75 if polishes else 0.9)
     unpolished = search.best()
-    search.stage(search.polish, 2 * polishes, 0.03)
+    search.stage(search.polish, 2 * polishes, 1.0)
     return [search.course(found) for found in (unpolished, search.repaired())]
+
+
+def _laid_out(lead_in: LeadIn, option: list[Joining], until: float) -> dict[int, Stops]:
+    stops = lead_in.stops(option, until).items()
+    return {robot: own[: own[:, BEGIN].searchsorted(until) + 1] for robot, own in stops}
+
+
+def _better(before: Member, after: Member) -> Member:
+    """A plan that heat has not improved is likely to be melted by it again."""
+    if after.found.promise < before.found.promise:
+        return after
+    return before._replace(heat=_WARM)
 
 
 class _Search:
@@ -64,7 +79,7 @@ class _Search:
         stages = self._stages
         if count and not stages.effort.stopped():
             kept = sorted(self.members, key=lambda member: member.found.promise)[:count]
-            kept = (kept * stages.chains(1))[: stages.chains(min(count, len(kept)))]
+            kept = (kept * stages.chains(2))[: stages.chains(max(len(kept), 2))]
             seeds = stages.seeds(len(kept))
             self.members = stages.run([partial(step, *pair) for pair in zip(kept, seeds)], share)
             stages.note(self.best().cost)
@@ -74,14 +89,14 @@ class _Search:
         judge, until = self._chain(None), _SPARE * self._mission.horizon
         lead_ins = [LeadIn(self._team, seats) for seats in seating]
         stops = {
-            n: s for each in lead_ins for n, s in each.stops(each.options(1)[0], until).items()
+            n: s for each in lead_ins for n, s in _laid_out(each, each.options(1)[0], until).items()
         }
         best = judge.load([stops[n] for n in sorted(stops)])
         for seats, forwards in zip(seating, lead_ins):
             for lead_in in filter(None, [forwards, self._backwards(seats, budget)]):
                 for option in lead_in.options(3)[lead_in is forwards :]:
                     if budget.done(judge.annealing.work) < 1:
-                        changed = lead_in.stops(option, until)
+                        changed = _laid_out(lead_in, option, until)
                         trial = judge.load([changed.get(*own) for own in enumerate(best.stops)])
                         best = min(best, trial, key=lambda found: found.promise)
         return Member(best, seating)
@@ -90,23 +105,25 @@ class _Search:
         """Anneal a period of the team, of one lap or two, unless that is much of the plan."""
         cycles, total = as_one_cycle(member.seating, self._mission.horizon / 3, 2 - seed[2] % 2)
         if total > self._mission.horizon / 3:
-            return self.anneal(0.3, 0.02, member, seed, budget)
+            return _better(member, self.anneal(_HOT, 0.02, member, seed, budget))
         chain = Chain(self._team, steady(self._mission), Span.CYCLE, seed)
         chain.load(cycles)
         found = chain.anneal(replace(budget, seconds=0.85 * budget.seconds), 0.2, 0.01)
         unrolled = self.unroll(
             [seats_of(self._team, found)], replace(budget, work=budget.work / 10)
         )
-        return min(member, unrolled, key=lambda each: each.found.promise)
+        return _better(member, unrolled)
 
     def anneal(
         self, hot: float, cold: float, member: Member, seed: object, budget: Budget
     ) -> Member:
         chain = self._chain(seed)
         chain.load(member.found.stops)
-        return member._replace(found=chain.anneal(budget, hot, cold))
+        return member._replace(found=chain.anneal(budget, min(hot, member.heat), cold))
 
     def polish(self, member: Member, seed: object, budget: Budget) -> Member:
+        if budget.expected < _POLISH_FOR_A_STOP * sum(map(len, member.found.stops)):
+            return member
         found = self._chain(seed).load(
             polish(self._team, self._mission, member.found.stops, budget)
         )
@@ -134,7 +151,7 @@ class _Search:
                 return chain.anneal(budget, 0.1, 0.005, stiffness=30)
 
             jobs = [partial(mend, seed) for seed in stages.seeds(2)]
-            found = min(stages.run(jobs, 0.08), key=lambda each: each.rank)
+            found = min(stages.run(jobs, 0.8), key=lambda each: each.rank)
         return found
 
     def _chain(self, seed: object) -> Chain:

@@ -7,13 +7,14 @@ from contextlib import suppress
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.site.grid import Mask
 from persmon_ros.model.ipa_gradient import by_knot
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import LEDGER, make_integrator
 from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, Team, knots_of, timed
 
-_PIECE = 4.0  # the work for each of the integrator's pieces
+_PIECE, _STOP, _CALL = 4.0, 50.0, 4e4  # the work for each in one gradient
 _CEILING = 0.995, 30.0  # the share of a ceiling above which a level counts so many times more
 
 
@@ -25,7 +26,7 @@ class Objective:
     """J as a function of each stop's wait and of its shift along up to three directions."""
 
     def __init__(self, team: Team, mission: Mission, stops: Sequence[Stops]) -> None:
-        self._team, self._mission = team, mission
+        self._team, self._mission, self._calls = team, mission, 0
         self._ways = [team.ways(n) for n in range(len(stops))]
         self._stops, self._first = np.vstack(stops), np.cumsum([0, *map(len, stops)])
         self._integrator = make_integrator(mission, team.sensing(np.arange(len(team.points)), 3))[0]
@@ -42,11 +43,11 @@ class Objective:
 
     @property
     def work(self) -> float:
-        return _PIECE * self._integrator.work
+        return _PIECE * self._integrator.work + self._calls * (_CALL + _STOP * len(self._stops))
 
     def gradient(self, changes: Floats) -> tuple[float, Floats]:
         """`changes` has a row for each stop: its three shifts, and the change in its wait."""
-        stops, mission = self._changed(changes), self._mission
+        stops, mission, self._calls = self._changed(changes), self._mission, self._calls + 1
         steps, lengths = self._legs(stops[:, :3])
         seconds = stops[:, REST] + lengths * self._paces
         parts = np.split(stops, self._first[1:-1])
@@ -103,7 +104,7 @@ class Objective:
                     reach[~clear] *= factor
         return directions, limits[0], limits[1]
 
-    def _drivable(self, starts: Stops, ends: Stops) -> np.typing.NDArray[np.bool_]:
+    def _drivable(self, starts: Stops, ends: Stops) -> Mask:
         """For each stop, whether the leg from it in `starts` to the next in `ends` is allowed."""
         allowed = np.ones(len(starts), bool)
         for ways, first, last in zip(self._ways, self._first, self._lasts):

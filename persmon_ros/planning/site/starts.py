@@ -19,10 +19,10 @@ from persmon_ros.planning.site.sweep import taut_cycle
 from persmon_ros.planning.site.team import WAIT, Indices, Stops, Team, knots_of, timed
 from persmon_ros.planning.site.territories import Territories, Territory
 
-# For each start, the chance that like robots share a cycle, and how many cuts are tried.
-# With None, points go to the robot that starts nearest.
-_DRAWS = (0, 12), (1, 1), (0, 2), None, (0.5, 4), (0, 1), (0, 1), (0.5, 2)
-_WORK_FOR_A_POINT = 6e4  # that a start needs
+# For each start, the chance that like robots share a cycle. None: points go to the nearest robot.
+_SHARING = 0, 1, None, 0, 0.5, 0, 0, 0.5
+_WORK_FOR_A_POINT = 1e5  # that a start needs
+_WORK_FOR_A_ROUND = 2.5e5  # a start has so much for each round of improving its territories
 _HEAT = 0.3, 0.01
 _SERVICE = 1.003  # an endless patrol drains so much more than grows
 
@@ -39,16 +39,22 @@ def steady(mission: Mission) -> Mission:
 
 
 def first_seatings(
-    team: Team, mission: Mission, stages: Stages, share: float, near_starts: bool = False
+    team: Team, mission: Mission, stages: Stages, near_starts: bool = False
 ) -> list[Seating]:
     """With `near_starts`, each point only ever goes to the robot that starts nearest to it."""
-    count = int(np.clip(share * stages.work / _WORK_FOR_A_POINT / len(team.points), 2, len(_DRAWS)))
+    needed = _WORK_FOR_A_POINT * len(team.points) / max(stages.work, 1.0)
+    share = float(np.clip(2 * needed, 0.15, 0.5))  # short cycles gain most from a small budget
+    count = int(np.clip(share / needed, 1 + (len(team.robots) == 1), len(_SHARING)))
+    rounds = int(np.clip(share * stages.work / count / _WORK_FOR_A_ROUND, 12, 80))
     cycling, rng = steady(mission), random.Random(repr(stages.seeds(1)))
     crews = [Territories(team, crew, cycling.points.growth) for crew in team.crews]
-    drawn = [
-        [t for crew in crews for t in (crew.draw(rng, *how) if how else crew.near_starts())]
-        for how in [None if near_starts else how for how in _DRAWS[:count]]
-    ]
+
+    def draw(crew: Territories, sharing: float | None) -> list[Territory]:
+        if sharing is None or near_starts:
+            return crew.near_starts()
+        return crew.draw(rng, sharing, rounds)
+
+    drawn = [[t for crew in crews for t in draw(crew, sharing)] for sharing in _SHARING[:count]]
     territories = [territory for each in drawn for territory in each]
     jobs = [partial(_best_cycle, team, cycling, each, rng.random()) for each in territories]
     cycles = iter(stages.run(jobs, share, [len(each.points) + 1 for each in territories]))

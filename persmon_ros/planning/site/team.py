@@ -22,7 +22,6 @@ from persmon_ros.planning.site._timetable import Timetable
 Stops = Floats  # a row for each stop, with these columns
 PLACE, WAIT, BEGIN, REST = slice(0, 5), 5, 6, 7
 Indices = NDArray[np.intp]
-_KICKS = 12  # for each place, in the search for the shortest round
 
 
 class Crew(NamedTuple):
@@ -112,9 +111,8 @@ class Team:
         if len(points := np.flatnonzero(views.seen)) < 2:
             return Crew(members, points, np.zeros(len(points)))
         ways, symmetric = self.ways(members[0]), self.regions[members[0]].symmetric
-        order, seconds = shortest_round(
-            ways, views.places[points, 0], symmetric, _KICKS * len(points)
-        )
+        kicks = min(12 * len(points), 1000 + 2 * len(points))
+        order, seconds = shortest_round(ways, views.places[points, 0], symmetric, kicks)
         return Crew(members, points[order], seconds)
 
 

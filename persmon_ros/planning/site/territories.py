@@ -1,16 +1,17 @@
-"""Ways to share a crew's points among its robots: arcs of the round, for one or several each."""
+"""Ways to share a crew's points among its robots, who each visit theirs in the round's order."""
 
 import random
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.site.grid import Mask
 from persmon_ros.planning.site.lead_in import match
 from persmon_ros.planning.site.team import Crew, Indices, Team
 
-_MOST_CUTS = 120
+_MOST_STRETCHES = 100
+_BATCH = 96  # divisions that are estimated at once
 
 
 class Territory(NamedTuple):
@@ -19,28 +20,27 @@ class Territory(NamedTuple):
 
 
 class Territories:
+    """The round is cut into stretches. A division gives each stretch the number of its owner."""
+
     def __init__(self, team: Team, crew: Crew, growth: Floats) -> None:
         self._team, self._crew = team, crew
         if len(crew.members) == 1 or not len(crew.points):
             return
         leader, count = crew.members[0], len(crew.points)
         ways, places = team.ways(leader), team.viewpoints[leader].places[crew.points, 0]
-        self._travel = {n: ways.seconds_to(team.entries[n], places) for n in crew.members}
-        self._cuts = np.unique(np.linspace(0, count, min(count, _MOST_CUTS), False).astype(int))
-        # By the cuts at which an arc begins and ends: its time as a cycle, its weight and its load.
-        home = np.array(
-            [ways.seconds_to(places[cut - 1], places[self._cuts]) for cut in self._cuts]
-        )
-        self._seconds = self._sums(crew.seconds) - crew.seconds[self._cuts - 1] + home.T
-        self._seconds += crew.seconds.mean() / 4 + 1e-9
-        self._weights = self._sums(growth[crew.points] ** 0.5) ** 2 / self._sums(np.ones(count))
-        self._loads = self._sums((growth / team.mission.points.reduction)[crew.points])
+        cuts = np.linspace(0, count, min(count, _MOST_STRETCHES), endpoint=False).astype(int)
+        lasts = np.append(cuts[1:], count) - 1
+        self._travel = {n: ways.seconds_to(team.entries[n], places[cuts]) for n in crew.members}
+        self._sizes = lasts + 1 - cuts
+        # From the start of each stretch, along it, and on to the start of each other.
+        along = np.add.reduceat(crew.seconds, cuts) - crew.seconds[lasts]
+        self._links = np.array([ways.seconds_to(places[last], places[cuts]) for last in lasts])
+        self._links += along[:, None]
+        self._roots = np.add.reduceat(np.sqrt(growth[crew.points]), cuts)
+        self._loads = np.add.reduceat((growth / team.mission.points.reduction)[crew.points], cuts)
 
-    def draw(self, rng: random.Random, sharing: float, best_of: int) -> list[Territory]:
-        """`sharing` is the chance that a robot joins a like one's cycle.
-
-        The round is cut open at `best_of` places, and the best division is kept.
-        """
+    def draw(self, rng: random.Random, sharing: float, rounds: int) -> list[Territory]:
+        """`sharing` is the chance that a robot joins a like one's cycle."""
         team, crew, groups = self._team, self._crew, list[list[int]]()
         for robot in rng.sample(crew.members, len(crew.members)):
             like = [group for group in groups if team.alike(group[0], robot)]
@@ -48,54 +48,76 @@ class Territories:
                 rng.choice(like).append(robot)
             else:
                 groups.append([robot])
-        if len(groups) == 1 or min(len(crew.points), _MOST_CUTS) < len(groups):
-            return [Territory(group, crew.points) for group in groups]
-        firsts = rng.sample(range(len(self._cuts)), min(best_of, len(self._cuts)))
-        _, groups, arcs = min((self._divide(groups, first) for first in firsts), key=lambda d: d[0])
-        seats = [(n, arc) for group, arc in zip(groups, arcs) for n in group]
-        costs = [
-            [self._travel[n][arc].min() ** 2 + 1e15 * (not team.alike(n, m)) for n, _ in seats]
-            for m, arc in seats
-        ]
-        robots = iter(seats[column][0] for column in match(np.array(costs).clip(max=1e18)))
-        return [Territory([next(robots) for _ in g], crew.points[a]) for g, a in zip(groups, arcs)]
+        if len(groups) == 1:
+            return [Territory(groups[0], crew.points)]
+        count, first = len(self._sizes), rng.randrange(len(self._sizes))
+        groups.sort(key=lambda group: (self._travel[group[0]].argmin() - first) % count)
+        speeds = np.array([sum(team.robots[n].max_speed for n in group) for group in groups])
+        shares = (np.arange(count) + 0.5) / count * speeds.sum()
+        arcs = np.roll(np.cumsum(speeds).searchsorted(shares), first)
+        generator = np.random.default_rng(rng.getrandbits(63))
+        return self._seated(groups, self._improved(arcs, groups, generator, rounds))
 
     def near_starts(self) -> list[Territory]:
-        members, points = self._crew.members, self._crew.points
+        """Each stretch goes to the robot that can be there first."""
+        members = self._crew.members
         if len(members) == 1:
-            return [Territory(members, points)]
-        nearest = np.argmin([self._travel[robot] for robot in members], axis=0)
-        return [Territory([robot], points[nearest == k]) for k, robot in enumerate(members)]
+            return [Territory(members, self._crew.points)]
+        paces = [self._team.robots[n].max_speed for n in members]
+        owners = np.argmin([self._travel[n] / pace for n, pace in zip(members, paces)], axis=0)
+        return [Territory([robot], self._points(owners == k)) for k, robot in enumerate(members)]
 
-    def _sums(self, values: Floats) -> Floats:
-        """Over the arc from each cut to each other, or right round to itself."""
-        running = np.append(0, np.cumsum(values))
-        sums = running[self._cuts] - running[self._cuts, None]
-        return np.asarray(sums + running[-1] * (self._cuts <= self._cuts[:, None]))
+    def _improved(
+        self, owners: Indices, groups: list[list[int]], rng: np.random.Generator, rounds: int
+    ) -> Indices:
+        """Hand runs of stretches to the owner of one nearby, for as long as that pays."""
+        count = len(owners)
+        neighbours = np.argsort(self._links + self._links.T, axis=1, kind="stable")
+        for _ in range(min(rounds, 2 * count)):
+            trials = np.tile(owners, (_BATCH, 1))
+            for share in 1.0, 0.4:  # of the trials that hand over a first run, and a second
+                firsts = rng.integers(count, size=_BATCH)
+                lengths, ranks = (count / 2) ** rng.random((2, _BATCH, 1))
+                run = (np.arange(count) - firsts[:, None]) % count < lengths.astype(int)
+                takers = owners[neighbours[firsts[:, None], ranks.astype(int).clip(max=count - 1)]]
+                takers[::8] = rng.integers(len(groups), size=takers[::8].shape)
+                trials = np.where(run & (rng.random((_BATCH, 1)) < share), takers, trials)
+            trials[0] = owners
+            owners = trials[self._estimates(trials, groups).argmin()]
+        return owners
 
-    def _divide(
-        self, groups: list[list[int]], first: int
-    ) -> tuple[float, list[list[int]], list[Indices]]:
-        """The cheapest arcs from one cut on, by dynamic programming. Groups go by their starts."""
-        robots, count, total = self._team.robots, len(self._cuts), len(self._crew.points)
-        groups = sorted(
-            groups, key=lambda g: (self._travel[g[0]].argmin() - self._cuts[first]) % total
+    def _estimates(self, divisions: Indices, groups: list[list[int]]) -> Floats:
+        """A cost that goes as each cycle's time, with its waits, times the weight of its points."""
+        robots, count = self._team.robots, divisions.shape[1]
+        bins = (divisions + len(groups) * np.arange(len(divisions))[:, None]).ravel()
+        order = np.argsort(bins, kind="stable")
+        bins, stretches = bins[order], order % count
+        following, begins = np.roll(stretches, -1), np.flatnonzero(np.diff(bins, prepend=-1))
+        following[np.append(begins[1:], len(bins)) - 1] = stretches[begins]
+
+        def total(values: Floats) -> Floats:
+            sums = np.bincount(bins, values, len(divisions) * len(groups))
+            return sums.reshape(-1, len(groups)).astype(float)
+
+        sizes = np.array([len(group) for group in groups])
+        speeds = np.array([robots[group[0]].max_speed for group in groups])
+        seconds = total(self._links[stretches, following]) / (speeds * sizes)
+        weights = total(self._roots[stretches]) ** 2 / total(self._sizes[stretches]).clip(1)
+        loads = total(self._loads[stretches]) / sizes
+        return np.asarray((weights * seconds * (1 + loads + loads**2)).sum(axis=1))
+
+    def _seated(self, groups: list[list[int]], owners: Indices) -> list[Territory]:
+        """Like robots change places, so that each is near its territory."""
+        seats = [(robot, owners == k) for k, group in enumerate(groups) for robot in group]
+        costs = np.array(
+            [[self._travel[n][own].min(initial=1e6) ** 2 for n, _ in seats] for _, own in seats]
         )
-        order = (first + np.arange(count + 1)) % count
-        seconds, weights, loads = (
-            table[np.ix_(order, order)] for table in (self._seconds, self._weights, self._loads)
-        )
-        best, choices = np.append(0.0, np.full(count, np.inf)), []
-        for group in groups:
-            pace = robots[self._crew.members[0]].max_speed / robots[group[0]].max_speed
-            spare = 1 / (1 + loads / len(group) + (loads / len(group)) ** 2)
-            costs = best[:, None] + weights * seconds * pace / (len(group) * spare)
-            costs[np.tril_indices(count + 1)] = np.inf
-            best = costs.min(axis=0)
-            choices.append(costs.argmin(axis=0))
-        ends = [count]
-        for choice in reversed(choices):
-            ends.insert(0, choice[ends[0]])
-        cuts = self._cuts[order[ends]]
-        arcs = [(a + np.arange((b - a) % total)) % total for a, b in pairwise(cuts)]
-        return float(best[-1]), groups, arcs
+        costs[~np.array([[self._team.alike(n, m) for n, _ in seats] for m, _ in seats])] = 1e30
+        robots = iter(seats[column][0] for column in match(costs))
+        return [
+            Territory([next(robots) for _ in group], self._points(owners == k))
+            for k, group in enumerate(groups)
+        ]
+
+    def _points(self, stretches: Mask) -> Indices:
+        return self._crew.points[np.repeat(stretches, self._sizes)]
