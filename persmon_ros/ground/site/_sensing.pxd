@@ -17,7 +17,7 @@ cdef class SiteSensing(Sensing):
     cdef const double[:, ::1] points
     cdef const double[::1] margins
     cdef const int[::1] members, first_member, rows_in_sight
-    cdef double left, bottom, cell
+    cdef double left, bottom, cell, stride
     cdef int columns, rows, halvings
     cdef Sight sight
     cdef bint walled

@@ -14,4 +14,5 @@ class SiteSensing(Sensing):
         margins: Floats | None = None,
         rows_in_sight: NDArray[np.intp] | None = None,
         halvings: int = 4,
+        stride: float = 0.1,
     ) -> None: ...

@@ -20,13 +20,13 @@ cdef class SiteSensing(Sensing):
     """`points` are rows of x, y and z, which `sight` knows by the indices in `rows_in_sight`.
 
     A point counts as its margin farther away, and its shadows as that much wider. Each half of a
-    pass has up to 2 ** `halvings` chords.
+    pass has up to 2 ** `halvings` chords. A leg through a wall may miss a sight shorter than `stride`.
     """
 
-    def __init__(self, points, reach, sight, margins=None, rows_in_sight=None, halvings=4):
+    def __init__(self, points, reach, sight, margins=None, rows_in_sight=None, halvings=4, stride=0.1):
         super().__init__(np.arange(len(points)))
         self.points, self.halvings = np.ascontiguousarray(points), min(halvings, 5)
-        self.sight, self.walled = sight, sight is not None
+        self.sight, self.walled, self.stride = sight, sight is not None, stride
         self.margins = np.zeros(len(points)) if margins is None else margins
         self.rows_in_sight = np.intc(self.order if rows_in_sight is None else rows_in_sight)
         low, size = points[:, :2].min(axis=0), np.ptp(points[:, :2], axis=0)
@@ -86,7 +86,7 @@ cdef class SiteSensing(Sensing):
         if self.walled:
             ends = self.sight.lit(
                 self.rows_in_sight[whole.point], offset[0], offset[1], way[0], way[1],
-                whole.begin, whole.end, whole.margin, spans,
+                whole.begin, whole.end, whole.margin, self.stride, spans,
             )
         if count + ends > self.glimpse_room and not reserve(
             <void**>&self.glimpses, &self.glimpse_room, count + ends, sizeof(Glimpse)

@@ -24,7 +24,7 @@ cdef class Sight:
     cdef bint hidden(self, int point, double x, double y) nogil
     cdef int lit(
         self, int point, double x, double y, double dx, double dy, double begin, double end,
-        double margin, double* spans,
+        double margin, double stride, double* spans,
     ) nogil
     cdef void cast(self, int point, double x, double y, const unsigned char[:, ::1] blocked,
                    double resolution, const double[:, ::1] paces) nogil

@@ -146,12 +146,12 @@ cdef class Sight:
 
     cdef int lit(
         self, int point, double x, double y, double dx, double dy, double begin, double end,
-        double margin, double* spans,
+        double margin, double stride, double* spans,
     ) nogil:
         """The spans of s from which (x, y) + s (dx, dy) sees the point, as a count of ends.
 
-        The leg is tried just before and after each edge that it crosses. Bisection then finds
-        where sight changes, which is also right for a leg that runs through a wall.
+        The leg is tried just before and after each edge that it crosses, and bisection finds
+        where sight changes. It is also tried at every `stride`, since it may run through a wall.
         """
         cdef double tried[MAX_CUTS]
         cdef double across, closing, s, low, high, middle
@@ -168,6 +168,9 @@ cdef class Sight:
                 if edge.near < edge.x * (x + s * dx) + edge.y * (y + s * dy) < edge.far:
                     tried[count], tried[count + 1] = max(begin, s - FINE), min(end, s + FINE)
                     count += 2
+        s, stride = begin + stride, max(stride, (end - begin) / 100)
+        while s < end and count < MAX_CUTS - 4:
+            tried[count], count, s = s, count + 1, s + stride
         tried[count] = end
         for k in range(2, count):
             s, j = tried[k], k

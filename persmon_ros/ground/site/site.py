@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from persmon_ros.ground.interface import Body, Position, Rests
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.grid import Grid
+from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.rests import best_detection
 from persmon_ros.ground.site.space import Region, Space, in_space
 from persmon_ros.ground.site.viewpoints import Viewpoints, find_viewpoints
@@ -43,6 +45,12 @@ class Site:
     @property
     def description(self) -> str:
         return self.space.description
+
+    @cached_property
+    def has_ways_through_walls(self) -> bool:
+        """Lanes may, where a door was shut when the map was made."""
+        lanes, walls = self.space, self.walls
+        return isinstance(lanes, Lanes) and any(walls and walls.crosses(*s) for s in lanes.segments)
 
     def distance(self, start: Position, end: Position) -> float:
         return math.dist(start, end)

@@ -2,6 +2,7 @@ from persmon_ros.planning.site._moves import Moves
 
 class Annealing:
     crowding_weight: float
+    driving_weight: float
     idle_weight: float
     shortest: float
     longest: float

@@ -17,11 +17,14 @@ cdef double FINE = 0.3  # of the temperature, for the moves that keep the plan's
 cdef double CLUTTER = 0.5  # the price of a stop, in temperatures, or idle ones would pile up
 
 
-cdef inline int chosen(Stop* stops, int count) nogil:
-    """How many of the stops are more than a node that a lane passes."""
-    cdef int total = 0, k
+cdef inline double clutter(Stop* stops, int count, double per_stop, double per_second) nogil:
+    """A price on stops and on driving. A node that a lane merely passes is free."""
+    cdef double total = 0
+    cdef int k
     for k in range(count):
-        total += stops[k].wait > 0 or stops[k].place.one < 0 or stops[k].place.one != stops[k].place.other
+        if stops[k].wait > 0 or stops[k].place.one < 0 or stops[k].place.one != stops[k].place.other:
+            total += per_stop
+        total += per_second * stops[k].drive
     return total
 
 
@@ -34,7 +37,7 @@ cdef class Annealing:
     cdef double separation
     cdef double[:, ::1] crowding  # the seconds for which each pair of robots is too close
     cdef double[::1] new_crowding, shares, spent_on
-    cdef public double crowding_weight, idle_weight, shortest, longest
+    cdef public double crowding_weight, idle_weight, driving_weight, shortest, longest
 
     def __init__(self, Moves moves, separation):
         self.moves, self.pricing, self.timetable = moves, moves.pricing, moves.timetable
@@ -76,7 +79,7 @@ cdef class Annealing:
 
     def price_of_a_move(self, int kind):
         """Make a move whatever it costs, and return its price, or None if it did not fit."""
-        if not self.moves.make(kind):
+        if not (self.moves.make(kind) and self.timetable.edit.delay < self.moves.detour):
             return None
         price = self.pricing.price()
         self.pricing.commit()
@@ -95,9 +98,10 @@ cdef class Annealing:
         self.pricing.visits.work += 12
         if self.moves.make(kind) and edit.delay < self.moves.detour:
             old = self.timetable.itineraries[edit.robot].stops + edit.first
-            allowed = -log(self.moves.random() + 1e-300) * (1 if kind >= DROP else FINE)
-            allowed -= CLUTTER * (chosen(edit.stops, edit.count) - chosen(old, edit.last - edit.first))
-            if self.costs_less(allowed * temperature):
+            allowed = -log(self.moves.random() + 1e-300) * temperature * (1 if kind >= DROP else FINE)
+            allowed += clutter(old, edit.last - edit.first, CLUTTER * temperature, self.driving_weight)
+            allowed -= clutter(edit.stops, edit.count, CLUTTER * temperature, self.driving_weight)
+            if self.costs_less(allowed):
                 self.commit()
         self.spent_on[kind] += self.spent() - began
 

@@ -32,7 +32,7 @@ cdef class Moves:
     cdef void limit_ways(self, int first, int last) nogil
     cdef bint follow(self, Stop* stops, int first, int last) nogil
     cdef int near(self, Stop* stops, int low, int high, const Place* place, int tries) nogil
-    cdef int needy_point(self, Stop* stop, double* level, double* gain) nogil
+    cdef int needy_point(self, Stop* stop, double time, double* level, double* gain) nogil
     cdef bint nudge(self, int k) nogil
     cdef bint split(self, int k) nogil
     cdef bint wait(self, int k) nogil

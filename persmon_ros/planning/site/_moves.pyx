@@ -89,7 +89,7 @@ cdef class Moves:
 
     cdef bint wait(self, int k) nogil:
         cdef Stop* stops = self.own.stops
-        cdef int _
+        cdef int j, _
         for _ in range(self.below(6)):
             k += stops[k].wait == 0 and k + 1 < self.last
         cdef double wait = stops[k].wait, scale = wait + self.hop / self.own.speed
@@ -97,6 +97,14 @@ cdef class Moves:
         if wait == stops[k].wait or k + 1 == self.own.count or not self.timetable.begin(self.robot, k):
             return False
         self.timetable.edit.stops[0].wait = wait
+        # Half of the time the next wait makes up for it, so that nothing later is moved.
+        for j in range(k + 1, min(k + 8, self.last, self.own.count - 1) * (self.random() < 0.5)):
+            if stops[j].wait > 0:
+                return (
+                    (j == k + 1 or self.follow(stops, k + 1, j - 1))
+                    and self.timetable.go(&stops[j].place, max(0.0, stops[j].wait + stops[k].wait - wait), True)
+                    and self.timetable.finish(j + 1, True)
+                )
         return self.timetable.finish(k + 1, True)
 
     cdef bint stretch(self, int k) nogil:
@@ -116,16 +124,26 @@ cdef class Moves:
         return self.timetable.finish(end, True)
 
     cdef bint drop(self, int k) nogil:
-        """Take the quickest way past a run of stops."""
+        """Take the quickest way past a run of stops, and perhaps wait for the time that saves."""
         cdef int end = k + 2 + self.span(LONGEST // 3)
-        return end <= self.last and self.timetable.begin(self.robot, k) and self.timetable.finish(end, False)
+        cdef double saved
+        if not (end <= self.last and self.timetable.begin(self.robot, k) and self.timetable.finish(end, False)):
+            return False
+        saved = -self.timetable.edit.delay
+        if saved <= 0 or self.random() > (0.5 if self.own.stops[k].wait else 0.05):
+            return True
+        self.timetable.begin(self.robot, k)
+        self.timetable.edit.stops[0].wait = self.own.stops[k].wait + saved
+        return self.timetable.finish(end, False)
 
     cdef bint visit(self, int k) nogil:
         """Go to see a point that has long been unseen, perhaps in place of some stops."""
         cdef Stop* stop = &self.own.stops[k]
         cdef int end = min(k + 1 + self.span(8), self.last), kind = self.kinds[self.robot], _
         cdef double level = 0, worth = 0, detour, best = INFINITY, wait = 0, drain
-        cdef int point = self.needy_point(stop, &level, &worth)
+        cdef double rest = min(stop.rest, self.pricing.horizon - stop.begin)
+        cdef double time = stop.begin + rest * self.random() * (rest * self.own.speed > self.random() * self.hop)
+        cdef int point = self.needy_point(stop, time, &level, &worth)
         cdef const double* rejoins = self.own.stops[min(end, self.own.count - 1)].place.at
         cdef const double* view
         cdef Place place
@@ -145,10 +163,17 @@ cdef class Moves:
         if drain > 1.001 * self.pricing.points[point].growth and self.random() < 0.7:
             wait = level * (0.5 + self.random()) - drain * self.own.reach / self.own.speed
             wait = max(0.0, wait) / (drain - self.pricing.points[point].growth)
-        return (
-            self.timetable.begin(self.robot, k) and self.timetable.go(&place, wait, False)
-            and self.timetable.finish(end, False)
-        )
+        if not (self.timetable.begin(self.robot, k) and self.timetable.go(&place, wait, False)):
+            return False
+        if time == stop.begin:
+            return self.timetable.finish(end, False)
+        # It breaks off a rest, and may come back for what is left of it.
+        wait = min(stop.wait, self.pricing.horizon) - (time - stop.begin)
+        wait -= 2 * gap(stop.place.at, place.at) / self.own.speed + self.timetable.edit.stops[self.timetable.edit.count - 1].wait
+        self.timetable.edit.stops[0].wait = time - stop.begin
+        if self.random() < 0.5:
+            return self.timetable.finish(end, False)
+        return self.timetable.go(&stop.place, max(wait, 0.0), False) and self.timetable.finish(k + 1, False)
 
     cdef bint reverse(self, int k) nogil:
         """Drive a run of stops backwards. The stops at its ends may only have led to it."""
@@ -230,7 +255,7 @@ cdef class Moves:
         self.pricing.visits.work += tries / 3
         return chosen
 
-    cdef int needy_point(self, Stop* stop, double* level, double* gain) nogil:
+    cdef int needy_point(self, Stop* stop, double time, double* level, double* gain) nogil:
         """Of a few points about the stop, the one that gains most from a visit now, or -1."""
         cdef void* sensing = <void*>self.pricing.visits.sensing
         cdef int columns = (<SiteSensing>sensing).columns, rows = (<SiteSensing>sensing).rows
@@ -247,7 +272,7 @@ cdef class Moves:
             point = (<SiteSensing>sensing).members[k % self.pricing.visits.points]
             if not self.sees[self.kinds[self.robot], point]:
                 continue
-            worth = self.pricing.worth(point, stop.begin, &found)
+            worth = self.pricing.worth(point, time, &found)
             x = worth / (gap(stop.place.at, &(<SiteSensing>sensing).points[point, 0]) + self.hop)
             if x > best:
                 best, chosen, level[0], gain[0] = x, point, found, worth

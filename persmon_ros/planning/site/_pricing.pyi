@@ -7,6 +7,7 @@ class Pricing:
     horizon: float
     area: float
     overshoot: float
+    starves: bool
     penalty: float
     lenience: float
     def __init__(

@@ -20,6 +20,8 @@ from persmon_ros.planning.site._visits cimport Slot, VisitList
 
 import numpy as np
 
+MOST_EVENTFUL = 24  # points that are followed for every edit
+
 
 
 cdef inline void account(Estimate* table, Queue* q, double shift) nogil:
@@ -55,6 +57,8 @@ cdef class Pricing:
         listed = sorted(mission.events, key=lambda event: event.point)
         events = self.events = np.append([(event.time, event.growth) for event in listed], 0.0)
         first = np.searchsorted([event.point for event in listed], range(len(mission.points) + 1))
+        # An event keeps its time when visits are delayed, which the table does not know.
+        self.eventful = np.intc(np.flatnonzero(np.diff(first))[:MOST_EVENTFUL])
         for index in range(len(mission.points)):
             point, points = &self.points[<int>index], mission.points
             point.growth, point.reduction = points.growth[index], points.reduction[index]
@@ -73,13 +77,14 @@ cdef class Pricing:
         return horizon
 
     cdef void refresh(self) nogil:
-        """Set the `area`, the `penalty` within it, the greatest `overshoot` of a ceiling, and the table."""
+        """Set the table, the `area` and the `penalty` within it, the greatest `overshoot` of a
+        ceiling, and whether a cycle `starves` a point."""
         cdef Itinerary* own
         cdef Stop* stop
         cdef Queue q
         cdef double carried = 0, lasting = 0
         cdef int point, robot, k
-        self.horizon = self.new_horizon(False)
+        self.horizon, self.starves = self.new_horizon(False), False
         self.area = self.penalty = self.overshoot = self.end_slope = self.end_curve = 0
         for robot in range(self.timetable.robots):
             own = &self.timetable.itineraries[robot]
@@ -94,6 +99,7 @@ cdef class Pricing:
                 self.follow(point, &q, 0, INFINITY)
                 lasting = self.neglect * (q.level > carried + 1e-9 * q.growth * self.horizon)
                 q.area += lasting * (q.level - carried)
+                self.starves |= q.level - carried > 0.002 * q.growth * self.horizon
             self.area += q.area
             self.penalty += q.penalty
             self.overshoot = max(self.overshoot, q.peak / q.point.ceiling)
@@ -175,7 +181,8 @@ cdef class Pricing:
             slot = &self.visits.slots[before.slot]
             stop = &self.timetable.itineraries[slot.robot].stops[slot.index]
             stop.slope -= price
-            stop.curve += -growth if slot.robot == robot else growth
+            if after != NULL or self.together:  # at a horizon, other visits come in or drop out
+                stop.curve += -growth if slot.robot == robot else growth
             stop.closing += growth * (after == NULL)
 
     cdef double price(self) nogil:
@@ -190,6 +197,8 @@ cdef class Pricing:
         if not self.visits.find_new():
             self.timetable.out_of_memory = True
             return INFINITY
+        for k in range(self.eventful.shape[0]):
+            self.visits.touch(self.eventful[k])
         for k in range(self.visits.touched_count):
             change += self.reprice(self.visits.touched[k], horizon)
         return (change - self.area * longer / self.horizon) * self.horizon / horizon
@@ -267,7 +276,7 @@ cdef class Pricing:
             advance(new, start + shift)
             visit(new, start + shift, min(end + shift, horizon), own.drain, own.slope)
             if (
-                start >= edit_ends and fresh < 0 and not self.cyclic
+                start >= edit_ends and fresh < 0 and not self.cyclic and old.event_time >= horizon
                 and end + fabs(edit.delay) < min(horizon, self.horizon)
                 and old.until <= end and new.until <= end + shift and table.shift == shift
                 and (k + 1 == count or self.visits.slots[own[1].slot].begin + own[1].start > end - 1e-3)
@@ -283,6 +292,8 @@ cdef class Pricing:
                     return
         advance(old, self.horizon)
         advance(new, horizon)
+        if not self.together:
+            table.area -= old.growth * table.shift * table.shift / 2
         account(table, old, horizon - self.horizon)
         self.visits.work += steps
 

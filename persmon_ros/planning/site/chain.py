@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Sequence
 from enum import Enum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,11 @@ from persmon_ros.planning.site._timetable import Timetable
 from persmon_ros.planning.site._visits import Visits
 from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.cycles import in_step, period, repeated
-from persmon_ros.planning.site.team import Indices, Stops, Team
+from persmon_ros.planning.site.team import BEGIN, REST, Indices, Stops, Team
 
 CEILING_AIM = 0.995  # of each ceiling, since the search's model is a rough one
 _SLICES = 60
+_WEAR = 0.01  # of the price of a delay, for each second of driving, so that none is for nothing
 _THOROUGH = 1.5e5  # work for each stop, with less than which a plan is not heated as far
 
 
@@ -33,18 +35,27 @@ class Span(Enum):
 
 class Found(NamedTuple):
     seconds_too_close: float
+    starves: bool  # some queue grows for ever
     overshoot: float  # the greatest peak over its ceiling, and at least CEILING_AIM
     cost: float
     stops: list[Stops]
 
     @property
-    def rank(self) -> tuple[float, float, float]:
-        return self.seconds_too_close, self.overshoot, self.cost
+    def rank(self) -> tuple[float, bool, float, float]:
+        return self.seconds_too_close, self.starves, self.overshoot, self.cost
 
     @property
     def promise(self) -> float:
         """Orders plans that will be annealed further, which can still mend a small fault."""
         return self.cost * math.pow(max(self.overshoot, 1.0), 0.25)
+
+
+def _with_wear(found: Found, rate: float, seconds: float) -> tuple[float, bool, float, float]:
+    resting = 0.0
+    for own in found.stops:
+        begins = own[:, BEGIN].clip(max=seconds)
+        resting += np.minimum(own[:-1, REST], np.diff(begins)).sum() + seconds - begins[-1]
+    return *found.rank[:3], found.cost - _WEAR * rate * resting / seconds
 
 
 class Chain:
@@ -93,8 +104,9 @@ class Chain:
     def found(self) -> Found:
         pricing, stops = self._pricing, [self._timetable.stops(n) for n in range(self._count)]
         overshoot = max(pricing.overshoot, CEILING_AIM)
+        starves = pricing.starves and self._mission.endless
         cost = (pricing.area - pricing.penalty) / pricing.horizon
-        return Found(self.annealing.seconds_too_close, overshoot, cost, stops)
+        return Found(self.annealing.seconds_too_close, starves, overshoot, cost, stops)
 
     def anneal(self, budget: Budget, hot: float, cold: float, stiffness: float = 1.0) -> Found:
         """A temperature of 1 tolerates as much loss as a detour of one hop costs."""
@@ -111,10 +123,12 @@ class Chain:
             pricing.ceiling_weight = 100 * limited * hop_price * stiff[0]
             pricing.lenience = 0.3 * (done < 0.8)
             annealing.crowding_weight = 0.02 * rate * stiff[1]
+            annealing.driving_weight = _WEAR * rate
             annealing.idle_weight = rate * (self._span is Span.LEAD_IN)
-            annealing.run(budget.slice(_SLICES), hop_price * hot * (cold / hot) ** done)
+            heat = hot * (cold / hot) ** done * (0.02 if done > 0.93 else 1)  # ends in a quench
+            annealing.run(budget.slice(_SLICES), hop_price * heat)
             now = self.found()
-            best = min(best, now, key=lambda found: found.rank)
+            best = min(now, best, key=partial(_with_wear, rate=rate, seconds=pricing.horizon))
             broken = [now.overshoot > CEILING_AIM, now.seconds_too_close > 0]
             stiff = (stiff * np.where(broken, 1.25, 0.85)).clip(0.3, 1e4)
             if self._span is Span.CYCLE:

@@ -29,7 +29,7 @@ _HOT, _WARM = 0.3, 0.06
 class Member(NamedTuple):
     found: Found
     seating: Seating  # that it was started from
-    heat: float = _HOT  # at which to anneal it
+    heat: float = _HOT  # at which the first chain anneals it. The others take their chances
 
 
 def plan_finite(team: Team, mission: Mission, stages: Stages) -> list[Course]:
@@ -114,12 +114,10 @@ class _Search:
         )
         return _better(member, unrolled)
 
-    def anneal(
-        self, hot: float, cold: float, member: Member, seed: object, budget: Budget
-    ) -> Member:
-        chain = self._chain(seed)
+    def anneal(self, hot: float, cold: float, member: Member, seed: Seed, budget: Budget) -> Member:
+        chain, hot = self._chain(seed), hot if seed[2] else min(hot, member.heat)
         chain.load(member.found.stops)
-        return member._replace(found=chain.anneal(budget, min(hot, member.heat), cold))
+        return member._replace(found=chain.anneal(budget, hot, cold))
 
     def polish(self, member: Member, seed: object, budget: Budget) -> Member:
         if budget.expected < _POLISH_FOR_A_STOP * sum(map(len, member.found.stops)):

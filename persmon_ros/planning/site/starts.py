@@ -1,5 +1,6 @@
 """Where the search starts: the points shared out in several ways, and a cycle for each share."""
 
+import itertools
 import math
 import random
 from dataclasses import replace
@@ -20,7 +21,7 @@ from persmon_ros.planning.site.team import WAIT, Indices, Stops, Team, knots_of,
 from persmon_ros.planning.site.territories import Territories, Territory
 
 # For each start, the chance that like robots share a cycle. None: points go to the nearest robot.
-_SHARING = 0, 1, None, 0, 0.5, 0, 0, 0.5
+_SHARING = (0, 1, None, 0, 0.5, *(0, 0, 0.5, 0.5) * 5)
 _WORK_FOR_A_POINT = 1e5  # that a start needs
 _WORK_FOR_A_ROUND = 2.5e5  # a start has so much for each round of improving its territories
 _HEAT = 0.3, 0.01
@@ -49,10 +50,13 @@ def first_seatings(
     cycling, rng = steady(mission), random.Random(repr(stages.seeds(1)))
     crews = [Territories(team, crew, cycling.points.growth) for crew in team.crews]
 
+    lengths = itertools.cycle([rounds] * 2 + [rounds // 2, rounds // 6, rounds // 20])
+
     def draw(crew: Territories, sharing: float | None) -> list[Territory]:
         if sharing is None or near_starts:
             return crew.near_starts()
-        return crew.draw(rng, sharing, rounds)
+        # The estimate is rough, so its best division is not the only one worth trying.
+        return crew.draw(rng, sharing, next(lengths))
 
     drawn = [[t for crew in crews for t in draw(crew, sharing)] for sharing in _SHARING[:count]]
     territories = [territory for each in drawn for territory in each]

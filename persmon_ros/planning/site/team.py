@@ -52,6 +52,7 @@ class Team:
         self.views = np.array([views.places for views in distinct])
         self.sees = np.array([views.seen for views in distinct], np.uint8)
         self.margins = np.max([views.margins for views in distinct], axis=0)
+        self._stride = 0.5 if site.has_ways_through_walls else math.inf
         self.crews = [self._crew(members) for members in self._groups()]
         metres = [c.seconds * self.robots[c.members[0]].max_speed for c in self.crews]
         # The usual distance from one point's turn to the next: the scale of the search's moves.
@@ -76,7 +77,9 @@ class Team:
     def sensing(self, points: Indices, halvings: int = 0) -> SiteSensing:
         """With the margins that keep a plan from resting on a sliver of sight or of range."""
         chosen, margins = self.points[points], self.margins[points]
-        return SiteSensing(chosen, self.mission.reach, self.sight, margins, points, halvings)
+        return SiteSensing(
+            chosen, self.mission.reach, self.sight, margins, points, halvings, self._stride
+        )
 
     def knots(self, robot: int, stops: Stops, until: float | None = None) -> Knots:
         """The robot's motion from its start through timed stops."""

@@ -1,0 +1,8 @@
+# An office floor of 28 m by 16 m.
+image: office.png
+mode: trinary
+resolution: 0.05
+origin: [0, 0, 0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196

@@ -1,0 +1,8 @@
+# The top of the stairs, which no lidar sees.
+image: office_keepout.png
+mode: trinary
+resolution: 0.1
+origin: [0, 0, 0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
