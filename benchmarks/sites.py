@@ -35,5 +35,6 @@ def main() -> None:
         row(
             path.stem, f"{sweep:.5g}", f"{found['cost']:.5g}",
             f"{found['cost'] / best:.3f}" if path.stem in known else "-",
-            f"{seconds:.1f} s, {memory:.0f} MB", f"{quick['cost'] / best:.3f} in {quick_seconds:.1f} s",
+            f"{seconds:.1f} s, {memory:.0f} MB",
+            f"{quick['cost'] / best:.3f} in {quick_seconds:.1f} s",
         )  # fmt: skip

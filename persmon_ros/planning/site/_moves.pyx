@@ -97,8 +97,8 @@ cdef class Moves:
         if wait == stops[k].wait or k + 1 == self.own.count or not self.timetable.begin(self.robot, k):
             return False
         self.timetable.edit.stops[0].wait = wait
-        # Half of the time the next wait makes up for it, so that nothing later is moved.
-        for j in range(k + 1, min(k + 8, self.last, self.own.count - 1) * (self.random() < 0.5)):
+        # Sometimes the next wait makes up for it, so that nothing later is moved.
+        for j in range(k + 1, min(k + 8, self.last, self.own.count - 1) * (self.random() < 0.3)):
             if stops[j].wait > 0:
                 return (
                     (j == k + 1 or self.follow(stops, k + 1, j - 1))
@@ -142,7 +142,8 @@ cdef class Moves:
         cdef int end = min(k + 1 + self.span(8), self.last), kind = self.kinds[self.robot], _
         cdef double level = 0, worth = 0, detour, best = INFINITY, wait = 0, drain
         cdef double rest = min(stop.rest, self.pricing.horizon - stop.begin)
-        cdef double time = stop.begin + rest * self.random() * (rest * self.own.speed > self.random() * self.hop)
+        cdef bint breaks_off = self.random() < min(0.6, rest * self.own.speed / self.hop / 8)
+        cdef double time = stop.begin + rest * self.random() * breaks_off
         cdef int point = self.needy_point(stop, time, &level, &worth)
         cdef const double* rejoins = self.own.stops[min(end, self.own.count - 1)].place.at
         cdef const double* view
@@ -165,7 +166,7 @@ cdef class Moves:
             wait = max(0.0, wait) / (drain - self.pricing.points[point].growth)
         if not (self.timetable.begin(self.robot, k) and self.timetable.go(&place, wait, False)):
             return False
-        if time == stop.begin:
+        if not breaks_off:
             return self.timetable.finish(end, False)
         # It breaks off a rest, and may come back for what is left of it.
         wait = min(stop.wait, self.pricing.horizon) - (time - stop.begin)

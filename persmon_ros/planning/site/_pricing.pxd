@@ -17,11 +17,11 @@ cdef class Pricing:
     cdef Visits visits
     cdef Point* points
     cdef object events
-    cdef const int[::1] eventful
+    cdef const int[::1] watched
     cdef bint cyclic, together
     cdef double neglect, shortest, end_slope, end_curve
-    cdef public double ceiling_weight, lenience
-    cdef readonly bint starves
+    cdef public double ceiling_weight, lenience, top_up
+    cdef readonly bint starves, exact
     cdef readonly double horizon, area, penalty, overshoot
 
     cdef void refresh(self) nogil

@@ -7,8 +7,10 @@ class Pricing:
     horizon: float
     area: float
     overshoot: float
+    exact: bool
     starves: bool
     penalty: float
+    top_up: float
     lenience: float
     def __init__(
         self,

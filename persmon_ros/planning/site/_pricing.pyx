@@ -9,7 +9,8 @@ is next empty. The table goes stale as edits are made, and `refresh` makes it ex
 
 Waits are tuned to just empty their queues, so most edits leave a little in one until the horizon,
 which a later edit would soon mend. `lenience` lets a rest that is below that share of what the next
-gap adds be priced as if the next visit took it.
+gap adds be priced as if the next visit took it. With `top_up`, the price of a second, a rest that is
+a little too short is priced as if it were lengthened.
 """
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
@@ -20,7 +21,7 @@ from persmon_ros.planning.site._visits cimport Slot, VisitList
 
 import numpy as np
 
-MOST_EVENTFUL = 24  # points that are followed for every edit
+FEW = 12  # up to so many points, all are followed for every edit
 
 
 
@@ -58,11 +59,13 @@ cdef class Pricing:
         events = self.events = np.append([(event.time, event.growth) for event in listed], 0.0)
         first = np.searchsorted([event.point for event in listed], range(len(mission.points) + 1))
         # An event keeps its time when visits are delayed, which the table does not know.
-        self.eventful = np.intc(np.flatnonzero(np.diff(first))[:MOST_EVENTFUL])
+        self.exact = len(mission.points) <= FEW
+        self.watched = np.intc(np.flatnonzero(np.diff(first) + self.exact)[: 2 * FEW])
         for index in range(len(mission.points)):
             point, points = &self.points[<int>index], mission.points
             point.growth, point.reduction = points.growth[index], points.reduction[index]
             point.initial, point.ceiling = points.initial[index], points.ceiling[index]
+            point.top_up = &self.top_up
             point.event_count = first[index + 1] - first[index]
             point.events = &events[2 * <int>first[index]]
 
@@ -181,8 +184,7 @@ cdef class Pricing:
             slot = &self.visits.slots[before.slot]
             stop = &self.timetable.itineraries[slot.robot].stops[slot.index]
             stop.slope -= price
-            if after != NULL or self.together:  # at a horizon, other visits come in or drop out
-                stop.curve += -growth if slot.robot == robot else growth
+            stop.curve += -growth if slot.robot == robot else growth
             stop.closing += growth * (after == NULL)
 
     cdef double price(self) nogil:
@@ -197,8 +199,8 @@ cdef class Pricing:
         if not self.visits.find_new():
             self.timetable.out_of_memory = True
             return INFINITY
-        for k in range(self.eventful.shape[0]):
-            self.visits.touch(self.eventful[k])
+        for k in range(self.watched.shape[0]):
+            self.visits.touch(self.watched[k])
         for k in range(self.visits.touched_count):
             change += self.reprice(self.visits.touched[k], horizon)
         return (change - self.area * longer / self.horizon) * self.horizon / horizon
@@ -292,8 +294,6 @@ cdef class Pricing:
                     return
         advance(old, self.horizon)
         advance(new, horizon)
-        if not self.together:
-            table.area -= old.growth * table.shift * table.shift / 2
         account(table, old, horizon - self.horizon)
         self.visits.work += steps
 

@@ -8,6 +8,7 @@ cdef struct Point:
     double reduction
     double initial
     double ceiling
+    const double* top_up  # the price of a second, at which a rest may be taken to last until empty
     int event_count
     const double* events  # time, growth, time, growth, ...
 
@@ -24,6 +25,7 @@ cdef struct Queue:
     double until  # the end of the visit that is under way, with its drain now, and that's slope
     double drain
     double slope
+    double rested  # that visit's length
     double emptied  # the first time since this was last set to infinity
     double weight  # of the penalty
     double soft  # the level at which it begins
@@ -80,11 +82,21 @@ cdef inline void flow(Queue* q, double drain, double slope, double h) nogil:
     q.time += h
 
 
+cdef inline void top_up(Queue* q) nogil:
+    """At the end of a rest, pay for the wait that would have emptied the queue, if that is short."""
+    cdef double price = q.point.top_up[0] / (q.drain - q.growth)
+    if 0 < price and q.level < 0.5 * (q.drain - q.growth) * q.rested:
+        q.area += price * q.level
+        q.level, q.emptied = 0, min(q.emptied, q.time + price)
+
+
 cdef inline void advance_plainly(Queue* q, double time) nogil:
     cdef double h = min(q.until, time) - q.time
     if h > 0:
         flow(q, q.drain, q.slope, h)
         q.drain += q.slope * h
+        if q.slope == 0 and q.level > 0 and q.point.top_up[0] and q.until <= time:
+            top_up(q)
     h = time - q.time
     if h > 0:
         rise(q, q.level + q.growth * h)
@@ -124,4 +136,4 @@ cdef inline void visit(Queue* q, double start, double end, double drain, double 
             flow(q, first, (last - first) / h, h)
         if end <= q.until:
             return
-    q.until, q.drain, q.slope = end, drain, slope
+    q.until, q.drain, q.slope, q.rested = end, drain, slope, end - start

@@ -1,5 +1,7 @@
 """How much one job of the search may do: so much work, or less where time is short."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -24,6 +26,7 @@ class Budget:
     stopped: Callable[[], bool] = lambda: False
     began: float = field(default_factory=time.perf_counter)
     reached: float = 0.0
+    _parts: list[tuple[float, Budget]] = field(default_factory=list)
 
     @property
     def expected(self) -> float:
@@ -35,6 +38,17 @@ class Budget:
         over = self.stopped() or elapsed >= self.seconds
         self.reached = 1.0 if over else max(work / self.work, elapsed / self.seconds)
         return self.reached
+
+    @property
+    def progress(self) -> float:
+        return min(1.0, self.reached + sum(share * part.progress for share, part in self._parts))
+
+    def part(self, share: float) -> Budget:
+        """For a step that begins now."""
+        left = self.began + self.seconds - time.perf_counter()
+        part = Budget(self.work * share, min(self.seconds * share, left), self.stopped)
+        self._parts.append((share, part))
+        return part
 
     def slice(self, count: int) -> float:
         return min(self.expected / count, _LONGEST_SLICE)
@@ -81,7 +95,7 @@ class Stages:
         with ThreadPoolExecutor(effort.workers) as pool:
             futures = [pool.submit(run, index) for index in range(len(jobs))]
             while wait(futures, 0.1).not_done:
-                self._report(share * sum(min(b.reached, 1) for b in budgets) / len(jobs))
+                self._report(share * sum(b.progress for b in budgets) / len(jobs))
         self._done = min(self._done + share, 1.0)
         return [future.result() for future in futures]
 

@@ -17,10 +17,12 @@ from persmon_ros.planning.site._timetable import Timetable
 from persmon_ros.planning.site._visits import Visits
 from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.cycles import in_step, period, repeated
-from persmon_ros.planning.site.team import BEGIN, REST, Indices, Stops, Team
+from persmon_ros.planning.site.team import BEGIN, REST, WAIT, Indices, Stops, Team
 
 CEILING_AIM = 0.995  # of each ceiling, since the search's model is a rough one
 _SLICES = 60
+_LENIENT = 0.8  # of a run, in which waits that are a little out of tune count as in tune
+_KINKED = 15  # times as much heat, for a cycle whose order cannot change unless its waits do
 _WEAR = 0.01  # of the price of a delay, for each second of driving, so that none is for nothing
 _THOROUGH = 1.5e5  # work for each stop, with less than which a plan is not heated as far
 
@@ -48,6 +50,13 @@ class Found(NamedTuple):
     def promise(self) -> float:
         """Orders plans that will be annealed further, which can still mend a small fault."""
         return self.cost * math.pow(max(self.overshoot, 1.0), 0.25)
+
+
+def _top_up(found: Found, rate: float) -> float:
+    """Twice what a second of waiting costs, in a plan that has much of it."""
+    waiting = sum(own[:, WAIT].sum() for own in found.stops)
+    share = float(waiting / (sum(map(period, found.stops)) + 1e-9))
+    return 2 * rate / (1 - min(share, 0.95)) if share > 0.15 else 0.0
 
 
 def _with_wear(found: Found, rate: float, seconds: float) -> tuple[float, bool, float, float]:
@@ -92,7 +101,10 @@ class Chain:
         moves = Moves(
             self._pricing, views, sees, team.kinds[robots], team.hop, self._rng.getrandbits(63)
         )
-        self.annealing = Annealing(moves, mission.separation * (1 + 1e-4))
+        # A cycle is timed again when it is begun elsewhere, and may then differ a little.
+        self.annealing = Annealing(
+            moves, mission.separation * (1.02 if span is Span.CYCLE else 1.0001)
+        )
 
     def load(self, stops: Sequence[Stops], fixed: Sequence[int] = ()) -> Found:
         """`fixed` says how many stops at the end of each itinerary must stay."""
@@ -108,26 +120,38 @@ class Chain:
         cost = (pricing.area - pricing.penalty) / pricing.horizon
         return Found(self.annealing.seconds_too_close, starves, overshoot, cost, stops)
 
-    def anneal(self, budget: Budget, hot: float, cold: float, stiffness: float = 1.0) -> Found:
-        """A temperature of 1 tolerates as much loss as a detour of one hop costs."""
+    def anneal(
+        self, budget: Budget, hot: float, cold: float, stiffness: float = 1.0, afresh: bool = False
+    ) -> Found:
+        """A temperature of 1 tolerates as much loss as a detour of one hop costs.
+
+        The result is no worse than the plan that was loaded, unless it is to be found `afresh`.
+        """
         annealing, pricing, began = self.annealing, self._pricing, self.annealing.work
         best = now = self.found()
         annealing.shortest = self._hop_time / 4
         annealing.longest = min(self._mission.horizon / 3, 4 * pricing.horizon)
         hot = max(cold, hot * min(1, budget.expected / sum(map(len, now.stops)) / _THOROUGH) ** 0.5)
+        if self._span is Span.CYCLE and pricing.exact and _top_up(now, 1.0):
+            hot *= _KINKED
         rate, stiff = math.inf, np.full(2, stiffness)
         limited = bool(np.isfinite(self._mission.points.ceiling).any())
         while (done := budget.done(annealing.work - began)) < 1:
             rate = min(rate, self._delay_price(now.cost))
             hop_price = rate * self._hop_time
             pricing.ceiling_weight = 100 * limited * hop_price * stiff[0]
-            pricing.lenience = 0.3 * (done < 0.8)
+            pricing.lenience = 0.3 * (done < _LENIENT and not pricing.exact)
             annealing.crowding_weight = 0.02 * rate * stiff[1]
             annealing.driving_weight = _WEAR * rate
             annealing.idle_weight = rate * (self._span is Span.LEAD_IN)
             heat = hot * (cold / hot) ** done * (0.02 if done > 0.93 else 1)  # ends in a quench
+            pricing.top_up = _top_up(now, rate) * (done < _LENIENT)
             annealing.run(budget.slice(_SLICES), hop_price * heat)
+            if pricing.top_up:
+                pricing.top_up = 0
+                annealing.run(0, 0)
             now = self.found()
+            best = now if afresh and done < 0.5 else best
             best = min(now, best, key=partial(_with_wear, rate=rate, seconds=pricing.horizon))
             broken = [now.overshoot > CEILING_AIM, now.seconds_too_close > 0]
             stiff = (stiff * np.where(broken, 1.25, 0.85)).clip(0.3, 1e4)

@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from persmon_ros.ground.interface import SLACK
+from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import cut, followed_by
@@ -27,21 +29,22 @@ def plan_endless(team: Team, mission: Mission, stages: Stages) -> list[Course]:
     The best cycle may be one that robots cannot get onto without passing each other. Then they
     try again from the points nearest their starts, and are held to the limits from the outset.
     """
-    tried: list[tuple[Found, list[Seat]]] = []
+    courses = []
     for attempt in range(_ATTEMPTS):
         seatings = first_seatings(team, mission, stages, near_starts=attempt > 0)
         cycle = _best_cycle(team, steady(mission), seatings, stages, stiffness=100.0**attempt)
         lead_in = LeadIn(team, seats_of(team, cycle))
-        options, seed = lead_in.options(_LEAD_INS), (stages.effort.seed, attempt)
-        jobs = [
-            partial(_lead_in, team, mission, lead_in, o, (seed, k)) for k, o in enumerate(options)
-        ]
-        for found, option in zip(stages.run(jobs, 1.0), options):
-            tried.append((found, [each.seat for each in option]))
-        tried.sort(key=lambda pair: pair[0].rank)
-        if not tried[0][0].seconds_too_close or stages.effort.stopped():
+        options = lead_in.options(_LEAD_INS)
+        pairs = zip(options, stages.seeds(len(options)))
+        found = stages.run(
+            [partial(_lead_in, team, mission, lead_in, *pair) for pair in pairs], 1.0
+        )
+        for led, option in sorted(zip(found, options), key=lambda pair: pair[0].rank)[:2]:
+            courses.append(_course(team, led, [each.seat for each in option]))
+        gaps = [closest_gap(mission, c.paths) for c in courses] if mission.separation else [0]
+        if max(gaps) >= mission.separation - SLACK or stages.effort.stopped():
             break
-    return [_course(team, found, seats) for found, seats in tried[:2]]
+    return courses
 
 
 def _best_cycle(

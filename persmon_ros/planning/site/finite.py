@@ -35,13 +35,12 @@ class Member(NamedTuple):
 def plan_finite(team: Team, mission: Mission, stages: Stages) -> list[Course]:
     """`mission` may be more cautious than the team's own."""
     search = _Search(team, mission, stages)
-    polishes = stages.effort.seconds_left > _TIME_TO_POLISH
+    polishes = search.polishes
     seatings = first_seatings(team, mission, stages)
     search.members = stages.run([partial(search.unroll, seating) for seating in seatings], 0.03)
     search.stage(search.cycle, 4, 0.25)
     search.stage(search.polish, 4 * polishes, 0.05)
-    search.stage(partial(search.anneal, _HOT, 0.008), 2, 0.75)
-    search.stage(search.polish, 2 * polishes, 0.2)
+    search.stage(search.melt, 2, 0.8)
     search.stage(partial(search.anneal, 0.015, 0.002), 2, 0.75 if polishes else 0.9)
     unpolished = search.best()
     search.stage(search.polish, 2 * polishes, 1.0)
@@ -64,6 +63,7 @@ class _Search:
     def __init__(self, team: Team, mission: Mission, stages: Stages) -> None:
         self._team, self._mission, self._stages = team, mission, stages
         self.members: list[Member] = []
+        self.polishes = stages.effort.seconds_left > _TIME_TO_POLISH
 
     def best(self) -> Found:
         return min((member.found for member in self.members), key=lambda found: found.rank)
@@ -108,16 +108,23 @@ class _Search:
             return _better(member, self.anneal(_HOT, 0.02, member, seed, budget))
         chain = Chain(self._team, steady(self._mission), Span.CYCLE, seed)
         chain.load(cycles)
-        found = chain.anneal(replace(budget, seconds=0.85 * budget.seconds), 0.2, 0.01)
-        unrolled = self.unroll(
-            [seats_of(self._team, found)], replace(budget, work=budget.work / 10)
-        )
+        found = chain.anneal(budget.part(0.9), 0.2, 0.01)
+        unrolled = self.unroll([seats_of(self._team, found)], budget.part(0.1))
         return _better(member, unrolled)
 
     def anneal(self, hot: float, cold: float, member: Member, seed: Seed, budget: Budget) -> Member:
-        chain, hot = self._chain(seed), hot if seed[2] else min(hot, member.heat)
+        chain = self._chain(seed)
         chain.load(member.found.stops)
         return member._replace(found=chain.anneal(budget, hot, cold))
+
+    def melt(self, member: Member, seed: Seed, budget: Budget) -> Member:
+        """Anneal from hot. What comes of it is polished first, as its rival has been."""
+        chain = self._chain(seed)
+        chain.load(member.found.stops)
+        heat = _HOT if seed[2] else member.heat
+        cooled = member._replace(found=chain.anneal(budget.part(0.92), heat, 0.006, afresh=True))
+        cooled = self.polish(cooled, seed, budget.part(0.08)) if self.polishes else cooled
+        return min(member, cooled, key=lambda each: each.found.rank)
 
     def polish(self, member: Member, seed: object, budget: Budget) -> Member:
         if budget.expected < _POLISH_FOR_A_STOP * sum(map(len, member.found.stops)):

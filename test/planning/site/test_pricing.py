@@ -7,6 +7,7 @@ from sites import KINDS, random_site
 from persmon_ros import load_mission
 from persmon_ros.model.queues import integrate
 from persmon_ros.planning.site.chain import Chain, Span
+from persmon_ros.planning.site.cycles import period
 from persmon_ros.planning.site.lead_in import LeadIn, evenly_spaced
 from persmon_ros.planning.site.polish import Objective
 from persmon_ros.planning.site.starts import steady
@@ -35,15 +36,19 @@ def test_a_moves_price_is_close_to_the_change_that_it_makes(tmp_path, seed, span
     mission, team, cycle, stops = start(tmp_path, seed, robots)
     if span is Span.CYCLE:
         mission, stops = steady(mission), [cycle]
-    chain, pairs = Chain(team, mission, span, seed), []
-    seconds = cycle[-1, 6] if span is Span.CYCLE else mission.horizon
+    chain, rows = Chain(team, mission, span, seed), []
+    seconds = period(cycle) if span is Span.CYCLE else mission.horizon
     for trial in range(30 * MOVES):
-        before = chain.load(stops).cost
+        before = chain.load(stops)
         if (price := chain.annealing.price_of_a_move(trial % MOVES)) is not None:
-            pairs.append((price / seconds / before, chain.found().cost / before - 1))
-    prices, changes = np.array(pairs).T
-    assert len(pairs) > 100
-    assert np.quantile(abs(prices - changes) / (abs(changes) + 1e-4), 0.7) < 0.1
+            after = chain.found()
+            delay = sum(map(period, after.stops)) - sum(map(period, before.stops))
+            rows.append((price, (after.cost - before.cost) * seconds, delay))
+    prices, changes, delays = np.array(rows).T
+    # The table of delays is exact to first order. The second has the rates at which levels change.
+    curvature = 2 * mission.points.growth.sum() + mission.points.reduction.max()
+    allowed = 0.02 * abs(changes) + curvature * delays**2 + 1e-3
+    assert len(rows) > 100 and (abs(prices - changes) <= allowed).mean() > 0.85
 
 
 @pytest.mark.parametrize("seed", range(5))
