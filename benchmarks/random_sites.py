@@ -11,10 +11,10 @@ from persmon_ros import load_mission, plan
 
 def main() -> None:
     heading("Site", "Points", "Robots", "Default", "Ten times the effort", "Ratio")
-    for seed, kind in enumerate(KINDS * 2):
+    for seed, kind in enumerate(KINDS):
         with tempfile.TemporaryDirectory() as folder:
             mission = load_mission(
-                random_site(seed, Path(folder), kind, limits=seed > 4, scale=2)[0]
+                random_site(seed, Path(folder), kind, limits=seed % 2, scale=2)[0]
             )
         usual, long = plan(mission), plan(mission, effort=10)
         row(

@@ -11,6 +11,7 @@ from persmon_ros.planning.site.lead_in import match
 from persmon_ros.planning.site.team import Crew, Indices, Team
 
 _MOST_STRETCHES = 100
+_ROUNDS_FOR_A_TRY = 18
 _BATCH = 96  # divisions that are estimated at once
 
 
@@ -50,13 +51,13 @@ class Territories:
                 groups.append([robot])
         if len(groups) == 1:
             return [Territory(groups[0], crew.points)]
-        count, first = len(self._sizes), rng.randrange(len(self._sizes))
-        groups.sort(key=lambda group: (self._travel[group[0]].argmin() - first) % count)
-        speeds = np.array([sum(team.robots[n].max_speed for n in group) for group in groups])
-        shares = (np.arange(count) + 0.5) / count * speeds.sum()
-        arcs = np.roll(np.cumsum(speeds).searchsorted(shares), first)
-        generator = np.random.default_rng(rng.getrandbits(63))
-        return self._seated(groups, self._improved(arcs, groups, generator, rounds))
+        generator, tried = np.random.default_rng(rng.getrandbits(63)), []
+        for _ in range(1 + rounds // _ROUNDS_FOR_A_TRY):
+            groups, owners = self._arcs(groups, rng.randrange(len(self._sizes)))
+            owners = self._improved(owners, groups, generator, min(rounds, _ROUNDS_FOR_A_TRY))
+            tried.append((self._estimates(owners[None], groups)[0], groups, owners))
+        _, groups, owners = min(tried, key=lambda each: each[0])
+        return self._seated(groups, self._improved(owners, groups, generator, rounds // 2))
 
     def near_starts(self) -> list[Territory]:
         """Each stretch goes to the robot that can be there first."""
@@ -66,6 +67,15 @@ class Territories:
         paces = [self._team.robots[n].max_speed for n in members]
         owners = np.argmin([self._travel[n] / pace for n, pace in zip(members, paces)], axis=0)
         return [Territory([robot], self._points(owners == k)) for k, robot in enumerate(members)]
+
+    def _arcs(self, groups: list[list[int]], first: int) -> tuple[list[list[int]], Indices]:
+        """The round cut open at one stretch, and shared by speed, in the order of the starts."""
+        count = len(self._sizes)
+        groups = sorted(groups, key=lambda group: (self._travel[group[0]].argmin() - first) % count)
+        speeds = np.cumsum([sum(self._team.robots[n].max_speed for n in group) for group in groups])
+        return groups, np.roll(
+            speeds.searchsorted((np.arange(count) + 0.5) / count * speeds[-1]), first
+        )
 
     def _improved(
         self, owners: Indices, groups: list[list[int]], rng: np.random.Generator, rounds: int
