@@ -1,5 +1,8 @@
 """The integrator against NumPy, Algorithm 1 against CasADi, and growth with size"""
 
+import statistics
+import subprocess
+import sys
 import time
 from functools import partial
 
@@ -13,6 +16,12 @@ from persmon_ros import Mission, load_mission, plan
 from persmon_ros.model.plan import Course, score
 from persmon_ros.planning.paper.algorithm_1 import Switching
 from persmon_ros.planning.route.sweep import sweep
+
+FIRST_CALL = """
+import sys
+from persmon_ros import load_mission, plan
+print(plan(load_mission(sys.argv[1]), method="ipa").solve_seconds)
+"""
 
 
 def numpy_cost(mission: Mission, knots: np.ndarray, dt: float = 0.1) -> float:
@@ -104,3 +113,11 @@ def main() -> None:
             f"J = {cost:.3f} in {seconds:.2f} s ({ending})",
             f"{seconds / ours:,.0f}",
         )
+        if name == "paper_short":
+            command = [sys.executable, "-c", FIRST_CALL, MISSIONS / f"{name}.yaml"]
+            first = statistics.median(float(subprocess.check_output(command)) for _ in range(11))
+            alone = min(float(run[2].split()[0]) for run in runs)
+            row(
+                "Its first call in a new process, IPOPT's solve alone",
+                f"{first * 1e3:.2f} ms", f"{alone:.2f} s", f"{alone / first:.0f}",
+            )  # fmt: skip

@@ -1,14 +1,18 @@
 """Files that a release wrote, with what they meant then. Never edit them: add a folder."""
 
 import pytest
+import yaml
 from missions import ROOT
 from oracle import brute_force, steady_cost
+from site_oracle import cost_of
+from sites import two_rooms
 
 from persmon_ros import load_mission, load_plan
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.state_file import restore_state
 
 V1 = ROOT / "test" / "samples" / "v1"
+V2 = ROOT / "test" / "samples" / "v2"
 
 
 def test_a_mission_and_its_plan():
@@ -25,6 +29,13 @@ def test_an_endless_mission_and_its_cycle():
     assert plan.cost == pytest.approx(
         steady_cost(mission, plan.trajectories, plan.period), rel=2e-3
     )
+
+
+def test_a_site_and_its_plan():
+    plan = load_plan(load_mission(V2 / "site.yaml"), V2 / "plan.json")
+    said = yaml.safe_load((V2 / "site.yaml").read_text())
+    assert plan.cost == pytest.approx(1.9273, rel=1e-3)
+    assert plan.cost == pytest.approx(cost_of(said, two_rooms(), plan.trajectories), rel=5e-3)
 
 
 def test_a_state_file():

@@ -148,6 +148,14 @@ def _check_separation(mission: Mission, place: Value) -> None:
                 f"{first.name} and {second.name} start {gap:g} m apart, closer than the separation "
                 f"of {mission.separation:g}. Move a start, or lower the separation"
             )
+        if isinstance(site := mission.ground, Site):
+            one, other = (site.entry(robot.start, robot.room) for robot in (first, second))
+            assert one is not None and other is not None
+            if math.dist(one[:3], other[:3]) < mission.separation - 1e-9:
+                place.fail(
+                    f"{first.name} and {second.name} start beside the allowed space, and would "
+                    "meet as they join it. Move a start along it, or lower the separation"
+                )
 
 
 def dump_mission(mission: Mission) -> str:

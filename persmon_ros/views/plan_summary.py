@@ -23,11 +23,14 @@ def sweep_cost(mission: Mission) -> float:
 def against(cost: float, other: float) -> str:
     if other == math.inf:
         return "unbounded: some queue would grow for ever"
+    cost, other = (round(value, 12) for value in (cost, other))
+    if cost == 0 < other:
+        return f"{other:.5g}"
     if abs(cost - other) <= 5e-4 * other:
         return f"{other:.5g} (the same)"
     if 0 < 1.5 * cost < other:
         return f"{other:.5g} ({other / cost:.1f} times as much)"
-    change = (other / cost - 1) if cost else 1.0
+    change = other / cost - 1
     return f"{other:.5g} ({abs(change):.1%} {'more' if change > 0 else 'less'})"
 
 
@@ -43,9 +46,11 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
     if result.period:
         span = f"in the steady state, repeating every {result.period:.5g} s"
     facts = {
-        "Cost J": f"{result.cost:.6g} {span}",
+        "Cost J": f"{abs(round(result.cost, 12)):.6g} {span}",
         "Sweep": against(result.cost, sweep_cost(mission)),
     }
+    if mission.separation and score(mission, sweep(mission)).too_close:
+        facts["Sweep"] += ", with robots that ignore the separation"
     if "load" in extra:
         facts["Load"] = (
             f"{'at least ' * (not capacity(mission).exact)}{extra['load']:.1%} of capacity"

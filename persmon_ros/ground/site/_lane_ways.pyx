@@ -61,14 +61,18 @@ cdef class LaneWays(Ways):
             self.node_place(start if metres < length / 2 else end, place)
             return True
         for k in range(2):
-            place.at[k] = self.nodes[start, k] + (self.nodes[end, k] - self.nodes[start, k]) * metres / length
+            place.at[k] = self.nodes[start, k] + (
+                self.nodes[end, k] - self.nodes[start, k]
+            ) * metres / length
         place.one, place.other = start, end
         return True
 
     cdef void tighten(self, int passes) nogil:
         """An end that is itself a node stands in the path twice."""
         cdef int kept = 1, k
+        cdef Place* before
         for k in range(1, self.length):
-            if not self.path[k].one == self.path[k].other == self.path[kept - 1].one == self.path[kept - 1].other:
+            before = &self.path[kept - 1]
+            if not self.path[k].one == self.path[k].other == before.one == before.other:
                 self.path[kept], kept = self.path[k], kept + 1
         self.length = kept

@@ -112,7 +112,9 @@ cdef class OpenWays(Ways):
     cdef bint shift(self, Place* place, const double* step) nogil:
         cdef int axis
         for axis in range(3):
-            place.at[axis] = min(self.bounds[1, axis], max(self.bounds[0, axis], place.at[axis] + step[axis]))
+            place.at[axis] = min(
+                self.bounds[1, axis], max(self.bounds[0, axis], place.at[axis] + step[axis])
+            )
         return self.clear(place.at, place.at)
 
     cdef void tighten(self, int passes) nogil:
@@ -171,10 +173,12 @@ cdef class OpenWays(Ways):
 
     cdef void climb(self) nogil:
         """Spread the change of height evenly along the path."""
-        cdef double low = self.path[0].at[2], high = self.path[self.length - 1].at[2], total = 0, x, y
+        cdef double low = self.path[0].at[2], high = self.path[self.length - 1].at[2]
+        cdef double total = 0, x, y
         cdef int k
         for k in range(1, self.length):
-            x, y = self.path[k].at[0] - self.path[k - 1].at[0], self.path[k].at[1] - self.path[k - 1].at[1]
+            x = self.path[k].at[0] - self.path[k - 1].at[0]
+            y = self.path[k].at[1] - self.path[k - 1].at[1]
             self.path[k].at[2] = total = total + sqrt(x * x + y * y)
         for k in range(1, self.length):
             self.path[k].at[2] = low + (high - low) * self.path[k].at[2] / (total + 1e-300)

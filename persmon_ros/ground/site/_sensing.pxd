@@ -1,4 +1,6 @@
 # cython: legacy_implicit_noexcept=True
+from libc.math cimport sqrt
+
 from persmon_ros.ground._sensing cimport Motion, Piece, Sensing
 from persmon_ros.ground.site._sight cimport Sight
 
@@ -25,5 +27,11 @@ cdef class SiteSensing(Sensing):
     cdef int glimpse_room
 
     cdef int look(self, const double* start, const double* way, double length, double reach) nogil
-    cdef int in_sight(self, Glimpse* whole, const double* offset, const double* way, int count) nogil
+    cdef int in_sight(
+        self, Glimpse* whole, const double* offset, const double* way, int count
+    ) nogil
     cdef int bends(self, Glimpse* glimpse, double reach, double* cuts) nogil
+
+
+cdef inline double distance(Glimpse* glimpse, double s) nogil:
+    return sqrt(glimpse.aside * glimpse.aside + (s - glimpse.abeam) * (s - glimpse.abeam))

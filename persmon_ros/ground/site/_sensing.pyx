@@ -20,10 +20,13 @@ cdef class SiteSensing(Sensing):
     """`points` are rows of x, y and z, which `sight` knows by the indices in `rows_in_sight`.
 
     A point counts as its margin farther away, and its shadows as that much wider. Each half of a
-    pass has up to 2 ** `halvings` chords. A leg through a wall may miss a sight shorter than `stride`.
+    pass has up to 2 ** `halvings` chords. A leg through a wall may miss a sight that is shorter
+    than `stride`.
     """
 
-    def __init__(self, points, reach, sight, margins=None, rows_in_sight=None, halvings=4, stride=0.1):
+    def __init__(
+        self, points, reach, sight, margins=None, rows_in_sight=None, halvings=4, stride=0.1
+    ):
         super().__init__(np.arange(len(points)))
         self.points, self.halvings = np.ascontiguousarray(points), min(halvings, 5)
         self.sight, self.walled, self.stride = sight, sight is not None, stride
@@ -35,13 +38,15 @@ cdef class SiteSensing(Sensing):
         self.columns, self.rows = (size / self.cell).astype(int) + 1
         cells = ((points[:, :2] - low) / self.cell).astype(int) @ (1, self.columns)
         self.members = np.intc(np.argsort(cells, kind="stable"))
-        self.first_member = np.intc(np.sort(cells).searchsorted(range(self.columns * self.rows + 1)))
+        self.first_member = np.intc(
+            np.sort(cells).searchsorted(range(self.columns * self.rows + 1))
+        )
 
     def __dealloc__(self):
         free(self.glimpses)
 
     cdef int look(self, const double* start, const double* way, double length, double reach) nogil:
-        """Fill `glimpses` for a leg in the direction `way`. Returns how many, or -1 without memory."""
+        """Fill `glimpses` for a leg along `way`. Returns how many, or -1 if memory ran out."""
         cdef double x = start[0] - self.left, y = start[1] - self.bottom, square, within
         cdef double dx = way[0] * length, dy = way[1] * length, per_cell = 1 / self.cell
         cdef double offset[3]
@@ -78,7 +83,9 @@ cdef class SiteSensing(Sensing):
                         return -1
         return count
 
-    cdef int in_sight(self, Glimpse* whole, const double* offset, const double* way, int count) nogil:
+    cdef int in_sight(
+        self, Glimpse* whole, const double* offset, const double* way, int count
+    ) nogil:
         """Append the parts of a glimpse that no wall hides."""
         cdef double spans[MAX_CUTS]
         cdef int ends = 2, k
@@ -161,7 +168,9 @@ cdef class SiteSensing(Sensing):
                 for axis in range(3):
                     piece.side[axis] = beside[axis] / (glimpse.aside * reach + 1e-12)
                 continue
-            chords, far = self.bends(glimpse, reach - glimpse.margin, cuts), distance(glimpse, glimpse.begin)
+            chords, far = self.bends(
+                glimpse, reach - glimpse.margin, cuts
+            ), distance(glimpse, glimpse.begin)
             s = (far + glimpse.margin) / reach
             if glimpse.begin > 0 and s < 1 - 1e-9 and cuts[1] > cuts[0] + 2 * EDGE:
                 piece = append(self, glimpse.point, robot, leg)
@@ -184,10 +193,6 @@ cdef class SiteSensing(Sensing):
                 piece, near = append(self, glimpse.point, robot, leg), cuts[chords]
                 jump(piece, t0 + near * pace, pace, s, 1, beside, way, near - glimpse.abeam)
         return True
-
-
-cdef inline double distance(Glimpse* glimpse, double s) nogil:
-    return sqrt(glimpse.aside * glimpse.aside + (s - glimpse.abeam) * (s - glimpse.abeam))
 
 
 cdef void jump(

@@ -126,7 +126,7 @@ cdef class Ways:
         return total
 
     cdef int search(self, const Place* a, const Place* b, double limit) nogil:
-        """The last node on the way to `b`, or -1. Without `b`, it labels all that can be reached."""
+        """The last node on the way to `b`, or -1. Without `b`, it labels all that it reaches."""
         cdef int entries[2]
         cdef int exits[2]
         cdef double last_legs[2]
@@ -182,5 +182,5 @@ cdef class Ways:
         return node
 
     cdef void node_place(self, int node, Place* place) nogil:
-        place.at[0], place.at[1], place.at[2] = self.nodes[node, 0], self.nodes[node, 1], self.nodes[node, 2]
+        place.at[0], place.at[1], place.at[2] = self.nodes[node, 0], self.nodes[node, 1], 0
         place.one = place.other = node if self.on_lanes else -1

@@ -134,5 +134,8 @@ class SitePointPositions:
         if sight and not sight.seen_from(0, near[:, :3] - point).any():
             return f"walls hide it from all places within {reach}. Move it, or clear the map there"
         if isinstance(site.space, Lanes):
-            return "the lanes near it have no way in, or no way back. Add a lane, or remove it"
+            return (
+                "a robot patrols the largest network of lanes that it can get to, and that has no "
+                "way to the lanes near this point, or no way back. Add a lane, or remove the point"
+            )
         return "no robot can get through to it. Check the map's doors, and radius and clearance"

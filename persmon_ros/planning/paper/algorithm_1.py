@@ -10,13 +10,9 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import position_at
+from persmon_ros.planning.paper._descent import descend
 from persmon_ros.planning.paper.scope import check_on_a_line
 from persmon_ros.planning.route.objective import Itinerary, Objective
-
-EPSILON = 2e-10  # the paper's bound on the projected gradient
-STALLED = 1e-9  # a relative gain too small to matter: at a kink of J the gradient never vanishes
-ARMIJO = 1e-4
-MAX_ITERATIONS = 300  # for each N
 
 
 class Switching:
@@ -31,6 +27,7 @@ class Switching:
             )
         self.mission, self._objective = mission, Objective(mission)
         self.start = mission.robots[0].start
+        self.far = 2 * mission.horizon * mission.robots[0].max_speed  # more than it can drive
         self.low, self.high = mission.route.span(mission.robots[0].bounds)
 
     def check(self, theta: Sequence[float]) -> Floats:
@@ -47,6 +44,10 @@ class Switching:
         """J and dJ / d theta."""
         cost, gradient = self._objective.gradient(self._itinerary(theta))
         return cost, gradient[:-1, 0]
+
+    def descend(self, theta: Floats, history: list[float], stopped: Callable[[], bool]) -> Floats:
+        layout = self._objective.layout_for(self._itinerary(theta))
+        return descend(layout, self, theta, project, history, stopped)
 
     def course(self, theta: Floats) -> Course:
         return Course(self._objective.trace(self._itinerary(theta))[0])
@@ -65,11 +66,10 @@ class Switching:
         return [*found, -direction]
 
     def _itinerary(self, theta: Floats) -> Itinerary:
-        far = 2 * self.mission.horizon * self.mission.robots[0].max_speed
         last = theta[-1] if len(theta) else self.start
         stops = np.zeros((len(theta) + 1, 2))
         stops[:-1, 0] = theta
-        stops[-1, 0] = min(self.high, max(self.low, last + self.directions(theta)[-1] * far))
+        stops[-1, 0] = min(self.high, max(self.low, last + self.directions(theta)[-1] * self.far))
         return Itinerary((stops,), (0,))
 
 
@@ -86,7 +86,7 @@ def algorithm_1(
     current = _first_guess(problem) if theta is None else problem.check(theta)
     history: list[float] = []
     for _ in range(len(current) + 10 + math.ceil(4 * mission.horizon / mission.sweep_time)):
-        current = _descend(problem, current, history, stopped)
+        current = problem.descend(current, history, stopped)
         if stopped() or problem.arrivals(current)[-1] >= mission.horizon:
             break
         grown = np.append(current, position_at(problem.course(current).paths[0], mission.horizon))
@@ -107,49 +107,17 @@ def _first_guess(problem: Switching) -> Floats:
     return np.resize(ends if problem.start < ends[0] else ends[::-1], count)
 
 
-def _descend(
-    problem: Switching, theta: Floats, history: list[float], stopped: Callable[[], bool]
-) -> Floats:
-    """Steps 2 to 5: the paper's equation (24), the update of theta, with Armijo steps."""
-    cost, gradient = problem.evaluate(theta)
-    history.append(cost)
-    signs = problem.directions(theta)[:-1]
-    reach = problem.mission.robots[0].sensing_range
-    step = math.inf
-    for _ in range(MAX_ITERATIONS):
-        steepest = float(abs(gradient).max(initial=0))
-        if steepest < EPSILON or stopped():
-            break
-        step = min(step, reach / steepest)
-        while True:
-            trial = project(theta - step * gradient, signs, problem)
-            move = trial - theta
-            expected = -float(gradient @ move)
-            if expected <= STALLED * cost:
-                return theta
-            trial_cost, trial_gradient = problem.evaluate(trial)
-            if trial_cost <= cost - ARMIJO * expected:
-                break
-            step /= 2
-        # Armijo's rule leaves the first step to try open. The secant's is the quickest.
-        curvature = float(move @ (trial_gradient - gradient))
-        step = float(move @ move) / curvature if curvature > 0 else 2 * step
-        theta, cost, gradient = trial, trial_cost, trial_gradient
-        history.append(cost)
-    return theta
-
-
-def project(theta: Floats, signs: list[int], problem: Switching) -> Floats:
+def project(theta: list[float], signs: list[int], problem: Switching) -> list[float]:
     """The nearest locations that meet the paper's equation (12): each leg keeps its direction."""
-    places = [problem.start, *theta.tolist()]
-    if any((end - start) * sign < 0 for start, end, sign in zip(places, places[1:], signs)):
+    places = [problem.start, *theta]
+    if any((end - start) * sign < 0 for start, end, sign in zip(places, theta, signs)):
         from scipy.optimize import nnls
 
         legs = (np.eye(len(theta)) - np.eye(len(theta), k=-1)) * np.array(signs)[:, None]
         # About the start, the constraints form a cone. Its projection is this least squares.
-        theta = theta + legs.T @ nnls(legs.T, problem.start - theta)[0]
+        theta = (theta + legs.T @ nnls(legs.T, problem.start - np.array(theta))[0]).tolist()
         for k in range(len(theta)):  # rounding must not turn a leg of no length around
             before = theta[k - 1] if k else problem.start
             if (theta[k] - before) * signs[k] < 1e-12:
                 theta[k] = before
-    return np.minimum(np.maximum(theta, problem.low), problem.high)
+    return [min(max(location, problem.low), problem.high) for location in theta]

@@ -28,7 +28,7 @@ def terrain(mission: Mission) -> tuple[Floats, Floats]:
     delays = np.array([corner_times(route, robot) for robot in mission.robots])
     slow = delays.any(axis=0)
     corners = route.stations[:-1][slow]
-    marks = np.union1d(route.zone_edges, corners)
+    marks = np.array(sorted({*route.zone_edges, *corners.tolist()}))  # np.unique loads np.ma
     zones = np.array([route.zone_at(middle) for middle in (marks[:-1] + marks[1:]) / 2])
     table = np.zeros((len(mission.robots), 3, len(zones)))
     for own, robot, delay in zip(table, mission.robots, delays):

@@ -120,6 +120,11 @@ class Objective:
         paths, arrivals = self._layout.trace(self._select(itinerary))
         return paths, _split(arrivals, itinerary)
 
+    def layout_for(self, itinerary: Itinerary) -> Layout:
+        """The kernel, ready for stops in this itinerary's shape."""
+        self._select(itinerary)
+        return self._layout
+
     def assess(self, itinerary: Itinerary) -> Candidate:
         cost = self.gradient(itinerary)[0] * self._bulk(itinerary)
         safe = self._layout.closest >= self.mission.separation - 1e-7

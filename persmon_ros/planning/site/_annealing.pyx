@@ -22,7 +22,7 @@ cdef inline double clutter(Stop* stops, int count, double per_stop, double per_s
     cdef double total = 0
     cdef int k
     for k in range(count):
-        if stops[k].wait > 0 or stops[k].place.one < 0 or stops[k].place.one != stops[k].place.other:
+        if stops[k].wait > 0 or not 0 <= stops[k].place.one == stops[k].place.other:
             total += per_stop
         total += per_second * stops[k].drive
     return total
@@ -95,11 +95,15 @@ cdef class Annealing:
         for k in range(1, KINDS):
             if self.spent_on[k] * self.shares[kind] < self.spent_on[kind] * self.shares[k]:
                 kind = k
-        self.pricing.visits.work += 12
+        self.pricing.visits.spend(12)
         if self.moves.make(kind) and edit.delay < self.moves.detour:
             old = self.timetable.itineraries[edit.robot].stops + edit.first
-            allowed = -log(self.moves.random() + 1e-300) * temperature * (1 if kind >= DROP else FINE)
-            allowed += clutter(old, edit.last - edit.first, CLUTTER * temperature, self.driving_weight)
+            allowed = -log(
+                self.moves.random() + 1e-300
+            ) * temperature * (1 if kind >= DROP else FINE)
+            allowed += clutter(
+                old, edit.last - edit.first, CLUTTER * temperature, self.driving_weight
+            )
             allowed -= clutter(edit.stops, edit.count, CLUTTER * temperature, self.driving_weight)
             if self.costs_less(allowed):
                 self.commit()
@@ -137,7 +141,7 @@ cdef class Annealing:
 
     cdef double crowded(self, int robot, int other, Edit* edit) nogil:
         cdef Itinerary* all = self.timetable.itineraries
-        self.pricing.visits.work += (all[robot].count + all[other].count) / 2
+        self.pricing.visits.spend((all[robot].count + all[other].count) / 2)
         return crowded(
             &all[robot], edit, &all[other], self.separation, self.pricing.new_horizon(edit != NULL)
         )
@@ -155,7 +159,8 @@ cdef class Annealing:
         self.pricing.refresh()
         for robot in range(self.timetable.robots * (self.separation > 0)):
             for other in range(robot):
-                self.crowding[robot, other] = self.crowding[other, robot] = self.crowded(robot, other, NULL)
+                self.crowding[robot, other] = self.crowded(robot, other, NULL)
+                self.crowding[other, robot] = self.crowding[robot, other]
 
     cdef double spent(self) nogil:
         cdef double total = self.pricing.visits.work

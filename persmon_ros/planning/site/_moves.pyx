@@ -1,5 +1,5 @@
 # cython: legacy_implicit_noexcept=True
-"""Random edits to a timetable. Each move takes a stop k, and returns False if it does not fit there."""
+"""Random edits to a timetable. A move takes a stop k, and returns False if it does not fit."""
 from libc.math cimport INFINITY, exp, fabs, log
 
 from persmon_ros.ground.site._sensing cimport SiteSensing
@@ -56,7 +56,7 @@ cdef class Moves:
         cdef int _
         for _ in range(4 * self.on_lanes()):
             if k and k + 1 < self.last and stop.wait == 0 and stop.place.one == stop.place.other:
-                if stop[-1].place.one != stop[1].place.one or stop[-1].place.other != stop[1].place.other:
+                if gap(stop[-1].place.at, stop[1].place.at) > 0:
                     k, stop = k + 1, stop + 1
         cdef Place place = stop.place
         return (
@@ -94,7 +94,9 @@ cdef class Moves:
             k += stops[k].wait == 0 and k + 1 < self.last
         cdef double wait = stops[k].wait, scale = wait + self.hop / self.own.speed
         wait = max(0.0, wait + scale * self.size(0.002, 1) * (1 if self.random() < 0.5 else -1))
-        if wait == stops[k].wait or k + 1 == self.own.count or not self.timetable.begin(self.robot, k):
+        if wait == stops[k].wait or k + 1 == self.own.count:
+            return False
+        if not self.timetable.begin(self.robot, k):
             return False
         self.timetable.edit.stops[0].wait = wait
         # Sometimes the next wait makes up for it, so that nothing later is moved.
@@ -102,7 +104,9 @@ cdef class Moves:
             if stops[j].wait > 0:
                 return (
                     (j == k + 1 or self.follow(stops, k + 1, j - 1))
-                    and self.timetable.go(&stops[j].place, max(0.0, stops[j].wait + stops[k].wait - wait), True)
+                    and self.timetable.go(
+                        &stops[j].place, max(0.0, stops[j].wait + stops[k].wait - wait), True
+                    )
                     and self.timetable.finish(j + 1, True)
                 )
         return self.timetable.finish(k + 1, True)
@@ -116,7 +120,9 @@ cdef class Moves:
             k, end = 0, self.last
         for j in range(k, end):
             waits += self.own.stops[j].wait > 0
-        if waits < 2 or not (self.timetable.begin(self.robot, k) and self.follow(self.own.stops, k + 1, end - 1)):
+        if waits < 2 or not (
+            self.timetable.begin(self.robot, k) and self.follow(self.own.stops, k + 1, end - 1)
+        ):
             return False
         stops = self.timetable.edit.stops
         for j in range(self.timetable.edit.count):
@@ -127,7 +133,9 @@ cdef class Moves:
         """Take the quickest way past a run of stops, and perhaps wait for the time that saves."""
         cdef int end = k + 2 + self.span(LONGEST // 3)
         cdef double saved
-        if not (end <= self.last and self.timetable.begin(self.robot, k) and self.timetable.finish(end, False)):
+        if end > self.last or not self.timetable.begin(self.robot, k):
+            return False
+        if not self.timetable.finish(end, False):
             return False
         saved = -self.timetable.edit.delay
         if saved <= 0 or self.random() > (0.5 if self.own.stops[k].wait else 0.05):
@@ -150,7 +158,9 @@ cdef class Moves:
         cdef Place place
         if point < 0:
             return False
-        self.detour += 3 * worth * self.timetable.robots * self.pricing.horizon / (self.pricing.area + 1e-300)
+        self.detour += 3 * worth * self.timetable.robots * self.pricing.horizon / (
+            self.pricing.area + 1e-300
+        )
         self.limit_ways(k, end)
         read_place(&self.views[kind, point, 0, 0], &place)
         for _ in range(self.span(24) * (self.random() < 0.85)):
@@ -170,11 +180,14 @@ cdef class Moves:
             return self.timetable.finish(end, False)
         # It breaks off a rest, and may come back for what is left of it.
         wait = min(stop.wait, self.pricing.horizon) - (time - stop.begin)
-        wait -= 2 * gap(stop.place.at, place.at) / self.own.speed + self.timetable.edit.stops[self.timetable.edit.count - 1].wait
+        wait -= 2 * gap(stop.place.at, place.at) / self.own.speed
+        wait -= self.timetable.edit.stops[self.timetable.edit.count - 1].wait
         self.timetable.edit.stops[0].wait = time - stop.begin
         if self.random() < 0.5:
             return self.timetable.finish(end, False)
-        return self.timetable.go(&stop.place, max(wait, 0.0), False) and self.timetable.finish(k + 1, False)
+        return self.timetable.go(
+            &stop.place, max(wait, 0.0), False
+        ) and self.timetable.finish(k + 1, False)
 
     cdef bint reverse(self, int k) nogil:
         """Drive a run of stops backwards. The stops at its ends may only have led to it."""
@@ -217,11 +230,15 @@ cdef class Moves:
         last = max(0, min(last, other.count - 1))
         end = min(k + 2 + self.span(LONGEST // 2), self.last + 1)
         if end <= self.own.count:
-            end = self.near(self.own.stops, k + 1, end, &other.stops[last].place, 2 + self.below(12))
+            end = self.near(
+                self.own.stops, k + 1, end, &other.stops[last].place, 2 + self.below(12)
+            )
         else:
             end = self.last
         first += (last > first) - (last < first)
-        if end < self.own.count and gap(other.stops[last].place.at, self.own.stops[end].place.at) == 0:
+        if end < self.own.count and gap(
+            other.stops[last].place.at, self.own.stops[end].place.at
+        ) == 0:
             if first == last:
                 return False
             last -= (last > first) - (last < first)
@@ -240,7 +257,9 @@ cdef class Moves:
         """Lead the edit through these stops, forwards or backwards."""
         cdef int step = 1 if last >= first else -1, k
         for k in range((last - first) * step + 1):
-            if not self.timetable.go(&stops[first + k * step].place, stops[first + k * step].wait, False):
+            if not self.timetable.go(
+                &stops[first + k * step].place, stops[first + k * step].wait, False
+            ):
                 return False
         return True
 
@@ -253,7 +272,7 @@ cdef class Moves:
             distance = gap(stops[k].place.at, place.at)
             if distance < best:
                 best, chosen = distance, k
-        self.pricing.visits.work += tries / 3
+        self.pricing.visits.spend(tries / 3)
         return chosen
 
     cdef int needy_point(self, Stop* stop, double time, double* level, double* gain) nogil:
@@ -281,7 +300,9 @@ cdef class Moves:
 
     cdef bint shift(self, Place* place) nogil:
         cdef double step[3]
-        cdef double size = self.size(min(self.own.reach, self.hop) / 100, max(self.own.reach, self.hop) / 2)
+        cdef double size = self.size(
+            min(self.own.reach, self.hop) / 100, max(self.own.reach, self.hop) / 2
+        )
         cdef int axis
         for axis in range(3):
             step[axis] = size * (2 * self.random() - 1)

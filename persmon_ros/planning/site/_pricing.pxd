@@ -31,7 +31,12 @@ cdef class Pricing:
     cdef double new_horizon(self, bint edited) nogil
     cdef double price(self) nogil
     cdef double reprice(self, int point, double horizon) nogil
-    cdef void compare(self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon) nogil
+    cdef void compare(
+        self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon
+    ) nogil
+    cdef bint agree(
+        self, Queue* old, Queue* new, double end, double shift, double horizon, Visit* after
+    ) nogil
     cdef int resume(self, int point, Queue* q) nogil
     cdef double worth(self, int point, double time, double* level) nogil
     cdef bint commit(self) nogil

@@ -8,14 +8,16 @@ by d adds d (R + A w) + A d^2 / 2, where R is the level at its end, and w the ti
 is next empty. The table goes stale as edits are made, and `refresh` makes it exact again.
 
 Waits are tuned to just empty their queues, so most edits leave a little in one until the horizon,
-which a later edit would soon mend. `lenience` lets a rest that is below that share of what the next
-gap adds be priced as if the next visit took it. With `top_up`, the price of a second, a rest that is
-a little too short is priced as if it were lengthened.
+which a later edit would soon mend. `lenience` lets a level that is below that share of what the next
+gap adds be priced as if the next visit took it. With `top_up`, the price of a second, a wait that
+is a little too short is priced as if it were lengthened.
 """
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
 
-from persmon_ros.planning.site._rough_queue cimport advance, delay_price, is_covered, start_queue, visit
+from persmon_ros.planning.site._rough_queue cimport (
+    advance, delay_price, is_covered, start_queue, visit
+)
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary
 from persmon_ros.planning.site._visits cimport Slot, VisitList
 
@@ -37,7 +39,9 @@ cdef inline void account(Estimate* table, Queue* q, double shift) nogil:
 
 
 cdef inline double next_lap(Queue* q) nogil:
-    start_queue(q, q.point, 0, q.level, q.weight * q.point.ceiling * q.point.ceiling if q.weight else 0)
+    start_queue(
+        q, q.point, 0, q.level, q.weight * q.point.ceiling * q.point.ceiling if q.weight else 0
+    )
     return q.level
 
 
@@ -114,7 +118,7 @@ cdef class Pricing:
                 stop.slope += stop[1].slope
                 stop.curve += stop[1].curve
                 stop.closing += stop[1].closing
-            self.visits.work += own.count / 2
+            self.visits.spend(own.count / 2)
 
     cdef void follow(self, int point, Queue* q, int first, double enough) nogil:
         """Note each visit's level from `first` on, to the end or to an emptying after `enough`."""
@@ -128,7 +132,7 @@ cdef class Pricing:
             start, own.level = self.visits.slots[own.slot].begin + own.start, -1
             if start >= self.horizon:
                 continue
-            self.visits.work += 1.5
+            self.visits.spend(1.5)
             advance(q, start)
             if not is_covered(q, start):
                 own.level = q.level
@@ -143,7 +147,7 @@ cdef class Pricing:
             latest.emptied = q.emptied
 
     cdef void tabulate(self, int point, Queue* q, double lasting) nogil:
-        """Enter the price of each of a point's gaps, last first. `q` has been followed to the end."""
+        """Enter the price of each of a point's gaps, last first. `q` is as time ends."""
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Visit* after = NULL
         cdef Queue at
@@ -168,7 +172,7 @@ cdef class Pricing:
                 price, after.busy = delay_price(&at) + growth * (empty - start), empty - start
         if after != NULL:
             self.note_gap(NULL, after, price, growth)
-        self.visits.work += count + 2
+        self.visits.spend(count + 2)
 
     cdef void note_gap(self, Visit* before, Visit* after, double price, double growth) nogil:
         """`refresh` sums these entries from each stop to the end of its itinerary."""
@@ -192,7 +196,8 @@ cdef class Pricing:
         cdef Edit* edit = &self.timetable.edit
         cdef Itinerary* own = &self.timetable.itineraries[edit.robot]
         cdef Stop* stop = &own.stops[min(edit.last, own.count - 1)]
-        cdef double horizon = self.new_horizon(True), longer = horizon - self.horizon, delay = edit.delay
+        cdef double horizon = self.new_horizon(True), longer = horizon - self.horizon
+        cdef double delay = edit.delay
         cdef double change = delay * (stop.slope + delay * stop.curve / 2 - longer * stop.closing)
         cdef int k
         change += longer * (self.end_slope + longer * self.end_curve / 2)
@@ -226,17 +231,21 @@ cdef class Pricing:
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Slot* slot
         cdef int k = -1 if self.cyclic else self.visits.before(point, edit.stops[0].begin) - 1
-        self.visits.work += 3
+        cdef double start
+        self.visits.spend(3)
         while k >= 0:
             slot = &self.visits.slots[visits[k].slot]
             if visits[k].level >= 0 and not (slot.robot == edit.robot and slot.index >= edit.first):
-                start_queue(q, &self.points[point], slot.begin + visits[k].start, visits[k].level, self.ceiling_weight)
+                start = slot.begin + visits[k].start
+                start_queue(q, &self.points[point], start, visits[k].level, self.ceiling_weight)
                 return k
             k -= 1
         start_queue(q, &self.points[point], 0, self.points[point].initial, self.ceiling_weight)
         return 0
 
-    cdef void compare(self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon) nogil:
+    cdef void compare(
+        self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon
+    ) nogil:
         """Follow a queue without and with the edit, until the two agree or time ends."""
         cdef Edit* edit = &self.timetable.edit
         cdef Visit* visits = self.visits.lists[point].visits
@@ -244,17 +253,21 @@ cdef class Pricing:
         cdef Visit* added
         cdef Slot* slot
         cdef Itinerary* itinerary = &self.timetable.itineraries[edit.robot]
-        cdef double edit_ends = itinerary.stops[edit.last].begin if edit.last < itinerary.count else INFINITY
+        cdef double edit_ends = INFINITY
         cdef double start, shift, time, end
-        cdef int count = self.visits.lists[point].count, fresh = self.visits.lists[point].first_new, k
-        cdef int steps = 0
+        cdef int count = self.visits.lists[point].count, fresh = self.visits.lists[point].first_new
+        cdef int k
         cdef bint later
+        if edit.last < itinerary.count:
+            edit_ends = itinerary.stops[edit.last].begin
         for k in range(first, count + 1):
-            start, shift, later, steps = INFINITY, 0, False, steps + 2
+            start, shift, later = INFINITY, 0, False
+            self.visits.spend(2)
             if k < count:
                 own = &visits[k]
                 slot = &self.visits.slots[own.slot]
-                start, later = slot.begin + own.start, slot.robot == edit.robot and slot.index >= edit.last
+                start = slot.begin + own.start
+                later = slot.robot == edit.robot and slot.index >= edit.last
                 shift = edit.delay if later else 0
                 if start < self.horizon:
                     advance(old, start)
@@ -268,7 +281,8 @@ cdef class Pricing:
                 time = edit.stops[added.slot].begin + added.start
                 if time > start and not later:
                     break
-                fresh, steps = added.next, steps + 1
+                fresh = added.next
+                self.visits.spend(1)
                 if time < horizon:
                     advance(new, time)
                     visit(new, time, min(time + added.length, horizon), added.drain, added.slope)
@@ -277,25 +291,32 @@ cdef class Pricing:
             end = start + own.length
             advance(new, start + shift)
             visit(new, start + shift, min(end + shift, horizon), own.drain, own.slope)
-            if (
-                start >= edit_ends and fresh < 0 and not self.cyclic and old.event_time >= horizon
-                and end + fabs(edit.delay) < min(horizon, self.horizon)
-                and old.until <= end and new.until <= end + shift and table.shift == shift
-                and (k + 1 == count or self.visits.slots[own[1].slot].begin + own[1].start > end - 1e-3)
-            ):
-                advance(old, end)
-                advance(new, end + shift)
-                time = self.visits.slots[own[1].slot].begin + own[1].start - end if k + 1 < count else 0
-                if old.emptied < INFINITY and fabs(old.level - new.level) < (1e-6 + self.lenience * time) * old.growth:
-                    if time:
-                        new.area += (new.level - old.level) * (min(time, horizon - end) + own[1].busy)
+            if start >= edit_ends and fresh < 0 and table.shift == shift and not self.cyclic:
+                if self.agree(old, new, end, shift, horizon, own + 1 if k + 1 < count else NULL):
                     account(table, old, shift)
-                    self.visits.work += steps
                     return
         advance(old, self.horizon)
         advance(new, horizon)
         account(table, old, horizon - self.horizon)
-        self.visits.work += steps
+
+    cdef bint agree(
+        self, Queue* old, Queue* new, double end, double shift, double horizon, Visit* after
+    ) nogil:
+        """Whether both queues leave a visit that ends at `end` alike, and have emptied in it."""
+        cdef double gap = self.visits.slots[after.slot].begin + after.start - end if after else 0
+        if end + fabs(self.timetable.edit.delay) >= min(horizon, self.horizon) or gap <= -1e-3:
+            return False
+        if old.event_time < horizon or old.until > end or new.until > end + shift:
+            return False
+        advance(old, end)
+        advance(new, end + shift)
+        if old.emptied == INFINITY:
+            return False
+        if not fabs(old.level - new.level) < (1e-6 + self.lenience * gap) * old.growth:
+            return False
+        if gap:
+            new.area += (new.level - old.level) * (min(gap, horizon - end) + after.busy)
+        return True
 
     cdef double worth(self, int point, double time, double* level) nogil:
         """About how much it would save to empty a queue at this time, from this `level`."""
@@ -310,7 +331,7 @@ cdef class Pricing:
                 q.level, busy = own.visits[k].level, own.visits[k].busy
                 break
         level[0] = max(0.0, q.level - q.growth * (next - time))
-        self.visits.work += 6
+        self.visits.spend(6)
         return level[0] * (next - time + busy) + q.weight * max(q.level - q.soft, 0.0) ** 2
 
     cdef bint commit(self) nogil:
@@ -322,7 +343,8 @@ cdef class Pricing:
         cdef int k, point
         for k in range(edit.count):
             like = &old[edit.first + k * (edit.last - edit.first) // edit.count]
-            edit.stops[k].slope, edit.stops[k].curve, edit.stops[k].closing = like.slope, like.curve, like.closing
+            edit.stops[k].slope, edit.stops[k].curve = like.slope, like.curve
+            edit.stops[k].closing = like.closing
         self.area *= self.new_horizon(True) / self.horizon
         if not self.visits.commit():
             return False

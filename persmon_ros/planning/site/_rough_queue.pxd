@@ -32,7 +32,9 @@ cdef struct Queue:
     double peak
 
 
-cdef inline void start_queue(Queue* q, const Point* point, double time, double level, double weight) nogil:
+cdef inline void start_queue(
+    Queue* q, const Point* point, double time, double level, double weight
+) nogil:
     q.point, q.time, q.until, q.level, q.area, q.peak = point, time, time, level, 0, 0
     q.growth, q.event, q.emptied = point.growth, 0, INFINITY
     q.soft, q.weight = 0.97 * point.ceiling, weight / (point.ceiling * point.ceiling)
@@ -83,7 +85,7 @@ cdef inline void flow(Queue* q, double drain, double slope, double h) nogil:
 
 
 cdef inline void top_up(Queue* q) nogil:
-    """At the end of a rest, pay for the wait that would have emptied the queue, if that is short."""
+    """As a rest ends, pay for the wait that would have emptied the queue, if that is short."""
     cdef double price = q.point.top_up[0] / (q.drain - q.growth)
     if 0 < price and q.level < 0.5 * (q.drain - q.growth) * q.rested:
         q.area += price * q.level

@@ -43,7 +43,8 @@ cdef class Round:
         self.ways, self.places, self.symmetric = ways, places, symmetric
         self.count, self.state = len(places), 88172645463325252
         self.known = np.zeros((self.count, self.count), np.float32)
-        self.order, self.rank, self.saved, self.spare, self.waiting, self.queued = np.zeros((6, self.count), np.intc)
+        self.order, self.rank, self.saved = np.zeros((3, self.count), np.intc)
+        self.spare, self.waiting, self.queued = np.zeros((3, self.count), np.intc)
         self.neighbours = np.zeros((self.count, min(KEPT, self.count - 1)), np.intc)
         for a in range(self.count):
             apart = np.linalg.norm(places[:, :3] - places[a, :3], axis=1)
@@ -93,14 +94,18 @@ cdef class Round:
                 if not self.queued[self.neighbours[here, k]]:
                     best = self.neighbours[here, k]
             for k in range(self.count * (best < 0)):
-                if not self.queued[k] and (best < 0 or self.at_least(here, k) < self.at_least(here, best)):
+                if not self.queued[k] and (
+                    best < 0 or self.at_least(here, k) < self.at_least(here, best)
+                ):
                     best = k
             here = best
         self.descend()
 
     cdef void kick(self) nogil:
-        """Put three short runs in the opposite order, descend, and go back if that is no shorter."""
-        cdef int a = <int>(uniform(&self.state) * self.count), most = min(6, (self.count - 2) // 3), k
+        """Put three short runs in the opposite order, descend, and go back if that is longer."""
+        cdef int a = <int>(
+            uniform(&self.state) * self.count
+        ), most = min(6, (self.count - 2) // 3), k
         cdef int one = 1 + <int>(uniform(&self.state) * most)
         cdef int two = one + 1 + <int>(uniform(&self.state) * most)
         cdef int three = two + 1 + <int>(uniform(&self.state) * most)

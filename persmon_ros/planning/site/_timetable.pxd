@@ -55,7 +55,9 @@ cdef class Timetable:
     cdef bint push(self, const Place* place, double wait, double seconds) nogil
     cdef bint apply(self) nogil
     cdef Stop* before(self, Itinerary* own, int k) nogil
-    cdef double corner(self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after) nogil
+    cdef double corner(
+        self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after
+    ) nogil
     cdef double duration(self, int robot, bint edited) nogil
 
 

@@ -27,9 +27,10 @@ cdef class Timetable:
         self.robots = len(robots)
         for index, robot in enumerate(robots):
             own = &self.itineraries[<int>index]
-            own.ways, own.reach, own.speed = <void*>self.ways[index], robot.sensing_range, robot.max_speed
+            own.ways, own.reverses = <void*>self.ways[index], robot.reverse
+            own.reach, own.speed = robot.sensing_range, robot.max_speed
             own.turn_rate = INFINITY if robot.ideal else robot.turn_rate
-            own.halt_time, own.turn_time, own.reverses = robot.halt_time, robot.turn_time, robot.reverse
+            own.halt_time, own.turn_time = robot.halt_time, robot.turn_time
 
     def __dealloc__(self):
         for robot in range(self.robots):
@@ -38,7 +39,7 @@ cdef class Timetable:
         free(self.edit.stops)
 
     def load(self, int robot, const double[:, ::1] rows, int fixed=0):
-        """Give a robot these stops, with the ways between them. The last `fixed` stay as they are."""
+        """Give a robot these stops, and the ways between. The last `fixed` stay as they are."""
         cdef Itinerary* own = &self.itineraries[robot]
         cdef Place place
         cdef Stop* stop
@@ -53,7 +54,9 @@ cdef class Timetable:
                 before_fixed = self.edit.count - 1
         # A last wait has its end marked, by a stop in the same place.
         stop = &self.edit.stops[self.edit.count - 1]
-        if (stop.wait > 0 or (self.cyclic and self.edit.count == 1)) and not self.push(&place, 0, 0):
+        if (
+            stop.wait > 0 or (self.cyclic and self.edit.count == 1)
+        ) and not self.push(&place, 0, 0):
             raise MemoryError
         self.edit.delay = 0
         if not self.apply():
@@ -73,7 +76,8 @@ cdef class Timetable:
         cdef int k
         for k in range(own.count):
             write_place(&own.stops[k].place, &rows[k, 0])
-            rows[k, 5], rows[k, 6], rows[k, 7] = own.stops[k].wait, own.stops[k].begin, own.stops[k].rest
+            rows[k, 5], rows[k, 6] = own.stops[k].wait, own.stops[k].begin
+            rows[k, 7] = own.stops[k].rest
         rows[own.count - 1, 5] = rows[own.count - 1, 7] = 0
         return np.asarray(rows)
 
@@ -85,7 +89,9 @@ cdef class Timetable:
     cdef bint push(self, const Place* place, double wait, double seconds) nogil:
         cdef Edit* edit = &self.edit
         cdef Place copy = place[0]
-        if edit.count >= edit.room and not reserve(<void**>&edit.stops, &edit.room, edit.count + 8, sizeof(Stop)):
+        if edit.count >= edit.room and not reserve(
+            <void**>&edit.stops, &edit.room, edit.count + 8, sizeof(Stop)
+        ):
             self.out_of_memory = True
             return False
         if edit.count:
@@ -120,7 +126,7 @@ cdef class Timetable:
         return True
 
     cdef bint finish(self, int last, bint straight) nogil:
-        """Rejoin the old stops at `last`, or end here if there is no such stop, and set the times."""
+        """Rejoin the old stops at `last`, or end here if there is none, and set the times."""
         cdef Edit* edit = &self.edit
         cdef Itinerary* own = &self.itineraries[edit.robot]
         cdef Stop* stop
@@ -183,7 +189,9 @@ cdef class Timetable:
         k = own.count - 2
         return &own.stops[k - (k > 0 and own.stops[k].drive == 0)]
 
-    cdef double corner(self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after) nogil:
+    cdef double corner(
+        self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after
+    ) nogil:
         """The time lost at a corner, as on a route. A gentle one also slows a robot that must
         turn for longer than its next leg takes, so that a sharp one is not cut into free parts."""
         cdef double cosine = 0, angle, turning, lost, slowed
@@ -191,7 +199,9 @@ cdef class Timetable:
         if own.turn_rate == INFINITY and own.turn_time == 0:
             return 0
         for axis in range(3):
-            cosine += (stop.place.at[axis] - before.place.at[axis]) * (after.place.at[axis] - stop.place.at[axis])
+            cosine += (
+                stop.place.at[axis] - before.place.at[axis]
+            ) * (after.place.at[axis] - stop.place.at[axis])
         angle = gap(before.place.at, stop.place.at) * gap(stop.place.at, after.place.at)
         if angle == 0:
             return 0

@@ -47,9 +47,12 @@ cdef class Visits:
     cdef int points, slot_count, slot_room, free_slot, new_count, new_room, touched_count
     cdef double work
 
+    cdef void spend(self, double work) nogil
     cdef bint find_new(self) nogil
     cdef bint cut(self, int index, const Stop* stop, const Stop* after) nogil
-    cdef void add_new(self, int point, int index, double start, double length, double first, double last) nogil
+    cdef void add_new(
+        self, int point, int index, double start, double length, double first, double last
+    ) nogil
     cdef void touch(self, int point) nogil
     cdef void forget(self) nogil
     cdef bint commit(self) nogil

@@ -3,17 +3,12 @@
 
 Half a pass is one visit. It is fitted to drain just as much as the integrator's many chords do.
 """
-from libc.math cimport sqrt
 from libc.stdlib cimport calloc, free
 
 from persmon_ros.ground._sensing cimport reserve
-from persmon_ros.ground.site._sensing cimport Glimpse
+from persmon_ros.ground.site._sensing cimport Glimpse, distance
 from persmon_ros.ground.site._ways cimport gap
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary
-
-
-cdef inline double distance(Glimpse* glimpse, double s) nogil:
-    return sqrt(glimpse.aside * glimpse.aside + (s - glimpse.abeam) * (s - glimpse.abeam))
 
 
 cdef class Visits:
@@ -35,6 +30,9 @@ cdef class Visits:
         free(self.slots)
         free(self.new)
 
+    cdef void spend(self, double work) nogil:
+        self.work += work
+
     cdef bint find_new(self) nogil:
         """List the edit's visits, and the points that its old or new stops see."""
         cdef Edit* edit = &self.timetable.edit
@@ -44,7 +42,9 @@ cdef class Visits:
         cdef int k, j
         self.forget()
         for k in range(edit.count):
-            after = &edit.stops[k + 1] if k + 1 < edit.count else &own.stops[min(edit.last, own.count - 1)]
+            after = &own.stops[min(edit.last, own.count - 1)]
+            if k + 1 < edit.count:
+                after = &edit.stops[k + 1]
             if not self.cut(k, &edit.stops[k], after):
                 return False
         for k in range(edit.first, edit.last):
@@ -90,7 +90,9 @@ cdef class Visits:
                         )
         return True
 
-    cdef void add_new(self, int point, int index, double start, double length, double first, double last) nogil:
+    cdef void add_new(
+        self, int point, int index, double start, double length, double first, double last
+    ) nogil:
         """`first` and `last` are the chances of detection at its ends."""
         cdef Visit* visit = &self.new[self.new_count]
         cdef VisitList* own = &self.lists[point]
@@ -158,7 +160,8 @@ cdef class Visits:
             self.lists[k].count = 0
         for robot in range(self.timetable.robots):
             own = &self.timetable.itineraries[robot]
-            edit.robot, edit.first, edit.last, edit.stops, edit.count = robot, 0, 0, own.stops, own.count
+            edit.robot, edit.first, edit.last = robot, 0, 0
+            edit.stops, edit.count = own.stops, own.count
             done = done and self.find_new() and self.take_slots()
         edit[0] = spare
         for k in range(self.points):
@@ -171,7 +174,9 @@ cdef class Visits:
         cdef VisitList* visits
         cdef Slot* slot
         cdef int k, j
-        if not reserve(<void**>&self.slots, &self.slot_room, self.slot_count + edit.count, sizeof(Slot)):
+        if not reserve(
+            <void**>&self.slots, &self.slot_room, self.slot_count + edit.count, sizeof(Slot)
+        ):
             return False
         for k in range(edit.count):
             if self.free_slot < 0:
@@ -180,7 +185,8 @@ cdef class Visits:
                 self.slot_count += 1
             edit.stops[k].slot, slot = self.free_slot, &self.slots[self.free_slot]
             self.free_slot = slot.index
-            slot.begin, slot.robot, slot.index, slot.count = edit.stops[k].begin, edit.robot, edit.first + k, 0
+            slot.begin, slot.count = edit.stops[k].begin, 0
+            slot.robot, slot.index = edit.robot, edit.first + k
         for k in range(self.touched_count):
             visits = &self.lists[self.touched[k]]
             j = visits.first_new

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.planning.site._annealing import Annealing
 from persmon_ros.planning.site._moves import Moves
@@ -50,6 +51,14 @@ class Found(NamedTuple):
     def promise(self) -> float:
         """Orders plans that will be annealed further, which can still mend a small fault."""
         return self.cost * math.pow(max(self.overshoot, 1.0), 0.25)
+
+
+def _separation(team: Team, span: Span) -> float:
+    """With a margin, since a cycle is timed a little differently when it is begun elsewhere."""
+    mission = team.mission
+    if span is Span.CYCLE or not mission.separation:
+        return 1.02 * mission.separation
+    return min(1.0001 * mission.separation, closest_gap(mission) - 1e-8)
 
 
 def _top_up(found: Found, rate: float) -> float:
@@ -101,10 +110,7 @@ class Chain:
         moves = Moves(
             self._pricing, views, sees, team.kinds[robots], team.hop, self._rng.getrandbits(63)
         )
-        # A cycle is timed again when it is begun elsewhere, and may then differ a little.
-        self.annealing = Annealing(
-            moves, mission.separation * (1.02 if span is Span.CYCLE else 1.0001)
-        )
+        self.annealing = Annealing(moves, _separation(team, span))
 
     def load(self, stops: Sequence[Stops], fixed: Sequence[int] = ()) -> Found:
         """`fixed` says how many stops at the end of each itinerary must stay."""

@@ -15,7 +15,7 @@ from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Found, Span
 from persmon_ros.planning.site.cycles import is_rest, period, repeated
 from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat
 from persmon_ros.planning.site.starts import Seating, first_seatings, steady
-from persmon_ros.planning.site.team import BEGIN, Stops, Team, knots_of
+from persmon_ros.planning.site.team import BEGIN, WAIT, Stops, Team, knots_of
 from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
 
 # Each stage's chains, its share of what is left, and the heat at which it begins and ends.
@@ -87,9 +87,10 @@ def _lead_in(
         homes = np.flatnonzero((own[:, :3] == seat.cycle[0, :3]).all(axis=1))
         in_time = own[homes, BEGIN].searchsorted(ends + 1e-3 * total)
         rows.append(own[: homes[max(in_time - 1, 0)] + 1])
+        rows[-1][-1, WAIT] = 0
     chain = Chain(team, mission, Span.LEAD_IN, seed, shortest=settled + total)
     found = chain.load(rows, [1 if is_rest(seat.cycle) else len(seat.cycle) for seat, *_ in option])
-    if mission.events or found.seconds_too_close or found.overshoot > CEILING_AIM:
+    if mission.events or len(option) > 1 or found.overshoot > CEILING_AIM:
         return chain.anneal(budget, 0.1, 0.003, stiffness=5)
     return found
 

@@ -73,8 +73,8 @@ class LeadIn:
         """Each member's timed stops from its entry, with whole laps that last at least `until`."""
         heads, spare = [], []
         for robot, (seat, first, leaves) in zip(self.members, option):
-            entry, lap = stops_at([self._team.entries[robot]]), repeated(seat.cycle, 1, first)
-            head = self._timed(robot, np.vstack([entry, lap[:1]]))
+            lap = repeated(seat.cycle, 1, first)
+            head = self._timed(robot, stops_at([self._team.entries[robot], lap[0, PLACE]]))
             arrival = self._timed(robot, np.vstack([head[:-1], lap[:2]]))[len(head) - 1]
             heads.append(head[:-1])
             spare.append(leaves - arrival[BEGIN] - max(arrival[REST], lap[0, WAIT]))

@@ -18,7 +18,7 @@ from persmon_ros.planning.site.cycles import period
 from persmon_ros.planning.site.lead_in import Seat, evenly_spaced
 from persmon_ros.planning.site.sweep import taut_cycle
 from persmon_ros.planning.site.team import WAIT, Indices, Stops, Team, knots_of, timed
-from persmon_ros.planning.site.territories import Territories, Territory
+from persmon_ros.planning.site.territories import Territories, Territory, merged
 
 # For each start, the chance that like robots share a cycle. None: points go to the nearest robot.
 _SHARING = (0, 1, None, 0, 0.5, *(0, 0, 0.5, 0.5) * 5)
@@ -31,11 +31,15 @@ Seating = list[list[Seat]]  # a seat for each robot, in groups that must keep in
 
 
 def steady(mission: Mission) -> Mission:
-    """What a cycle is made for: the mean growth, or without a horizon the final one."""
+    """What a cycle is made for: the mean growth, or without a horizon the final one.
+
+    What is there at first counts as growth, to be drained within half of the horizon.
+    """
     growth, mean = mission.points.growth.copy(), mission.points.growth.copy()
     for time, point, rate in mission.events:
         mean[point] += (rate - growth[point]) * max(0.0, 1 - time / mission.horizon)
         growth[point] = rate
+    mean += mission.points.initial / (mission.horizon / 2)
     return _growing(mission, mean * (_SERVICE if mission.endless else 1))
 
 
@@ -48,7 +52,7 @@ def first_seatings(
     count = int(np.clip(share / needed, 1 + (len(team.robots) == 1), len(_SHARING)))
     rounds = int(np.clip(share * stages.work / count / _WORK_FOR_A_ROUND, 12, 80))
     cycling, rng = steady(mission), random.Random(repr(stages.seeds(1)))
-    crews = [Territories(team, crew, cycling.points.growth) for crew in team.crews]
+    crews = [Territories(team, crew, cycling.points.growth) for crew in merged(team.crews)]
 
     lengths = itertools.cycle([rounds] * 2 + [rounds // 2, rounds // 6, rounds // 20])
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.site.grid import Mask
 from persmon_ros.planning.site.lead_in import match
 from persmon_ros.planning.site.team import Crew, Indices, Team
 
@@ -20,18 +19,36 @@ class Territory(NamedTuple):
     points: Indices  # in the order of the round
 
 
+def merged(crews: list[Crew]) -> list[Crew]:
+    """A crew that sees only points of a larger one helps that one, with those that it can."""
+    kept: list[Crew] = []
+    for crew in sorted(crews, key=lambda crew: -len(crew.points)):
+        hosts = [k for k, host in enumerate(kept) if np.isin(crew.points, host.points).all()]
+        if hosts and len(crew.points):
+            kept[hosts[0]] = kept[hosts[0]]._replace(members=kept[hosts[0]].members + crew.members)
+        else:
+            kept.append(crew)
+    return kept
+
+
 class Territories:
     """The round is cut into stretches. A division gives each stretch the number of its owner."""
 
     def __init__(self, team: Team, crew: Crew, growth: Floats) -> None:
         self._team, self._crew = team, crew
+        self._sight = 0.0  # the share of its range that a robot is taken to save between stretches
         if len(crew.members) == 1 or not len(crew.points):
             return
         leader, count = crew.members[0], len(crew.points)
         ways, places = team.ways(leader), team.viewpoints[leader].places[crew.points, 0]
         cuts = np.linspace(0, count, min(count, _MOST_STRETCHES), endpoint=False).astype(int)
         lasts = np.append(cuts[1:], count) - 1
-        self._travel = {n: ways.seconds_to(team.entries[n], places[cuts]) for n in crew.members}
+        self._travel, self._unseen = dict[int, Floats](), dict[int, Floats]()
+        for n in crew.members:
+            seen, own = team.viewpoints[n].seen[crew.points], team.viewpoints[n].places[crew.points]
+            seconds = team.ways(n).seconds_to(team.entries[n], own[cuts, 0])
+            self._travel[n] = np.where(seen[cuts], seconds, np.inf).clip(max=1e6)
+            self._unseen[n] = np.add.reduceat(1.0 * ~seen, cuts)
         self._sizes = lasts + 1 - cuts
         # From the start of each stretch, along it, and on to the start of each other.
         along = np.add.reduceat(crew.seconds, cuts) - crew.seconds[lasts]
@@ -51,6 +68,7 @@ class Territories:
                 groups.append([robot])
         if len(groups) == 1:
             return [Territory(groups[0], crew.points)]
+        self._sight = rng.choice([0, 0.6, 1.2])
         generator, tried = np.random.default_rng(rng.getrandbits(63)), []
         for _ in range(1 + rounds // _ROUNDS_FOR_A_TRY):
             groups, owners = self._arcs(groups, rng.randrange(len(self._sizes)))
@@ -64,9 +82,8 @@ class Territories:
         members = self._crew.members
         if len(members) == 1:
             return [Territory(members, self._crew.points)]
-        paces = [self._team.robots[n].max_speed for n in members]
-        owners = np.argmin([self._travel[n] / pace for n, pace in zip(members, paces)], axis=0)
-        return [Territory([robot], self._points(owners == k)) for k, robot in enumerate(members)]
+        owners = np.argmin([self._travel[n] for n in members], axis=0)
+        return self._territories([[robot] for robot in members], owners)
 
     def _arcs(self, groups: list[list[int]], first: int) -> tuple[list[list[int]], Indices]:
         """The round cut open at one stretch, and shared by speed, in the order of the starts."""
@@ -111,10 +128,15 @@ class Territories:
 
         sizes = np.array([len(group) for group in groups])
         speeds = np.array([robots[group[0]].max_speed for group in groups])
-        seconds = total(self._links[stretches, following]) / (speeds * sizes)
+        ranges = np.array([robots[group[0]].sensing_range for group in groups])
+        metres = self._links[stretches, following] * robots[self._crew.members[0]].max_speed
+        saved = np.minimum(self._sight * ranges[bins % len(groups)], 0.9 * metres)
+        seconds = total(metres - saved) / (speeds * sizes)
         weights = total(self._roots[stretches]) ** 2 / total(self._sizes[stretches]).clip(1)
         loads = total(self._loads[stretches]) / sizes
-        return np.asarray((weights * seconds * (1 + loads + loads**2)).sum(axis=1))
+        unseen = np.array([self._unseen[group[0]] for group in groups])[divisions, np.arange(count)]
+        costs = (weights * seconds * (1 + loads + loads**2)).sum(axis=1)
+        return np.asarray((costs + 1e-9) * (1 + unseen.sum(axis=1)))
 
     def _seated(self, groups: list[list[int]], owners: Indices) -> list[Territory]:
         """Like robots change places, so that each is near its territory."""
@@ -124,10 +146,11 @@ class Territories:
         )
         costs[~np.array([[self._team.alike(n, m) for n, _ in seats] for m, _ in seats])] = 1e30
         robots = iter(seats[column][0] for column in match(costs))
-        return [
-            Territory([next(robots) for _ in group], self._points(owners == k))
-            for k, group in enumerate(groups)
-        ]
+        return self._territories([[next(robots) for _ in group] for group in groups], owners)
 
-    def _points(self, stretches: Mask) -> Indices:
-        return self._crew.points[np.repeat(stretches, self._sizes)]
+    def _territories(self, groups: list[list[int]], owners: Indices) -> list[Territory]:
+        """A point that its owner cannot see goes to the first group that can."""
+        points, owners = self._crew.points, np.repeat(owners, self._sizes)
+        seen = np.array([self._team.viewpoints[group[0]].seen[points] for group in groups])
+        owners = np.where(seen[owners, np.arange(len(points))], owners, seen.argmax(axis=0))
+        return [Territory(group, points[owners == k]) for k, group in enumerate(groups)]

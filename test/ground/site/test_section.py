@@ -45,6 +45,11 @@ def closet():
         (FIELD, {"points": RATES | {"nodes": "all"}}, "the site has no graph"),
         (FIELD, {"points": RATES | {"spacing": 0.01}}, "limit of 10,000"),
         (FIELD, {"route": {"length": 5}}, "exactly one of route, site"),
+        (
+            LANE,
+            {"robots": robot((5, 0.4))["robots"] + robot((5, 1.6))["robots"], "separation": 1},
+            "would meet as they join it",
+        ),
         (AIR, {}, r"a place is \[x, y, z\]"),
         ({"bounds": [[0, 0], [1, 1, 1]]}, {}, "must be two corners"),
         ({"frame": "map"}, {}, "needs a map, a graph, nodes with lanes, or bounds"),

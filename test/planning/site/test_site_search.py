@@ -153,6 +153,35 @@ def test_robots_in_parts_that_are_not_joined_each_patrol_their_own(tmp_path):
     assert found.cost < 0.01
 
 
+def test_a_fast_robot_keeps_the_ceilings_while_a_slow_one_is_on_its_way(tmp_path):
+    points = {"positions": [[2, 2], [18, 2], [10, 9]], "growth": 0.05, "reduction": 3, "every": 30}
+    robots = [{"start": [k, 0], "sensing_range": 2, "max_speed": 0.2 + 1.8 * k} for k in (0, 1)]
+    found = plan(load_site(tmp_path, FIELD, horizon=None, points=points, robots=robots), effort=0.3)
+    assert max(point.longest_unseen for point in found.points) <= 30
+
+
+def test_a_robot_with_nothing_to_see_holds_up_no_other(tmp_path):
+    site = {"nodes": {"a": [0, 0], "b": [10, 0], "c": [50, 0], "d": [60, 0]}}
+    found = plan(
+        load_site(
+            tmp_path, site | {"lanes": [["a", "b"], ["c", "d"]]}, horizon=None,
+            points={"nodes": ["a", "b"], "growth": 0.05, "reduction": 3},
+            robots=[{"start": start, "sensing_range": 2} for start in "ac"],
+        ),
+        effort=0.1,
+    )  # fmt: skip
+    assert max(point.longest_unseen for point in found.points) < 20
+
+
+def test_robots_that_start_just_the_separation_apart_get_going(tmp_path):
+    robots = [{"start": [x, 0], "sensing_range": 2} for x in (0, 1)]
+    mission = load_site(
+        tmp_path, {"nodes": {"a": [0, 0], "b": [20, 0]}, "lanes": [["a", "b"]]}, separation=1,
+        points={"positions": [[5, 0], [19, 0]], "growth": 0.1, "reduction": 3}, robots=robots,
+    )  # fmt: skip
+    assert plan(mission, effort=0.1).cost < 0.4
+
+
 def test_a_horizon_of_many_thousand_laps_is_one_cycle_repeated(tmp_path):
     finite, endless = (
         plan(load_site(tmp_path, two_rooms(), horizon=horizon), effort=0.1)
