@@ -34,7 +34,8 @@ if not (os.environ.get("CI") or find_spec("rosbags")):
 def pytest_collection_modifyitems(items):
     """Mark what `make quick` leaves out."""
     for item in items:
-        ros = item.path.parent.name == "nodes" or item.path.name in ("test_run.py", "test_docs.py")
+        path = Path(item.location[0])  # Humble's pytest has no `item.path`
+        ros = path.parent.name == "nodes" or path.name in ("test_run.py", "test_docs.py")
         if ros or {"graph", "page"} & set(item.fixturenames):
             item.add_marker("external")
 

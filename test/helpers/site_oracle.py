@@ -18,7 +18,8 @@ def in_cells(drawing, places):
 
 def sees(drawing, places, point):
     """Whether the line from each place to the point misses every wall cell near it."""
-    centre, ends = in_cells(drawing, point), in_cells(drawing, places)
+    centre = in_cells(drawing, point) + 1e-7 + 2e-7j  # off the cells' edges, which give 0 / 0
+    ends = in_cells(drawing, places)
     rays, seen = ends - centre, np.ones(len(places), bool)
     for row, column in _rim(drawing):
         corner = column + 1j * row - centre

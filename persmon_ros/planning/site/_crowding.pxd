@@ -18,7 +18,7 @@ cdef struct Cursor:
 
 cdef inline void next_phase(Cursor* cursor) nogil:
     """From a rest to the leg that leaves it, or from a leg to the next rest."""
-    cdef double begin, ends, pace = 0
+    cdef double begin, ends = 0, leaves = 0, pace = 0
     cdef Stop* stop = stop_at(cursor.own, cursor.edit, cursor.index, &begin)
     cdef Stop* after = stop
     cdef int axis
@@ -26,10 +26,11 @@ cdef inline void next_phase(Cursor* cursor) nogil:
     cursor.until = begin + stop.rest
     if cursor.driving:
         after = stop_at(cursor.own, cursor.edit, cursor.index + 1, &ends)
+        leaves = cursor.until
         pace, cursor.index = 1 / stop.drive if stop.drive else 0, cursor.index + 1
     for axis in range(3):
         cursor.velocity[axis] = (after.place.at[axis] - stop.place.at[axis]) * pace
-        cursor.at[axis] = stop.place.at[axis] - cursor.velocity[axis] * cursor.until
+        cursor.at[axis] = stop.place.at[axis] - cursor.velocity[axis] * leaves
     if cursor.driving:
         cursor.until = ends
 

@@ -1,10 +1,14 @@
 """The search's quick prices, against scoring the whole plan again."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from site_oracle import at
 from sites import KINDS, random_site
 
 from persmon_ros import load_mission
+from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.queues import integrate
 from persmon_ros.planning.site.chain import Chain, Span
 from persmon_ros.planning.site.cycles import period
@@ -77,3 +81,16 @@ def test_the_gradient_for_waits_and_stops_is_the_slope_of_the_cost(tmp_path, see
         step[:, columns] = (1e-4 * (high - low) * np.sign(gradient))[:, columns]
         change = objective.gradient(inside + step)[0] - objective.gradient(inside - step)[0]
         assert 2 * (gradient * step).sum() == pytest.approx(change, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_time_spent_too_close_is_that_of_brute_force_also_beside_a_parked_robot(tmp_path, seed):
+    mission, team, _, stops = start(tmp_path, seed, 2)
+    mission = team.mission = replace(mission, separation=3.0)
+    for parked in stops[1], stops[1][: len(stops[1]) // 4]:
+        found = Chain(team, mission, Span.HORIZON, seed).load([stops[0], parked])
+        times = np.linspace(0, mission.horizon, 200_000)
+        one, other = (at(knots_of(own), times) for own in found.stops)
+        near = np.linalg.norm(one - other, axis=1) < min(3.0003, closest_gap(mission))
+        assert found.seconds_too_close == pytest.approx(near.mean() * mission.horizon, abs=0.02)
+    assert near.any()
