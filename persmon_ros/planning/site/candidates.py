@@ -17,8 +17,8 @@ from persmon_ros.planning.site.finite import plan_finite
 from persmon_ros.planning.site.sweep import sweep
 from persmon_ros.planning.site.team import Team, team_of
 
-WORK = 7e8  # at an effort of 1, for a mission of the usual size
-_USUAL = 120, 2500  # hops that the team drives
+WORK = 5.2e8  # at an effort of 1, for a mission of the usual size
+_USUAL = 100, 2000  # hops that the team drives
 _MOST_HOPS = 50_000  # past this, a plan is a cycle that is driven until the horizon
 _ENDLESS_LAPS = 6  # that an endless mission's size is counted as
 
