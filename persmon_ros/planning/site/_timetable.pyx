@@ -63,6 +63,8 @@ cdef class Timetable:
             raise MemoryError
         own.fixed = 1 if self.cyclic else own.count - before_fixed if fixed else 0
         own.stops[0].begin = self.departures[robot]
+        if self.cyclic and own.count == 2:  # a cycle that goes nowhere must still take time
+            own.stops[0].wait = max(own.stops[0].wait, 0.1)
         for k in range(own.count - 1):
             stop = &own.stops[k]
             stop.rest = stop.wait + self.corner(own, self.before(own, k), stop, stop + 1)

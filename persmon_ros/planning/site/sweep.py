@@ -11,10 +11,9 @@ import numpy as np
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.robot import Limits, Robot
-from persmon_ros.planning.site.cycles import closed, endless_course, period
+from persmon_ros.planning.site.cycles import closed, endless_course, is_rest, period
 from persmon_ros.planning.site.lead_in import LeadIn, evenly_spaced
 from persmon_ros.planning.site.team import (
-    BEGIN,
     WAIT,
     Indices,
     Stops,
@@ -50,7 +49,7 @@ def taut_cycle(team: Team, index: int, robot: Robot, points: Indices) -> tuple[S
     places = team.viewpoints[index].places[points, 0] if len(points) else team.entries[index][None]
     legs = [stops_at([a, *ways.way(a, b)[0]]) for a, b in zip(places, np.roll(places, -1, axis=0))]
     cycle = timed(robot, ways, closed(np.vstack(legs)))
-    if cycle[-1, BEGIN] == 0:
+    if is_rest(cycle):
         cycle[0, WAIT] = min(team.mission.horizon, team.mission.sweep_time)
         cycle = timed(robot, ways, cycle)
     rows = {tuple(stop[:3]): row for row, stop in enumerate(cycle[:-1])}
