@@ -14,11 +14,11 @@ from benchmarks.measure import heading, persmon, row
 ROOM = 8.0  # metres
 # Reads a mission and finds its shortest round, and prints the seconds and the MB that this adds.
 PREPARE = """
-import resource, sys, time
+import re, sys, time
 import PIL.Image, scipy.ndimage, scipy.sparse.csgraph
 from persmon_ros import load_mission
 from persmon_ros.planning.by_ground import sweep
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+peak = lambda: int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) / 1024
 began, before = time.perf_counter(), peak()
 sweep(load_mission(sys.argv[1]))
 print([time.perf_counter() - began, peak() - before])

@@ -20,7 +20,7 @@ from persmon_ros.planning.site.team import Team, team_of
 WORK = 5.2e8  # at an effort of 1, for a mission of the usual size
 _USUAL = 100, 2000  # hops that the team drives
 _MOST_HOPS = 50_000  # past this, a plan is a cycle that is driven until the horizon
-_ENDLESS_LAPS = 6  # that an endless mission's size is counted as
+_ENDLESS_LAPS = 15  # that an endless mission's size is counted as
 
 
 def candidates(
