@@ -11,7 +11,7 @@ from persmon_ros import load_mission, plan
 
 def main() -> None:
     heading("Site", "Points", "Robots", "Default", "Ten times the effort", "Ratio")
-    for seed, kind in enumerate(KINDS):
+    for seed, kind in enumerate(KINDS[:4]):
         with tempfile.TemporaryDirectory() as folder:
             mission = load_mission(
                 random_site(seed, Path(folder), kind, limits=seed % 2, scale=2)[0]
