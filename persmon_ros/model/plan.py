@@ -140,10 +140,10 @@ def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Fl
     return integrate(settled(mission), cycle, period).levels
 
 
-def settled(mission: Mission) -> Mission:
-    """The mission as it is after its last event, with empty queues."""
-    zero = np.zeros(len(mission.points))
-    points = replace(mission.points, growth=mission.growth_at(math.inf), initial=zero)
+def settled(mission: Mission, growth: Floats | None = None) -> Mission:
+    """The mission with empty queues and no events, at this `growth` or else at the final one."""
+    growth = mission.growth_at(math.inf) if growth is None else growth
+    points = replace(mission.points, growth=growth, initial=np.zeros(len(growth)))
     return replace(mission, points=points, events=())
 
 

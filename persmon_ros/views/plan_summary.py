@@ -42,14 +42,15 @@ def print_facts(facts: Mapping[str, str]) -> None:
 
 def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
     mission = result.mission
+    baseline = score(mission, sweep(mission))
     span = f"over {mission.horizon:g} s"
     if result.period:
         span = f"in the steady state, repeating every {result.period:.5g} s"
     facts = {
         "Cost J": f"{abs(round(result.cost, 12)):.6g} {span}",
-        "Sweep": against(result.cost, sweep_cost(mission)),
+        "Sweep": against(result.cost, baseline.cost),
     }
-    if mission.separation and score(mission, sweep(mission)).too_close:
+    if baseline.too_close:
         facts["Sweep"] += ", with robots that ignore the separation"
     if "load" in extra:
         facts["Load"] = (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from persmon_ros.model.plan import Course
-from persmon_ros.model.trajectory import Knots, cut, delayed, unroll
+from persmon_ros.model.trajectory import Knots, cut, delayed, followed_by, unroll
 from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, stops_at
 
 _MOST_LAPS = 6  # of the longest cycle in a common period
@@ -86,6 +86,6 @@ def endless_course(paths: Sequence[Knots], periods: Sequence[float]) -> Course:
     for path, begin, own, count in zip(paths, begins, periods, laps):
         lap = delayed(cut(path, begin, begin + own), -begin)
         lap[:, 0] *= max(total / (own * count), 1.0)
-        whole = np.vstack([cut(path, 0, begin), delayed(lap[1:], begin)])
+        whole = followed_by(cut(path, 0, begin), lap)
         slowed.append(unroll(whole, total / count, 0, max(begins) + total))
     return Course(slowed, total)

@@ -12,7 +12,7 @@ from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import integrate
 from persmon_ros.planning.site.budget import Budget, Seed, Stages
 from persmon_ros.planning.site.chain import Chain, Found, Span
-from persmon_ros.planning.site.cycles import backwards, period
+from persmon_ros.planning.site.cycles import backwards
 from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat, evenly_spaced
 from persmon_ros.planning.site.polish import polish
 from persmon_ros.planning.site.starts import Seating, first_seatings, steady
@@ -165,7 +165,7 @@ class _Search:
     def _backwards(self, seats: list[Seat], budget: Budget) -> LeadIn | None:
         """For seats that share one cycle, where the way back is as good."""
         robot, cycle, _ = seats[0]
-        shared = all(seat.cycle is cycle for seat in seats) and period(cycle) > 0
+        shared = all(seat.cycle is cycle for seat in seats)
         if not (shared and self._team.regions[robot].symmetric) or budget.reached >= 1:
             return None
         turned = timed(self._team.robots[robot], self._team.ways(robot), backwards(cycle))

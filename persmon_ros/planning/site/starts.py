@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from persmon_ros.geometry import Floats
 from persmon_ros.ground.detection import detection
 from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import settled
 from persmon_ros.model.queues import Queues
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.chain import Chain, Span
@@ -40,7 +40,7 @@ def steady(mission: Mission) -> Mission:
         mean[point] += (rate - growth[point]) * max(0.0, 1 - time / mission.horizon)
         growth[point] = rate
     mean += mission.points.initial / (mission.horizon / 2)
-    return _growing(mission, mean * (_SERVICE if mission.endless else 1))
+    return settled(mission, mean * (_SERVICE if mission.endless else 1))
 
 
 def first_seatings(
@@ -78,7 +78,7 @@ def _best_cycle(
     cycle, rows = taut_cycle(team, members[0], robot, points)
     if not len(points) or budget.done(0) >= 1:
         return cycle
-    own = _growing(mission, mission.points.growth / len(members)).only(points)
+    own = settled(mission, mission.points.growth / len(members)).only(points)
     own = replace(own, robots=(robot,))
     chain = Chain(team, own, Span.CYCLE, seed, members[:1], points)
     chain.load([_with_waits(team, own, territory, cycle, rows, budget)])
@@ -96,7 +96,8 @@ def _with_waits(
     for _ in range(300 if mission.endless else 12):
         queues = Queues(mission, sensing)
         queues.advance([knots_of(cycle)[:, : 1 + mission.ground.axes]], period(cycle))
-        grown, served = queues.ledger["grown"], queues.ledger["served"]
+        ledger = queues.ledger
+        grown, served = ledger["grown"], ledger["served"]
         waits = (1.002 * grown - served).clip(0) / drains
         lack = waits.sum() / period(cycle)
         hopeless = lack > 0.9999 * before or period(cycle) > mission.horizon / 3
@@ -105,8 +106,3 @@ def _with_waits(
         np.add.at(cycle[:, WAIT], rows, waits)
         cycle, before = timed(robot, ways, cycle), lack
     return cycle
-
-
-def _growing(mission: Mission, growth: Floats) -> Mission:
-    points = replace(mission.points, growth=growth, initial=np.zeros(len(growth)))
-    return replace(mission, points=points, events=())
