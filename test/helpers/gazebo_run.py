@@ -78,7 +78,8 @@ class GazeboRun:
         self._server = graph.run(
             [HOME / "sim/bin/gz", "sim", "-r", "-s", folder / "world.sdf"], env
         )
-        graph.run([HOME / "python/bin/python", relay, folder / "bridge.yaml", self._truth], env)
+        relay = [HOME / "python/bin/python", relay, folder / "bridge.yaml", self._truth]
+        graph.foreign += [self._server, graph.run(relay, env)]  # Gazebo may hang on SIGTERM
 
         self.states, self._start = graph.states(), graph.listen("mission_start", Header, LATCHED)
         arguments = ["--ros-args", "--params-file", folder / "params.yaml"]

@@ -37,6 +37,7 @@ class Graph:
         self.folder, self.processes, self._stack = folder, [], ExitStack()
         self.heard = defaultdict(list)
         self.watchers = []  # called while waiting, to raise if the wait is in vain
+        self.foreign = []  # processes that are not ours, and so need not end politely
         domain = self._stack.enter_context(private_domain())
         self.env = localhost_environment() | {
             "ROS_DOMAIN_ID": str(domain),
@@ -66,7 +67,7 @@ class Graph:
     def __exit__(self, *_):
         for process in self.processes:
             process.send_signal(signal.SIGCONT)
-            process.terminate()
+            process.kill() if process in self.foreign else process.terminate()
         for process in self.processes:
             try:
                 process.wait(20)
