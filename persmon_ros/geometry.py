@@ -46,3 +46,28 @@ def clip(value: float, limit: float) -> float:
 def is_rotation(x: float, y: float, z: float, w: float) -> bool:
     """Whether a quaternion is near enough to unit length to be meant. All zeros is not."""
     return 0.5 < math.hypot(x, y, z, w) < 2
+
+
+def in_space(positions: Floats) -> Floats:
+    """Rows of x, y and z."""
+    rows = np.zeros((*positions.shape[:-1], 3))
+    rows[..., : positions.shape[-1]] = positions
+    return rows
+
+
+def segments(line: Floats) -> Floats:
+    """A polyline by segment, then its start or end, then the coordinates."""
+    return np.stack([line[:-1], line[1:]], axis=1)
+
+
+def nearest_on_segments(places: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """By place and then by segment: the share of it at which it is nearest, and how near."""
+    steps, offsets = ends - starts, places[:, None] - starts
+    shares = ((offsets * steps).sum(axis=2) / (steps * steps).sum(axis=1).clip(1e-18)).clip(0, 1)
+    return shares, np.linalg.norm(offsets - shares[..., None] * steps, axis=2)
+
+
+def distances_to_line(places: Floats, line: Floats) -> Floats:
+    """From each place to a polyline, which may be a single vertex."""
+    ends = np.vstack([line[1:], line[-1:]])
+    return np.asarray(nearest_on_segments(places, line, ends)[1].min(axis=1))

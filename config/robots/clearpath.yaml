@@ -6,3 +6,4 @@
     max_speed: 0.5
     max_accel: 0.5
     max_turn_rate: 0.8
+    clearance: 0.15

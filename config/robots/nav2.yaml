@@ -5,3 +5,4 @@
     cmd_vel_topic: cmd_vel_nav
     cmd_vel_type: auto      # Nav2's, which need not be the base's
     scan_topic: scan        # Humble's nav2_bringup starts no collision monitor
+    clearance: 0.1

@@ -8,3 +8,4 @@
     max_speed: 0.5
     max_accel: 0.5
     max_turn_rate: 1.0
+    clearance: 0.1

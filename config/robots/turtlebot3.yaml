@@ -8,3 +8,4 @@
     scan_topic: scan
     half_width: 0.17
     stop_distance: 0.25
+    clearance: 0.1

@@ -9,3 +9,4 @@
     scan_yaw: 1.5708        # a quarter turn to the left, as its TF says too
     half_width: 0.22
     stop_distance: 0.35
+    clearance: 0.1

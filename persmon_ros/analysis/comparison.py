@@ -45,7 +45,7 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
 
 def _speed_doubts(patrol: Patrol) -> list[str]:
     """A warning for each robot whose top speed in the bag is far from its max_speed."""
-    drift = patrol.mission.driven.max_drift
+    drift = patrol.mission.analysed.max_drift
     return [
         f"The plans assume that {track.robot.name} can drive at {limit:g} m/s, and in the bag it "
         f"reached {track.top_speed:.2g} m/s. If that is its limit, set max_speed to it."

@@ -69,7 +69,7 @@ def score_bag(
     mission = recorded.with_growth(mission, max(team, key=lambda poses: len(poses.times)), start)
     span = Span(start, duration, max_gap)
     tracks = [
-        follow(team.pop(0), mission.driven, robot, span, own)
+        follow(team.pop(0), mission.analysed, robot, span, own)
         for robot, own in zip(mission.robots, origins)
     ]
     robots = tuple(replace(track.robot, start=track.start) for track in tracks)
@@ -99,18 +99,18 @@ def _placed_sources(
     bag: Bag, recorded: RecordedMission, mission: Mission, request: Request, topics: Sequence[str]
 ) -> tuple[list[Source], Sequence[list[Origin] | None]]:
     """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
-    if recorded.was_laid(mission.driven):
+    if recorded.was_laid(mission.analysed):
         sources = _sources(bag, mission, request, topics)
-        if mission.driven.relative and any(source.datum for source in sources):
+        if mission.analysed.relative and any(source.datum for source in sources):
             raise InputError(
                 f"{bag.path}: latitude and longitude give no heading to lay a route along, so the "
                 "route needs waypoints. `persmon init --from-bag` finds them."
             )
         pairs = zip(mission.robots, sources)
         origins = [recorded.origins(mission, robot.name, source.target) for robot, source in pairs]
-        if mission.driven.relative or all(origins):
+        if mission.analysed.relative or all(origins):
             return sources, origins
-    request = replace(request, frame=mission.driven.frame, datum=mission.driven.datum)
+    request = replace(request, frame=mission.analysed.frame, datum=mission.analysed.datum)
     sources = _sources(bag, mission, request, topics)
     return sources, [None] * len(sources)
 
@@ -176,7 +176,7 @@ def _doubts(track: Track, mission: Mission) -> list[str]:
         )
     if track.time_off_route > 0.1 * mission.horizon:
         found.append(
-            f"{track.robot.name} was over {mission.driven.tolerance:g} m from the route for "
+            f"{track.robot.name} was over {mission.analysed.tolerance:g} m from the route for "
             f"{track.time_off_route / mission.horizon:.0%} of the time, and sensed nothing then. "
             "If that is a surprise, check the route's frame and tolerance."
         )

@@ -13,7 +13,7 @@ from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.recorded_mission import Origin
 from persmon_ros.bags.stamps import SAME_STAMP, Mask
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import DrivenGround, lay_through
+from persmon_ros.ground.interface import AnalysedGround, lay_through
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import Knots
 
@@ -63,7 +63,7 @@ class Span(NamedTuple):
 
 
 def follow(
-    poses: Poses, ground: DrivenGround, robot: Robot, span: Span, origins: Sequence[Origin] | None
+    poses: Poses, ground: AnalysedGround, robot: Robot, span: Span, origins: Sequence[Origin] | None
 ) -> Track:
     """The robot's track. `origins` is None for poses in the ground's frame; if it is empty, the
     ground is laid through the first pose.

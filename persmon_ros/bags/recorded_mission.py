@@ -12,7 +12,7 @@ from persmon_ros.bags.reader import Bag
 from persmon_ros.bags.tf_tree import normalised, yaws
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import DrivenGround
+from persmon_ros.ground.interface import AnalysedGround
 from persmon_ros.model.mission import Event, Mission
 from persmon_ros.model.mission_file import parse_mission
 
@@ -57,11 +57,11 @@ class RecordedMission:
             )
         return parse_mission(self._text, f"{self._bag.path} ({self.namespace}/mission)")
 
-    def was_laid(self, ground: DrivenGround) -> bool:
+    def was_laid(self, ground: AnalysedGround) -> bool:
         """Whether the route lies through a first pose, or where a recorded monitor placed it."""
         if ground.relative or not (self._text and any(self._origins.values())):
             return ground.relative
-        recorded = self.mission().driven
+        recorded = self.mission().analysed
         return not recorded.relative and np.array_equal(recorded.outline, ground.outline)
 
     def origins(self, mission: Mission, robot: str, frame: bytes) -> list[Origin]:
@@ -71,7 +71,7 @@ class RecordedMission:
             laid = self._origins[f"{self.namespace}/route_origin"]
         leaf = frame.rpartition(b"/")[2]
         if leaf and any(own.rpartition(b"/")[2] not in (leaf, b"") for own, _ in laid):
-            if mission.driven.relative:
+            if mission.analysed.relative:
                 self._bag.warn(
                     f"The recorded route_origin is not in the frame of the poses of {robot}, so "
                     "the route was laid through the first of those."

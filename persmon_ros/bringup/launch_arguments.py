@@ -11,6 +11,7 @@ from pathlib import Path
 from persmon_ros.bags.writer import check_recording_path
 from persmon_ros.bringup.node_list import EXAMPLE, NodeSpec, patrol_nodes, recorded_topics
 from persmon_ros.bringup.parameter_files import limits_of, listed, read_parameters, read_profiles
+from persmon_ros.driving.by_ground import check_nav2
 from persmon_ros.errors import InputError
 from persmon_ros.files.inputs import guarding_inputs, protect
 from persmon_ros.files.output import refuse_input
@@ -43,8 +44,9 @@ ARGUMENTS = {
     },
     "robot": _COMMON | _TEAM | {
         "profile": ("", "Names in config/robots, or files, separated by commas."),
+        "driver": ("", "cmd_vel (the default) steers the base. nav2 hands the legs to Nav2."),
         "use_sim_time": ("", "true follows /clock."),
-        "at_start": ("", "true lays a waypoint route through the robot's first pose."),
+        "at_start": ("", "true lays a waypoint route or a site through the robot's first pose."),
         "state_file": ("", "Where the monitor saves its state, and resumes from."),
         "restore": ("", "What to take from the saved state: all, route or nothing."),
         "monitor": ("true", "Start the monitor. A team needs one, on any machine."),
@@ -80,7 +82,13 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
     parameters |= {name: value for name, value in args.items() if value and name not in _SWITCHES}
     if "mission" not in parameters:
         raise InputError("mission: is not set. Add mission:=FILE")
-    mission = load_mission(Path(str(parameters["mission"])).expanduser()).to_drive()
+    mission = load_mission(Path(str(parameters["mission"])).expanduser())
+    if kind == "gazebo" and not mission.ground.projects:  # there the odometry is the true pose
+        parameters.pop("at_start", None)
+    if kind == "sim" and not mission.ground.projects:
+        parameters.setdefault("scan_topic", "scan")
+    if parameters.get("driver") == "nav2":
+        check_nav2(mission)
     if kind != "sim":
         check_drivable(mission, _flag("allow_no_separation", parameters.get("allow_no_separation")))
     if "record" in parameters:
@@ -108,8 +116,11 @@ def gazebo_parameters(profiles: str, config: Path) -> dict[str, object]:
     """The profile `gazebo`, within the limits of `profiles`. Their topics are another robot's."""
     limits = limits_of(read_profiles(f"gazebo,{profiles}", config))
     own = read_profiles("gazebo", config)
-    lowest = zip(limits._fields, map(min, limits, limits_of(own)))
-    return own | {key: str(limit).lower() for key, limit in lowest if limit != math.inf}
+    pairs = zip(limits._fields, limits, limits_of(own))
+    strictest = {
+        key: (max if key in ("radius", "clearance") else min)(*both) for key, *both in pairs
+    }
+    return own | {key: str(limit).lower() for key, limit in strictest.items() if limit != math.inf}
 
 
 def rosbag2_command(setup: LaunchSetup, folder: Path) -> list[str]:
@@ -136,7 +147,7 @@ def check_drivable(mission: Mission, allow_no_separation: bool) -> None:
             f"{mission.source}: separation: a team of solid robots needs a positive one. Add it, "
             "or launch with allow_no_separation:=true if they cannot collide."
         )
-    if not mission.driven.drivable:
+    if not mission.ground.drivable:
         raise InputError(f"{mission.source}: route: a closed route needs waypoints to be driven.")
 
 

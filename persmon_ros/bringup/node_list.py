@@ -80,6 +80,7 @@ def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -
         "growth_rates": "std_msgs/Float64MultiArray",
         "uncertainty": "std_msgs/Float64MultiArray",
         "cost": "std_msgs/Float64",
+        "visits": "std_msgs/String",
         "route": "nav_msgs/Path",
         "/diagnostics": "diagnostic_msgs/DiagnosticArray",
         **{prefix + topic: kind for prefix in prefixes(mission) for topic, kind in own.items()},

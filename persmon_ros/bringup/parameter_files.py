@@ -16,11 +16,13 @@ PARAMETERS = """
     odom_topic pose_topic scan_topic cmd_vel_topic cmd_vel_type base_frame release_after watchdog
     max_speed max_accel max_turn_rate reverse scan_yaw half_width stop_distance allow_no_separation
     at_start state_file restore wait_for_planner wait_for_recorder lockstep
-    speedup drive delay noise slip silent
+    radius clearance driver follow_path_action controller_id goal_checker_id
+    speedup drive delay noise slip silent obstacles
 """.split()  # noqa: SIM905
 
 
 _LIMITS = "max_speed", "max_accel", "max_turn_rate"
+_SIZES = "radius", "clearance"
 
 
 def read_parameters(path: Path) -> dict[str, object]:
@@ -72,15 +74,15 @@ def config_folder() -> Path:
 def read_profiles(names: str, config: Path) -> dict[str, object]:
     """The parameters of profiles and files, named with commas between them, in any order.
 
-    Your own files overrule the bundled profiles, of whose limits the lowest hold. Wherever `nav2`
-    stands, it only fills gaps, and takes over the way that commands go.
+    Your own files overrule the bundled profiles, of whose limits the strictest hold. Wherever
+    `nav2` stands, it only fills gaps, and takes over the way that commands go.
     """
     known = {path.stem: path for path in sorted(config.glob("robots/*.yaml"))}
     wanted = listed(names)
     bundled = sorted(set(wanted) & set(known) - {"nav2"})
     found: dict[str, object] = {}
     for name in bundled:
-        found = _with_lowest_limits(found, read_parameters(known[name]))
+        found = _with_strictest(found, read_parameters(known[name]))
     for name in wanted:
         if name not in known and not Path(name).expanduser().is_file():
             raise InputError(f"profile: {name!r} is no profile and no file. {suggest(name, known)}")
@@ -90,28 +92,30 @@ def read_profiles(names: str, config: Path) -> dict[str, object]:
         found = nav2 | found | {key: nav2[key] for key in ("cmd_vel_topic", "cmd_vel_type")}
         for name in bundled:
             if (path := config / "robots" / "with_nav2" / f"{name}.yaml").exists():
-                found = _with_lowest_limits(found, read_parameters(path))
+                found = _with_strictest(found, read_parameters(path))
     return found
 
 
 def limits_of(parameters: Mapping[str, object]) -> Limits:
     """The base's limits, as the planner node reads them."""
     try:
-        numbers = [parse_number(str(parameters.get(key, 0)), ".") for key in _LIMITS]
+        numbers = [parse_number(str(parameters.get(key, 0)), ".") for key in _LIMITS + _SIZES]
     except ValueError as error:
-        raise InputError(f"profile: in {', '.join(_LIMITS)}: {error}.") from None
+        raise InputError(f"profile: in {', '.join(_LIMITS + _SIZES)}: {error}.") from None
     reverse = TRUTH.get(str(parameters.get("reverse", True)).lower())
     if min(numbers) < 0 or reverse is None:
         raise InputError("profile: limits must be at least 0, and reverse true or false.")
-    speed, accel, turn_rate = (number or math.inf for number in numbers)
-    return Limits(speed, accel, turn_rate, reverse)
+    speed, accel, turn_rate = (number or math.inf for number in numbers[:3])
+    return Limits(speed, accel, turn_rate, reverse, *numbers[3:])
 
 
 def listed(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
-def _with_lowest_limits(first: dict[str, object], second: dict[str, object]) -> dict[str, object]:
+def _with_strictest(first: dict[str, object], second: dict[str, object]) -> dict[str, object]:
     pairs = zip(_LIMITS, limits_of(first), limits_of(second))
     lower = {key: first[key] for key, own, other in pairs if own < other}
+    pairs = zip(_SIZES, limits_of(first)[4:], limits_of(second)[4:])
+    lower |= {key: first[key] for key, own, other in pairs if own > other}
     return first | second | lower | ({} if limits_of(first).reverse else {"reverse": "false"})

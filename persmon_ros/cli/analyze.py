@@ -44,7 +44,9 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.views.progress import progress_bar
     from persmon_ros.views.terminal import print_warnings
 
-    mission = load_mission(args.mission).to_drive() if args.mission else None
+    mission = load_mission(args.mission) if args.mission else None
+    if mission:
+        _ = mission.analysed  # refuse a site before the bag is read
     limits = profile_limits(args)
     _check(args)
     with progress_bar("Reading the bag") as progress:

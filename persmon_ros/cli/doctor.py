@@ -12,7 +12,7 @@ from persmon_ros.cli.options import add_profile, positive
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("mission", type=Path, nargs="?", metavar="MISSION", help="to check its route too")
+    add("mission", type=Path, nargs="?", metavar="MISSION", help="to check the robot's place too")
     add_profile(parser)
     add("--params-file", type=Path, metavar="FILE", help="as for the launch file")
     add("--namespace", default="", metavar="NS", help="as for the launch file")
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     parameters = read_profiles(args.profile, config_folder())
     parameters |= read_parameters(args.params_file) if args.params_file else {}
     path = args.mission or parameters.get("mission")
-    mission = load_mission(Path(str(path or EXAMPLE)).expanduser()).to_drive()
+    mission = load_mission(Path(str(path or EXAMPLE)).expanduser())
     print_warnings(mission.warnings)
     require_ros()
     from persmon_ros.nodes.doctor import examine

@@ -18,6 +18,7 @@ from persmon_ros.bringup.processes import running
 from persmon_ros.cli.inputs import read_mission
 from persmon_ros.cli.outputs import check_outputs, plan_to_drive
 from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.model.plan import Course, Plan
@@ -39,7 +40,7 @@ STUCK = 300.0  # wall seconds in which the mission's clock must move
 
 
 def run_nodes(args: argparse.Namespace) -> None:
-    mission = read_mission(args, EXAMPLE).to_drive()
+    mission = read_mission(args, EXAMPLE)
     make_controller(args.controller, mission, args.window, args.step)
     check_outputs(args)
     if args.plan and args.controller != "plan":
@@ -82,11 +83,11 @@ def _parameters(args: argparse.Namespace, planned: Plan, folder: Path) -> dict[s
 
 def _watch(
     mission: Mission, check: Callable[[], None], quiet: bool
-) -> tuple[MissionState, list[list[float]]]:
+) -> tuple[MissionState, list[Floats]]:
     """Until the end or Ctrl-C. Returns the last state, and rows of a time and all positions."""
     from persmon_ros.nodes.state_listener import watch
 
-    track = [[0.0, *(robot.start for robot in mission.robots)]]
+    track = [np.append(0.0, [robot.start for robot in mission.robots])]
     last, moved = None, time.monotonic()
     interrupted: list[int] = []
 
@@ -95,7 +96,7 @@ def _watch(
         check()
         if state and state.time > track[-1][0]:
             last, moved = state, time.monotonic()
-            track.append([state.time, *(member.position for member in state.robots)])
+            track.append(np.append(state.time, [member.position for member in state.robots]))
             if len(track) > 200_000:  # an endless run must not fill the memory
                 del track[1:-1:2]
             draw(state)
@@ -121,7 +122,7 @@ def _watch(
 
 
 def _sum_up(
-    args: argparse.Namespace, planned: Plan, state: MissionState, track: list[list[float]]
+    args: argparse.Namespace, planned: Plan, state: MissionState, track: list[Floats]
 ) -> None:
     mission = replace(planned.mission, horizon=state.time)
     plan_cost, baseline = replay(mission, planned.course).cost, sweep_cost(mission)
@@ -138,7 +139,10 @@ def _sum_up(
             facts["Recording"] = f"persmon analyze {args.record} --report report.html"
         print_facts(facts)
     rows = np.array(track)
-    driven = replay(mission, Course([rows[:, [0, n + 1]] for n in range(len(mission.robots))]))
+    paths = [
+        np.column_stack([rows[:, 0], own]) for own in np.hsplit(rows[:, 1:], len(mission.robots))
+    ]
+    driven = replay(mission, Course(paths))
     if over := [f"{point.name} (peak {point.peak:.4g})" for point, _ in driven.over_ceiling]:
         print_warnings([f"The ceiling was passed at {name_points(over)}."])
     if args.plot:

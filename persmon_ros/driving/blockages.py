@@ -1,18 +1,16 @@
 """Giving up, for a while, on a way that stays blocked."""
 
-import math
 from collections.abc import Sequence
-
-import numpy as np
+from typing import Protocol
 
 from persmon_ros.driving.checks.check import Reason
 from persmon_ros.driving.situation import Situation
-from persmon_ros.model.robot import Bounds
+from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.wording import name_points
 
 PATIENCE = 10.0  # seconds of waiting for the way to clear
 KNOWN_PATIENCE = 2.0  # the same, at a place that was blocked before
-RETRY, LONGEST_RETRY = 30.0, 120.0  # seconds until it is tried again; they double each time
+RETRY = 30.0  # seconds until it is first tried again. They double each time
 SAME_PLACE = 1.0  # metres
 
 
@@ -20,70 +18,21 @@ class Blocked(Reason):
     cure = "The rest is patrolled, and the way is tried again later"
 
 
-class Blockages:
-    """Narrows the situation's `bounds`, within which the planners then keep the robot."""
+class Blockages(Protocol):
+    """Notes in the situation what is blocked, and the planners then keep the robots from it."""
 
-    def __init__(self) -> None:
-        self.warning: Reason | None = None
-        self._ends: dict[int, float] = {}  # by way: how far the robot can go
-        self._until = math.inf
-        self._tried: dict[int, float] = {}  # the ends that are being tried again
-        self._retry = RETRY
-        self._held_at, self._held_for, self._way, self._clock = math.inf, 0.0, 0, 0.0
-
-    def update(self, known: Situation, reasons: Sequence[Reason]) -> None:
-        seconds, self._clock = known.clock - self._clock, known.clock
-        self._way = known.intent.way if known.intent else self._way
-        if abs(known.position - self._held_at) > 0.3:
-            self._held_at, self._held_for = known.position, 0.0
-        for way, end in list(self._tried.items()):
-            if (known.position - end) * way > SAME_PLACE:
-                del self._tried[way]
-                self._retry = RETRY
-        rooms = [reason.room for reason in reasons if reason.room is not None]
-        if rooms and self._way and known.intent:
-            end = known.position + self._way * min(rooms)
-            earlier = self._ends.get(self._way, self._tried.get(self._way, math.inf))
-            self._held_for += seconds
-            if self._held_for >= (KNOWN_PATIENCE if abs(end - earlier) < SAME_PLACE else PATIENCE):
-                self._block(known, end)
-        elif known.clock >= self._until:
-            self.lift(known)
+    def update(
+        self, known: Situation, reasons: Sequence[Reason], plan: TeamPlan | None
+    ) -> None: ...
 
     def lift(self, known: Situation) -> None:
         """Try the blocked ways again."""
-        if self._ends:
-            self._tried, self._retry = self._ends, min(2 * self._retry, LONGEST_RETRY)
-        self._ends, self._until, self.warning, known.bounds = {}, math.inf, None, Bounds()
 
-    def _block(self, known: Situation, end: float) -> None:
-        self._ends[self._way], self._held_for, known.intent = end, 0.0, None
-        ground = known.mission.driven
-        low, high = ground.between(self._ends.get(-1, -math.inf), self._ends.get(1, math.inf))
-        known.bounds = Bounds(min(low, high), max(low, high))
-        self._until = known.clock + self._retry
-        places = " and ".join(f"{ground.wrap(end):.1f} m" for end in sorted(self._ends.values()))
-        names = [known.mission.points.names[index] for index in _cut_off(known)]
-        lost = (
-            f"{name_points(names, 10)} {'is' if len(names) == 1 else 'are'}"
-            if names
-            else "no point is"
-        )
-        self.warning = Blocked(f"the route is blocked at {places}, and {lost} cut off")
+    def warning(self, known: Situation, plan: TeamPlan | None) -> Reason | None: ...
 
 
-def _cut_off(known: Situation) -> list[int]:
-    """The points that neither this robot nor a working team-mate can get to sense."""
-    mission, mates = known.mission, known.state.robots if known.state else ()
-    seen = np.zeros(len(mission.points), bool)
-    for index, (robot, mate) in enumerate(zip(mission.robots, mates)):
-        if index == known.index or mate.able:
-            bounds = known.bounds if index == known.index else mate.bounds
-            # A team-mate on this side of the obstacle cannot pass it either.
-            if not mission.driven.distances_to(np.array([mate.position]), known.bounds)[0]:
-                bounds = known.bounds
-            seen |= (
-                mission.driven.distances_to(mission.points.positions, bounds) < robot.sensing_range
-            )
-    cut_off: list[int] = np.flatnonzero(~seen).tolist()
-    return cut_off
+def are_cut_off(known: Situation, points: Sequence[int]) -> str:
+    names = [known.mission.points.names[index] for index in points]
+    if not names:
+        return "no point is cut off"
+    return f"{name_points(names, 10)} {'is' if len(names) == 1 else 'are'} cut off"

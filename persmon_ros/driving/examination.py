@@ -12,6 +12,7 @@ from persmon_ros.driving.checks.mission import MissionCheck
 from persmon_ros.driving.checks.monitor import MonitorCheck, Unlocalised
 from persmon_ros.driving.checks.scan import Blind, ScanCheck
 from persmon_ros.driving.checks.tolerance import ToleranceCheck
+from persmon_ros.driving.driver import Driver
 from persmon_ros.driving.motion import MAX_AGE
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.tracker import Tracker
@@ -49,13 +50,11 @@ class Examination:
     def findings(self) -> list[Finding]:
         link = self._known.links.cmd_vel
         takes = f"{link.topic} takes {link.sent}" if link else ""
-        return [
-            *self._odometry(),
-            finding("cmd_vel", self._ask(CmdVelCheck), takes),
-            self._tf(),
-            self._scan(),
-            *self._place(),
-        ]
+        if self._pilot.driver.steers:
+            base = [finding("cmd_vel", self._ask(CmdVelCheck), takes), self._tf(), self._scan()]
+        else:
+            base = [finding("nav2", self._ask(Driver), "its controller serves paths"), self._tf()]
+        return [*self._odometry(), *base, *self._place()]
 
     def _check(self, kind: type[Kind]) -> Kind | None:
         return next((check for check in self._pilot.checks if isinstance(check, kind)), None)
@@ -117,21 +116,23 @@ class Examination:
         )
 
     def _place(self) -> Iterator[Finding]:
-        known, tracker = self._known, self._tracker
+        known, tracker, noun = self._known, self._tracker, self._tracker.ground.noun
         if not (self._has_mission and known.odometry):
             needs = "needs odometry" if self._has_mission else "needs a mission"
-            yield from (Finding(name, "skipped", needs) for name in ("localisation", "route"))
+            yield from (Finding(name, "skipped", needs) for name in ("localisation", noun))
             return
         if reason := self._ask(MonitorCheck):
             cure = reason.cure if isinstance(reason, Unlocalised) else "Let the odometry settle"
             yield Finding("localisation", "failed", tracker.problem or reason.problem, cure)
-            yield Finding("route", "skipped", "needs localisation")
+            yield Finding(noun, "skipped", "needs localisation")
             return
-        source = "not needed: the route is in the odometry's frame"
+        source = f"not needed: the {noun} is in the odometry's frame"
         if tracker.lays:
-            source = "not needed: the route is laid through the robot's pose"
+            source = f"not needed: the {noun} is laid through the robot's pose"
         elif tracker.localised:
             source = f"at ({known.pose.x:.2f}, {known.pose.y:.2f}) in {tracker.ground.frame!r}"
         yield finding("localisation", self._ask(JumpCheck), source)
-        where = f"{known.offset:.2f} m from it, and {known.position:.1f} m along"
-        yield finding("route", self._ask(MissionCheck) or self._ask(ToleranceCheck), where)
+        where = f"{known.offset:.2f} m from its lanes or free space"
+        if tracker.ground.projects:
+            where = f"{known.offset:.2f} m from it, and {known.position:.1f} m along"
+        yield finding(noun, self._ask(MissionCheck) or self._ask(ToleranceCheck), where)

@@ -34,7 +34,7 @@ class Handover:
             self._released |= min(idle, still_for) >= STOPPED
         free = self._released or (self._release_after is None and idle >= GIVE_WAY)
         if free and known.odometry and known.motion.elapsed and not (still_for or known.carried):
-            known.helped = known.base.steered
+            known.helped = known.base.steered or known.base.solid
         elif still_for >= TAKE_BACK or known.carried:
             known.helped = False
 

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from persmon_ros.driving.blockages import Blockages
+import numpy as np
+
+from persmon_ros.driving.by_ground import driving_on
 from persmon_ros.driving.checks.check import Check, Reason
 from persmon_ros.driving.driver import Driver
 from persmon_ros.driving.handover import Handover
@@ -11,6 +13,7 @@ from persmon_ros.driving.replanner import Replanner
 from persmon_ros.driving.scan import Scan
 from persmon_ros.driving.situation import Command, Situation
 from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Limits
 from persmon_ros.monitor.heartbeat import Heartbeat
@@ -40,12 +43,12 @@ class Pilot:
         release_after: float | None = None,
     ) -> None:
         self.known = Situation(mission, index, limits)
-        self.checks, self.driver, self.replanner = checks, driver, replanner
-        self.odometry, self.blockages = SampleFilter(), Blockages()
+        self.checks, self.driver, self.replanner = [*checks, driver], driver, replanner
+        self.odometry, self.blockages = SampleFilter(), driving_on(mission).blockages()
         self.handover = Handover(release_after)
         self.plan: TeamPlan | None = None
         self.reasons = [Reason("starting")]
-        self._locator = mission.driven.locator(self.known.position)
+        self._locator = mission.ground.locator(self.known.position)
         self._lockstep, self._way = lockstep, 0
         self._faultless = -math.inf  # the last time at which no check gave a reason
 
@@ -63,7 +66,8 @@ class Pilot:
     @property
     def warnings(self) -> list[Reason]:
         """What is wrong, though the robot can go on."""
-        found = [self.blockages.warning, *(check.warning(self.known) for check in self.checks)]
+        found = [check.warning(self.known) for check in self.checks]
+        found.insert(0, self.blockages.warning(self.known, self.plan))
         return [warning for warning in found if warning]
 
     @property
@@ -84,6 +88,14 @@ class Pilot:
         return state.robots[known.index].live and known.since_state > state.period - 1e-6
 
     @property
+    def ahead(self) -> Floats | None:
+        """The places through which the robot goes next, if it has a plan."""
+        known, plan = self.known, self.plan
+        if not (plan and known.placement and plan.crew[known.index]) or self._finished:
+            return None
+        return self.driver.ahead(known, plan)
+
+    @property
     def heartbeat(self) -> Heartbeat:
         known, placed = self.known, self.known.placement
         able = not self.faulted or known.clock - self._faultless < SILENT
@@ -96,11 +108,14 @@ class Pilot:
             limits=known.limits,
             bounds=known.bounds,
             way=self._way,
+            claim=known.claim,
+            blocks=known.blocks,
         )
         return beat._replace(laid=placed.laid, anchor=placed.anchor) if placed else beat
 
     def on_odometry(self, sample: Sample, now: float) -> bool:
         """Returns whether the sample was new and sound."""
+        sample = sample.on(self.known.mission.ground.axes)
         known, accepted = self.known, self.odometry.accept(sample, now)
         known.malformed = self.odometry.malformed
         if accepted:
@@ -125,7 +140,8 @@ class Pilot:
         # A monitor that restarted may have laid the route anew. The heartbeat will put it right.
         if own.placed and not (before and before.laid != own.laid):
             known.placement = own
-            if not before or abs(own.position - known.position) > 1 + 2 * known.robot.max_speed:
+            moved = np.linalg.norm(np.subtract(own.position, known.position))
+            if not before or moved > 1 + 2 * known.robot.max_speed:
                 self._locator.position = own.position
             if not before:
                 self._locate()
@@ -179,17 +195,16 @@ class Pilot:
                     raise ArithmeticError(f"the command {command} is not finite")
             self._ask(reads_intent=True)
         self._faultless = self._faultless if self.reasons else known.clock
-        self.blockages.update(known, self.reasons)
+        self.blockages.update(known, self.reasons, self.plan)
         patrolling = self.status == PATROLLING
         self.handover.update(known, patrolling)
         self._way = (known.intent.way if known.intent else self._way) * patrolling
         self._locator.lead(self._way)
         if not patrolling:
-            self.driver.stopped()
+            self.driver.stopped(known)
             command = Command()
         if command is not None:
-            known.motion.linear.send(command.linear)
-            known.motion.angular.send(command.angular)
+            known.motion.send(*command)
         return command or Command()
 
     def _ask(self, reads_intent: bool) -> bool:
@@ -215,6 +230,7 @@ class Pilot:
         known = self.known
         if known.odometry and known.placement:
             known.pose = known.placement.anchor.then(known.odometry.pose)
-            known.position, known.offset = self._locator.locate(known.pose.x, known.pose.y)
+            height = known.placement.rise + known.odometry.height
+            known.position, known.offset = self._locator.locate(*known.pose[:2], height)
             for check in self.checks:
                 check.observe(known)

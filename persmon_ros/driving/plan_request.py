@@ -6,12 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from persmon_ros.driving.team_plan import TeamPlan
-from persmon_ros.driving.traffic import free_span
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import mission_after
-from persmon_ros.model.trajectory import followed_by, last_motion, simplify
+from persmon_ros.model.trajectory import (
+    direction,
+    followed_by,
+    last_motion,
+    resting,
+    simplify,
+    unroll,
+)
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.planning.by_ground import methods_for
 from persmon_ros.planning.effort import Effort
@@ -22,7 +28,10 @@ MEMORY = 100.0  # seconds of past motion that can still bear on a turn
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """Plans when called. Robots keep to `last` for `lead` seconds, and then take the new plan."""
+    """Plans when called. Robots keep to `last` for `lead` seconds, and then take the new plan.
+
+    Each ground has a subclass.
+    """
 
     mission: Mission
     controller: Controller
@@ -36,61 +45,72 @@ class PlanRequest:
 
     def __call__(self, stopped: Callable[[], bool]) -> TeamPlan:
         state, motion = self.state, self._motion()
-        crew = [n for n, member in enumerate(state.robots) if member.able]
-        mission = self._mission_now(crew, motion)
-        warm = opening = None
-        if self.last:
-            rest = self.last.course.after(state.time - self.last.origin)
-            pairs = zip([rest.paths[n] for n in crew], mission.robots)
-            paths = [mission.driven.joined(path, path[0, 1], robot.start) for path, robot in pairs]
-            warm = Course(paths, rest.period)
+        robots = {
+            n: replace(
+                member.limits.applied_to(self.mission.robots[n]),
+                start=member.position,
+                heading=direction(motion[n, :-1]),
+                rested=float(motion[n, -1]),
+            )
+            for n, member in enumerate(state.robots)
+            if member.able
+        }
+        left = self.mission.later(state.time, state.levels, tuple(robots.values()))
+        left = replace(left, points=replace(left.points, growth=state.growth))
+        mission, crew = self._for_crew(left, list(robots))
+        course = self._course(mission, crew, stopped)
+        found, end = dict(zip(crew, course.paths)), course.end
+        paths = [
+            simplify(found.get(n, resting(member.position, end)))
+            for n, member in enumerate(state.robots)
+        ]
+        working = tuple(member.able for member in state.robots)
+        return TeamPlan(
+            state.run, self.basis, state.time, state.time, tuple(paths), course.period or 0.0,
+            working, motion, self._cut_off(mission), tuple(sorted(robots.keys() - crew)),
+        )  # fmt: skip
+
+    @staticmethod
+    def left_behind(mission: Mission, state: MissionState, plan: TeamPlan, adapts: bool) -> bool:
+        """Whether the robots need a new plan, since they are not where this one has them."""
+        raise NotImplementedError
+
+    def _for_crew(self, mission: Mission, able: list[int]) -> tuple[Mission, list[int]]:
+        """The mission within what is blocked, and which of the `able` robots it has."""
+        raise NotImplementedError
+
+    def _rest(self, last: TeamPlan, mission: Mission, crew: list[int]) -> Course:
+        """What is left of the crew's last plan."""
+        raise NotImplementedError
+
+    def _elapsed(self, last: TeamPlan, robot: int) -> float:
+        """How much of the last plan a robot has behind it."""
+        return max(0.0, self.state.time - last.origin)
+
+    def _cut_off(self, mission: Mission) -> tuple[int, ...]:
+        return ()
+
+    def _course(self, mission: Mission, crew: list[int], stopped: Callable[[], bool]) -> Course:
+        if not crew:
+            return Course([resting(0.0, min(mission.horizon, MEMORY))])
+        warm, opening = self._rest(self.last, mission, crew) if self.last else None, None
         if warm and self.lead:
             opening = warm.between(0, self.lead)
             mission, warm = mission_after(mission, opening, self.lead), warm.after(self.lead)
         effort = Effort(self.effort, self.seed, self.workers, stopped)
         course = methods_for(mission).decide_under_way(self.controller, mission, warm, effort)
-        found = dict(
-            zip(crew, map(followed_by, opening, course.paths) if opening else course.paths)
-        )
-        end = course.end + self.lead
-        paths = [
-            simplify(found.get(n, np.array([[0, member.position], [end, member.position]])))
-            for n, member in enumerate(state.robots)
-        ]
-        working = tuple(member.able for member in state.robots)
-        return TeamPlan(
-            state.run,
-            self.basis,
-            state.time,
-            state.time,
-            tuple(paths),
-            course.period or 0.0,
-            working,
-            motion,
-        )
+        if not opening:
+            return course
+        return Course(list(map(followed_by, opening, course.paths)), course.period)
 
     def _motion(self) -> Floats:
         """Each robot's heading and time at rest, by the last plan: odometry is too noisy."""
-        if not self.last:
-            return np.zeros((len(self.state.robots), 2))
-        elapsed = max(0.0, self.state.time - self.last.origin)
-        paths = self.last.course.between(max(0.0, elapsed - MEMORY), elapsed)
-        pairs = zip(paths, self.last.motion.tolist())
-        return np.array([last_motion(path, int(way), rested) for path, (way, rested) in pairs])
-
-    def _mission_now(self, crew: list[int], motion: Floats) -> Mission:
-        mission, state = self.mission, self.state
-        idle = [n for n in range(len(state.robots)) if n not in crew]
-        robots = []
-        for n in crew:
-            member = state.robots[n]
-            robot = replace(
-                member.limits.applied_to(mission.robots[n]),
-                start=member.position,
-                heading=int(motion[n, 0]),
-                rested=float(motion[n, 1]),
-                bounds=free_span(mission, state, n, idle),
+        rows = np.zeros((len(self.state.robots), self.mission.ground.axes + 1))
+        for n, row in enumerate(self.last.motion if self.last else ()):
+            assert self.last
+            elapsed = self._elapsed(self.last, n)
+            path = unroll(
+                self.last.paths[n], self.last.period or None, max(0.0, elapsed - MEMORY), elapsed
             )
-            robots.append(robot)
-        left = mission.later(state.time, state.levels, tuple(robots))
-        return replace(left, points=replace(left.points, growth=state.growth))
+            rows[n, :-1], rows[n, -1] = last_motion(path, direction(row[:-1]), row[-1])
+        return rows

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import zlib
 from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.driving.by_ground import driving_on
 from persmon_ros.driving.plan_request import PlanRequest
 from persmon_ros.driving.solver import Solver
 from persmon_ros.driving.team_plan import TeamPlan
@@ -38,6 +40,7 @@ class Replanner:
     ) -> None:
         self.mission, self.controller, self.solver = mission, controller, solver
         self.decisions = 0
+        self._request = driving_on(mission).request
         self._given, self._seed = given, seed
         self._job: tuple[PlanRequest, Future[TeamPlan]] | None = None
         self._better: list[float] = []  # the efforts still to try
@@ -67,7 +70,7 @@ class Replanner:
                 tuple(self._given.paths),
                 self._given.period or 0.0,
                 (True,) * crew,
-                np.zeros((crew, 2)),
+                np.zeros((crew, self.mission.ground.axes + 1)),
             )
         if self.controller is None:
             return None
@@ -80,8 +83,8 @@ class Replanner:
                 efforts = (REVISION_EFFORT if last else 1.0,)
             effort, *self._better = efforts
             self._submit(state, last, basis, effort, 0.0, clock_waits)
-        elif not self._job and self._better and state.started:
-            effort = self._better.pop(0)
+        elif not self._job and state.started and (self._better or self._half_driven(state, last)):
+            effort = self._better.pop(0) if self._better else efforts[-1]
             lead = min(MAX_LEAD, time - state.time + 0.5 + self._pace * effort)
             if state.time + lead < state.end:
                 self._submit(state, last, basis, effort, lead, clock_waits)
@@ -99,7 +102,7 @@ class Replanner:
         assert self.controller
         seed, self.decisions = self._seed + self.decisions, self.decisions + 1
         workers = cores() if clock_waits else max(1, cores() - 1)  # one is left for commands
-        request = PlanRequest(
+        request = self._request(
             self.mission, self.controller, state, last, basis, effort, seed, lead, workers
         )
         self._job = request, self.solver.submit(request)
@@ -123,6 +126,7 @@ class Replanner:
         assert self.controller or as_planned
         facts = [[m.able or as_planned, *m.limits, *m.bounds] for m in state.robots]
         digest = zlib.crc32(np.array(facts, float).tobytes())
+        digest = zlib.crc32(b"".join(member.blocks.tobytes() for member in state.robots), digest)
         if self.controller and not self.controller.foresees:
             return zlib.crc32(state.growth.tobytes(), digest)
         adapts = self.controller and self.controller.adapts and not as_planned
@@ -135,14 +139,18 @@ class Replanner:
         elapsed = state.time - last.origin
         if elapsed >= self.controller.step - state.period / 2:
             return True
-        if not self.controller.adapts or state.time <= last.issued:
+        if self._ends_early(state, last) and elapsed >= last.course.end:
+            return True
+        behind = self._request.left_behind
+        return state.time > last.issued and behind(
+            self.mission, state, last, self.controller.adapts
+        )
+
+    def _half_driven(self, state: MissionState, last: TeamPlan | None) -> bool:
+        """Whether a plan that does not reach the horizon is due to be renewed."""
+        if not (last and self.controller and self.controller.step == math.inf):
             return False
-        ground, planned = self.mission.driven, last.course.between(elapsed, elapsed)
-        for robot, member, path in zip(self.mission.robots, state.robots, planned):
-            robot = member.limits.applied_to(robot)
-            behind = ground.distance(member.position, float(path[0, 1]))
-            # It cannot be blamed for its acceleration, nor for a plan that reached it late.
-            excused = robot.max_speed * (0.5 + robot.halt_time + min(last.issued - last.origin, 5))
-            if member.able and behind > max(robot.sensing_range / 4, 0.2) + excused:
-                return True
-        return False
+        return self._ends_early(state, last) and state.time - last.origin > last.course.end / 2
+
+    def _ends_early(self, state: MissionState, last: TeamPlan) -> bool:
+        return not last.period and last.origin + last.course.end < state.end - 1

@@ -10,6 +10,7 @@ from persmon_ros.driving.scan import Scan
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Bounds, Limits
+from persmon_ros.monitor.claim import NO_DISCS, Claim
 from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, BaseTraits, Sample
 from persmon_ros.monitor.transforms import Transforms
@@ -18,6 +19,8 @@ from persmon_ros.monitor.transforms import Transforms
 class Command(NamedTuple):
     linear: float = 0.0
     angular: float = 0.0
+    lateral: float = 0.0  # these two are for a base that is not steered
+    vertical: float = 0.0
 
 
 class CmdVelLink(NamedTuple):
@@ -46,6 +49,7 @@ class Intent(NamedTuple):
     room: float  # metres to where it next comes to rest
     turns: bool  # it will turn on the spot there
     path: Callable[[float], Floats]  # so many metres of (x, y), running straight on past that place
+    aside: float = 0.0  # the angle from its gear's direction to its motion, if it is not steered
 
 
 class Situation:
@@ -61,7 +65,7 @@ class Situation:
         self.odometry: Sample | None = None
         self.odometry_heard = -math.inf
         self.malformed = False  # the newest odometry was no pose at all
-        self.motion = Motion(self.robot)
+        self.motion = Motion(self.robot, flies=mission.ground.axes == 3)
         self.scan: Scan | None = None
         self.tf = Transforms()
 
@@ -71,7 +75,9 @@ class Situation:
         self.pose = Pose()  # in the ground's frame
         self.position, self.offset = self.robot.start, math.inf  # on the ground, and from it
 
-        self.bounds = Bounds()  # how far obstacles let it go
+        self.bounds = Bounds()  # how far obstacles let it go on a route
+        self.blocks = NO_DISCS  # where it has found a site's ways blocked
+        self.claim = Claim()
         self.intent: Intent | None = None  # None while it rests or turns on the spot
         self.helped = False  # something else is driving it
         self._against_reverse: set[object] = set()
@@ -102,10 +108,7 @@ class Situation:
     @property
     def carried(self) -> bool:
         """Whether a zone's drift moves the robot."""
-        ground = self.mission.driven
-        return bool(ground.max_drift) and any(
-            ground.zone_at(self.position + beside).drift for beside in (-0.2, 0.2)
-        )
+        return self.mission.ground.carries(self.position)
 
     def allow_reverse(self, check: object, allowed: bool) -> None:
         """The robot backs up only while no check objects."""

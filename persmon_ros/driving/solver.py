@@ -61,7 +61,7 @@ def _prepare(wanted: Any) -> None:
     _wanted = wanted
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
-    import_module("persmon_ros.driving.plan_request")
+    import_module("persmon_ros.driving.by_ground")
     os.nice(10)
 
 

@@ -20,6 +20,8 @@ class TeamPlan:
     period: float  # 0 if it does not repeat
     crew: tuple[bool, ...]  # the others are to stay where they are
     motion: Floats  # each robot's heading and time at rest, at the origin
+    cut_off: tuple[int, ...] = ()  # on a site, the points that the crew cannot get to see
+    stranded: tuple[int, ...] = ()  # and those of the crew that have no way to go
 
     def __post_init__(self) -> None:
         parts = np.array([self.issued, self.origin, self.period]), self.motion, *self.paths

@@ -12,37 +12,34 @@ from numpy.typing import NDArray
 from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground._sensing import Sensing
+from persmon_ros.ground.grid import Grid
 
 Position = Any  # a float on a route, and a tuple of coordinates on a site
 SLACK = 1e-6  # metres or seconds by which a trajectory may break a limit
 
 
-class Zone(NamedTuple):
-    """From `start` up to `end`, ds/dt = drift + speed * max_speed * u."""
-
-    start: float
-    end: float
-    speed: float = 1.0
-    drift: float = 0.0
-
-
 class Locator(Protocol):
     """Follows one robot over a ground. `position` is where it was last, and may be set."""
 
-    position: float | None
+    position: Position
 
-    def locate(self, x: float, y: float) -> tuple[float, float]:
-        """The robot's position, and its distance from the ground."""
-
-    def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """`locate` for a whole drive, with hindsight. A pose that is not finite is at NaN."""
+    def locate(self, x: float, y: float, z: float = 0.0) -> tuple[Position, float]:
+        """The robot's position, and its distance from where it may be."""
 
     def lead(self, way: int) -> None:
         """Say which way the robot is being driven: 1, -1, or 0 if that is not known."""
 
 
+class DriveLocator(Locator, Protocol):
+    def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """`locate` for a whole drive, with hindsight. A pose that is not finite is at NaN."""
+
+
 class Body(Protocol):
     """What a ground needs to know of a robot."""
+
+    @property
+    def name(self) -> str: ...
 
     @property
     def start(self) -> Position: ...
@@ -67,7 +64,15 @@ class Rests(NamedTuple):
 
 
 class Ground(Protocol):
-    """What it takes to plan and to score."""
+    """What it takes to plan, to score and to follow robots."""
+
+    @property
+    def noun(self) -> str:
+        """What users call it, which is also its key in the mission file."""
+
+    @property
+    def projects(self) -> bool:
+        """Whether a position is a pose's nearest place on it, and not the pose's own place."""
 
     @property
     def axes(self) -> int:
@@ -82,7 +87,7 @@ class Ground(Protocol):
 
     @property
     def tolerance(self) -> float:
-        """A robot farther than this from the ground senses nothing, and stops."""
+        """A robot farther than this from the ground stops, and if it `projects` senses nothing."""
 
     @property
     def length(self) -> float:
@@ -95,8 +100,8 @@ class Ground(Protocol):
     # Could a robot drive this?
     def distance(self, start: Position, end: Position) -> float: ...
 
-    def too_slow(self, robot: str, max_speed: float) -> str | None:
-        """Why a robot of this speed could not hold its own against the drift."""
+    def unfit(self, robots: Sequence[Body], points: Floats, names: Sequence[str]) -> str | None:
+        """Why these robots, slower or wider than the mission's own, could not patrol the points."""
 
     def motion_fault(self, knots: Floats, robot: Body) -> str | None:
         """Why the robot could not drive these knots, as the rest of a sentence about it."""
@@ -111,11 +116,13 @@ class Ground(Protocol):
     def rests(self, points: Floats, need: Floats, kinds: Sequence[Sequence[Body]]) -> Rests:
         """`need` says which points matter most, if some must be left out."""
 
+    def offsets(self, points: Floats, position: Position) -> Floats:
+        """The step from a position to each point, as rows whose lengths are their distances."""
 
-@runtime_checkable
-class DrivenGround(Ground, Protocol):
-    """What it also takes to follow and to steer robots."""
+    def in_sight(self, points: Floats, reach: float, point: int, offset: Floats) -> bool:
+        """Whether nothing hides one of the points from a robot at this one of its `offsets`."""
 
+    # Where is this pose on you?
     @property
     def relative(self) -> bool:
         """Whether it has no place in the world until it is laid through a robot's pose."""
@@ -124,42 +131,49 @@ class DrivenGround(Ground, Protocol):
     def drivable(self) -> bool:
         """Whether it has a shape that a base can be steered along."""
 
-    @property
-    def max_drift(self) -> float: ...
+    def locator(self, start: Position) -> Locator: ...
 
-    # Where is this pose on you?
-    def locator(self, start: float | None) -> Locator: ...
-
-    def pose_at(self, position: float) -> Pose: ...
+    def pose_at(self, position: Position) -> Pose: ...
 
     def places(self, positions: Floats) -> Floats:
-        """The (x, y) of many positions."""
+        """The (x, y) of many positions, with z on a ground that has it."""
 
-    def wrap(self, position: float) -> float:
-        """The position without its laps."""
+    def carries(self, position: Position) -> bool:
+        """Whether a drift moves a robot at or near this position."""
 
-    # What is the way from here to there?
-    def between(self, low: float, high: float) -> tuple[float, float]:
-        """The positions that are left between obstacles at these. Either may be infinite."""
+    def mapped(self, places: Floats) -> NDArray[np.bool_]:
+        """Which of these (x, y) are on or beside a wall that the ground knows of."""
 
-    def distances_to(self, points: Floats, bounds: tuple[float, float]) -> Floats:
-        """How far each point is from the nearest position within `bounds`."""
-
-    def joined(self, knots: Floats, planned: float, position: float) -> Floats:
-        """Knots for a robot that they have at `planned`, and that is at `position`."""
-
-    def zone_at(self, position: float, direction: float = 1) -> Zone:
-        """The speed limit and drift on leaving `position`, and the stretch where they hold."""
-
-    # How are you drawn?
+    # How are you drawn, and told from another?
     @property
     def outline(self) -> Floats:
         """The (x, y) rows of a line that shows it."""
+
+    @property
+    def lines(self) -> Floats:
+        """Its lanes or bounds, or the route: by line, then its start or end, then x and y."""
+
+    @property
+    def walls(self) -> Grid | None:
+        """Its map, if it has one."""
 
     def digest(self, points: Floats) -> bytes:
         """Its shape with these points, in a form that stored state is recognised by."""
 
 
-def lay_through(ground: DrivenGround, pose: Pose, position: float) -> Pose:
+@runtime_checkable
+class AnalysedGround(Ground, Protocol):
+    """What it also takes to analyse a recording."""
+
+    @property
+    def max_drift(self) -> float: ...
+
+    def locator(self, start: Position) -> DriveLocator: ...
+
+    def wrap(self, position: float) -> float:
+        """The position without its laps."""
+
+
+def lay_through(ground: Ground, pose: Pose, position: Position) -> Pose:
     """The ground's frame, if a robot at `pose` is to be at `position` and face along it."""
     return pose.then(ground.pose_at(position).inverse())

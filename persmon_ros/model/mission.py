@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import DrivenGround, Ground
+from persmon_ros.ground.interface import AnalysedGround, Ground
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.robot import Limits, Robot
@@ -69,13 +69,10 @@ class Mission:
         return self.ground
 
     @cached_property
-    def driven(self) -> DrivenGround:
-        """The ground, for code that follows robots. Raises `InputError` for a site."""
-        if not isinstance(self.ground, DrivenGround):
-            raise InputError(
-                f"{self.source}: a site can be planned, evaluated and simulated, but only a route "
-                "can be driven or analysed. Use persmon plan, or give the mission a route."
-            )
+    def analysed(self) -> AnalysedGround:
+        """The ground, for code that analyses recordings. Raises `InputError` for a site."""
+        if not isinstance(self.ground, AnalysedGround):
+            raise InputError(f"{self.source}: only a patrol on a route can be analysed.")
         return self.ground
 
     @property
@@ -114,18 +111,13 @@ class Mission:
 
     def _digest(self, points: Floats) -> int:
         names = "".join(f" {robot.name}" for robot in self.robots)
-        return zlib.crc32(self.driven.digest(points) + names.encode())
-
-    def to_drive(self) -> Mission:
-        """The mission, or at once an `InputError` if its robots cannot be followed."""
-        return replace(self, ground=self.driven)
+        return zlib.crc32(self.ground.digest(points) + names.encode())
 
     def within(self, limits: Limits) -> Mission:
-        """The mission for bases with these limits. Raises `InputError` if they are too slow."""
+        """The mission for bases with these limits. Raises `InputError` if they are unfit."""
         robots = tuple(map(limits.applied_to, self.robots))
-        for robot in robots:
-            if problem := self.ground.too_slow(robot.name, robot.max_speed):
-                raise InputError(f"{self.source}: with this profile, {problem}.")
+        if problem := self.ground.unfit(robots, self.points.positions, self.points.names):
+            raise InputError(f"{self.source}: with this profile, {problem}.")
         return replace(self, robots=robots)
 
     def growth_at(self, time: float) -> Floats:

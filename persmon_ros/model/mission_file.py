@@ -20,7 +20,7 @@ from persmon_ros.ground.route.point_positions import PointPositions
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.route.section import dump_route, read_position, read_route
 from persmon_ros.ground.site.point_positions import SitePointPositions
-from persmon_ros.ground.site.section import read_site, read_start
+from persmon_ros.ground.site.section import dump_site, read_site, read_start
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
 from persmon_ros.model.points_section import read_points
@@ -107,7 +107,7 @@ def _robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
             item.fail(f"two robots are named {robot.name!r}. Rename one")
         if len(section.items()) > 1 and not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", robot.name):
             found["name"].fail("is also a ROS namespace: use letters, digits and underscores")
-        if problem := ground.too_slow(robot.name, robot.max_speed):
+        if isinstance(ground, Route) and (problem := ground.too_slow(robot.name, robot.max_speed)):
             item.fail(problem)
         robots[robot.name] = robot
     return tuple(robots.values())
@@ -164,13 +164,18 @@ def dump_mission(mission: Mission) -> str:
     # Indices alone identify the points of events, so names that look like indices must go.
     names = [name if not name.isdigit() or not mission.events else None for name in points.names]
     columns = {key: getattr(points, key) for key in ("growth", "reduction", "initial", "ceiling")}
+    ground, keys = mission.ground, [*_ROBOT_KEYS, *_ON_SITES]
+    if isinstance(ground, Site):
+        section = dump_site(ground)
+    else:
+        section, keys = dump_route(mission.route), list(_ROBOT_KEYS)
     document = {
-        "route": dump_route(mission.route),
+        ground.noun: section,
         "horizon": None if mission.endless else mission.horizon,
         "points": {"names": names, "positions": points.positions.tolist()}
         | {key: (v[0] if np.all(v == v[0]) else v).tolist() for key, v in columns.items()},
         "robots": [
-            {key: getattr(robot, key) for key in _ROBOT_KEYS if getattr(robot, key) != math.inf}
+            {key: getattr(robot, key) for key in keys if getattr(robot, key) != math.inf}
             for robot in mission.robots
         ],
         "separation": mission.separation,

@@ -108,6 +108,12 @@ class Plan:
         return found
 
 
+def rank(plan: Plan) -> tuple[bool, bool, float, float]:
+    """Orders plans: safe, then stable, then within the ceilings, then cheap."""
+    overshoot = max([1.0, *(point.peak / ceiling for point, ceiling in plan.over_ceiling[:1])])
+    return plan.too_close, plan.cost == math.inf, overshoot, plan.cost
+
+
 def score(mission: Mission, course: Course) -> Plan:
     """Integrate a course, and report on it."""
     if course.period is None:

@@ -33,7 +33,7 @@ class Robot:
     radius: float = 0.25
     clearance: float = 0.0
     # The rest is no part of a mission file. It describes a robot that is already under way.
-    heading: int = 0  # the direction of its last move
+    heading: Position = 0  # the direction of its last move, as a unit step, or 0
     rested: float = 0.0  # the time since that move
     bounds: tuple[float, float] = (-math.inf, math.inf)  # by obstacles and stopped team-mates
 
@@ -72,12 +72,14 @@ class Robot:
 
 
 class Limits(NamedTuple):
-    """What a base can do, which may be less than its mission assumes."""
+    """What a base can do, and the room that it needs, where its mission assumes better."""
 
     max_speed: float = math.inf
     max_accel: float = math.inf
     max_turn_rate: float = math.inf
     reverse: bool = True
+    radius: float = 0.0
+    clearance: float = 0.0
 
     def applied_to(self, robot: Robot) -> Robot:
         return replace(
@@ -86,4 +88,6 @@ class Limits(NamedTuple):
             max_accel=min(robot.max_accel, self.max_accel),
             max_turn_rate=min(robot.max_turn_rate, self.max_turn_rate),
             reverse=robot.reverse and self.reverse,
+            radius=max(robot.radius, self.radius),
+            clearance=max(robot.clearance, self.clearance),
         )

@@ -32,6 +32,10 @@ def cut(knots: Knots, start: float, end: float) -> Knots:
     return np.vstack([knot_at(knots, start), inside, knot_at(knots, end)])
 
 
+def resting(place: Position, until: float) -> Knots:
+    return np.array([np.append(0.0, place), np.append(until, place)])
+
+
 def delayed(knots: Knots, seconds: float) -> Knots:
     later = knots.astype(float)
     later[:, 0] += seconds
@@ -89,10 +93,16 @@ def reversals(knots: Knots) -> tuple[Floats, Floats]:
     return places, knots[leave, 0] - knots[arrive, 0]
 
 
-def last_motion(knots: Knots, heading: int, rested: float) -> tuple[int, float]:
+def last_motion(knots: Knots, heading: Position, rested: float) -> tuple[Position, float]:
     """The direction of the last move and the time since, given those before the knots began."""
-    steps = np.diff(knots[:, 1])
-    moves = np.flatnonzero(abs(steps) > STILL)
-    if not moves.size:
+    steps = np.diff(knots, axis=0)
+    lengths = np.linalg.norm(steps[:, 1:], axis=1)
+    if not (moves := np.flatnonzero(lengths > STILL)).size:
         return heading, rested + float(knots[-1, 0] - knots[0, 0])
-    return int(np.sign(steps[moves[-1]])), float(knots[-1, 0] - knots[moves[-1] + 1, 0])
+    last = moves[-1]
+    return direction(steps[last, 1:] / lengths[last]), float(knots[-1, 0] - knots[last + 1, 0])
+
+
+def direction(step: Floats) -> Position:
+    """A unit step, or zeros, as a robot's `heading`."""
+    return round(step[0]) if len(step) == 1 else tuple(step.tolist())

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 import numpy as np
 
 from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.interface import Position
 
 Sections = Mapping[str, Floats]
 Record = TypeVar("Record")
@@ -34,6 +35,8 @@ def decode(kind: type[Record], sections: Sections) -> Record:
 def _decode(kind: Any, sections: Sections, name: str) -> Any:
     if kind in (bool, int, float):
         return kind(sections[name[1:]][0])
+    if kind is Position:
+        return _decode(float if name[1:] in sections else tuple[float, ...], sections, name)
     if kind is Pose:
         return Pose(*sections[name[1:]].tolist())
     if kind == Floats:

@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
-from persmon_ros.geometry import Pose
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.interface import Position
 from persmon_ros.model.robot import Bounds, Limits
+from persmon_ros.monitor.claim import NO_DISCS, Claim
 
 
 class Heartbeat(NamedTuple):
@@ -14,8 +16,10 @@ class Heartbeat(NamedTuple):
     ready: bool = False  # it has a plan too
     lockstep: bool = False  # it asks the stub simulator to wait for its commands
     laid: float = math.inf
-    position: float = 0.0
+    position: Position = 0.0
     anchor: Pose = Pose()
     limits: Limits = Limits()
     bounds: Bounds = Bounds()
     way: int = 0  # in which it drives the robot, or 0 if it does not
+    claim: Claim = Claim()
+    blocks: Floats = NO_DISCS  # where it has found a site's ways blocked

@@ -24,6 +24,7 @@ class Localisation:
         self.frame, self.traction = frame, Traction(tolerance)
         self.trail = Trail(maxlen=1500)
         self.unfixed = 0.0  # metres driven since the last fix
+        self.rise = 0.0  # the height of the odometry's frame, by that fix
         self.refusal = ""  # why the newest fix was not used
         self._pending: Sample | None = None
         self._since_topic = math.inf  # metres
@@ -64,12 +65,10 @@ class Localisation:
         # The odometry on TF may be another than the topic's, so the base's own pose is best.
         base = tf.lookup(self.frame, odometry.child_frame)
         if base and base.stamps:
-            fix, stamps = Sample(base.stamps[0], base.pose), base.stamps
+            fix, stamps = Sample(base.stamps[0], base.pose, height=base.height), base.stamps
         elif correction:
-            fix, stamps = (
-                Sample(odometry.stamp, correction.pose.then(odometry.pose)),
-                correction.stamps,
-            )
+            pose, height = correction.pose.then(odometry.pose), correction.height + odometry.height
+            fix, stamps = Sample(odometry.stamp, pose, height=height), correction.stamps
         else:
             return
         if all(new != old for new, old in zip(stamps, self._tf_stamps)):
@@ -83,10 +82,11 @@ class Localisation:
         self._pending, age = None, trail[-1].stamp - fix.stamp
         # A stamp of zero, or from another clock, can only mean now.
         on_trail = fix.stamp >= trail[0].stamp or (fix.stamp and age < LATE)
-        then = trail.pose_at(fix.stamp if on_trail else math.inf)
+        stamp = fix.stamp if on_trail else math.inf
+        then = trail.pose_at(stamp)
         if age >= LATE and then.distance(trail[-1].pose) > 0.1:
             self.refusal = f"those heard are {age:.0f} s old"
             return None
-        self.unfixed = 0.0
+        self.unfixed, self.rise = 0.0, fix.height - trail.height_at(stamp)
         self.traction.compare(then, fix.pose)
         return fix.pose.then(then.inverse())

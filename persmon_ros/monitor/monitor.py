@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,12 +11,14 @@ from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues
-from persmon_ros.model.trajectory import Knots
+from persmon_ros.model.trajectory import Knots, delayed, knot_at
+from persmon_ros.monitor.claim import NO_DISCS
 from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, Sample, SampleFilter
-from persmon_ros.monitor.tracker import Tracker
+from persmon_ros.monitor.tracker import Knot, Tracker
 from persmon_ros.monitor.transforms import Transforms
+from persmon_ros.monitor.visits import Passes, Visit
 from persmon_ros.planning.controllers import STATE_PERIOD
 from persmon_ros.wording import name_points
 
@@ -29,7 +32,7 @@ class RobotFeed:
 
     tracker: Tracker
     filter: SampleFilter = field(default_factory=SampleFilter)
-    knots: list[tuple[float, float]] = field(default_factory=list)
+    knots: list[Knot] = field(default_factory=list)
     skew: float = 0.0
     heartbeat: Heartbeat = field(default_factory=Heartbeat)
     beat: float = -math.inf
@@ -42,9 +45,9 @@ class RobotFeed:
         """The knots so far, of which only those that reach past `until` are kept."""
         path = list(self.knots)
         if 0 < until - self.last <= SILENT:
-            path.append((until, path[-1][1]))
-        del self.knots[: max(0, sum(time <= until for time, _ in self.knots) - 1)]
-        return np.array(path).reshape(-1, 2)
+            path.append((until, *path[-1][1:]))
+        del self.knots[: max(0, sum(time <= until for time, *_ in self.knots) - 1)]
+        return np.array(path).reshape(-1, 1 + self.tracker.ground.axes)
 
 
 class Monitor:
@@ -70,6 +73,8 @@ class Monitor:
         self.began: float | None = None  # where on the timeline the mission's time is 0
         self.resumes: tuple[float, float] | None = None  # the stamp and wall time of a saved state
         self.held = False  # something besides the planners is not ready for the start
+        self.visits: deque[Visit] = deque(maxlen=10_000)  # for the node to take
+        self._passes = [Passes(mission, robot) for robot in mission.robots]
         self._waits = wait_for_planner
         self._first = self._newest = self._reported = -math.inf
         self._heard = 0.0
@@ -89,19 +94,23 @@ class Monitor:
         return self._agreed() >= self._reported + STATE_PERIOD - ROUNDING
 
     def odometry(self, robot: int, sample: Sample, now: float) -> None:
-        feed = self.feeds[robot]
+        feed, sample = self.feeds[robot], sample.on(self.mission.ground.axes)
         if not feed.filter.accept(sample, now) or not (knots := feed.tracker.add(sample, now)):
             return
         if self._newest == -math.inf:
             self._open(knots[0][0])
         else:
             self._synchronise(feed, sample.stamp, now)
-        feed.knots += [(max(stamp - feed.skew, feed.last), place) for stamp, place in knots]
+        feed.knots += [(max(stamp - feed.skew, feed.last), *place) for stamp, *place in knots]
         if feed.last > self._newest or now < self._heard:
             self._newest, self._heard = max(self._newest, feed.last), now
 
     def heartbeat(self, robot: int, heartbeat: Heartbeat) -> None:
         feed = self.feeds[robot]
+        if not len(heartbeat.claim.path):  # a planner that ends, or starts, may leave it moving
+            heartbeat = heartbeat._replace(
+                claim=heartbeat.claim._replace(path=feed.heartbeat.claim.path)
+            )
         feed.heartbeat, feed.beat = heartbeat, self._newest
         feed.tracker.adopt(heartbeat.anchor, heartbeat.laid, heartbeat.position)
         feed.tracker.follow_planner(heartbeat.way, heartbeat.position)
@@ -188,8 +197,11 @@ class Monitor:
             able=self._able(feed),
             laid=tracker.laid,
             anchor=tracker.anchor or Pose(),
+            rise=fixes.rise,
             limits=feed.heartbeat.limits,
             bounds=feed.heartbeat.bounds,
+            blocks=feed.heartbeat.blocks if self.clock - feed.beat <= SILENT else NO_DISCS,
+            claim=feed.heartbeat.claim,
             unfixed=fixes.unfixed * tracker.localised,
             grip=fixes.traction.share,
             slips=fixes.traction.slips,
@@ -233,4 +245,8 @@ class Monitor:
         if self.began is not None:
             elapsed = round(self.clock - self.began, 6)  # or an event could be met a state late
             elapsed = self.end if elapsed > self.end - 2 * ROUNDING else elapsed
-            self.queues.advance([path - [self.began, 0] for path in paths], elapsed)
+            paths, before = [delayed(path, -self.began) for path in paths], self.queues.time
+            self.queues.advance(paths, elapsed)
+            for passes, path in zip(self._passes, paths):
+                if elapsed > before and len(path) and path[-1, 0] >= elapsed - SILENT:
+                    self.visits += passes.advance(knot_at(path, elapsed))

@@ -15,7 +15,7 @@ _REWOUND = 20  # old stamps in a row that prove that the robot's clock was set b
 class BaseTraits(NamedTuple):
     """How a base differs from a real one."""
 
-    steered: bool = True  # otherwise it is a point that slides along the ground, with no heading
+    steered: bool = True  # otherwise it moves in any direction, whichever way it faces
     solid: bool = True  # it can collide
     lockstep: bool = False  # its clock can wait for each command
 
@@ -28,10 +28,18 @@ class Sample(NamedTuple):
     frame: str = "odom"
     child_frame: str = ""
     base: BaseTraits = BaseTraits()
+    height: float = 0.0
 
     @property
     def finite(self) -> bool:
         return all(abs(value) < 1e12 for value in (self.stamp, *self.pose))
+
+    def on(self, axes: int) -> "Sample":
+        """For a ground with so many axes. Only in 3-D does height count, and nothing is steered."""
+        if axes < 3:
+            return self._replace(height=0.0) if self.height else self
+        pose = self.pose if abs(self.height) < 1e12 else Pose(math.nan)
+        return self._replace(pose=pose, base=self.base._replace(steered=False))
 
 
 def leaps(before: Sample, after: Sample, max_speed: float) -> bool:
@@ -64,13 +72,22 @@ class Trail(deque[Sample]):
 
     def pose_at(self, stamp: float) -> Pose:
         """Interpolated, and held beyond the ends."""
-        index = bisect.bisect_left(self, stamp, key=lambda sample: sample.stamp)
-        if not 0 < index < len(self):
-            return self[min(index, len(self) - 1)].pose
-        before, after = self[index - 1], self[index]
-        share = (stamp - before.stamp) / (after.stamp - before.stamp)
+        before, after, share = self._around(stamp)
+        if before is after:
+            return before.pose
         step = before.pose.inverse().then(after.pose)
         return before.pose.then(Pose(share * step.x, share * step.y, share * step.yaw))
+
+    def height_at(self, stamp: float) -> float:
+        before, after, share = self._around(stamp)
+        return before.height + share * (after.height - before.height)
+
+    def _around(self, stamp: float) -> tuple[Sample, Sample, float]:
+        index = bisect.bisect_left(self, stamp, key=lambda sample: sample.stamp)
+        if not 0 < index < len(self):
+            return self[min(index, len(self) - 1)], self[min(index, len(self) - 1)], 0.0
+        before, after = self[index - 1], self[index]
+        return before, after, (stamp - before.stamp) / (after.stamp - before.stamp)
 
 
 class Holds:

@@ -12,6 +12,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.files.text import read_text
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.queues import LEDGER
+from persmon_ros.model.trajectory import position
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.monitor.tracker import Tracker
@@ -53,7 +54,8 @@ def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
             raise ValueError(f"it is not in format {FORMAT}")
         enough = what == "route" and document.get("route") == monitor.mission.ground_fingerprint
         if not enough and document["mission"] != monitor.mission.fingerprint:
-            raise ValueError("it was saved for another route, other points or other robots")
+            noun = monitor.mission.ground.noun
+            raise ValueError(f"it was saved for another {noun}, other points or other robots")
         for feed, saved in zip(monitor.feeds, document["robots"], strict=True):
             _restore_robot(feed.tracker, saved)
         if what == "all" and document["started"]:
@@ -78,9 +80,9 @@ def _dump_robot(tracker: Tracker) -> dict[str, Any] | None:
 
 def _restore_robot(tracker: Tracker, saved: dict[str, Any] | None) -> None:
     if saved and tracker.lays:
-        laid, position = _finite([saved["laid"], saved["position"]], 2).tolist()
+        row = _finite(np.append(saved["laid"], saved["position"]), 1 + tracker.ground.axes)
         stamp, *pose = _finite(saved["odometry"], 4).tolist()
-        tracker.adopt(Pose(*_finite(saved["anchor"], 3).tolist()), laid, position)
+        tracker.adopt(Pose(*_finite(saved["anchor"], 3).tolist()), float(row[0]), position(row))
         tracker.last = Sample(stamp, Pose(*pose))
 
 

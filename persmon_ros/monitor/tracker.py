@@ -4,7 +4,7 @@ import math
 import time
 
 from persmon_ros.geometry import Pose
-from persmon_ros.ground.interface import lay_through
+from persmon_ros.ground.interface import Position, lay_through
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.localisation import Localisation, blind_distance
@@ -16,16 +16,18 @@ STEADY = 0.3  # seconds without a jump, after which a new run of poses is believ
 REBOOT = 60.0  # seconds while the monitor ran. After longer, it takes the user's word too
 BRIEF = 10.0  # seconds while it did not, and anything could have driven the robot
 
+Knot = tuple[float, ...]  # a stamp, and the numbers of a position
+
 
 class Tracker:
     """Turns poses into positions, by the `anchor`: the odometry's frame in the ground's frame.
 
     It is laid through the first steady pose on a `length` route or with `at_start`, is the identity
-    on a route in the odometry's own frame, and otherwise comes from localisation.
+    on a ground in the odometry's own frame, and otherwise comes from localisation.
     """
 
     def __init__(self, mission: Mission, robot: Robot, at_start: bool = False) -> None:
-        self.ground, self.robot = mission.driven, robot
+        self.ground, self.robot = mission.ground, robot
         self.lays = at_start or self.ground.relative
         self.localisation = Localisation(self.ground.frame, self.ground.tolerance)
         self.simulated = False  # then a clock that goes back is a world begun anew
@@ -63,17 +65,18 @@ class Tracker:
         refusal = f" ({self.localisation.refusal})" if self.localisation.refusal else ""
         if self.anchor is None:
             return (
-                f"the route is in {self.ground.frame!r} and the odometry in {self.last.frame!r}, "
-                f"and no transform and no pose on pose_topic relates them{refusal}"
+                f"the {self.ground.noun} is in {self.ground.frame!r} and the odometry in "
+                f"{self.last.frame!r}, and no transform and no pose on pose_topic relates them"
+                f"{refusal}"
             )
         if self.offset > self.ground.tolerance:
-            return f"{self.offset:.2f} m off the route"
+            return f"{self.offset:.2f} m off the {self.ground.noun}"
         if self.localised and self.localisation.unfixed > blind_distance(self.ground.tolerance):
             return f"no localisation for the last {self.localisation.unfixed:.1f} m{refusal}"
         return None
 
-    def add(self, sample: Sample, now: float) -> list[tuple[float, float]]:
-        """The new (stamp, position) knots. A position is NaN where the robot senses nothing."""
+    def add(self, sample: Sample, now: float) -> list[Knot]:
+        """The new knots. A position is NaN where the robot senses nothing."""
         last, speed, run = self.last, self.robot.max_speed, self._unproven
         joined = last and self.localisation.trail and 0 < sample.stamp - last.stamp <= SILENT
         measured = last and last._replace(stamp=last.stamp - self._holds.age)
@@ -92,15 +95,15 @@ class Tracker:
         ):
             run.clear()
         run.append(sample)
-        if sample.base.steered and sample.stamp - run[0].stamp < STEADY:
+        if (sample.base.steered or sample.base.solid) and sample.stamp - run[0].stamp < STEADY:
             return []
         self._begin(run[0], now - (sample.stamp - run[0].stamp))
         self._unproven, self._heard = [], now
-        return [(run[0].stamp, math.nan), *map(self._locate, run)]
+        return [self._unseeing(run[0]), *map(self._locate, run)]
 
     def localise(self, fix: Sample) -> None:
         """Take a pose in the ground's frame, as AMCL publishes it."""
-        self.localisation.on_pose(fix)
+        self.localisation.on_pose(fix.on(self.ground.axes))
         self._take_fix()
 
     def read_tf(self, tf: Transforms) -> None:
@@ -108,18 +111,19 @@ class Tracker:
             self.localisation.read_tf(tf)
             self._take_fix()
 
-    def adopt(self, anchor: Pose, laid: float, position: float) -> None:
+    def adopt(self, anchor: Pose, laid: float, position: Position) -> None:
         """Take over a ground that was laid before this monitor started."""
         if self.lays and laid not in (self.laid, math.inf):
             self.anchor, self.laid = anchor, laid
             self.position = self._locator.position = position
 
-    def follow_planner(self, way: int, position: float) -> None:
+    def follow_planner(self, way: int, position: Position) -> None:
         """Where the route doubles back, the planner knows best which leg the robot is on."""
-        apart = self.ground.pose_at(position).distance(self.ground.pose_at(self.position))
-        twins = self.ground.distance(position, self.position) > 1.5 * apart + 0.3
-        if way and twins and apart < 0.3 + self.robot.max_speed:
-            self._locator.position = position
+        if way and self.ground.projects:
+            apart = self.ground.pose_at(position).distance(self.ground.pose_at(self.position))
+            twins = self.ground.distance(position, self.position) > 1.5 * apart + 0.3
+            if twins and apart < 0.3 + self.robot.max_speed:
+                self._locator.position = position
         self._locator.lead(way)
         self._led = self.last.stamp if self.last else 0.0
 
@@ -155,15 +159,23 @@ class Tracker:
         if self.needs_localisation and (anchor := self.localisation.new_anchor()):
             self.anchor, self.localised, self.doubted = anchor, True, 0.0
 
-    def _locate(self, sample: Sample) -> tuple[float, float]:
+    def _locate(self, sample: Sample) -> Knot:
         self.localisation.on_odometry(sample)
         if self.lost:
-            return sample.stamp, math.nan
+            return self._unseeing(sample)
         self.last = sample
         self._take_fix()
         if self.anchor is None:
-            return sample.stamp, math.nan
+            return self._unseeing(sample)
         if abs(sample.stamp - self._led) > SILENT:
             self._locator.lead(0)
-        self.position, self.offset = self._locator.locate(*self.anchor.then(sample.pose)[:2])
+        x, y, _ = self.anchor.then(sample.pose)
+        self.position, self.offset = self._locator.locate(
+            x, y, self.localisation.rise + sample.height
+        )
+        if not self.ground.projects:
+            return sample.stamp, *self.position
         return sample.stamp, self.position if self.offset <= self.ground.tolerance else math.nan
+
+    def _unseeing(self, sample: Sample) -> Knot:
+        return sample.stamp, *[math.nan] * self.ground.axes

@@ -23,6 +23,7 @@ class Transform(NamedTuple):
     pose: Pose
     upside_down: bool
     stamps: tuple[float, ...]  # of the links that move, from the inner frame outwards
+    height: float
 
 
 class Transforms:
@@ -65,7 +66,7 @@ class Transforms:
             float(matrix[0, 3]), float(matrix[1, 3]), math.atan2(matrix[1, 0], matrix[0, 0])
         )
         stamps = tuple(link.stamp for link in links if link.stamp is not None)
-        return Transform(pose, bool(matrix[2, 2] < 0), stamps)
+        return Transform(pose, bool(matrix[2, 2] < 0), stamps, float(matrix[2, 3]))
 
     def _ancestry(self, frame: str) -> dict[str, list[Link]]:
         """The frame and each one above it, with the links that lead there."""

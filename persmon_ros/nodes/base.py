@@ -79,17 +79,19 @@ class PatrolNode(LeanNode):
     def load_mission(self) -> Mission:
         if not (path := self.path("mission", "The path of the mission file.")):
             raise InputError("parameter mission: is not set. Add --ros-args -p mission:=FILE")
-        return load_mission(path).to_drive()
+        return load_mission(path)
 
     def odom_topic(self) -> str:
         return self.text("odom_topic", "odom", "The odometry, in each robot's namespace.")
 
     def pose_topic(self) -> str:
-        about = "Localisation in the route's frame, in each robot's namespace."
+        about = "Localisation in the ground's frame, in each robot's namespace."
         return self.text("pose_topic", "amcl_pose", about)
 
     def at_start(self) -> bool:
-        return self.flag("at_start", False, "Lay a waypoint route through the first pose.")
+        return self.flag(
+            "at_start", False, "Lay a waypoint route or a site through the first pose."
+        )
 
     def base_frame(self) -> str:
         return self.text(

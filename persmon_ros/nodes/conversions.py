@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose as PoseMessage
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import PoseStamped, Twist
+from nav_msgs.msg import Path
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension
 from transforms3d.euler import euler2quat
 
@@ -42,6 +44,7 @@ def to_sample(message: Any) -> Sample:
         message.header.frame_id.lstrip("/"),
         child,
         traits_of(child),
+        position.z,
     )
 
 
@@ -55,25 +58,45 @@ def to_scan(message: Any) -> Scan:
     return Scan(stamp, angles, ranges, least, message.range_max, frame)
 
 
-def to_pose(pose: Pose) -> PoseMessage:
+def to_laser_scan(scan: Scan) -> LaserScan:
+    message = LaserScan(header=to_header(scan.stamp, scan.frame), angle_increment=scan.increment)
+    message.angle_min, message.angle_max = scan.angles[[0, -1]].tolist()
+    message.range_min, message.range_max = scan.range_min, scan.range_max
+    message.ranges = array.array("f", scan.ranges.tolist())
+    return message
+
+
+def to_pose(pose: Pose, height: float = 0.0) -> PoseMessage:
     # Here and below: rclpy garbles an int, or a NumPy number, in a float field.
     message = PoseMessage()
-    message.position.x, message.position.y = float(pose.x), float(pose.y)
+    message.position.x, message.position.y, message.position.z = map(float, (*pose[:2], height))
     q = message.orientation
     q.w, q.x, q.y, q.z = map(float, euler2quat(0, 0, pose.yaw))
     return message
 
 
+def to_path(places: Floats, header: Header, origin: Pose = Pose()) -> Path:  # noqa: B008
+    """Each pose faces the next. `origin` is the places' frame in the header's."""
+    places = places[np.append(True, np.diff(places, axis=0).any(axis=1))]
+    dx, dy = np.diff(places[:, :2], axis=0).T
+    bearings = np.arctan2(dy, dx).tolist() or [0.0]
+    poses = [
+        to_pose(origin.then(Pose(x, y, bearing)), *height)
+        for (x, y, *height), bearing in zip(places.tolist(), [*bearings, bearings[-1]])
+    ]
+    return Path(header=header, poses=[PoseStamped(header=header, pose=pose) for pose in poses])
+
+
 def to_twist(command: Command) -> Twist:
     twist = Twist()
-    twist.linear.x, twist.angular.z = float(command.linear), float(command.angular)
+    twist.linear.x, twist.angular.z, twist.linear.y, twist.linear.z = map(float, command)
     return twist
 
 
 def to_command(message: Any) -> Command:
     """From Twist or TwistStamped."""
     twist = getattr(message, "twist", message)
-    return Command(twist.linear.x, twist.angular.z)
+    return Command(twist.linear.x, twist.angular.z, twist.linear.y, twist.linear.z)
 
 
 def to_array(values: Floats) -> Float64MultiArray:

@@ -8,11 +8,12 @@ from nav_msgs.msg import Odometry
 
 from persmon_ros.bringup.node_list import NodeSpec
 from persmon_ros.driving.examination import Examination, Finding
+from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.nodes.base import PatrolNode, spin
 from persmon_ros.nodes.cmd_vel import VelocityOutput
 from persmon_ros.nodes.conversions import to_sample
-from persmon_ros.nodes.planner_setup import find_robot, make_pilot
+from persmon_ros.nodes.planner_setup import find_robot, make_nav2_client, make_pilot
 from persmon_ros.nodes.pose_input import PoseInput
 from persmon_ros.nodes.scan_input import ScanInput
 from persmon_ros.nodes.tf_input import TfInput
@@ -30,7 +31,8 @@ class DoctorNode(PatrolNode):
         self._index, own, _ = find_robot(self, mission)
         self._has_mission, self._findings = has_mission, findings
         self._monitor = Monitor(mission, at_start=self.at_start(), wait_for_planner=True)
-        self._pilot = make_pilot(self, mission, self._index, None)
+        nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.known)
+        self._pilot: Pilot = make_pilot(self, mission, self._index, None, nav2)
         self._output, self._scan = VelocityOutput(self, own), ScanInput(self, own, self._pilot)
         self._poses = PoseInput(self, own + self.pose_topic())
         self._tf = TfInput(self, own, TfInput(self, "/"))

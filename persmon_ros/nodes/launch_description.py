@@ -55,7 +55,7 @@ def _actions(context: Any, kind: str) -> list[Any]:
     tied = {} if context.launch_configurations.get("launch-prefix") else {PARENT: str(os.getpid())}
     actions += [_node(spec, setup, tied) for spec in setup.nodes]
     if setup.switches["rviz"]:
-        frame = "odom" if setup.parameters.get("at_start") else setup.mission.driven.frame
+        frame = "odom" if setup.parameters.get("at_start") else setup.mission.ground.frame
         arguments = ["-d", str(config / "persmon.rviz"), "-f", frame]
         actions.append(
             Node(

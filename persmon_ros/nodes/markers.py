@@ -1,29 +1,41 @@
 """The mission as RViz and Foxglove draw it."""
 
+import array
+import math
+import time
+from collections.abc import Iterable
+from colorsys import hsv_to_rgb
+from typing import Any
+
 import numpy as np
-from geometry_msgs.msg import Point, PoseStamped, Vector3
-from nav_msgs.msg import Path
+from geometry_msgs.msg import Point, Vector3
+from nav_msgs.msg import OccupancyGrid, Path
+from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from persmon_ros.geometry import Pose
+from persmon_ros.geometry import Floats, Pose, in_space
 from persmon_ros.model.mission import Mission
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.tracker import Tracker
-from persmon_ros.nodes.conversions import to_header, to_pose
+from persmon_ros.nodes.conversions import to_header, to_path, to_pose
 
 MAX_BARS = 300  # past this, a bar shows the worst of several points
 TALLEST = 2.0  # metres
+WHITE, GREY, RED = (1, 1, 1, 1), (0.6, 0.6, 0.65, 1), (0.9, 0.2, 0.2, 1)
 
 
 class MissionMarkers:
     def __init__(self, mission: Mission) -> None:
         self._mission, self.placed = mission, False
-        self._frame, self._origin = mission.driven.frame, Pose()
-        self._order = np.argsort(mission.points.positions)
-        self._groups = np.unique(np.linspace(0, len(self._order), MAX_BARS, False).astype(int))
-        self._places = mission.driven.places(mission.points.positions[self._order][self._groups])
+        self._frame, self._origin = mission.ground.frame, Pose()
+        self._order, self._groups = _grouped(mission.points.positions)
+        self._places = in_space(
+            mission.ground.places(mission.points.positions[self._order][self._groups])
+        )
         self._highest = 1e-9
+        self._fixed: list[Marker] = []  # the lanes and the names
+        self._fixed_at = -math.inf
 
     def place(self, tracker: Tracker) -> bool:
         """Draw in the first robot's frame if the route is laid there. True if that is news."""
@@ -33,59 +45,119 @@ class MissionMarkers:
         elif tracker.anchor and tracker.last:
             self.placed, self._frame = True, tracker.last.frame or self._frame
             self._origin = tracker.anchor.inverse()
-        return before != (self.placed, self._frame, self._origin)
+        if news := before != (self.placed, self._frame, self._origin):
+            self._fixed = []
+        return news
 
     def route(self) -> Path:
-        outline, header = self._mission.driven.outline, to_header(0, self._frame)
-        dx, dy = np.diff(outline, axis=0).T
-        bearings = np.arctan2(dy, dx)
-        rows = np.column_stack([outline, np.append(bearings, bearings[-1])])
-        poses = [self._origin.then(Pose(*row)) for row in rows.tolist()]
-        return Path(
-            header=header, poses=[PoseStamped(header=header, pose=to_pose(p)) for p in poses]
+        return to_path(self._mission.ground.outline, to_header(0, self._frame), self._origin)
+
+    def map(self) -> OccupancyGrid | None:
+        if not (walls := self._mission.ground.walls):
+            return None
+        grid = OccupancyGrid(header=to_header(0, self._frame))
+        grid.info.height, grid.info.width = walls.blocked.shape
+        grid.info.resolution, grid.info.origin = (
+            walls.resolution,
+            to_pose(self._origin.then(walls.origin)),
         )
+        grid.data = array.array("b", (walls.blocked * np.int8(100)).tobytes())
+        return grid
 
     def markers(self, monitor: Monitor) -> MarkerArray:
-        ground, queues = self._mission.driven, monitor.queues
+        ground, queues = self._mission.ground, monitor.queues
         levels = np.maximum.reduceat(queues.levels[self._order], self._groups)
         self._highest = max(self._highest, float(levels.max()))
-        bars = self._marker("uncertainty", 0, Marker.LINE_LIST, Pose(), (0.12, 0, 0), (1, 1, 1, 1))
-        for (x, y), share in zip(self._places.tolist(), (levels / self._highest).tolist()):
-            bars.points += [Point(x=x, y=y), Point(x=x, y=y, z=0.02 + TALLEST * share)]
+        bars = self._marker("uncertainty", 0, Marker.LINE_LIST, (0, 0, 0), (0.12, 0, 0), WHITE)
+        for (x, y, z), share in zip(self._places.tolist(), (levels / self._highest).tolist()):
+            bars.points += [Point(x=x, y=y, z=z), Point(x=x, y=y, z=z + 0.02 + TALLEST * share)]
             bars.colors += [
                 _colour((0.15 + 0.8 * share, 0.6 - 0.45 * share, 0.75 * (1 - share), 1))
             ] * 2
-        middle = ground.pose_at(ground.length / 2)
-        label = self._marker("cost", 0, Marker.TEXT_VIEW_FACING, middle, (0, 0, 0.5), (1, 1, 1, 1))
-        label.text, label.pose.position.z = (
-            f"t={queues.time:.0f}s J={queues.cost:.2f}",
-            TALLEST + 0.5,
-        )
-        markers = [bars, label]
+        above = *(ground.outline.min(axis=0) + ground.outline.max(axis=0)) / 2, TALLEST + 0.5
+        label = self._text("cost", 0, above, 0.5, f"t={queues.time:.0f}s J={queues.cost:.2f}")
+        markers = [bars, label, *self._seldom()]
         for index, (robot, feed) in enumerate(zip(self._mission.robots, monitor.feeds)):
-            pose, width = (
-                ground.pose_at(ground.wrap(feed.tracker.position)),
+            (place,) = in_space(ground.places(np.array([feed.tracker.position])))
+            width, kind = (
                 2 * robot.sensing_range,
+                Marker.SPHERE if ground.axes == 3 else Marker.CYLINDER,
             )
+            reach = width, width, width if ground.axes == 3 else 0.01
             tint = (0.2, 0.8, 0.4) if monitor.is_live(feed) else (0.5, 0.5, 0.5)
             markers += [
-                self._marker("robots", index, Marker.CYLINDER, pose, (0.4, 0.4, 0.3), (*tint, 1)),
-                self._marker(
-                    "range", index, Marker.CYLINDER, pose, (width, width, 0.01), (*tint, 0.2)
-                ),
+                self._marker("robots", index, Marker.CYLINDER, place, (0.4, 0.4, 0.3), (*tint, 1)),
+                self._marker("range", index, kind, place, reach, (*tint, 0.2)),
             ]
+            blocked = self._marker("blocked", index, Marker.SPHERE_LIST, (0, 0, 0), (0.3,) * 3, RED)
+            blocked.points = [Point(x=x, y=y) for x, y, _ in feed.heartbeat.blocks.tolist()]
+            blocked.action = Marker.ADD if blocked.points else Marker.DELETE
+            markers += [blocked] * (not ground.projects)
         return MarkerArray(markers=markers)
 
+    def _seldom(self) -> list[Marker]:
+        """What never changes, now and then, for a viewer that has just come."""
+        if self._fixed and time.monotonic() - self._fixed_at < 2:
+            return []
+        self._fixed_at, ground, points = (
+            time.monotonic(),
+            self._mission.ground,
+            self._mission.points,
+        )
+        if not self._fixed:
+            lanes = self._marker("lanes", 0, Marker.LINE_LIST, (0, 0, 0), (0.06, 0, 0), GREY)
+            lanes.points = [Point(x=x, y=y) for x, y in ground.lines.reshape(-1, 2).tolist()]
+            named = np.argsort(-points.growth, kind="stable")[:MAX_BARS]
+            places = in_space(ground.places(points.positions[named]))
+            places[:, 2] += 0.3
+            self._fixed = [lanes] * (not ground.projects) + [
+                self._text("names", index, place, 0.3, points.names[index])
+                for index, place in zip(named.tolist(), places)
+            ]
+        return self._fixed
+
+    def _text(
+        self, name: str, index: int, place: Iterable[float], size: float, text: str
+    ) -> Marker:
+        marker = self._marker(name, index, Marker.TEXT_VIEW_FACING, place, (0, 0, size), WHITE)
+        marker.text = text
+        return marker
+
     def _marker(
-        self, name: str, index: int, kind: int, pose: Pose,
+        self, name: str, index: int, kind: int, place: Iterable[float],
         scale: tuple[float, ...], colour: tuple[float, ...],
     ) -> Marker:  # fmt: skip
-        x, y, z = map(float, scale)
+        (x, y, z), (*plane, height) = map(float, scale), place
         return Marker(
             header=to_header(0, self._frame), ns=name, id=index, type=kind,
-            pose=to_pose(self._origin.then(pose)), scale=Vector3(x=x, y=y, z=z),
+            pose=to_pose(self._origin.then(Pose(*plane)), height), scale=Vector3(x=x, y=y, z=z),
             color=_colour(colour),
         )  # fmt: skip
+
+
+def path_markers(path: Path, robot: int) -> MarkerArray:
+    """A team's paths share one topic, so that one display shows all."""
+    header, colour = (
+        to_header(0, path.header.frame_id),
+        (*hsv_to_rgb(0.35 + 0.382 * robot, 0.7, 0.9), 1),
+    )
+    line = Marker(
+        header=header, ns="paths", id=robot, type=Marker.LINE_STRIP, pose=to_pose(Pose(), 0.02)
+    )
+    line.scale.x, line.color = 0.05, _colour(colour)
+    line.points = [stamped.pose.position for stamped in path.poses] * (
+        2 if len(path.poses) < 2 else 1
+    )
+    return MarkerArray(markers=[line])
+
+
+def _grouped(positions: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """An order in which neighbours follow each other, and where each bar's points begin in it."""
+    columns: list[Any] = list(positions.reshape(len(positions), -1).T)
+    if len(columns) > 1:  # by strips, within which a bar's points are then side by side
+        columns[0] = np.argsort(np.argsort(columns[0])) * int(MAX_BARS**0.5) // len(positions)
+    firsts = np.linspace(0, len(positions), MAX_BARS, endpoint=False).astype(int)
+    return np.lexsort(columns[::-1]), np.unique(firsts)
 
 
 def _colour(parts: tuple[float, ...]) -> ColorRGBA:

@@ -1,5 +1,6 @@
 """`monitor_node`: owns the mission's state, and measures any patrol from odometry."""
 
+import json
 import math
 import time
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from std_msgs.msg import Float64, Float64MultiArray, Header, String
 from visualization_msgs.msg import MarkerArray
 
@@ -64,8 +65,8 @@ class MonitorNode(PatrolNode):
             restore_state(self._monitor, self._state_file, restore)
         if any(feed.tracker.anchor for feed in self._monitor.feeds):
             self.get_logger().warning(
-                "The route lies where it was laid before. If the robot has been carried since, "
-                "stop now, put it at its start, and launch with restore:=nothing."
+                f"The {mission.ground.noun} lies where it was laid before. If the robot has been "
+                "carried since, stop now, put it at its start, and launch with restore:=nothing."
             )
         self._drawing = MissionMarkers(mission)
         self._steady = SteadyClock()
@@ -79,6 +80,8 @@ class MonitorNode(PatrolNode):
         self._cost = self.create_publisher(Float64, "cost", 10)
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
         self._route = self.create_publisher(Path, "route", LATCHED)
+        self._map = self.create_publisher(OccupancyGrid, "site_map", LATCHED)
+        self._visits = self.create_publisher(String, "visits", 1000)
         self._start = self.create_publisher(Header, "mission_start", LATCHED)
         self._mission = self.create_publisher(String, "mission", LATCHED)
         self._mission.publish(String(data=dump_mission(mission)))
@@ -153,6 +156,10 @@ class MonitorNode(PatrolNode):
         self._state.publish(pack(state))
         self._uncertainty.publish(to_array(state.levels))
         self._cost.publish(Float64(data=self._monitor.queues.cost))
+        while self._monitor.visits:
+            visit = self._monitor.visits.popleft()
+            visit = visit._replace(time=round(visit.time, 3), distance=round(visit.distance, 3))
+            self._visits.publish(String(data=json.dumps(visit._asdict())))
         for index, feed in enumerate(self._monitor.feeds):
             anchor, last = feed.tracker.anchor, feed.tracker.last
             if anchor and last and self._is_news(f"origin {index}", anchor):
@@ -186,6 +193,8 @@ class MonitorNode(PatrolNode):
             self._start.publish(to_header(monitor.began + monitor.feeds[0].skew))
         if self._drawing.place(monitor.feeds[0].tracker):
             self._route.publish(self._drawing.route())
+            if grid := self._drawing.map():
+                self._map.publish(grid)
         if self._drawing.placed and self._markers.get_subscription_count():
             self._markers.publish(self._drawing.markers(monitor))
 

@@ -4,11 +4,14 @@ import math
 import time
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import TwistStamped
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
 
+from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.situation import Command
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.monitor.heartbeat import Heartbeat
@@ -17,11 +20,13 @@ from persmon_ros.monitor.odometry import Sample
 from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
 from persmon_ros.nodes.cmd_vel import VelocityOutput
 from persmon_ros.nodes.conversions import pack, to_sample, to_twist, unpack
-from persmon_ros.nodes.planner_setup import find_robot, make_pilot
+from persmon_ros.nodes.markers import path_markers
+from persmon_ros.nodes.planner_setup import find_robot, make_nav2_client, make_pilot, path_message
 from persmon_ros.nodes.scan_input import ScanInput
 from persmon_ros.nodes.topics import LATCHED, best_effort
 
 TICK = 0.05  # wall seconds between checks where no odometry prompts them
+PATH_PERIOD = 2.0  # wall seconds between paths, while the plan stays the same
 PATIENCE = 3.0  # wall seconds for which the stub's clock is held for the monitor's state
 
 
@@ -31,9 +36,13 @@ class PlannerNode(PatrolNode):
         mission = self.load_mission()
         index, own, team = find_robot(self, mission)
         self._needs_watchdog = self.flag("watchdog", False, "Only move while watchdog_node runs.")
-        odom_topic, self._output = self.odom_topic(), VelocityOutput(self, own)
+        self._nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.known)
+        odom_topic, self._output = (
+            self.odom_topic(),
+            None if self._nav2 else VelocityOutput(self, own),
+        )
         solved = self.create_guard_condition(self._replan)
-        self._pilot = make_pilot(self, mission, index, solved.trigger)
+        self._pilot: Pilot = make_pilot(self, mission, index, solved.trigger, self._nav2)
         self._scan = ScanInput(self, own, self._pilot)
 
         self._command = Command()
@@ -44,6 +53,9 @@ class PlannerNode(PatrolNode):
 
         self._heartbeat = self.create_publisher(Float64MultiArray, own + "heartbeat", 10)
         self._lockstep = self.create_publisher(TwistStamped, own + "lockstep", 10)
+        self._path = self.create_publisher(Path, own + "path", LATCHED)
+        self._markers = self.create_publisher(MarkerArray, team + "path_markers", 1)
+        self._shown: tuple[object, float] = None, 0.0  # the plan that it shows, and since when
         self._team_plan = None
         if len(mission.robots) > 1:
             self._team_plan = self.create_publisher(Float64MultiArray, team + "team_plan", LATCHED)
@@ -55,7 +67,14 @@ class PlannerNode(PatrolNode):
         self._inspect_graph()
 
     def close(self) -> None:
-        self._output.stop()
+        if self._output:
+            self._output.stop()
+        if self._nav2:
+            self._pilot.pause()
+            self._nav2.cancel()
+            deadline = time.monotonic() + 2
+            while not self._nav2.settled and time.monotonic() < deadline:
+                self.executor.spin_once(timeout_sec=0.05)
         self._heartbeat.publish(pack(Heartbeat()))
         self._pilot.replanner.solver.close()
 
@@ -95,7 +114,7 @@ class PlannerNode(PatrolNode):
         return pilot.replanner.busy
 
     def _send(self, command: Command) -> None:
-        if self._pilot.handover.sends(self._pilot.known):
+        if self._output and self._pilot.handover.sends(self._pilot.known):
             self._output.send(command)
 
     def _on_state(self, message: Float64MultiArray) -> None:
@@ -142,6 +161,15 @@ class PlannerNode(PatrolNode):
         if self._ticked - self._beaten > 1.5 * TICK:
             self._beat()
         self._diagnose()
+        if pilot.plan is not self._shown[0] or self._ticked - self._shown[1] > PATH_PERIOD:
+            self._show_path()
+
+    def _show_path(self) -> None:
+        self._shown = self._pilot.plan, self._ticked
+        if (places := self._pilot.ahead) is not None:
+            self._path.publish(path := path_message(self, self._pilot.known, places))
+            if self._markers.get_subscription_count():
+                self._markers.publish(path_markers(path, self._pilot.known.index))
 
     def _stop_if_needed(self) -> None:
         """For whatever does not announce itself with odometry."""
@@ -153,7 +181,7 @@ class PlannerNode(PatrolNode):
     def _diagnose(self) -> None:
         pilot, known = self._pilot, self._pilot.known
         values = {
-            "position": f"{known.position:.3f}",
+            "position": ", ".join(f"{value:.3f}" for value in np.atleast_1d(known.position)),
             "time": f"{known.time:.1f}",
             "decisions": pilot.replanner.decisions,
             "dropped samples": pilot.odometry.dropped,
@@ -171,8 +199,10 @@ class PlannerNode(PatrolNode):
         self._inspected, links = time.monotonic(), self._pilot.known.links
         if sample := self._pilot.odometry.last:
             self.follow_clock(sample.stamp)
-        self._output.refresh()
-        links.cmd_vel, links.simulated = self._output.link, self.simulated
+        links.simulated = self.simulated
+        if self._output:
+            self._output.refresh()
+            links.cmd_vel = self._output.link
         if self._needs_watchdog:
             listeners = self.get_subscriptions_info_by_topic(self._heartbeat.topic_name)
             links.watchdog_runs = any("watchdog" in info.node_name for info in listeners)

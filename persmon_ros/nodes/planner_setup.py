@@ -4,18 +4,25 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from persmon_ros.driving.by_ground import make_driver
+from nav_msgs.msg import Path
+
+from persmon_ros.driving.by_ground import check_nav2, driving_on, make_driver
 from persmon_ros.driving.checks import all_checks
+from persmon_ros.driving.path_server import PathServer
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.replanner import Replanner
 from persmon_ros.driving.scan import Laser
+from persmon_ros.driving.situation import Situation
 from persmon_ros.driving.solver import BackgroundSolver, Solver
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
+from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.conversions import to_header, to_path
+from persmon_ros.nodes.nav2_client import Nav2Client, uses_nav2
 from persmon_ros.nodes.scan_input import scan_topic
 from persmon_ros.planning.capacity import check_capacity
 from persmon_ros.planning.controllers import CONTROLLERS, make_controller
@@ -41,8 +48,30 @@ def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
     )
 
 
+def make_nav2_client(
+    node: PatrolNode, mission: Mission, prefix: str, known: Callable[[], Situation]
+) -> Nav2Client | None:
+    """None unless the driver is nav2."""
+    if not uses_nav2(node):
+        return None
+    check_nav2(mission)
+    return Nav2Client(node, prefix, lambda places: path_message(node, known(), places))
+
+
+def path_message(node: PatrolNode, known: Situation, places: Floats) -> Path:
+    """In the ground's frame or, where that was laid through a pose, in the odometry's."""
+    if known.own.laid < math.inf and known.odometry:
+        header = to_header(node.seconds(), known.odometry.frame)
+        return to_path(places, header, known.own.anchor.inverse())
+    return to_path(places, to_header(node.seconds(), known.mission.ground.frame))
+
+
 def make_pilot(
-    node: PatrolNode, mission: Mission, index: int, on_solved: Callable[[], None] | None
+    node: PatrolNode,
+    mission: Mission,
+    index: int,
+    on_solved: Callable[[], None] | None,
+    nav2: PathServer | None,
 ) -> Pilot:
     """Without `on_solved`, which a finished plan calls, the pilot checks and never plans."""
     limits = Limits(
@@ -50,6 +79,8 @@ def make_pilot(
         node.limit("max_accel", "The base's limit in m/s^2, if below the mission's."),
         node.limit("max_turn_rate", "The base's limit in rad/s, if below the mission's."),
         node.flag("reverse", True, "Whether the base may back up, if the mission lets it."),
+        node.number("radius", 0.0, "The base's radius on a site in m, if above the mission's."),
+        node.number("clearance", 0.0, "The room that it keeps beyond that, likewise."),
     )
     usual = Laser()
     laser = Laser(
@@ -62,14 +93,16 @@ def make_pilot(
     allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
     robots = list(mission.robots)
     robots[index] = limits.applied_to(robots[index])
-    if problem := mission.driven.too_slow(robots[index].name, robots[index].max_speed):
-        raise InputError(f"parameter max_speed: {problem}.")
+    if problem := mission.ground.unfit(robots, mission.points.positions, mission.points.names):
+        blamed = "max_speed" if mission.ground.projects else "radius or clearance"
+        raise InputError(f"parameter {blamed}: {problem}.")
     replanner = Replanner(mission, None, Solver())
     if on_solved:
         replanner = _replanner(node, mission, replace(mission, robots=tuple(robots)), on_solved)
-    checks = all_checks(laser if scan_topic(node) else None, allowed)
+    driver = make_driver(mission, index, nav2)
+    checks = all_checks(laser if scan_topic(node) else None, allowed, driver.steers)
     return Pilot(
-        mission, index, checks, make_driver(mission, index), replanner,
+        mission, index, checks, driver, replanner,
         limits=limits, lockstep=lockstep, release_after=_release_after(node),
     )  # fmt: skip
 
@@ -99,7 +132,9 @@ def _replanner(
     check_size(limited)
     given = load_plan(limited, path).course if path else None
     if given and not replan:
-        return Replanner(mission, None, Solver(), given)
+        if not driving_on(mission).detours:
+            return Replanner(mission, None, Solver(), given)
+        controller.adapts = False
     if name == "plan" and not given:
         check_capacity(mission)
     return Replanner(mission, controller, BackgroundSolver(on_solved), given, seed)

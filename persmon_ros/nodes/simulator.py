@@ -8,24 +8,40 @@ import math
 import time
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped, TwistStamped
 from nav_msgs.msg import Odometry
-from rcl_interfaces.msg import ParameterDescriptor
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64MultiArray
 
 from persmon_ros.bringup.node_list import prefixes
+from persmon_ros.bringup.parameter_files import listed
 from persmon_ros.driving.situation import Command
+from persmon_ros.errors import InputError
+from persmon_ros.files.text import parse_number
+from persmon_ros.geometry import Floats
 from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.cmd_vel import TYPES, type_of
-from persmon_ros.nodes.conversions import to_command, to_header, to_pose, to_twist, unpack
+from persmon_ros.nodes.conversions import (
+    to_command,
+    to_header,
+    to_laser_scan,
+    to_pose,
+    to_twist,
+    unpack,
+)
+from persmon_ros.nodes.scan_input import scan_topic
 from persmon_ros.nodes.topics import LATCHED, best_effort
+from persmon_ros.simulation.by_ground import stub_world
 from persmon_ros.simulation.differential_base import Flaws
-from persmon_ros.simulation.stub import DRIVES, StubWorld
+from persmon_ros.simulation.stub import DRIVES
 
 PATIENCE = 5.0  # wall seconds to wait for a planner to appear, or for a silent one
 REPEAT = 0.1  # wall seconds after which unanswered odometry is sent again
+SCAN = 0.1  # simulated seconds between scans
 LOCALISE = 0.5  # simulated seconds between true poses
 
 
@@ -43,6 +59,7 @@ class Link:
         self.pose = node.create_publisher(
             PoseWithCovarianceStamped, prefix + node.pose_topic(), LATCHED
         )
+        self.scan = node.create_publisher(LaserScan, prefix + (scan_topic(node) or "scan"), 10)
         node.create_subscription(TwistStamped, prefix + "lockstep", self._on_answer, 10)
         node.create_subscription(
             Float64MultiArray, prefix + "heartbeat", self._on_beat, best_effort(1)
@@ -96,10 +113,14 @@ class SimulatorNode(PatrolNode):
         )
         about = "rail, differential, or auto: the rail for a robot without limits or flaws."
         drive, seed = self.text("drive", "auto", about, DRIVES), self.number("seed", 0, "Of noise.")
-        self._world = StubWorld(mission, drive, flaws, int(seed))
+        self._world = stub_world(mission, drive, flaws, int(seed))
         self._speedup = self.number("speedup", 1.0, "At most this times real time.", 0.01)
         about = "Names of robots whose odometry is cut off. It can be set while running."
         self.declare_parameter("silent", "", ParameterDescriptor(description=about))
+        about = "Round obstacles on a site, as in 3 4 0.3, 8 2 0.5: x, y and radius. It can be set."
+        self.declare_parameter("obstacles", "", ParameterDescriptor(description=about))
+        self._world.posts = _posts(self.get_parameter("obstacles").value)
+        self.add_on_set_parameters_callback(self._on_set)
         self._links = [Link(self, prefix) for prefix in prefixes(mission)]
         self._clock_topic = self.create_publisher(Clock, "/clock", 10)
         self._steps, self._born = 0, time.monotonic()
@@ -117,6 +138,15 @@ class SimulatorNode(PatrolNode):
         elif now - self._sent >= REPEAT:
             self._publish()
         return REPEAT if self._waiting(now) else min(REPEAT, max(0.0, self._due - time.monotonic()))
+
+    def _on_set(self, parameters: list[Any]) -> SetParametersResult:
+        try:
+            for parameter in parameters:
+                if parameter.name == "obstacles":
+                    self._world.posts = _posts(parameter.value)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
 
     def _waiting(self, now: float) -> bool:
         links = self._links
@@ -136,14 +166,18 @@ class SimulatorNode(PatrolNode):
             message = Odometry(
                 header=to_header(seconds, sample.frame), child_frame_id=sample.child_frame
             )
-            message.pose.pose, message.twist.twist = to_pose(sample.pose), to_twist(body.velocity)
+            message.pose.pose = to_pose(sample.pose, sample.height)
+            message.twist.twist = to_twist(body.velocity)
+            due = self._steps % max(1, round(SCAN / world.step_seconds)) == 0
+            if due and link.scan.get_subscription_count() and (scan := world.scan(index, seconds)):
+                link.scan.publish(to_laser_scan(scan))
             self._messages[index] = message
             if (
-                sample.frame != world.mission.driven.frame
+                sample.frame != world.mission.ground.frame
                 and self._steps % round(LOCALISE / world.step_seconds) == 0
             ):
                 truth = PoseWithCovarianceStamped(
-                    header=to_header(seconds, world.mission.driven.frame)
+                    header=to_header(seconds, world.mission.ground.frame)
                 )
                 truth.pose.pose = to_pose(body.pose)
                 link.pose.publish(truth)
@@ -153,3 +187,15 @@ class SimulatorNode(PatrolNode):
         self._clock_topic.publish(Clock(clock=self._stamp))
         for index, message in self._messages.items():
             self._links[index].odometry.publish(message)
+
+
+def _posts(text: str) -> Floats:
+    try:
+        rows = [[parse_number(word, ".") for word in row.split()] for row in listed(text)]
+    except ValueError as error:
+        raise InputError(f"parameter obstacles: {error}.") from None
+    if any(len(row) != 3 or row[2] <= 0 for row in rows):
+        raise InputError(
+            "parameter obstacles: each needs x, y and a radius, as in 3 4 0.3, 8 2 0.5."
+        )
+    return np.array(rows).reshape(-1, 3)

@@ -1,4 +1,4 @@
-"""`watchdog_node`: stops a base that never times out, when its planner dies or hangs."""
+"""`watchdog_node`: stops a base that never times out, or Nav2, when its planner dies or hangs."""
 
 import math
 import time
@@ -8,6 +8,7 @@ from std_msgs.msg import Float64MultiArray
 from persmon_ros.driving.situation import Command
 from persmon_ros.nodes.base import ERROR, OK, PatrolNode
 from persmon_ros.nodes.cmd_vel import VelocityOutput
+from persmon_ros.nodes.nav2_client import GoalCanceller, uses_nav2
 from persmon_ros.nodes.topics import best_effort, take
 
 TICK = 0.05  # wall seconds
@@ -18,15 +19,19 @@ INSIST = 2.0  # wall seconds of zero commands, after which a joystick can take o
 class WatchdogNode(PatrolNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
-        self._output = VelocityOutput(self)
+        self._output = None if uses_nav2(self) else VelocityOutput(self)
+        self._goals = None if self._output else GoalCanceller(self)
         self._beat = -math.inf
         self._zeros = 0  # still to send
         self._beats = self.create_inbox(Float64MultiArray, "heartbeat", best_effort(1), raw=True)
         self._refreshed = self._due = 0.0
 
     def close(self) -> None:
-        if self._zeros:
+        if self._zeros and self._output:
             self._output.stop()
+        elif self._zeros and self._goals:
+            self._goals.cancel()
+            time.sleep(2 * TICK)
 
     def work(self) -> float:
         if (now := time.monotonic()) >= self._due:
@@ -37,7 +42,7 @@ class WatchdogNode(PatrolNode):
     def _tick(self) -> None:
         if list(take(self._beats)):
             self._beat, self._zeros = time.monotonic(), round(INSIST / TICK)
-        if time.monotonic() - self._refreshed > 0.2:
+        if self._output and time.monotonic() - self._refreshed > 0.2:
             self._refreshed = time.monotonic()
             self._output.refresh()
         if self._beat == -math.inf:
@@ -49,6 +54,9 @@ class WatchdogNode(PatrolNode):
             self.report("watchdog", OK, "the planner is alive", {})
         elif self._zeros:
             self._zeros -= 1
-            self._output.send(Command())
+            if self._output:
+                self._output.send(Command())
+            elif self._goals:
+                self._goals.cancel()
         if TIMEOUT <= time.monotonic() - self._beat < math.inf:
             self.report("watchdog", ERROR, "stopped: the planner has died or hangs", {})

@@ -13,7 +13,9 @@ from persmon_ros.planning.route.receding import Receding
 from persmon_ros.planning.route.sweep import sweep as route_sweep
 from persmon_ros.planning.route.under_way import decide_under_way
 from persmon_ros.planning.site.candidates import candidates as site_candidates
+from persmon_ros.planning.site.receding import Receding as SiteReceding
 from persmon_ros.planning.site.sweep import sweep as site_sweep
+from persmon_ros.planning.site.under_way import decide_under_way as site_under_way
 
 _METHODS: dict[type, Methods] = {
     Route: Methods(
@@ -28,8 +30,8 @@ _METHODS: dict[type, Methods] = {
         sweep=site_sweep,
         search=site_candidates,
         algorithm_1=algorithm_1,
-        online={"myopic": Myopic},
-        decide_under_way=lambda controller, *given: controller.decide(*given),
+        online={"receding": SiteReceding, "myopic": Myopic},
+        decide_under_way=site_under_way,
         finish_turns=lambda mission, course, step: step,
     ),
 }

@@ -44,13 +44,11 @@ def make_controller(
         if window or step:
             raise InputError(f"window and step: are for receding and myopic, and not for {name}.")
         return Offline() if name == "plan" else Sweep()
-    if name not in (online := methods_for(mission).online):
-        raise InputError(f"controller: {name} is for routes. On a site, use plan or sweep.")
-    controller = online[name](mission, window, step)
+    controller = methods_for(mission).online[name](mission, window, step)
     if not step and controller.step > STATE_PERIOD:
         controller.step = STATE_PERIOD * math.floor(controller.step / STATE_PERIOD + 1e-9)
     if controller.step > controller.window + 1e-9:
         raise InputError(f"step: must be at most the window, {controller.window:g} s.")
     if controller.window > 1000 * (mission.sweep_time + mission.crossing_time):
-        raise InputError("window: must be at most 1,000 sweeps of the route. Shorten it.")
+        raise InputError("window: must be at most 1,000 sweeps. Shorten it.")
     return controller

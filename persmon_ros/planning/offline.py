@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from persmon_ros.errors import InfeasibleError, InputError
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, Plan, score
+from persmon_ros.model.plan import Course, Plan, rank, score
 from persmon_ros.model.trajectory import simplify
 from persmon_ros.planning.by_ground import methods_for
 from persmon_ros.planning.capacity import capacity, check_capacity
@@ -67,12 +67,6 @@ def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> P
     courses, history = methods_for(mission).search(mission, effort, warm)
     best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
     return replace(best, history=(*history, best.cost))
-
-
-def rank(plan: Plan) -> tuple[bool, bool, float, float]:
-    """Orders plans: safe, then stable, then within the ceilings, then cheap."""
-    overshoot = max([1.0, *(point.peak / ceiling for point, ceiling in plan.over_ceiling[:1])])
-    return plan.too_close, plan.cost == math.inf, overshoot, plan.cost
 
 
 def _finished(mission: Mission, course: Course) -> Plan:

@@ -3,11 +3,12 @@
 import math
 import random
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose, clip
-from persmon_ros.ground.interface import DrivenGround
+from persmon_ros.ground.interface import Ground
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.simulation.stub_frames import STUB_BASE, traits_of
@@ -25,10 +26,8 @@ class Flaws:
 class DifferentialBase:
     """A steered base. Its odometry misses the slip, and starts at zero unless `frame` is odom."""
 
-    def __init__(
-        self, ground: DrivenGround, robot: Robot, flaws: Flaws, rng: random.Random
-    ) -> None:
-        self.ground, self.robot, self.flaws, self._rng = ground, robot, flaws, rng
+    def __init__(self, ground: Ground, robot: Robot, flaws: Flaws, rng: random.Random) -> None:
+        self.robot, self.flaws, self._rng = robot, flaws, rng
         self.position, self.pose = robot.start, ground.pose_at(robot.start)
         self.velocity = Command()
         self._believed = self.pose if ground.frame == "odom" else Pose()
@@ -39,24 +38,27 @@ class DifferentialBase:
         error = Pose(*(self._rng.gauss(0, self.flaws.noise) for _ in range(3)))
         return Sample(stamp, self._believed.then(error), "odom", STUB_BASE, traits_of(STUB_BASE))
 
-    def step(self, command: Command, seconds: float, span: tuple[float, float]) -> None:
-        robot, zone = self.robot, self.ground.zone_at(self.position)
+    def roll(
+        self,
+        command: Command,
+        seconds: float,
+        is_free: Callable[[float], bool],
+        share: float = 1.0,
+        carried: Pose = Pose(),  # noqa: B008
+    ) -> None:
+        """It makes a `share` of its top speed, and moves only if so many metres ahead are free."""
+        robot = self.robot
         self._underway.append(command)
         late = len(self._underway) <= round(self.flaws.delay / seconds)
         wanted = Command() if late else self._underway.popleft()
-        speed = clip(wanted.linear, zone.speed * robot.max_speed)
+        speed = clip(wanted.linear, share * robot.max_speed)
         speed = speed if robot.reverse else max(0.0, speed)
         speed = self.velocity.linear + clip(speed - self.velocity.linear, robot.max_accel * seconds)
-        bearing = self.ground.pose_at(self.position)[2]
-        onward = speed * math.cos(self.pose.yaw - bearing) * seconds
-        if not span[0] <= self.position + onward <= span[1]:
-            speed = 0.0
+        speed = speed if is_free(speed * seconds) else 0.0
         turn = clip(wanted.angular, robot.max_turn_rate)
         self.velocity = Command(speed, turn)
         wheels = [(speed + side * turn * TRACK / 2) * seconds for side in (-1, 1)]
         gripped = [travel * (1 - self._rng.uniform(0, 2 * self.flaws.slip)) for travel in wheels]
-        drift, angle = zone.drift * seconds, bearing - self.pose.yaw
-        carried = Pose(drift * math.cos(angle), drift * math.sin(angle))
         self._believed = self._believed.then(carried).then(_arc(*wheels))
         self.pose = self.pose.then(carried).then(_arc(*gripped))
         self.position = self._locator.locate(self.pose.x, self.pose.y)[0]

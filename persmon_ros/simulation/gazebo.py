@@ -1,16 +1,19 @@
 """A Gazebo world that shows a mission, and the ros_gz bridge for its robots."""
 
-import itertools
 import math
 from pathlib import Path
 from string import Template
+from xml.sax.saxutils import escape
 
 import numpy as np
 import yaml
 
+from persmon_ros.geometry import segments
 from persmon_ros.model.mission import Mission
+from persmon_ros.simulation.by_ground import walls_of
 
 MAX_MARKS = 400  # of each kind: Gazebo slows down with more
+WALL_HEIGHT = 0.8  # metres
 _COMMANDS = "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"
 _ODOMETRY = "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"
 _SCAN = "sensor_msgs/msg/LaserScan", "gz.msgs.LaserScan", "GZ_TO_ROS"
@@ -26,13 +29,14 @@ _PANELS = [  # the plugin, where it starts, its size, and its options
 def world(mission: Mission) -> str:
     robots = []
     for robot in mission.robots:
-        x, y, yaw = mission.driven.pose_at(robot.start)
-        robots.append(
-            _template("robot").substitute(
-                name=_model(mission, robot.name), pose=f"{x} {y} 0 0 0 {yaw}"
-            )
-        )
-    parts = {"marks": "\n".join(_marks(mission)), "robots": "".join(robots)}
+        x, y, yaw = mission.ground.pose_at(robot.start)
+        given = {"name": _model(mission, robot.name), "pose": f"{x} {y} 0 0 0 {yaw}"}
+        given |= {"wheels": "odometry", "localiser": ""}
+        if not mission.ground.projects:  # wheels alone would drift into a wall
+            localiser = _template("localiser").substitute(given, frame=escape(mission.ground.frame))
+            given |= {"wheels": "wheel_odometry", "localiser": localiser}
+        robots.append(_template("robot").substitute(given))
+    parts = {"marks": "\n".join([*_marks(mission), *_walls(mission)]), "robots": "".join(robots)}
     return _template("world").substitute(parts, camera=_camera(mission), panels=_panels())
 
 
@@ -57,7 +61,7 @@ def _model(mission: Mission, name: str) -> str:
 
 def _camera(mission: Mission) -> str:
     """The pose from which the window's camera has the whole ground in view, longer side across."""
-    low, high = mission.driven.outline.min(axis=0), mission.driven.outline.max(axis=0)
+    low, high = mission.ground.outline.min(axis=0), mission.ground.outline.max(axis=0)
     size = (high - low + 2).tolist()
     yaw, (across, deep) = (math.pi / 2, size) if size[0] >= size[1] else (0.0, size[::-1])
     # The lens sees 90 degrees across, and about 65 up. The ground's near edge looks the widest.
@@ -80,11 +84,12 @@ def _template(name: str) -> Template:
 
 
 def _marks(mission: Mission) -> list[str]:
-    """Paint on the floor: a line for the route, and for each point a disc, red by its growth."""
-    ground, points, shapes = mission.driven, mission.points, []
-    for (x0, y0), (x1, y1) in itertools.pairwise(
-        ground.outline[_some(len(ground.outline))].tolist()
-    ):
+    """Paint on the floor: the route or the lanes, and for each point a disc, red by its growth."""
+    ground, points, shapes = mission.ground, mission.points, []
+    lines = (
+        segments(ground.outline[_some(len(ground.outline))]) if ground.projects else ground.lines
+    )
+    for (x0, y0), (x1, y1) in lines[_some(len(lines))].tolist():
         pose = f"{(x0 + x1) / 2} {(y0 + y1) / 2} 0.001 0 0 {math.atan2(y1 - y0, x1 - x0)}"
         box = f"<box><size>{math.hypot(x1 - x0, y1 - y0) + 0.05} 0.05 0.002</size></box>"
         shapes.append((pose, box, "0.2 0.2 0.2 1"))
@@ -98,6 +103,18 @@ def _marks(mission: Mission) -> list[str]:
         f"<material><ambient>{colour}</ambient><diffuse>{colour}</diffuse></material></visual>"
         for number, (pose, shape, colour) in enumerate(shapes)
     ]
+
+
+def _walls(mission: Mission) -> list[str]:
+    grey, parts = "<ambient>0.5 0.5 0.55 1</ambient><diffuse>0.5 0.5 0.55 1</diffuse>", []
+    for number, (x, y, yaw, length, width) in enumerate(walls_of(mission).round(4).tolist()):
+        box = f"<geometry><box><size>{length} {width} {WALL_HEIGHT}</size></box></geometry>"
+        body = f"<pose>{x} {y} {WALL_HEIGHT / 2} 0 0 {yaw}</pose>{box}"
+        parts += [
+            f'        <collision name="wall_{number}">{body}</collision>',
+            f'        <visual name="wall_look_{number}">{body}<material>{grey}</material></visual>',
+        ]
+    return parts
 
 
 def _some(count: int) -> list[int]:

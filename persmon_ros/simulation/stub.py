@@ -3,49 +3,79 @@
 import math
 import random
 from collections.abc import Sequence
+from typing import Protocol
 
+import numpy as np
+
+from persmon_ros.driving.scan import Scan
 from persmon_ros.driving.situation import Command
 from persmon_ros.errors import InputError
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.interface import Position
 from persmon_ros.model.mission import Mission
+from persmon_ros.model.robot import Robot
+from persmon_ros.monitor.odometry import Sample
 from persmon_ros.planning.controllers import STATE_PERIOD
 from persmon_ros.simulation.differential_base import DifferentialBase, Flaws
-from persmon_ros.simulation.route_rail import Rail, room_between
 
 DRIVES = ("auto", "rail", "differential")
 
 
+class StubBody(Protocol):
+    robot: Robot
+    position: Position
+    velocity: Command
+
+    @property
+    def pose(self) -> Pose: ...
+
+    def odometry(self, stamp: float) -> Sample: ...
+
+
 class StubWorld:
-    """The mission's robots. Like TurtleBot3, each keeps its last command for ever."""
+    """The mission's robots. Like TurtleBot3, each keeps its last command for ever.
+
+    Each ground has a subclass.
+    """
 
     def __init__(
         self, mission: Mission, drive: str = "auto", flaws: Flaws | None = None, seed: int = 0
     ) -> None:
-        self.mission, ground, flaws = mission, mission.driven, flaws or Flaws()
-        shapeless = not ground.drivable
-        if drive == "differential" and shapeless:
-            raise InputError(
-                f"{mission.source}: a closed route needs waypoints to be steered along."
+        self.mission, ground, flaws = mission, mission.ground, flaws or Flaws()
+        self.posts: Floats = np.empty((0, 3))  # x, y and radius of obstacles that no map shows
+        wheeled = ground.drivable and ground.axes < 3
+        if drive == "differential" and not wheeled:
+            why = (
+                "a site in 3-D needs a drone"
+                if ground.drivable
+                else "a closed route needs waypoints to be steered along"
             )
-        self.bodies: list[Rail | DifferentialBase] = []
+            raise InputError(f"{mission.source}: {why}.")
+        self.bodies: list[StubBody] = []
         for robot in mission.robots:
-            simple = shapeless or (robot.ideal and flaws == Flaws())
+            simple = not wheeled or (robot.ideal and flaws == Flaws())
             if drive == "rail" or (drive == "auto" and simple):
-                self.bodies.append(Rail(mission, robot))
+                self.bodies.append(self._point(robot))
             else:
                 self.bodies.append(
                     DifferentialBase(ground, robot, flaws, random.Random(f"{seed} {robot.name}"))
                 )
-        longest = 0.1 if all(isinstance(body, Rail) for body in self.bodies) else 0.05
+        longest = 0.05 if any(isinstance(body, DifferentialBase) for body in self.bodies) else 0.1
         fine = min(longest, max(0.005, mission.crossing_time / 30))
         self.step_seconds = STATE_PERIOD / math.ceil(STATE_PERIOD / fine - 1e-9)
         self._moored = True  # until the first command, so that no current takes a robot away
 
     def step(self, commands: Sequence[Command], seconds: float) -> None:
         self._moored = self._moored and not any(any(command) for command in commands)
-        for index, (body, command) in enumerate(zip(self.bodies, commands)):
-            if not self._moored:
-                body.step(
-                    command if all(map(math.isfinite, command)) else Command(),
-                    seconds,
-                    room_between(self.mission, [own.position for own in self.bodies], index),
-                )
+        for index, command in enumerate(() if self._moored else commands):
+            self._move(index, command if all(map(math.isfinite, command)) else Command(), seconds)
+
+    def scan(self, index: int, stamp: float) -> Scan | None:
+        """What a robot's lidar sees, on a ground where it has one."""
+
+    def _point(self, robot: Robot) -> StubBody:
+        """A body that needs no steering."""
+        raise NotImplementedError
+
+    def _move(self, index: int, command: Command, seconds: float) -> None:
+        raise NotImplementedError

@@ -13,6 +13,7 @@ from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.views.route import plot as route_plot
 from persmon_ros.views.route.live import picture
 from persmon_ros.views.site import plot as site_plot
+from persmon_ros.views.site.live import picture as site_picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +31,10 @@ _PLOTS: dict[type, Callable[[Plan], Figure]] = {
     Route: route_plot.draw_plan,
     Site: site_plot.draw_plan,
 }
-_PICTURES: dict[type, Pictures] = {Route: Pictures(picture, "route.report_charts")}
+_PICTURES: dict[type, Pictures] = {
+    Route: Pictures(picture, "route.report_charts"),
+    Site: Pictures(site_picture, ""),
+}
 
 
 def draw_plan(plan: Plan) -> Figure:
@@ -38,4 +42,4 @@ def draw_plan(plan: Plan) -> Figure:
 
 
 def pictures_for(mission: Mission) -> Pictures:
-    return _PICTURES[type(mission.driven)]
+    return _PICTURES[type(mission.ground)]

@@ -47,9 +47,6 @@ def test_a_plan_is_saved_in_format_2_and_scores_the_same_again(persmon, site, tm
         (["plan", "--method", "ipa"], "ipa and theta are for routes"),
         (["evaluate", "--theta", 3], "ipa and theta are for routes"),
         (["simulate", "--controller", "myopic"], "myopic is for routes"),
-        (["simulate", "--controller", "receding"], "On a site, use plan or sweep"),
-        (["run"], "only a route can be driven"),
-        (["world", "-o", "unused"], "only a route can be driven"),
     ],
 )
 def test_what_is_for_routes_is_refused_plainly(persmon, site, words, expected):

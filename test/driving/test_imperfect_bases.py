@@ -3,6 +3,7 @@ import math
 import pytest
 from mock_robot import CORNERS, Motor, mock_rig
 
+from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose
 
 ROBOT = {"max_turn_rate": 1.0}
@@ -44,7 +45,7 @@ def test_a_stalled_base_is_named_rested_and_tried_again():
     rig = under_way()
     sound, rig.body.motors = rig.body.motors, lambda *_: (0, 0)
     rig.run_until(lambda: "stalled" in rig.pilot.status, within=15)
-    assert rig.run(2).commands[0] == (0, 0)
+    assert rig.run(2).commands[0] == Command()
     rig.body.motors = sound
     rig.run_until(lambda: rig.body.travelled > 4 and rig.said == "patrolling")
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from mock_robot import Motor, mock_rig
 
+from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose
 
 COUNT = int(os.environ.get("PERSMON_BASES", "12"))
@@ -99,6 +100,6 @@ def test_a_fatal_fault_stops_the_robot_and_is_named(seed):
     rig = random_rig(rng, "map").run(rng.uniform(0.1, 15))
     inject(rig)
     rig.run_until(lambda: rig.pilot.faulted and cause in rig.pilot.status, within=40)
-    assert rig.run(3).commands[0] == (0, 0) and cause in rig.pilot.status
+    assert rig.run(3).commands[0] == Command() and cause in rig.pilot.status
     # A base that runs away takes its own delay and braking distance to stop.
     assert rig.body.farthest_off < rig.mission.route.tolerance + 1.5 * (cause == "wrong way")

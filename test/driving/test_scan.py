@@ -7,6 +7,7 @@ from mock_robot import MockLidar, mock_rig
 from rig import Rig
 
 from persmon_ros.driving.scan import Coverage, Laser, Scan
+from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose
 from persmon_ros.monitor.transforms import Link
 
@@ -55,7 +56,7 @@ def test_an_obstacle_beside_or_behind_matters_only_when_backing_into_it():
 def test_a_stale_scan_stops_the_robot():
     rig = fast_robot()
     rig.lidar.spoil = lambda _: None
-    assert rig.run(1.1).commands[0] == (0, 0) and "scan is stale" in rig.pilot.status
+    assert rig.run(1.1).commands[0] == Command() and "scan is stale" in rig.pilot.status
     assert np.ptp(rig.run(2).positions(since=rig.now - 1.8)) == 0
 
 
@@ -83,7 +84,7 @@ def test_a_narrow_empty_sector_is_open_and_a_quadrant_is_blind(degrees, sees, mi
 def test_invalid_readings_ahead_stop_the_robot_until_it_sees_again(reading, sector):
     rig = under_way()
     rig.lidar.spoil = blank(-sector, sector, reading)
-    assert rig.run(0.3).commands[0] == (0, 0) and "blind" in rig.pilot.status
+    assert rig.run(0.3).commands[0] == Command() and "blind" in rig.pilot.status
     rig.lidar.spoil = lambda ranges: ranges
     rig.run_until(lambda: rig.commands[0].linear > 0, within=3)
 

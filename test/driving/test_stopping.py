@@ -5,6 +5,7 @@ import pytest
 from missions import make_mission
 from rig import Rig
 
+from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose
 
 LINE = {"waypoints": [[0, 0], [20, 0]]}
@@ -23,7 +24,7 @@ def assert_stops(rig, reason, within, for_seconds=2):
     assert moving(rig)
     rig.run(within)
     for _ in range(round(for_seconds / rig.step)):
-        assert rig.commands[0] == (0, 0) and reason in rig.pilot.status
+        assert rig.commands[0] == Command() and reason in rig.pilot.status
         rig.tick()
 
 
@@ -59,7 +60,7 @@ def test_drifting_off_the_route_stops_the_robot():
     for _ in range(12):
         rig.body._believed = Pose(0, 0.1).then(rig.body._believed)
         rig.tick()
-    assert rig.commands[0] == (0, 0) and rig.pilot.status.startswith("the robot is 1.")
+    assert rig.commands[0] == Command() and rig.pilot.status.startswith("the robot is 1.")
 
 
 def test_a_lasting_jump_needs_the_users_word():
@@ -74,7 +75,7 @@ def test_odometry_that_is_reset_does_not_move_the_route():
     rig = under_way()
     rig.body._believed = Pose()
     rig.body.velocity = rig.commands[0] = type(rig.commands[0])()
-    assert rig.run(0.1).commands[0] == (0, 0)
+    assert rig.run(0.1).commands[0] == Command()
     assert rig.run(30).positions().max() == pytest.approx(20, abs=0.15)
 
 

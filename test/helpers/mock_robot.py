@@ -78,7 +78,7 @@ class MockBase:
     def step(self, commands, seconds):
         count = math.ceil(seconds / 0.02)
         for _ in range(count):
-            step, (speed, turn) = seconds / count, self.motors(*commands[0])
+            step, (speed, turn) = seconds / count, self.motors(*commands[0][:2])
             moving = (
                 self.linear.step(speed, self._now, step),
                 self.angular.step(turn, self._now, step),

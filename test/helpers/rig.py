@@ -1,5 +1,6 @@
 """The pilots, the monitor and the stub robots wired together without ROS, on one clock."""
 
+import math
 from concurrent.futures import Future
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.planning.controllers import Offline, make_controller
-from persmon_ros.simulation.stub import StubWorld
+from persmon_ros.simulation.by_ground import stub_world
 
 
 class QuickOffline(Offline):
@@ -53,7 +54,7 @@ class Rig:
         self, mission, controller="plan", *, drive="auto", flaws=None, given=None, solver=None,
         step=None, remember=True, laser=None, allow_no_separation=False, **options,
     ):  # fmt: skip
-        self.mission, self.world = mission, StubWorld(mission, drive, flaws)
+        self.mission, self.world = mission, stub_world(mission, drive, flaws)
         self.step, self.now = step or self.world.step_seconds, 1000.0
         self.monitor = Monitor(mission, wait_for_planner=True)
         self.controller = controller and make_controller(controller, mission)
@@ -149,5 +150,5 @@ class Rig:
 
     @staticmethod
     def _check_limits(robot, command):
-        assert abs(command.linear) <= robot.max_speed + 1e-12
+        assert math.hypot(command.linear, *command[2:]) <= robot.max_speed + 1e-12
         assert abs(command.angular) <= robot.turn_rate + 1e-12

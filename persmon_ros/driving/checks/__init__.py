@@ -15,8 +15,10 @@ from persmon_ros.driving.checks.tolerance import ToleranceCheck
 from persmon_ros.driving.scan import Laser
 
 
-def all_checks(laser: Laser | None = None, allow_no_separation: bool = False) -> list[Check]:
-    """In the order in which the pilot asks them."""
+def all_checks(
+    laser: Laser | None = None, allow_no_separation: bool = False, steers: bool = True
+) -> list[Check]:
+    """In the order in which the pilot asks them. Unless it `steers`, Nav2 watches the base."""
     return [
         PauseCheck(),
         OdometryCheck(),
@@ -25,9 +27,9 @@ def all_checks(laser: Laser | None = None, allow_no_separation: bool = False) ->
         JumpCheck(),
         LocalisationCheck(),
         ToleranceCheck(),
-        MotionCheck(),
+        *[MotionCheck()] * steers,
         HelperCheck(),
         LinkCheck(),
-        CmdVelCheck(),
-        *([ScanCheck(laser)] if laser else []),
+        *[CmdVelCheck()] * steers,
+        *([ScanCheck(laser)] if laser and steers else []),
     ]

@@ -1,9 +1,10 @@
 """What a check is, and what it answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from persmon_ros.driving.situation import Situation
+from persmon_ros.geometry import Floats
 
 CALM = 1.0  # seconds after a jump or an obstacle, before the robot goes on
 REACTION = 0.3  # seconds from an obstacle's appearing to the base's braking
@@ -15,6 +16,7 @@ class Reason:
 
     problem: str
     room: float | None = None  # if it blocks the robot's way: how much farther that can safely go
+    discs: Floats | None = field(default=None, compare=False)  # what blocks it, if that was seen
     cure: ClassVar[str] = ""  # empty if it passes by itself
 
     def __str__(self) -> str:

@@ -16,7 +16,10 @@ class Settling(Reason):
 
 
 class JumpCheck(Check):
-    """After a jump, only localisation, the user, or a return to the old place is believed."""
+    """After a jump, only localisation, the user, or a return to the old place is believed.
+
+    Odometry in a site's own frame is localisation itself.
+    """
 
     prerequisite = False
 
@@ -49,7 +52,9 @@ class JumpCheck(Check):
             coasting = robot.max_speed * (REACTION + robot.halt_time / 2)
             back = sample.pose.distance(self._trusted.pose) <= LEAP + coasting
             turned = spins(self._trusted, sample._replace(stamp=self._trusted.stamp + 0.1))
-            if known.own.localised or (back and not turned):
+            ground = known.mission.ground
+            absolute = not ground.projects and sample.frame == ground.frame != "odom"
+            if known.own.localised or absolute or (back and not turned):
                 self._trusted = None
 
     def resume(self, known: Situation) -> None:

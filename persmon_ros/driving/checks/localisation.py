@@ -39,7 +39,7 @@ class LocalisationCheck(Check):
             return Slipping(
                 "the wheels are slipping, or localisation is stuck: it does not show their motion"
             )
-        if own.unfixed - self._unfixed > blind_distance(known.mission.driven.tolerance):
+        if own.unfixed - self._unfixed > blind_distance(known.mission.ground.tolerance):
             return LocalisationStopped(f"localisation has stopped: none for {own.unfixed:.1f} m")
         if own.doubted not in (0, self._doubted):
             return LongSilence("the odometry restarted from zero after a long silence")

@@ -21,6 +21,6 @@ class MissionCheck(Check):
         apart = len(mission.robots) == 1 or mission.separation or self._allow_no_separation
         if known.base.solid and not apart:
             return NoSeparation("a team needs a positive separation")
-        if known.base.steered and not mission.driven.drivable:
+        if known.base.steered and not mission.ground.drivable:
             return Shapeless("a closed route given by its length cannot be driven")
         return None

@@ -26,7 +26,7 @@ class Unlocalised(Unplaced):
 
 class MonitorCheck(Check):
     def reason(self, known: Situation) -> Reason | None:
-        state, ground = known.state, known.mission.driven
+        state, ground = known.state, known.mission.ground
         if not state or known.clock - known.state_heard > MONITOR_TIMEOUT:
             return NoMonitor("no state from the monitor")
         if state.fingerprint != known.mission.fingerprint:
@@ -38,6 +38,9 @@ class MonitorCheck(Check):
             return None
         if not (own.placed or ground.relative or ground.frame == frame):
             return Unlocalised(
-                f"the route's frame {ground.frame!r} cannot be related to the odometry's {frame!r}"
+                f"the {ground.noun}'s frame {ground.frame!r} cannot be related to the "
+                f"odometry's {frame!r}"
             )
-        return Unplaced("the monitor has not placed the robot on the route: see its diagnostics")
+        return Unplaced(
+            f"the monitor has not placed the robot on the {ground.noun}: see its diagnostics"
+        )

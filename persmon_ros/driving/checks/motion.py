@@ -42,27 +42,32 @@ class MotionCheck(Check):
     def observe(self, known: Situation) -> None:
         motion = known.motion
         self._watches = self._watches or [
-            AxisWatch(motion.linear, 0.15),
             AxisWatch(motion.angular, 0.5),
+            *(AxisWatch(axis, 0.15) for axis in motion.drives),
         ]
-        linear, angular = self._watches
+        angular, *drives = self._watches
         for watch in self._watches:
             watch.observe(motion.elapsed) if motion.elapsed else watch.restart()
         self._spun += abs(motion.angular.command) * motion.elapsed * motion.angular.reach
         self._spun *= not motion.linear.command
-        if not known.base.steered or known.clock < self._until:
+        if not (known.base.steered or known.base.solid) or known.clock < self._until:
             return
-        if linear.opposes or angular.opposes:
-            verb = "drives" if linear.opposes else "turns"
+        opposes, stalled = any(w.opposes for w in drives), any(w.stalled for w in drives)
+        moves, backs = (
+            any(w.moves for w in drives),
+            known.base.steered and motion.linear.command < 0,
+        )
+        if opposes or angular.opposes:
+            verb = "drives" if opposes else "turns"
             self._hold(known, WrongWay(f"the base {verb} the wrong way"), math.inf)
-        elif linear.stalled and motion.linear.command < 0 and known.robot.reverse:
+        elif stalled and backs and known.robot.reverse:
             self._hold(known, None, 0.0)
             self._reverses, self._suspects_reverse = False, True
-        elif linear.stalled or angular.stalled or self._spun > 3 * math.tau:
-            self._stall(known, "move" if linear.stalled else "turn")
-        elif linear.moves or angular.moves:
+        elif stalled or angular.stalled or self._spun > 3 * math.tau:
+            self._stall(known, "move" if stalled else "turn")
+        elif moves or angular.moves:
             self._suspects_reverse = False
-            if linear.moves:
+            if moves:
                 self._fault, self._stalls = None, 0
         known.allow_reverse(self, self._reverses)
 

@@ -2,15 +2,18 @@
 
 import math
 
+import numpy as np
+
 from persmon_ros.driving.checks.check import CALM, REACTION, Check, Reason
 from persmon_ros.driving.checks.freshness import Freshness
 from persmon_ros.driving.obstacles import Obstacles, along_lane
 from persmon_ros.driving.scan import SPARSE, Laser, Mount, Scan
 from persmon_ros.driving.situation import Situation
-from persmon_ros.geometry import Pose
+from persmon_ros.geometry import Floats, Pose
 
 MAX_SCAN_AGE = 1.0  # a 5 Hz scanner stamps a scan 0.2 s before it sends it
 WATCHED = 1.0  # metres beyond the stopping distance, in which obstacles are followed
+ASTRAY = 0.15  # metres by which steering and localisation together may err beside a wall
 SEES_AGAIN = 30.0  # seconds of seeing behind, after which the robot backs up again
 
 
@@ -44,8 +47,8 @@ class ScanCheck(Check):
         self._obstacle: Reason | None = None
         self._blocked = self._blind_behind = -math.inf
 
-    def sees(self, gear: int) -> bool:
-        return all(view.coverage.sees(0 if gear > 0 else math.pi) for view in self.views)
+    def sees(self, gear: int, aside: float = 0.0) -> bool:
+        return all(view.coverage.sees(aside + math.pi * (gear < 0)) for view in self.views)
 
     def observe(self, known: Situation) -> None:
         scan, trail = known.scan, known.motion.trail
@@ -69,7 +72,7 @@ class ScanCheck(Check):
             return stale
         # It may turn on the spot past open space, for as long as the scanner shows signs of life.
         dead = any(view.coverage.valid_share < SPARSE for view in self.views)
-        if dead or (intent and not self.sees(intent.gear)):
+        if dead or (intent and not self.sees(intent.gear, intent.aside)):
             side = "behind" if intent and intent.gear < 0 and not dead else "ahead of"
             return Blind(f"the scan has no readings {side} the robot, which is blind")
         for view in self.views if intent else []:
@@ -77,7 +80,7 @@ class ScanCheck(Check):
                 self._obstacle, self._blocked = found, known.clock
                 return found
         if self._obstacle and known.clock - self._blocked < CALM:
-            return Obstacle("an obstacle was in the way", self._obstacle.room)
+            return Obstacle("an obstacle was in the way", self._obstacle.room, self._obstacle.discs)
         return None
 
     def warning(self, known: Situation) -> Reason | None:
@@ -121,15 +124,32 @@ class ScanCheck(Check):
         limit = min(_braking(known) + gap, intent.room + at_rest)
         points = known.pose.then(known.odometry.pose.inverse()).carry(view.points)
         along = along_lane(points, intent.path(limit), laser.half_width)
+        if (mapped := known.mission.ground.mapped(points) & (along < limit)).any():
+            # The path clears the map's walls, which count only for a robot that is well astray.
+            body = max(0.05, min(laser.half_width, known.robot.room - ASTRAY))
+            walls = along_lane(points[mapped], intent.path(limit), body)
+            along[mapped] = np.where(walls < intent.room + body, walls, math.inf)
         along[along < scanner] = math.inf
         nearest = int(along.argmin())
         if along[nearest] >= limit:
             return None
         free, room = along[nearest] - scanner, float(along[nearest]) - gap - 0.1
         where = f"{free:.2f} m {'ahead' if intent.gear > 0 else 'behind'}"
+        discs = self._discs(known, points, nearest, view)
         if (along[: len(along) - view.unseen] < limit).any():
-            return Obstacle(f"an obstacle is {where}", room)
-        return UnseenObstacle(f"an obstacle is {where}, where the scan now has no readings", room)
+            return Obstacle(f"an obstacle is {where}", room, discs)
+        return UnseenObstacle(
+            f"an obstacle is {where}, where the scan now has no readings", room, discs
+        )
+
+    def _discs(self, known: Situation, points: Floats, nearest: int, view: Obstacles) -> Floats:
+        """About what is new near the obstacle, so wide that a robot at a rim is not stopped."""
+        about = np.linalg.norm(points - points[nearest], axis=1) < WATCHED
+        about &= ~known.mission.ground.mapped(points)
+        about[nearest] = True
+        radius = abs(view.mount.pose.x) + 1.5 * self.laser.half_width + 0.15
+        centres = np.unique(points[about].round(1), axis=0)
+        return np.column_stack([centres, np.full(len(centres), radius)])
 
 
 def _braking(known: Situation) -> float:

@@ -12,6 +12,7 @@ class ToleranceCheck(Check):
     prerequisite = False
 
     def reason(self, known: Situation) -> Reason | None:
-        if known.offset > known.mission.driven.tolerance:
-            return OffRoute(f"the robot is {known.offset:.2f} m off the route")
+        if known.offset > (ground := known.mission.ground).tolerance:
+            where = "off the route" if ground.projects else "from the site's lanes or free space"
+            return OffRoute(f"the robot is {known.offset:.2f} m {where}")
         return None

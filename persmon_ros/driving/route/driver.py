@@ -1,14 +1,18 @@
 """The driver on a route: the follower says how fast, and the steering which way."""
 
+import numpy as np
+
+from persmon_ros.driving.driver import SHOWN, Driver
 from persmon_ros.driving.route.follower import Follower
 from persmon_ros.driving.route.steering import ARRIVED, Steering, arrival_distance
+from persmon_ros.driving.route.traffic import free_span
 from persmon_ros.driving.situation import Command, Intent, Situation
 from persmon_ros.driving.team_plan import TeamPlan
-from persmon_ros.driving.traffic import free_span
+from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 
 
-class RouteDriver:
+class RouteDriver(Driver):
     def __init__(self, mission: Mission, index: int) -> None:
         self._follower = Follower(mission.route, mission.robots[index], ARRIVED)
         self._steering = Steering(mission.route, mission.robots[index])
@@ -32,8 +36,14 @@ class RouteDriver:
             return Command(setpoint.velocity), None
         return steering.steer(known.pose, position, setpoint, known.motion)
 
-    def stopped(self) -> None:
+    def stopped(self, known: Situation) -> None:
         self._steering.stopped()
+
+    def ahead(self, known: Situation, plan: TeamPlan) -> Floats:
+        elapsed = max(0.0, known.time - plan.origin)
+        knots = plan.course.between(elapsed, elapsed + SHOWN)[known.index]
+        times = np.union1d(knots[:, 0], np.linspace(elapsed, elapsed + SHOWN, 60))
+        return known.mission.route.places(np.interp(times, *knots.T))
 
     def _take(self, known: Situation, plan: TeamPlan) -> None:
         self._plan, course, elapsed = plan, plan.course, max(0.0, known.time - plan.origin)

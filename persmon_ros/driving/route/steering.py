@@ -29,8 +29,19 @@ def arrival_distance(motion: Motion) -> float:
 
 
 class Steering:
+    astray = ASTRAY
+
     def __init__(self, route: Route, robot: Robot) -> None:
-        self.route, self.robot = route, robot
+        self.robot = robot
+        self._turning = 0  # on the spot, in this direction
+        self._nudging = 0  # the same for a correction that is raised to the dead band
+        self._speed = 0.0
+        self._lead = 0.0  # metres gained by driving at the dead band's speed, and not slower
+        self._holding = False  # back, until that lead is gone
+        self.follow(route)
+
+    def follow(self, route: Route) -> None:
+        self.route = route
         corners = route.stations[:-1][abs(route.bends) > SHARP_CORNER].tolist()
         laps = (-1, 0, 1) if route.closed else (0,)
         self._corners = [corner + lap * route.length for lap in laps for corner in corners]
@@ -38,11 +49,6 @@ class Steering:
             self._corners = [0.0, *self._corners, route.length]
         self._nose = 0  # the direction along the route in which the robot faces
         self._rounding: tuple[float, int] | None = None  # the corner it is at, and the way past it
-        self._turning = 0  # on the spot, in this direction
-        self._nudging = 0  # the same for a correction that is raised to the dead band
-        self._speed = 0.0
-        self._lead = 0.0  # metres gained by driving at the dead band's speed, and not slower
-        self._holding = False  # back, until that lead is gone
 
     def stopped(self) -> None:
         self._speed, self._nose = 0.0, 0
@@ -68,7 +74,7 @@ class Steering:
 
         # A base that turns late must aim farther ahead, or it would weave.
         late = angular.delay + angular.lag + angular.top / angular.accel / 3
-        reach = max(0.3, robot.max_speed * max(0.7, 1.5 * late))
+        reach, fastest = self._reach(here, 1.5 * late)
         coast = angular.pending + angular.braking
         ahead = pose.then(Pose(linear.pending, 0, coast))
         x, y = self._aim(here, way, reach, straight)
@@ -78,7 +84,9 @@ class Steering:
             error += self._turning * math.tau
         # A robot that is slow to get up to speed has time to finish its turn under way.
         aligned = ALIGNED * min(3.0, 1 + 2.5 * robot.halt_time)
-        astray = max(abs(error), abs(coast) / 2) > aligned if self._turning else abs(error) > ASTRAY
+        astray = (
+            max(abs(error), abs(coast) / 2) > aligned if self._turning else abs(error) > self.astray
+        )
         self._turning = (1 if error > 0 else -1) * astray
         if self._turning or not setpoint.velocity:
             speed = self._ramp(0.0, step)
@@ -87,7 +95,9 @@ class Steering:
 
         curvature = 2 * math.sin(error) / max(reach / 2, math.hypot(x - ahead.x, y - ahead.y))
         cruise = min(
-            abs(setpoint.velocity), robot.turn_rate * angular.reach / max(abs(curvature), 1e-9)
+            abs(setpoint.velocity),
+            fastest,
+            robot.turn_rate * angular.reach / max(abs(curvature), 1e-9),
         )
         speed = min(cruise, self._braking(room, min(robot.max_accel, linear.accel), step))
         there = linear.dead_band and room - gear * linear.braking <= arrived / 2
@@ -103,6 +113,10 @@ class Steering:
 
         left = room + gear * linear.pending
         return Command(speed, turn), Intent(way, gear, left, self._at_corner(here, way, room), path)
+
+    def _reach(self, position: float, seconds: float) -> tuple[float, float]:
+        """How far ahead to aim, if that must take so many seconds, and the speed that it allows."""
+        return max(0.3, self.robot.max_speed * max(0.7, seconds)), math.inf
 
     def _drive(self, wanted: float, cruise: float, motion: Motion) -> float:
         """The speed to command. To `cruise` within its dead band, a base must stop and go."""

@@ -50,7 +50,7 @@ class RouteLocator:
     def lead(self, way: int) -> None:
         self._projector.lead(way)
 
-    def locate(self, x: float, y: float) -> tuple[float, float]:
+    def locate(self, x: float, y: float, z: float = 0.0) -> tuple[float, float]:
         if not (self.route.drivable and math.isfinite(x * x + y * y)):
             positions, offsets = self._follow(np.array([x], float), np.array([y], float))
             return float(positions[0]), float(offsets[0])

@@ -5,27 +5,40 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from persmon_ros.files.geography import Datum
-from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import SLACK, Body, Rests, Zone
+from persmon_ros.geometry import Floats, Pose, segments
+from persmon_ros.ground.interface import SLACK, Body, Rests
 from persmon_ros.ground.route._sensing import RouteSensing
 from persmon_ros.ground.route.locator import RouteLocator
 from persmon_ros.ground.route.rests import rests_at_points
 from persmon_ros.wording import metres
 
 
+class Zone(NamedTuple):
+    """From `start` up to `end`, ds/dt = drift + speed * max_speed * u."""
+
+    start: float
+    end: float
+    speed: float = 1.0
+    drift: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A `DrivenGround`. On a loop, `vertices` ends with its first row, and positions count laps.
+    """A `Ground`. On a loop, `vertices` ends with its first row, and positions count laps.
 
     A `relative` route was given by its length. It lies along the x axis of its own frame, which is
     laid through the robot's first pose, and if closed it has no shape: x simply runs on.
     """
 
+    noun: ClassVar[str] = "route"
+    projects: ClassVar[bool] = True
+    walls: ClassVar[None] = None
     axes: ClassVar[int] = 1
     vertices: Floats
     closed: bool = False
@@ -79,6 +92,10 @@ class Route:
         return self.vertices
 
     @property
+    def lines(self) -> Floats:
+        return segments(self.vertices)
+
+    @property
     def description(self) -> str:
         return f"{'loop' if self.closed else 'route'} of {metres(self.length)}"
 
@@ -96,15 +113,30 @@ class Route:
         ranges = [max(robot.sensing_range for robot in robots) for robots in kinds]
         return rests_at_points(points, need, ranges, self.loop)
 
+    def offsets(self, points: Floats, position: float) -> Floats:
+        steps, half = points - position, self.length / 2
+        return ((steps + half) % self.length - half if self.closed else steps)[:, None]
+
+    def in_sight(self, points: Floats, reach: float, point: int, offset: Floats) -> bool:
+        return True
+
+    def mapped(self, places: Floats) -> NDArray[np.bool_]:
+        return np.zeros(len(places), bool)
+
+    def carries(self, position: float) -> bool:
+        return any(self.zone_at(position + beside).drift for beside in (-0.2, 0.2))
+
     def distance(self, start: float, end: float) -> float:
         return abs(math.remainder(end - start, self.length) if self.closed else end - start)
 
     def between(self, low: float, high: float) -> tuple[float, float]:
+        """The positions that are left between obstacles at these. Either may be infinite."""
         if self.closed and math.isinf(low) != math.isinf(high):  # one obstacle cuts a loop open
             return (high - self.length, high) if math.isinf(low) else (low, low + self.length)
         return low, high
 
     def distances_to(self, points: Floats, bounds: tuple[float, float]) -> Floats:
+        """How far each point is from the nearest position within `bounds`."""
         low, high = bounds
         if self.closed and math.isfinite(low):
             first = (low + high - self.length) / 2
@@ -113,6 +145,7 @@ class Route:
         return distances
 
     def joined(self, knots: Floats, planned: float, position: float) -> Floats:
+        """Knots for a robot that they have at `planned`, and that is at `position`."""
         laps = round((position - planned) / self.length) * self.closed
         moved: Floats = knots + np.array([0.0, laps * self.length])
         return moved
@@ -142,6 +175,7 @@ class Route:
         return np.column_stack([np.interp(along, self.stations, axis) for axis in self.vertices.T])
 
     def zone_at(self, position: float, direction: float = 1) -> Zone:
+        """The speed limit and drift on leaving `position`, and the stretch where they hold."""
         if not self.zones:
             return Zone(-math.inf, math.inf)
         probe = position + math.copysign(1e-9, direction)
@@ -163,6 +197,9 @@ class Route:
                     "drift, or raise the zone's speed or max_speed"
                 )
         return None
+
+    def unfit(self, robots: Sequence[Body], points: Floats, names: Sequence[str]) -> str | None:
+        return next(filter(None, (self.too_slow(r.name, r.max_speed) for r in robots)), None)
 
     def motion_fault(self, knots: Floats, robot: Body) -> str | None:
         """The paper's equation (1), the robot's dynamics, with zones as in its remark on drift."""

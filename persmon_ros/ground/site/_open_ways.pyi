@@ -2,8 +2,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.site._ways import Ways
-from persmon_ros.ground.site.grid import Grid, Mask
 
 class Walls:
     least: float

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.site.grid import Grid, Mask
+from persmon_ros.ground.grid import Grid, Mask
 
 class Sight:
     def __init__(self, grid: Grid, points: Floats, reach: float) -> None: ...

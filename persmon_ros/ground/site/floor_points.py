@@ -3,7 +3,7 @@
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.site.grid import Grid
+from persmon_ros.ground.grid import Grid
 
 BESIDE = 0.5  # metres from a point in a wall, within which a free place stands for it
 _INSET = 0.025  # metres from the wall's face

@@ -3,6 +3,7 @@
 import itertools
 import math
 from pathlib import Path
+from typing import Any
 
 from persmon_ros.files.text import shorten, suggest
 from persmon_ros.files.units import Quantity
@@ -12,8 +13,7 @@ from persmon_ros.ground.site.lanes import Lane, Lanes, Node
 
 
 def read_graph(name: Value, folder: Path, level: Value | None) -> Lanes:
-    text, source = name.read_file(folder)
-    document = parse(text, source)
+    document = name if isinstance(name.data, dict) else parse(*name.read_file(folder))
     if levels := _member(document, "levels"):
         return _rmf_graph(_level(levels, level))
     if level:
@@ -21,6 +21,24 @@ def read_graph(name: Value, folder: Path, level: Value | None) -> Lanes:
     if not (features := _member(document, "features")):
         document.fail("is neither a Nav2 route graph, with 'features', nor an Open-RMF nav graph")
     return _route_graph(features)
+
+
+def dump_graph(lanes: Lanes) -> dict[str, Any]:
+    """As a Nav2 route graph, which may stand in the mission file."""
+    features: list[dict[str, Any]] = [
+        {
+            "properties": {"id": node.id, "name": node.name or None},
+            "geometry": {"type": "Point", "coordinates": [node.x, node.y]},
+        }
+        for node in lanes.nodes
+    ]
+    for start, end, share, limit in lanes.lanes:
+        edge: dict[str, Any] = {"startid": lanes.nodes[start].id, "endid": lanes.nodes[end].id}
+        edge |= {"speed_limit": 100 * share if share > 0.01 else share} if share < 1 else {}
+        features.append(
+            {"properties": edge | ({"abs_speed_limit": limit} if limit < math.inf else {})}
+        )
+    return {"features": features}
 
 
 def written_lanes(nodes: Value, both_ways: Value | None, one_way: Value | None) -> Lanes:

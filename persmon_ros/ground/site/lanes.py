@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, in_space, nearest_on_segments
+from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import SLACK
 from persmon_ros.ground.site._lane_ways import LaneWays
-from persmon_ros.ground.site.grid import Mask
-from persmon_ros.ground.site.space import NEAR, by_distance, first_edges, in_space
+from persmon_ros.ground.site.space import NEAR, by_distance, first_edges
 from persmon_ros.wording import counted
 
 _STRAIGHT = 0.99  # the least cosine between two directions that count as one
@@ -44,6 +45,7 @@ class Lanes:
 
     nodes: tuple[Node, ...]
     lanes: tuple[Lane, ...]
+    _regions: dict[int, LaneRegion] = field(default_factory=dict, repr=False, init=False)
 
     @staticmethod
     def of(nodes: Sequence[Node], lanes: Sequence[Lane]) -> Lanes:
@@ -89,6 +91,43 @@ class Lanes:
     def description(self) -> str:
         return f"lanes between {counted(len(self.nodes), 'node')}"
 
+    @property
+    def shape(self) -> Floats:
+        return self.segments.ravel()
+
+    def distance(self, point: Floats, reach: float) -> float:
+        return float(self._nearest(point[None])[1].min(initial=math.inf))
+
+    def places_at(self, positions: Floats) -> Floats:
+        found = np.full((len(positions), 5), np.nan)
+        for rows in np.array_split(
+            np.arange(len(found)), 1 + len(found) * len(self.lanes) // 10**5
+        ):
+            shares, distances = self._nearest(in_space(positions[rows]))
+            lanes = distances.argmin(axis=1)
+            on = distances.min(axis=1) < NEAR
+            rows, shares, lanes = rows[on], shares[on, lanes[on]], lanes[on]
+            found[rows] = self._places_along(lanes, shares * self.lengths[lanes])
+        return found
+
+    def without(self, discs: Floats, room: float) -> Lanes:
+        """Lanes end at the discs' rims. A one-way lane that runs into one leads back out."""
+        nodes, lanes, pairs = list(self.nodes), [], {lane[:2] for lane in self.lanes}
+        cuts: dict[tuple[int, int, float], int] = {}
+        hit = np.asarray((self._nearest(in_space(discs[:, :2]))[1] < discs[:, 2:]).any(axis=0))
+        for lane in itertools.compress(self.lanes, hit):
+            low, high = sorted(lane[:2])  # so that both directions are cut at the same nodes
+            start, end = self.places[[low, high], :2]
+            for shares in _clear_stretches(start, end, discs):
+                for share in set(shares) - {0, 1}:
+                    if cuts.setdefault((low, high, share), len(nodes)) == len(nodes):
+                        nodes.append(Node("", "", *(start + share * (end - start)).tolist()))
+                ends = [cuts.get((low, high, share), high if share else low) for share in shares]
+                first, last = ends if lane.start == low else ends[::-1]
+                backs_out = first == lane.start and (lane.end, lane.start) not in pairs
+                lanes.append(Lane(*((last, first) if backs_out else (first, last)), *lane[2:]))
+        return Lanes.of(nodes, [*itertools.compress(self.lanes, ~hit), *lanes])
+
     def only(self, kept: Mask) -> Lanes:
         return replace(self, lanes=tuple(self.lanes[k] for k in np.flatnonzero(kept)))
 
@@ -111,12 +150,7 @@ class Lanes:
         count = min(math.ceil(reach / step), 1000)
         along = abeam[:, None] + np.arange(-count, count + 1) * reach / count
         rows, columns = np.nonzero((along > -step) & (along < lengths[:, None] + step))
-        along, pairs = along[rows, columns], self.pairs[near[rows]]
-        for end, at_node in enumerate([along < 2e-4, along > lengths[rows] - 2e-4]):
-            pairs[at_node] = pairs[at_node, end, None]
-        between = starts[rows] + (along / lengths[rows])[:, None] * steps[rows]
-        at_node = pairs[:, :1] == pairs[:, 1:]
-        return np.column_stack([np.where(at_node, self.places[pairs[:, 0]], between), pairs])
+        return self._places_along(near[rows], along[rows, columns])
 
     def entries(self, start: Floats, room: float, reach: float) -> Floats:
         return by_distance(self.places_near(start, reach, reach), start, reach)
@@ -131,11 +165,14 @@ class Lanes:
         reached = pieces[breadth_first_order(self._graph, other, return_predecessors=False)]
         if not sizes[piece := int(reached[sizes[reached].argmax()])]:
             return None
+        if piece in self._regions:
+            return self._regions[piece]
         inner &= pieces[self.pairs[:, 0]] == piece
         # A search that went down a dead end could not come back, so those lanes are left out.
         leads_in = np.zeros(len(pieces), bool)
         leads_in[breadth_first_order(self._graph.T, self.pairs[inner][0, 0], True, False)] = True
-        return LaneRegion(piece, self.only(inner), self.only(leads_in[self.pairs[:, 1]]))
+        region = LaneRegion(piece, self.only(inner), self.only(leads_in[self.pairs[:, 1]]))
+        return self._regions.setdefault(piece, region)
 
     def freedom(self, places: Floats) -> tuple[Floats, Floats, Floats]:
         back, ahead = self.places[places[:, 3:].astype(int).T] - places[:, :3]
@@ -166,6 +203,21 @@ class Lanes:
                 return f"changes lane where there is no node, at {time:g} s"
             before = heading
         return None
+
+    def _nearest(self, points: Floats) -> tuple[Floats, Floats]:
+        return nearest_on_segments(points, self.segments[:, 0], self.segments[:, 1])
+
+    def _places_along(self, lanes: NDArray[np.intp], metres: Floats) -> Floats:
+        pairs, lengths, (starts, ends) = (
+            self.pairs[lanes],
+            self.lengths[lanes],
+            self.segments[lanes].swapaxes(0, 1),
+        )
+        for end, at_node in enumerate([metres < 2e-4, metres > lengths - 2e-4]):
+            pairs[at_node] = pairs[at_node, end, None]
+        between = starts + (metres / lengths.clip(1e-12))[:, None] * (ends - starts)
+        at_node = pairs[:, :1] == pairs[:, 1:]
+        return np.column_stack([np.where(at_node, self.places[pairs[:, 0]], between), pairs])
 
     def _spans_under(self, start: Floats, heading: Floats, length: float) -> Floats:
         """For each lane, the metres along a leg between which it is on that lane, or NaN."""
@@ -213,6 +265,24 @@ class LaneRegion:
 
     def places_near(self, point: Floats, reach: float, step: float) -> Floats:
         return self.inner.places_near(point, reach, step)
+
+    def places_at(self, positions: Floats) -> Floats:
+        return self.inner.places_at(positions)
+
+
+def _clear_stretches(start: Floats, end: Floats, discs: Floats) -> list[tuple[float, float]]:
+    """The shares of a lane between which it is outside all discs."""
+    length = max(math.dist(start, end), 1e-9)
+    offsets, heading = discs[:, :2] - start, (end - start) / length
+    along, aside = offsets @ heading, offsets @ (-heading[1], heading[0])
+    half = np.sqrt((discs[:, 2] ** 2 - aside**2).clip(0))
+    spans = np.column_stack([along - half, along + half])[half > 0] / length
+    found, reached = [], 0.0
+    for enters, leaves in [*sorted(spans.clip(0, 1).tolist()), (1.0, 1.0)]:
+        if (enters - reached) * length > NEAR:
+            found.append((reached, enters))
+        reached = max(reached, leaves)
+    return found
 
 
 def _cover(spans: Floats, length: float) -> bool:

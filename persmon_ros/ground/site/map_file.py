@@ -14,9 +14,9 @@ from persmon_ros.files.text import suggest
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
 from persmon_ros.geometry import Pose
-from persmon_ros.ground.site.grid import Grid, Mask
+from persmon_ros.ground.grid import MAX_CELLS, MAX_SIDE, Grid, Mask
+from persmon_ros.ground.site.packed_map import read_packed_map
 
-MAX_CELLS, MAX_SIDE = 64_000_000, 30_000
 _REQUIRED = "image", "resolution", "origin"
 _USUAL = {"occupied_thresh": 0.65, "free_thresh": 0.196}
 _MODES = "trinary", "scale", "raw"
@@ -27,6 +27,8 @@ _UNKNOWN_GREYS = 205, 204, 216, 128  # what mapping programs save unknown space 
 
 def read_map(name: Value, folder: Path, keepout: bool = False) -> Grid:
     """A map blocks all that is not free. A `keepout` mask blocks only what is occupied."""
+    if isinstance(name.data, dict):
+        return read_packed_map(name, outside=not keepout)
     if name.text().lower().endswith(_SUFFIXES):
         name.fail("is an image. Name the YAML file that was saved with it, which has its scale")
     text, source = name.read_file(folder)

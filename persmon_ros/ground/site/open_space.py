@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, in_space
+from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.interface import SLACK
 from persmon_ros.ground.site._open_ways import OpenWays
-from persmon_ros.ground.site.grid import Grid
 from persmon_ros.ground.site.roadmap import Roadmap, build_roadmap, no_roadmap
-from persmon_ros.ground.site.space import NEAR, by_distance, in_space, off_lanes
+from persmon_ros.ground.site.space import NEAR, by_distance, off_lanes
 from persmon_ros.wording import metres
 
 UNBOUNDED = np.array([[-math.inf, -math.inf, 0], [math.inf, math.inf, 0]])
@@ -43,6 +43,22 @@ class OpenSpace:
     def description(self) -> str:
         sides = [metres(side) for side in np.ptp(self.extent, axis=0).tolist() if side]
         return f"{'floor' if self.obstacles else 'open space'} of {' by '.join(sides)}"
+
+    @property
+    def shape(self) -> Floats:
+        return self.bounds.ravel()
+
+    def distance(self, point: Floats, reach: float) -> float:
+        inside, grid = point.clip(*self.bounds), self.obstacles
+        if not (grid and grid.blocks(inside)):
+            return math.dist(point, inside)
+        free = grid.centres(*grid.around(inside, 2 * reach)) - point[:2]
+        return float(np.linalg.norm(free, axis=1).min(initial=2 * reach))
+
+    def without(self, discs: Floats, room: float) -> OpenSpace:
+        grid, centres = self.obstacles or Grid.blank(self.bounds, 0.1), discs[:, :2]
+        radii = discs[:, 2] - room + grid.resolution
+        return OpenSpace(self.bounds, grid.painted(centres, centres, radii, blocked=True))
 
     def roadmap(self, room: float) -> Roadmap:
         if room not in self._roadmaps:
@@ -111,6 +127,12 @@ class OpenRegion:
         places[:, 2] = nearest[2]
         pieces = self.pieces_at(places)
         return places[pieces >= 0 if self.piece is None else pieces == self.piece]
+
+    def places_at(self, positions: Floats) -> Floats:
+        places = off_lanes(positions)
+        if self.space.obstacles:
+            places[self.pieces_at(places) != self.piece] = np.nan
+        return places
 
     def pieces_at(self, places: Floats) -> NDArray[np.intc]:
         """The piece of the roadmap that each place is joined to, or -1."""

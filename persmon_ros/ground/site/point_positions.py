@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 from persmon_ros.files.places import Places
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, in_space
+from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import Body
 from persmon_ros.ground.site.floor_points import BESIDE, free_places_beside, lattice, on_the_floor
-from persmon_ros.ground.site.grid import Mask
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.section import node_number, positions_of, read_place
 from persmon_ros.ground.site.site import Site
-from persmon_ros.ground.site.space import in_space
 from persmon_ros.wording import coordinates, metres, name_points
 
 MAX_POINTS = 10_000
@@ -106,8 +105,7 @@ class SitePointPositions:
     def _seen(self, positions: Floats, place: Value) -> Mask:
         if len(positions) > MAX_POINTS:
             place.fail(f"{len(positions):,} points are more than a site's limit of {MAX_POINTS:,}")
-        views = [self._site.viewpoints(positions, robot, self._reach) for robot in self._robots]
-        return np.asarray(np.any([each.seen for each in views], axis=0))
+        return self._site.seen(positions, self._robots)
 
     def _refuse(
         self, unseen: NDArray[np.intp], given: Floats, names: Sequence[str], cells: Sequence[Value]

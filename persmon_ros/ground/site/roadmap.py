@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, in_space
+from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.site._open_ways import Walls
-from persmon_ros.ground.site.grid import Grid, Mask
-from persmon_ros.ground.site.space import first_edges, in_space
+from persmon_ros.ground.site.space import first_edges
 
 TILE = 0.8  # metres, before any is quartered
 Ints = NDArray[np.intc]

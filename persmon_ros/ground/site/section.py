@@ -1,8 +1,12 @@
 """The `site` section of a mission file, and the robots' starts on that site."""
 
+import copyreg
+import json
 import math
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +15,17 @@ from persmon_ros.files.places import Places, written_places
 from persmon_ros.files.text import shorten, suggest
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
-from persmon_ros.geometry import Floats, Pose
+from persmon_ros.files.yaml_tree import parse
+from persmon_ros.geometry import Floats, Pose, in_space
+from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.interface import Position
-from persmon_ros.ground.site.graph_file import read_graph, written_lanes
-from persmon_ros.ground.site.grid import Grid
+from persmon_ros.ground.site.graph_file import dump_graph, read_graph, written_lanes
 from persmon_ros.ground.site.lanes import Lanes
-from persmon_ros.ground.site.map_file import MAX_CELLS, read_map
+from persmon_ros.ground.site.map_file import read_map
 from persmon_ros.ground.site.open_space import UNBOUNDED, OpenRegion, OpenSpace
+from persmon_ros.ground.site.packed_map import dump_packed_map
 from persmon_ros.ground.site.site import Site
-from persmon_ros.ground.site.space import NEAR, in_space
+from persmon_ros.ground.site.space import NEAR
 from persmon_ros.wording import coordinates, counted, metres
 
 _SPACES = "map", "graph", "nodes", "bounds"
@@ -43,7 +49,7 @@ def read_site(section: Value, folder: Path) -> Site:
             found["bounds"].fail("lanes lie in the plane, so give two numbers for each corner")
         space: Lanes | OpenSpace = _open_lanes(_lanes(found, folder), bounds, keepout, found[key])
     elif keepout:
-        floor = walls or _blank(bounds, keepout.resolution)
+        floor = walls or Grid.blank(bounds, keepout.resolution)
         space = OpenSpace(in_space(bounds), floor.with_mask(keepout))
     else:
         space = OpenSpace(in_space(bounds), walls)
@@ -56,6 +62,32 @@ def read_site(section: Value, folder: Path) -> Site:
         found["tolerance"].positive(Quantity.LENGTH) if "tolerance" in found else 1.0,
         read_datum(found["datum"]) if "datum" in found else None,
     )
+
+
+def dump_site(site: Site) -> dict[str, Any]:
+    """The section that gives this site without any other file."""
+    section: dict[str, Any] = {"frame": site.frame, "tolerance": site.tolerance}
+    section |= {"datum": list(site.datum)} if site.datum else {}
+    if isinstance(site.space, Lanes):
+        section["graph"] = dump_graph(site.space)
+    elif isinstance(site.space, OpenSpace) and np.isfinite(site.space.bounds).all():
+        section["bounds"] = site.space.bounds[:, : site.axes].tolist()
+    grids = {"map": site.walls, "keepout": site.keepout}
+    return section | {key: dump_packed_map(grid) for key, grid in grids.items() if grid}
+
+
+@lru_cache(maxsize=1)
+def _unpickled(text: str) -> Site:
+    """A solver's process gets the same site with each job, and keeps what it has worked out."""
+    return read_site(parse(text, "site"), Path())
+
+
+def _pickled(site: Site) -> tuple[Any, tuple[str]]:
+    text = site.remember("text", lambda: json.dumps(dump_site(site), ensure_ascii=False))
+    return _unpickled, (text,)
+
+
+copyreg.pickle(Site, _pickled)
 
 
 def read_start(value: Value, site: Site, room: float) -> Position:
@@ -124,14 +156,6 @@ def _bounds(value: Value) -> Floats:
     if corners[0] == corners[1]:
         value.fail("needs two different corners")
     return np.sort(corners, axis=0)
-
-
-def _blank(bounds: Floats, finest: float) -> Grid:
-    """A free floor that reaches beyond the bounds, on which to lay a keep-out mask."""
-    low, size = bounds[0, :2] - 5, np.ptp(bounds[:, :2], axis=0) + 10
-    resolution = max(finest, 2 * math.sqrt(size.prod() / MAX_CELLS), size.max() / 20_000)
-    columns, rows = np.ceil(size / resolution).astype(int)
-    return Grid.rimmed(np.zeros((rows, columns), bool), resolution, Pose(*low))
 
 
 def _lanes(found: dict[str, Value], folder: Path) -> Lanes:

@@ -3,31 +3,38 @@
 import itertools
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from persmon_ros.files.geography import Datum
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, Pose, in_space, segments
+from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.interface import Body, Position, Rests
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
-from persmon_ros.ground.site.grid import Grid
 from persmon_ros.ground.site.lanes import Lanes
+from persmon_ros.ground.site.locator import SiteLocator
 from persmon_ros.ground.site.rests import best_detection
-from persmon_ros.ground.site.space import Region, Space, in_space
+from persmon_ros.ground.site.space import Region, Space
 from persmon_ros.ground.site.viewpoints import Viewpoints, find_viewpoints
+from persmon_ros.wording import coordinates, metres, name_points
 
 T = TypeVar("T")
 _REMEMBERED = 300
+_BESIDE = 0.12 * (np.indices((3, 3)).reshape(2, -1).T - 1.0)  # a localiser's usual errors
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
     """A `Ground`. `walls` block sight. What blocks motion is part of the `space`."""
 
+    noun: ClassVar[str] = "site"
+    projects: ClassVar[bool] = False
+    relative: ClassVar[bool] = False
+    drivable: ClassVar[bool] = True
     space: Space
     walls: Grid | None = None
     keepout: Grid | None = None
@@ -55,8 +62,77 @@ class Site:
     def distance(self, start: Position, end: Position) -> float:
         return math.dist(start, end)
 
-    def too_slow(self, robot: str, max_speed: float) -> str | None:
+    @property
+    def outline(self) -> Floats:
+        x, y = self.space.extent.T[:2]
+        return np.column_stack([x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]]])
+
+    @property
+    def lines(self) -> Floats:
+        if not isinstance(lanes := self.space, Lanes):
+            return segments(self.outline)
+        return np.asarray(lanes.places[np.unique(np.sort(lanes.pairs), axis=0), :2])
+
+    def digest(self, points: Floats) -> bytes:
+        numbers = np.concatenate([self.space.shape, points.ravel()]).clip(-1e12, 1e12)
+        grids = [grid.digest if grid else 0 for grid in (self.walls, self.keepout)]
+        return np.append(np.round(numbers * 1e4 + 0.123), grids).astype("<i8").tobytes()
+
+    def locator(self, start: Position) -> SiteLocator:
+        return SiteLocator(self.space, self.axes, self.tolerance, start)
+
+    def pose_at(self, position: Position) -> Pose:
+        return Pose(*position[:2])
+
+    def places(self, positions: Floats) -> Floats:
+        return positions
+
+    def carries(self, position: Position) -> bool:
+        return False
+
+    def mapped(self, places: Floats) -> Mask:
+        if not self.walls:
+            return np.zeros(len(places), bool)
+        return np.asarray(self.walls.blocks(places[:, None] + _BESIDE).any(axis=1))
+
+    def offsets(self, points: Floats, position: Position) -> Floats:
+        return np.asarray(points - position)
+
+    def in_sight(self, points: Floats, reach: float, point: int, offset: Floats) -> bool:
+        sight = self.sight(points, reach)
+        return not sight or bool(sight.seen_from(point, -in_space(offset[None]))[0])
+
+    def unfit(self, robots: Sequence[Body], points: Floats, names: Sequence[str]) -> str | None:
+        for robot in robots:
+            if not self.region(robot):
+                return (
+                    f"{robot.name} needs {metres(robot.room)} of room, and has none near its start "
+                    f"{coordinates(robot.start)}. Move that, or lower radius and clearance"
+                )
+        if unseen := np.flatnonzero(~self.seen(points, robots)).tolist():
+            return (
+                f"no robot fits through to {name_points([names[n] for n in unseen], 10)}. Widen "
+                "the map's doors, or lower radius and clearance"
+            )
         return None
+
+    def seen(self, points: Floats, robots: Sequence[Body]) -> Mask:
+        """Which points some robot can get to see."""
+        longest = max(robot.sensing_range for robot in robots)
+        return np.asarray(
+            np.any([self.viewpoints(points, r, longest).seen for r in robots], axis=0)
+        )
+
+    def without(self, discs: Floats, room: float) -> "Site":
+        """The site with no way into these rows of x, y and radius, for robots of this `room`."""
+        if not len(discs):
+            return self
+        key, last = (discs.tobytes(), room), self._memory.get("without")
+        if not (last and last[0] == key):  # only the last is kept, since each has a whole map
+            sights = {k: v for k, v in self._memory.items() if isinstance(v, Sight)}
+            last = key, replace(self, space=self.space.without(discs, room), _memory=sights)
+            self._memory["without"] = last
+        return last[1]
 
     def entry(self, start: Position, room: float) -> Floats | None:
         """The nearest allowed place that a robot can go straight to, if one is within tolerance."""
@@ -68,25 +144,25 @@ class Site:
                     return np.array(place)
             return None
 
-        return self._remember(("entry", start, room), find)
+        return self.remember(("entry", start, room), find)
 
     def region(self, robot: Body) -> Region | None:
         entry, room = self.entry(robot.start, robot.room), robot.room
         if entry is None:
             return None
-        return self._remember(("region", robot.start, room), lambda: self.space.region(entry, room))
+        return self.remember(("region", robot.start, room), lambda: self.space.region(entry, room))
 
     def sight(self, points: Floats, reach: float) -> Sight | None:
         if not (walls := self.walls):
             return None
         key = "sight", points.tobytes(), reach
-        return self._remember(key, lambda: Sight(walls, points, reach))
+        return self.remember(key, lambda: Sight(walls, points, reach))
 
     def viewpoints(self, points: Floats, robot: Body, longest: float) -> Viewpoints:
         """`longest` is the longest sensing range in the team, which shares one `Sight`."""
         region, reach = self.region(robot), robot.sensing_range
         assert region, "reading a mission refuses a robot that has nowhere to go"
-        return self._remember(
+        return self.remember(
             ("viewpoints", points.tobytes(), region.key, reach),
             lambda: find_viewpoints(region, in_space(points), reach, self.sight(points, longest)),
         )
@@ -126,12 +202,12 @@ class Site:
         pairs = itertools.combinations(paths, 2)
         return min((float(gaps(*pair, until)[1].min()) for pair in pairs), default=math.inf)
 
-    def _remember(self, key: Hashable, find: Callable[[], T]) -> T:
-        if key not in self._memory:
-            if len(self._memory) >= _REMEMBERED:
-                self._memory.clear()
-            self._memory[key] = find()
-        found: T = self._memory[key]
+    def remember(self, key: Hashable, find: Callable[[], T]) -> T:
+        """What `find` gives, which is kept for as long as it is in use."""
+        found: T = self._memory.pop(key) if key in self._memory else find()
+        self._memory[key] = found
+        if len(self._memory) > _REMEMBERED:
+            del self._memory[next(iter(self._memory))]
         return found
 
 

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, in_space
 from persmon_ros.ground.site._ways import Ways
 
 NEAR = 0.01  # metres by which a trajectory may leave the allowed space
@@ -29,6 +29,9 @@ class Region(Protocol):
     def ways(self, speed: float) -> Ways:
         """Each thread needs its own."""
 
+    def places_at(self, positions: Floats) -> Floats:
+        """The place at each position, or a row of NaN where that is outside the region."""
+
     def places_near(self, point: Floats, reach: float, step: float) -> Floats:
         """Places about `step` apart, among which are all within `reach` of the point."""
 
@@ -40,6 +43,16 @@ class Space(Protocol):
 
     @property
     def description(self) -> str: ...
+
+    @property
+    def shape(self) -> Floats:
+        """Numbers that tell it from another space, its map aside."""
+
+    def distance(self, point: Floats, reach: float) -> float:
+        """To the nearest lane or free floor. Beyond `reach` it may be too low."""
+
+    def without(self, discs: Floats, room: float) -> "Space":
+        """With no way into these rows of x, y and radius, for robots of at least this `room`."""
 
     def entries(self, start: Floats, room: float, reach: float) -> Floats:
         """Places within `reach` at which a robot could join the space, nearest first."""
@@ -55,13 +68,6 @@ class Space(Protocol):
 
     def fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
         """Why a robot could not drive these knots, as the rest of a sentence about it."""
-
-
-def in_space(positions: Floats) -> Floats:
-    """Rows of x, y and z."""
-    rows = np.zeros((*positions.shape[:-1], 3))
-    rows[..., : positions.shape[-1]] = positions
-    return rows
 
 
 def off_lanes(positions: Floats) -> Floats:

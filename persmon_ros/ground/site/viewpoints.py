@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.site._sight import Sight
-from persmon_ros.ground.site.grid import Mask
 from persmon_ros.ground.site.space import Region, by_distance
 
 SAMPLES = 32

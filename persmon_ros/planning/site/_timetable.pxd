@@ -27,6 +27,8 @@ cdef struct Itinerary:
     double halt_time
     double turn_time
     bint reverses
+    Stop came  # a step back from the first stop, along the robot's last move before it
+    double rested  # since that move
 
 
 # New stops for those of one robot from `first` up to `last`. They begin at the same place.
@@ -47,7 +49,7 @@ cdef class Timetable:
     cdef Edit edit
     cdef bint cyclic, out_of_memory
     cdef double sharp
-    cdef object ways, departures
+    cdef object ways, departures, headings
 
     cdef bint begin(self, int robot, int first) nogil
     cdef bint go(self, const Place* place, double wait, bint straight) nogil

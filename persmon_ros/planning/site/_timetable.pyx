@@ -20,6 +20,7 @@ cdef class Timetable:
 
     def __init__(self, robots, ways, departures, cyclic):
         cdef Itinerary* own
+        self.headings = [np.zeros(3) for _ in robots]
         self.ways, self.departures, self.cyclic, self.sharp = ways, departures, cyclic, SHARP_CORNER
         self.itineraries = <Itinerary*>calloc(len(robots), sizeof(Itinerary))
         if self.itineraries == NULL:
@@ -31,6 +32,7 @@ cdef class Timetable:
             own.reach, own.speed = robot.sensing_range, robot.max_speed
             own.turn_rate = INFINITY if robot.ideal else robot.turn_rate
             own.halt_time, own.turn_time = robot.halt_time, robot.turn_time
+            own.rested, self.headings[index][: np.size(robot.heading)] = robot.rested, robot.heading
 
     def __dealloc__(self):
         for robot in range(self.robots):
@@ -63,6 +65,8 @@ cdef class Timetable:
             raise MemoryError
         own.fixed = 1 if self.cyclic else own.count - before_fixed if fixed else 0
         own.stops[0].begin = self.departures[robot]
+        for k in range(3):
+            own.came.place.at[k] = own.stops[0].place.at[k] - self.headings[robot][k]
         if self.cyclic and own.count == 2:  # a cycle that goes nowhere must still take time
             own.stops[0].wait = max(own.stops[0].wait, 0.1)
         for k in range(own.count - 1):
@@ -187,7 +191,7 @@ cdef class Timetable:
     cdef Stop* before(self, Itinerary* own, int k) nogil:
         """Where the robot came from. A cycle may end with a wait at its first stop."""
         if k or not self.cyclic:
-            return &own.stops[max(k - 1, 0)]
+            return &own.stops[k - 1] if k else &own.came
         k = own.count - 2
         return &own.stops[k - (k > 0 and own.stops[k].drive == 0)]
 
@@ -212,7 +216,9 @@ cdef class Timetable:
         turning = (min(angle, M_PI - angle) if own.reverses else angle) / own.turn_rate
         if angle > self.sharp:
             lost = turning + own.halt_time
-            return max(lost, own.turn_time + own.halt_time) if cosine < -0.09 else lost
+            if cosine < -0.09:
+                lost = max(lost, own.turn_time + own.halt_time)
+            return max(lost - own.rested, 0.0) if before == &own.came else lost
         if turning <= stop.drive:
             return 0
         slowed = 1 - stop.drive / turning

@@ -1,23 +1,23 @@
 """The courses on a site among which offline planning chooses."""
 
-import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from persmon_ros.ground.site.site import gaps
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
-from persmon_ros.model.trajectory import cut
 from persmon_ros.planning.effort import Effort
-from persmon_ros.planning.site.budget import Stages
+from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.endless import plan_endless
 from persmon_ros.planning.site.finite import plan_finite
+from persmon_ros.planning.site.revision import revised
+from persmon_ros.planning.site.spacing import halted
 from persmon_ros.planning.site.sweep import sweep
 from persmon_ros.planning.site.team import Team, team_of
 
 WORK = 5.2e8  # at an effort of 1, for a mission of the usual size
+_LEAST_REVISION = 2e6  # of work
 _USUAL = 100, 2000  # hops that the team drives
 _MOST_HOPS = 50_000  # past this, a plan is a cycle that is driven until the horizon
 _ENDLESS_LAPS = 15  # that an endless mission's size is counted as
@@ -37,7 +37,10 @@ def candidates(
             courses += plan_endless(team, replace(aim, horizon=math.inf), stages)
     if not mission.endless:
         courses = [Course(course.between(0, mission.horizon)) for course in courses]
-        courses = [_halted(mission, course) for course in courses]
+        budget = Budget(max(stages.work / 10, _LEAST_REVISION), stopped=effort.stopped)
+        if warm and (found := revised(team, aim, warm, effort.seed, budget)):
+            courses.append(found.course)
+        courses = [halted(mission, course) for course in courses]
     return courses, stages.history
 
 
@@ -46,19 +49,3 @@ def _work(team: Team, hops: float) -> float:
     count = len(team.points)
     hops = min(hops, 30 * count) if hops <= _MOST_HOPS else _ENDLESS_LAPS * count
     return WORK * float(np.clip(hops / _USUAL[0], 0.25, 1) ** 2 * np.clip(hops / _USUAL[1], 1, 3))
-
-
-def _halted(mission: Mission, course: Course) -> Course:
-    """The last resort: two robots that would come too close both stop for good before they do."""
-    paths, until = list(course.paths), mission.horizon
-    while mission.separation:
-        meetings = []
-        for pair in itertools.combinations(range(len(paths)), 2):
-            times, least = gaps(paths[pair[0]], paths[pair[1]], until)
-            meetings += [(time, pair) for time in times[least < mission.separation - 1e-7][:1]]
-        if not meetings:
-            break
-        time, pair = min(meetings)
-        for robot in pair:
-            paths[robot] = cut(cut(paths[robot], 0, time), 0, until)
-    return Course(paths)

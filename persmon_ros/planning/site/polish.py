@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.site.grid import Mask
+from persmon_ros.ground.grid import Mask
 from persmon_ros.model.ipa_gradient import by_knot
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import LEDGER, make_integrator

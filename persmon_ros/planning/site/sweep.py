@@ -58,6 +58,7 @@ def taut_cycle(team: Team, index: int, robot: Robot, points: Indices) -> tuple[S
 
 def _slowest(robots: list[Robot]) -> Robot:
     slowest = replace(robots[0], turn_time=max(robot.turn_time for robot in robots))
+    slowest = replace(slowest, heading=0) if robots[1:] else slowest
     for r in robots:
         slowest = Limits(r.max_speed, r.max_accel, r.max_turn_rate, r.reverse).applied_to(slowest)
     return slowest

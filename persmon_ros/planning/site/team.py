@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, in_space
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._ways import Ways
-from persmon_ros.ground.site.space import Region, in_space
+from persmon_ros.ground.site.space import Region
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
-from persmon_ros.model.trajectory import Knots, cut
+from persmon_ros.model.trajectory import STILL, Knots, cut
 from persmon_ros.planning.site._round import shortest_round
 from persmon_ros.planning.site._timetable import Timetable
 
@@ -60,6 +60,17 @@ class Team:
             float(np.concatenate(metres).mean()), min(mission.reach / 2, site.length / 8)
         )
 
+    @property
+    def lap_time(self) -> float:
+        """About how long the team takes to see each point once, with its turns and its waits."""
+        mission, laps = self.mission, [self.hop / max(r.max_speed for r in self.robots)]
+        load = (mission.points.growth / mission.points.reduction).sum() / len(self.robots)
+        for members, points, seconds in self.crews:
+            robot = self.robots[members[0]]
+            turns = len(points) * (robot.halt_time + robot.turn_time + (not robot.ideal))
+            laps.append((seconds.sum() + turns) / len(members))
+        return float(max(laps) / (1 - min(load, 0.75)))
+
     def ways(self, robot: int) -> Ways:
         return self.regions[robot].ways(self.robots[robot].max_speed)
 
@@ -70,9 +81,10 @@ class Team:
 
     def alike(self, one: int, other: int) -> bool:
         """Whether either could drive the other's plan."""
-        first, second = self.robots[one], self.robots[other]
-        same = replace(first, name=second.name, start=second.start) == second
-        return same and self.kinds[one] == self.kinds[other]
+        first, second = (
+            replace(self.robots[n], name="", start=(), heading=0, rested=0.0) for n in (one, other)
+        )
+        return first == second and self.kinds[one] == self.kinds[other]
 
     def sensing(self, points: Indices, halvings: int = 0) -> SiteSensing:
         """With the margins that keep a plan from resting on a sliver of sight or of range."""
@@ -86,6 +98,20 @@ class Team:
         start = np.append(0.0, self.robots[robot].start)
         knots = np.vstack([start, knots_of(stops)[:, : len(start)]])
         return knots if until is None else cut(knots, 0, until)
+
+    def stops(self, robot: int, knots: Knots) -> Stops | None:
+        """Timed stops from its start on through these knots, or None if there is no such way."""
+        moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > STILL
+        firsts, lasts = knots[np.append(True, moves)], knots[np.append(moves, True)]
+        stops = stops_at(self.regions[robot].places_at(firsts[:, 1:]))
+        stops[0, PLACE], stops[:-1, WAIT] = self.entries[robot], (lasts - firsts)[:-1, 0]
+        given = self.robots[robot], self.ways(robot)
+        try:
+            stops = timed(*given, stops[np.isfinite(stops[:, 0])], self.departure(robot))
+        except ValueError:
+            return None
+        stops[:, WAIT] = (2 * stops[:, WAIT] - stops[:, REST]).round(6).clip(0)  # less its corner
+        return timed(*given, stops, self.departure(robot))
 
     def _groups(self) -> list[list[int]]:
         """The widest robot leads. Another joins it if its round serves as well as its own would."""
@@ -113,9 +139,13 @@ class Team:
         views = self.viewpoints[members[0]]
         if len(points := np.flatnonzero(views.seen)) < 2:
             return Crew(members, points, np.zeros(len(points)))
-        ways, symmetric = self.ways(members[0]), self.regions[members[0]].symmetric
-        kicks = min(12 * len(points), 1000 + 2 * len(points))
-        order, seconds = shortest_round(ways, views.places[points, 0], symmetric, kicks)
+        leader, kicks = members[0], min(12 * len(points), 1000 + 2 * len(points))
+        order, seconds = self.mission.site.remember(
+            ("round", views, self.robots[leader].max_speed),
+            lambda: shortest_round(
+                self.ways(leader), views.places[points, 0], self.regions[leader].symmetric, kicks
+            ),
+        )
         return Crew(members, points[order], seconds)
 
 

@@ -1,12 +1,11 @@
 """A route with its robots and queues, as lines of text."""
 
-import math
-
 import numpy as np
 from rich.text import Text
 
 from persmon_ros.model.mission import Mission
 from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.views.live_parts import headline, urgency
 
 HEIGHT = 8  # rows of bars
 BLOCKS = " ▁▂▃▄▅▆▇█"
@@ -22,15 +21,11 @@ def picture(mission: Mission, state: MissionState, width: int, highest: float) -
     heights = np.full(width, -1.0)
     columns = np.round(mission.points.positions / route.length * (width - 1)).astype(int)
     np.maximum.at(heights, columns, state.levels / highest)
-    end = f" of {state.end:g}" if state.end < math.inf else " (Ctrl-C ends it)"
-    text = Text(no_wrap=True)
-    text.append(f"t = {state.time:.1f}{end} s   J = {state.cost:.4g}", "bold")
-    text.append(f"   uncertainty now {state.levels.sum():.4g}\n")
+    text = headline(state)
     for row in reversed(range(HEIGHT)):
         for height in heights.tolist():
             eighths = min(8, max(row == 0 and height >= 0, round((height * HEIGHT - row) * 8)))
-            colour = "red" if height > 2 / 3 else "yellow" if height > 1 / 3 else "green"
-            text.append(BLOCKS[eighths], colour)
+            text.append(BLOCKS[eighths], urgency(height))
         text.append("\n")
     lane = ["─"] * width
     for robot, member in zip(mission.robots, state.robots):

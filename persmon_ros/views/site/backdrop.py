@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from persmon_ros.ground.site.grid import Grid
+from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.open_space import OpenSpace
 from persmon_ros.ground.site.site import Site

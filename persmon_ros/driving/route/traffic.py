@@ -15,8 +15,8 @@ def free_span(
         if not other.live:  # it drove on until it missed the monitor
             lost = other.limits.applied_to(mission.robots[n])
             gap += lost.max_speed * (MONITOR_TIMEOUT + lost.halt_time / 2)
-        ahead = mission.driven.wrap(other.position - here)
-        behind = mission.driven.wrap(here - other.position)
+        ahead = mission.route.wrap(other.position - here)
+        behind = mission.route.wrap(here - other.position)
         if ahead > 0 or (ahead == 0 and n > robot):
             high = min(high, here + share * max(0.0, ahead - gap))
         if behind > 0 or (behind == 0 and n < robot):

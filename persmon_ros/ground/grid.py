@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats, Pose
+from persmon_ros.geometry import Floats, Pose, nearest_on_segments
 
 Mask = NDArray[np.bool_]
+MAX_CELLS, MAX_SIDE = 64_000_000, 30_000
 _STRIP = 2**21  # cells whose distances are found at once
 
 
@@ -31,12 +33,46 @@ class Grid:
         corner = origin.then(Pose(-resolution, -resolution))
         return Grid(np.pad(blocked, 1, constant_values=outside), resolution, corner)
 
+    @staticmethod
+    def blank(bounds: Floats, finest: float) -> Grid:
+        """A free floor that reaches beyond the bounds."""
+        low, size = bounds[0, :2] - 5, np.ptp(bounds[:, :2], axis=0) + 10
+        resolution = max(finest, 2 * math.sqrt(size.prod() / MAX_CELLS), size.max() / 20_000)
+        columns, rows = np.ceil(size / resolution).astype(int)
+        return Grid.rimmed(np.zeros((rows, columns), bool), resolution, Pose(*low))
+
     @cached_property
     def pieces(self) -> NDArray[np.int32]:
         """For each free cell, the number of the connected piece of floor that it is in."""
         from scipy.ndimage import label
 
         return np.asarray(label(~self.blocked)[0])
+
+    @cached_property
+    def digest(self) -> int:
+        placement = np.round([*self.origin, self.resolution], 6) + 0.0
+        return zlib.crc32(np.packbits(self.blocked).tobytes() + placement.tobytes())
+
+    def painted(self, starts: Floats, ends: Floats, radii: Floats, blocked: bool) -> Grid:
+        """With the cells within a radius of each straight line made blocked, or else free."""
+        cells = self.blocked.copy()
+        for start, end, radius in zip(starts, ends, radii.clip(0.71 * self.resolution)):
+            stops = np.linspace(start, end, math.ceil(math.dist(start, end) / 2) + 2)
+            for piece in zip(stops[:-1, None], stops[1:, None]):
+                window = self.window(piece[0][0], math.dist(piece[0][0], piece[1][0]) + radius)
+                rows, columns = np.mgrid[window].reshape(2, -1)
+                near = nearest_on_segments(self.centres(rows, columns), *piece)[1][:, 0] <= radius
+                cells[rows[near], columns[near]] = blocked
+        return Grid(cells, self.resolution, self.origin)
+
+    def window(self, place: Floats, reach: float, stride: int = 1) -> tuple[slice, slice]:
+        """The rows and columns of a square about `place`."""
+        half = math.ceil(reach / self.resolution) + 1
+        rows, columns = (
+            slice(max(int(middle) - half, 0), min(int(middle) + half + 1, size), stride)
+            for middle, size in zip(self.cells(place), self.blocked.shape)
+        )
+        return rows, columns
 
     def cells(self, places: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The row and column under each place."""
@@ -60,12 +96,9 @@ class Grid:
         self, place: Floats, reach: float, stride: int = 1
     ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The rows and columns of the free cells in a square about `place`."""
-        row, column = map(int, self.cells(place))
-        half = math.ceil(reach / self.resolution) + 1
-        top, left = max(row - half, 0), max(column - half, 0)
-        window = self.blocked[top : row + half + 1 : stride, left : column + half + 1 : stride]
-        rows, columns = np.nonzero(~window)
-        return top + rows * stride, left + columns * stride
+        window = self.window(place, reach, stride)
+        rows, columns = np.nonzero(~self.blocked[window])
+        return window[0].start + rows * stride, window[1].start + columns * stride
 
     def clearances(self, most: float) -> NDArray[np.float32]:
         """From each cell's centre to the nearest blocked one's, in cells, squared.

@@ -8,6 +8,8 @@ from persmon_ros.geometry import Pose, clip
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.odometry import Sample
+from persmon_ros.simulation.differential_base import DifferentialBase
+from persmon_ros.simulation.stub import StubWorld
 from persmon_ros.simulation.stub_frames import STUB_RAIL, traits_of
 
 Span = tuple[float, float]
@@ -60,3 +62,22 @@ def room_between(mission: Mission, positions: Sequence[float], index: int) -> Sp
     return min(here, line[rank - 1] + mission.separation), max(
         here, line[rank + 1] - mission.separation
     )
+
+
+class RouteWorld(StubWorld):
+    def _point(self, robot: Robot) -> Rail:
+        return Rail(self.mission, robot)
+
+    def _move(self, index: int, command: Command, seconds: float) -> None:
+        body, route = self.bodies[index], self.mission.route
+        low, high = span = room_between(self.mission, [own.position for own in self.bodies], index)
+        if isinstance(body, Rail):
+            return body.step(command, seconds, span)
+        assert isinstance(body, DifferentialBase)
+        zone, angle = route.zone_at(body.position), route.pose_at(body.position).yaw - body.pose.yaw
+        carried = Pose(*(zone.drift * seconds * axis(angle) for axis in (math.cos, math.sin)))
+
+        def is_free(metres: float) -> bool:
+            return bool(low <= body.position + metres * math.cos(angle) <= high)
+
+        return body.roll(command, seconds, is_free, zone.speed, carried)

@@ -1,0 +1,93 @@
+"""A plan for a team on a site, around blocked ways and team-mates that have stopped."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.driving.plan_request import PlanRequest
+from persmon_ros.driving.site.driver import STRAY
+from persmon_ros.driving.site.traffic import STRIDE, occupied
+from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.geometry import Floats, segments
+from persmon_ros.ground.site.site import Site
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import position_at, unroll
+from persmon_ros.monitor.mission_state import MissionState, RobotState
+
+HELD = 4.0  # seconds for which a robot may have to wait for its way
+LATE = 8.0  # seconds by which it may be behind its plan
+_MOVED = 0.5  # metres, by which a stopped team-mate may be from where the plan has it
+_ON_IT = 0.3  # metres from the allowed space, within which steering finds it without a leg
+_LONGEST = 1e4  # seconds, of a cycle that is laid out to start a search from
+
+
+class SiteRequest(PlanRequest):
+    @staticmethod
+    def left_behind(mission: Mission, state: MissionState, plan: TeamPlan, adapts: bool) -> bool:
+        elapsed = state.time - plan.origin
+        for n, member in enumerate(state.robots):
+            claim, path = member.claim, plan.paths[n]
+            if not plan.crew[n] or n in plan.stranded:
+                if math.dist(member.position, path[0, 1:]) > _MOVED:
+                    return True
+            elif member.able and claim.plan == plan.issued:
+                planned = position_at(
+                    unroll(path, plan.period or None, claim.progress, claim.progress), 0
+                )
+                moved = math.dist(member.position, planned) > mission.ground.tolerance + 1
+                late = elapsed - claim.progress > LATE + min(plan.issued - plan.origin, 5)
+                if claim.held > HELD or (adapts and (moved or late)):
+                    return True
+        return False
+
+    def _for_crew(self, mission: Mission, able: list[int]) -> tuple[Mission, list[int]]:
+        members, whole = self.state.robots, mission.site
+        gap = mission.separation and mission.separation + _margin(members)
+        robots, room = dict(zip(able, mission.robots)), min(r.room for r in mission.robots)
+        while True:  # a robot that is shut in stands in the others' way too
+            idle = [_discs(m, gap) for n, m in enumerate(members) if gap and n not in robots]
+            site = whole.without(np.vstack([*(member.blocks for member in members), *idle]), room)
+            free = {n: robot for n, robot in robots.items() if site.region(robot)}
+            if len(free) == len(robots):
+                crew = tuple(_on_the_space(site, robot) for robot in free.values())
+                return replace(mission, ground=site, robots=crew, separation=gap), list(free)
+            robots = free
+
+    def _rest(self, last: TeamPlan, mission: Mission, crew: list[int]) -> Course:
+        rests = [
+            Course([last.paths[n]], last.period or None).after(self._elapsed(last, n)) for n in crew
+        ]
+        end = min(mission.horizon, _LONGEST) if last.period else max(rest.end for rest in rests)
+        return Course([rest.between(0, end)[0] for rest in rests])
+
+    def _elapsed(self, last: TeamPlan, robot: int) -> float:
+        claim = self.state.robots[robot].claim
+        return claim.progress if claim.plan == last.issued else 0.0
+
+    def _cut_off(self, mission: Mission) -> tuple[int, ...]:
+        points = mission.points.positions
+        if not mission.robots:
+            return tuple(range(len(points)))
+        return tuple(np.flatnonzero(~mission.site.seen(points, mission.robots)).tolist())
+
+
+def _margin(members: tuple[RobotState, ...]) -> float:
+    """What plans keep beyond the separation, so that the traffic rules let them be driven."""
+    return 2 * max(member.claim.stray or STRAY for member in members) + 2 * STRIDE
+
+
+def _discs(member: RobotState, radius: float) -> Floats:
+    line = occupied(member)[:, :2]
+    pieces = [np.linspace(a, b, 2 + int(math.dist(a, b) / 0.2)) for a, b in segments(line)]
+    centres = np.unique(np.vstack([line, *pieces]).round(1), axis=0)
+    return np.column_stack([centres, np.full(len(centres), radius + 0.08)])
+
+
+def _on_the_space(site: Site, robot: Robot) -> Robot:
+    entry = site.entry(robot.start, robot.room)
+    assert entry is not None
+    start = tuple(entry[: site.axes].tolist())
+    return replace(robot, start=start) if math.dist(start, robot.start) < _ON_IT else robot

@@ -1,0 +1,73 @@
+"""A stretch of one robot's plan, measured along its length."""
+
+import math
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+from persmon_ros.model.robot import SHARP_CORNER, Robot
+from persmon_ros.model.trajectory import Knots
+
+_SHORTEST = 1e-6  # metres; a shorter leg is a rest
+
+
+class Track:
+    """A station is a distance along it. Piece k, a leg or a rest, runs from knot k to the next.
+
+    A rest that only stands for a bend of up to `rounded` radians is driven through.
+    """
+
+    def __init__(self, knots: Knots, robot: Robot, rounded: float) -> None:
+        moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > _SHORTEST
+        arrivals, departures = knots[np.append(True, moves)], knots[np.append(moves, True), 0]
+        self.vertices, steps = arrivals[:, 1:], np.diff(arrivals[:, 1:], axis=0)
+        lengths = np.linalg.norm(steps, axis=1)
+        tangents, bends = steps / lengths[:, None], np.zeros(len(arrivals))
+        bends[1:-1] = np.arccos((tangents[1:] * tangents[:-1]).sum(axis=1).clip(-1, 1))
+        speeds = lengths / (arrivals[1:, 0] - departures[:-1]).clip(1e-9)
+        brief = robot.halt_time + bends / robot.turn_rate * (not robot.ideal)
+        rests = departures - arrivals[:, 0] > np.where(bends > rounded, 0, brief) + 1e-6
+        rests[0] = departures[0] > arrivals[0, 0] + 1e-6
+
+        owners = np.repeat(np.arange(len(arrivals)), 1 + rests)  # each knot's vertex
+        self.resting = np.append(np.diff(owners) == 0, True)
+        leaves = np.append(False, self.resting[:-1])
+        self.times = np.where(leaves, departures[owners], arrivals[owners, 0])
+        self.places, self.bends = self.vertices[owners], np.where(leaves, 0.0, bends[owners])
+        self.stations = np.append(0.0, np.cumsum(lengths))[owners]
+        self.tangents = np.vstack([tangents, np.zeros(steps.shape[1])])[owners]
+        self.speeds = np.append(speeds, 0.0)[owners]  # the most that each leg allows
+        self._halts = self.stations[self.resting | (self.bends > max(rounded, SHARP_CORNER))]
+
+    @property
+    def length(self) -> float:
+        return float(self.stations[-1])
+
+    def places_at(self, stations: Floats | float) -> Floats:
+        return np.stack([np.interp(stations, self.stations, axis) for axis in self.places.T], -1)
+
+    def times_at(self, stations: Floats) -> Floats:
+        return np.asarray(np.interp(stations, self.stations, self.times))
+
+    def station_at(self, time: float) -> float:
+        return float(np.interp(time, self.times, self.stations))
+
+    def line(self, start: float, end: float) -> Floats:
+        """Its vertices between two stations, with both ends."""
+        inner = self.stations[(self.stations > start) & (self.stations < end)]
+        return self.places_at(np.unique(np.append(inner, [start, end])))
+
+    def next_halt(self, station: float) -> float:
+        """The first station past this one at which the robot rests, or stops to turn."""
+        later = self._halts[self._halts > station + _SHORTEST]
+        return float(later[0]) if len(later) else self.length
+
+    def fastest(self, piece: int, station: float, accel: float) -> float:
+        """The speed that a leg allows, and from which the robot can brake for slower ones."""
+        if accel == math.inf:
+            return float(self.speeds[piece])
+        ahead = slice(piece, min(piece + 10, len(self.times) - 1))
+        room = (self.stations[ahead] - station).clip(0)
+        return float(
+            np.sqrt(self.speeds[ahead] ** 2 + 2 * accel * room)[~self.resting[ahead]].min()
+        )

@@ -1,0 +1,146 @@
+"""Nav2's FollowPath action, as the nav2 driver's `PathServer`."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from action_msgs.msg import GoalStatus
+from action_msgs.srv import CancelGoal
+from nav_msgs.msg import Path
+from rclpy.action import ActionClient
+
+from persmon_ros.driving.by_ground import DRIVERS
+from persmon_ros.driving.path_server import Goal
+from persmon_ros.errors import InputError
+from persmon_ros.geometry import Floats, segments
+from persmon_ros.nodes.base import PatrolNode
+
+SPACING = 0.05  # metres between a path's poses, as Nav2's own planners give them
+
+
+def uses_nav2(node: PatrolNode) -> bool:
+    about = "cmd_vel steers the base itself. nav2 hands the legs to Nav2's controller."
+    return node.text("driver", "cmd_vel", about, DRIVERS) == "nav2"
+
+
+def _action_name(node: PatrolNode, prefix: str = "") -> str:
+    name = node.text("follow_path_action", "follow_path", "Nav2's FollowPath action.")
+    return name if name.startswith("/") else prefix + name
+
+
+class Nav2Client:
+    def __init__(self, node: PatrolNode, prefix: str, to_path: Callable[[Floats], Path]) -> None:
+        try:
+            self._kind = import_module("nav2_msgs.action").FollowPath
+        except ImportError as error:
+            raise InputError(
+                f"parameter driver: nav2 needs nav2_msgs ({error}). Install Nav2, or use cmd_vel."
+            ) from None
+        self._to_path = to_path
+        self._plugins = {
+            key: node.text(key, "", f"Which of Nav2's {what}s to use, if it has several.")
+            for key, what in (("controller_id", "controller"), ("goal_checker_id", "goal checker"))
+        }
+        self.name = node.resolve_topic_name(_action_name(node, prefix))
+        self.goal, self.detail, self.feedbacks = Goal.NONE, "", 0
+        self._client = ActionClient(node, self._kind, self.name)
+        self._number, self._withdrawn = 0, 0  # of the newest goal, and the last one that was
+        self._unanswered: dict[int, Any] = {}
+        self._handles: dict[int, Any] = {}  # of the goals that have not ended
+        self._limit: Any = None
+        with suppress(ImportError, AttributeError):
+            self._limit = import_module("nav2_msgs.msg").SpeedLimit
+        self._limits = self._limit and node.create_publisher(
+            self._limit, prefix + "speed_limit", 10
+        )
+        self._share = 1.0
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._client.server_is_ready())
+
+    @property
+    def settled(self) -> bool:
+        """Whether no goal of ours can be driving the robot."""
+        return not (self._unanswered or self._handles)
+
+    def follow(self, places: Floats, share: float) -> None:
+        self._limit_speed(share)
+        self._number, self.goal, self.feedbacks = self._number + 1, Goal.SENT, 0
+        goal = self._kind.Goal(path=self._to_path(_dense(places)))
+        for key, value in self._plugins.items():
+            if value:
+                setattr(goal, key, value)
+        future = self._client.send_goal_async(goal, partial(self._on_feedback, self._number))
+        self._unanswered[self._number] = future
+        future.add_done_callback(partial(self._on_answer, self._number))
+
+    def cancel(self) -> None:
+        self._withdrawn, self.goal = self._number, Goal.NONE
+        for handle in self._handles.values():
+            handle.cancel_goal_async()
+        self._limit_speed(1.0)
+        for waiting in self._unanswered, self._handles:  # a server that died never ends them
+            for number in sorted(waiting)[:-5]:
+                del waiting[number]
+
+    def _on_answer(self, number: int, future: Any) -> None:
+        self._unanswered.pop(number, None)
+        handle = future.result()
+        self._note(number, Goal.ACTIVE if handle.accepted else Goal.REJECTED)
+        if handle.accepted:
+            self._handles[number] = handle
+            handle.get_result_async().add_done_callback(partial(self._on_result, number))
+            if number <= self._withdrawn:
+                handle.cancel_goal_async()
+
+    def _on_feedback(self, number: int, _: Any) -> None:
+        self.feedbacks += number == self._number
+
+    def _on_result(self, number: int, future: Any) -> None:
+        """A goal that a later one replaces is aborted too, and so only the newest counts."""
+        self._handles.pop(number, None)
+        answer = future.result()
+        code = getattr(answer.result, "error_code", 0)  # Humble has none
+        names = [
+            n for n in dir(type(answer.result)) if n.isupper() and getattr(answer.result, n) == code
+        ]
+        if number == self._number:
+            self.detail = f" ({', '.join([*names, f'error {code}'])})" if code else ""
+        reached = answer.status == GoalStatus.STATUS_SUCCEEDED
+        self._note(number, Goal.SUCCEEDED if reached else Goal.ABORTED)
+
+    def _note(self, number: int, goal: Goal) -> None:
+        if number == self._number > self._withdrawn:
+            self.goal = goal
+
+    def _limit_speed(self, share: float) -> None:
+        """As a percentage, since a limit in m/s can raise a controller's speed. 0 lifts it."""
+        if self._limit and (share != self._share or share < 1):
+            self._limits.publish(
+                self._limit(percentage=True, speed_limit=100.0 * share * (share < 1))
+            )
+            self._share = share
+
+
+class GoalCanceller:
+    """For the watchdog, which does not know the dead planner's goal, and so cancels all."""
+
+    def __init__(self, node: PatrolNode) -> None:
+        self._client = node.create_client(CancelGoal, f"{_action_name(node)}/_action/cancel_goal")
+
+    def cancel(self) -> None:
+        if self._client.service_is_ready():
+            self._client.call_async(CancelGoal.Request())
+
+
+def _dense(line: Floats) -> Floats:
+    legs = [
+        np.linspace(start, end, 2 + int(math.dist(start, end) / SPACING))[1:]
+        for start, end in segments(line)
+    ]
+    return np.vstack([line[:1], *legs])

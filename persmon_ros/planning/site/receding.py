@@ -1,0 +1,38 @@
+"""The online controller on a site: each decision revises the last, and a few search afresh."""
+
+from dataclasses import replace
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, rank, score
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.site.budget import Budget
+from persmon_ros.planning.site.candidates import candidates
+from persmon_ros.planning.site.revision import revised, rolling_horizon
+from persmon_ros.planning.site.team import team_of
+
+LAPS = 8  # in the window: every point lies well inside it, however far
+WORK = 2e6  # for one revision
+FRESH = 0.15  # of the offline search's effort, for a course that is found afresh
+STALE = 0.03  # a revision that gains more shows that the course was made for another situation
+
+
+class Receding:
+    foresees, adapts = False, True
+    efforts: tuple[float, ...] = (1.0,)
+
+    def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
+        lap = team_of(mission).lap_time
+        self.window = window or LAPS * lap
+        self.step = step or min(self.window, max(lap / 16, 1.0))
+
+    def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
+        mission = replace(mission, horizon=rolling_horizon(mission, warm, self.window))
+        courses, scale = [], FRESH
+        if warm and (warm.period or warm.end >= mission.horizon - 1e-6):
+            budget = Budget(WORK, stopped=effort.stopped)
+            if found := revised(team_of(mission), mission.cautious(), warm, effort.seed, budget):
+                if found.gain < STALE:
+                    return found.course
+                courses, scale = [found.course], FRESH / 8
+        courses += candidates(mission, replace(effort, scale=scale), None)[0]
+        return min((score(mission, course) for course in courses), key=rank).course

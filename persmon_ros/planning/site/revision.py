@@ -1,0 +1,41 @@
+"""Improving a course that robots are already on, above all where it begins."""
+
+from typing import NamedTuple
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.planning.site.budget import Budget
+from persmon_ros.planning.site.chain import Chain, Span
+from persmon_ros.planning.site.team import BEGIN, Team
+
+_SOON = 0.5  # of a lap: the stops that get the first half of the work
+_HEAT = 0.03, 0.003
+
+
+class Revision(NamedTuple):
+    course: Course
+    gain: float  # the share of the cost that was saved
+
+
+def revised(
+    team: Team, mission: Mission, course: Course, seed: object, budget: Budget, stiffness: float = 1
+) -> Revision | None:
+    """None if some robot cannot drive its part of the course any more."""
+    loaded = [team.stops(n, path) for n, path in enumerate(course.between(0, mission.horizon))]
+    if len(stops := [own for own in loaded if own is not None]) < len(loaded):
+        return None
+    chain = Chain(team, mission, Span.HORIZON, seed)
+    later = [max(0, int((own[:, BEGIN] > _SOON * team.lap_time).sum()) - 2) for own in stops]
+    before = chain.load(stops, later)
+    chain.load(chain.anneal(budget.part(0.5), *_HEAT, stiffness).stops)
+    after = chain.anneal(budget.part(0.5), *_HEAT, stiffness)
+    paths = [team.knots(n, own, mission.horizon) for n, own in enumerate(after.stops)]
+    return Revision(Course(paths), 1 - after.cost / max(before.cost, 1e-300))
+
+
+def rolling_horizon(mission: Mission, warm: Course | None, window: float) -> float:
+    """How far to plan. A course keeps its own end, until half of its window has been driven."""
+    horizon = min(mission.horizon, window)
+    if warm and not warm.period and warm.end > 0.55 * window:
+        return min(horizon, warm.end)
+    return horizon

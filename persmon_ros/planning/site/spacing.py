@@ -1,0 +1,61 @@
+"""Keeping a team's robots apart, where the search has not, or where they start too close."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from persmon_ros.geometry import Floats, nearest_on_segments
+from persmon_ros.ground.site.site import gaps
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.trajectory import Knots, cut
+from persmon_ros.planning.site.team import team_of
+
+_ASIDE = 0.6  # metres that a robot goes at most, to make room
+
+
+def first_meeting(mission: Mission, paths: Sequence[Knots]) -> tuple[float, tuple[int, ...]]:
+    """The last knot's time before two robots come too close, and which. Infinite if none do."""
+    meetings: list[tuple[float, tuple[int, ...]]] = [(math.inf, ())]
+    for pair in itertools.combinations(range(len(paths) * bool(mission.separation)), 2):
+        times, least = gaps(paths[pair[0]], paths[pair[1]], mission.horizon)
+        meetings += [(time, pair) for time in times[least < mission.separation - 1e-7][:1]]
+    return min(meetings)
+
+
+def halted(mission: Mission, course: Course) -> Course:
+    """The last resort: two robots that would come too close both stop for good before they do."""
+    paths = list(course.paths)
+    while (meeting := first_meeting(mission, paths))[1]:
+        for robot in meeting[1]:
+            paths[robot] = cut(cut(paths[robot], 0, meeting[0]), 0, mission.horizon)
+    return Course(paths)
+
+
+def making_room(mission: Mission) -> list[Knots]:
+    """Short moves, one robot at a time, that widen the gaps that are below the separation."""
+    team, axes = team_of(mission), mission.ground.axes
+    places = np.array([robot.start for robot in mission.robots])
+    rows = [(0.0, places.copy())]
+    for n, robot in list(enumerate(mission.robots)) * 2:
+        others = np.delete(places, n, axis=0)
+        gap = float(np.linalg.norm(others - places[n], axis=1).min(initial=math.inf))
+        if gap >= mission.separation or not np.allclose(places[n], robot.start):
+            continue
+        near = team.regions[n].places_near(team.entries[n][:3], _ASIDE, _ASIDE / 12)
+        seconds = team.ways(n).legs(np.tile(team.entries[n], (len(near), 1)), near)
+        ends = near[:, :axes]
+        passing = nearest_on_segments(others, np.tile(places[n], (len(ends), 1)), ends)[1].min(0)
+        widths = _least_gaps(ends, others).clip(max=mission.separation + 1e-3)
+        fit = np.isfinite(seconds) & (passing > gap - 1e-6) & (widths > gap + 0.01)
+        if fit.any():
+            best = np.flatnonzero(fit)[np.lexsort((seconds[fit], -widths[fit]))[0]]
+            places[n] = ends[best]
+            rows.append((rows[-1][0] + team.departure(n) + seconds[best], places.copy()))
+    return [np.array([[time, *all_[n]] for time, all_ in rows]) for n in range(len(places))]
+
+
+def _least_gaps(places: Floats, others: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(places[:, None] - others, axis=2).min(axis=1))
