@@ -12,7 +12,7 @@ export PERSMON_GAZEBO ?= $(HOME)/.cache/persmon_ros/gazebo
 # The wheels of another environment must not pass for this one's.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test quick lint bench gazebo clean
+.PHONY: demo install test test-gazebo quick lint bench gazebo clean
 
 demo: install
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then $(BIN)/persmon run; else \
@@ -22,7 +22,11 @@ demo: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.test $(VENV)/.generators
-	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not gazebo' $(ARGS)
+
+# One at a time, since Gazebo waits for nobody.
+test-gazebo: $(VENV)/.test gazebo
+	$(BIN)/python -m pytest -m gazebo $(ARGS)
 
 quick: $(VENV)/.test
 	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not external and not slow' $(ARGS)
@@ -55,7 +59,7 @@ $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
 	$(PIP) 'persmon_ros[$*]'
 	@touch $@
 
-# What builds tf2_msgs for the tests, where the wheels are in use.
+# What builds tf2_msgs and nav2_msgs for the tests, where the wheels are in use.
 $(VENV)/.generators: $(VENV)/.installed
 	$(if $(SOURCED),,! $(BIN)/python -c 'import rclpy' 2>/dev/null || $(PIP) 'persmon_ros[generators]')
 	@touch $@

@@ -247,6 +247,6 @@ class Monitor:
             elapsed = self.end if elapsed > self.end - 2 * ROUNDING else elapsed
             paths, before = [delayed(path, -self.began) for path in paths], self.queues.time
             self.queues.advance(paths, elapsed)
-            for passes, path in zip(self._passes, paths):
+            for passes, path, feed in zip(self._passes, paths, self.feeds):
                 if elapsed > before and len(path) and path[-1, 0] >= elapsed - SILENT:
-                    self.visits += passes.advance(knot_at(path, elapsed))
+                    self.visits += passes.advance(knot_at(path, elapsed), feed.heartbeat.ready)

@@ -12,6 +12,7 @@ from persmon_ros.model.trajectory import position
 
 NOISE = 0.05  # metres, by which a distance must change to count
 REST = 1.0  # seconds without coming nearer, after which a robot that is close has arrived
+WAIT = 4.0  # the same for one that is farther off: longer than a turn, so its plan has it wait
 CLOSE = 0.25  # of the sensing range. A pass also has to come in by so much
 
 
@@ -42,9 +43,11 @@ class Passes:
         self._mission, self._robot = mission, robot
         self._passes: dict[int, _Pass] = {}  # by point, for those in range
         self._last: Floats | None = None
+        self._patrolling = False
 
-    def advance(self, knot: Floats) -> list[Visit]:
-        """The visits that the way to this knot has completed."""
+    def advance(self, knot: Floats, patrolling: bool = False) -> list[Visit]:
+        """The visits that the way to this knot has completed, with or without our planner."""
+        self._patrolling = patrolling
         if np.isnan(knot).any():
             self._last = None
             return []
@@ -88,7 +91,9 @@ class Passes:
             own.nearest, own.time = seen, time
         if seen < own.mark - NOISE:
             own.gained, own.mark = now, seen
-        arrived = own.nearest <= close and now - own.gained >= REST
+        if own.nearest > close and not self._patrolling:  # it may only be held up on its way in
+            own.gained = now
+        arrived = now - own.gained >= (REST if own.nearest <= close else WAIT)
         own.told = arrived or seen == np.inf or distance > own.nearest + NOISE
         own.farthest = distance
         return own if own.told else None

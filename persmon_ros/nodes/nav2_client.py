@@ -1,13 +1,11 @@
 """Nav2's FollowPath action, as the nav2 driver's `PathServer`."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import Any
 
-import numpy as np
 from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
 from nav_msgs.msg import Path
@@ -16,10 +14,8 @@ from rclpy.action import ActionClient
 from persmon_ros.driving.by_ground import DRIVERS
 from persmon_ros.driving.path_server import Goal
 from persmon_ros.errors import InputError
-from persmon_ros.geometry import Floats, segments
+from persmon_ros.geometry import Floats
 from persmon_ros.nodes.base import PatrolNode
-
-SPACING = 0.05  # metres between a path's poses, as Nav2's own planners give them
 
 
 def uses_nav2(node: PatrolNode) -> bool:
@@ -71,7 +67,7 @@ class Nav2Client:
     def follow(self, places: Floats, share: float) -> None:
         self._limit_speed(share)
         self._number, self.goal, self.feedbacks = self._number + 1, Goal.SENT, 0
-        goal = self._kind.Goal(path=self._to_path(_dense(places)))
+        goal = self._kind.Goal(path=self._to_path(places))
         for key, value in self._plugins.items():
             if value:
                 setattr(goal, key, value)
@@ -136,11 +132,3 @@ class GoalCanceller:
     def cancel(self) -> None:
         if self._client.service_is_ready():
             self._client.call_async(CancelGoal.Request())
-
-
-def _dense(line: Floats) -> Floats:
-    legs = [
-        np.linspace(start, end, 2 + int(math.dist(start, end) / SPACING))[1:]
-        for start, end in segments(line)
-    ]
-    return np.vstack([line[:1], *legs])

@@ -110,12 +110,16 @@ class GazeboRun:
         names = [f"patrol_{prefix[:-1]}".rstrip("_") for prefix in prefixes(self.mission)]
         return [np.array([r[1:] for r in rows if r[0] == n], float) - [began, 0, 0] for n in names]
 
+    def true_paths(self):
+        """`truth`, once it covers the whole mission."""
+        self.until_time(horizon := self.mission.horizon)
+        self.graph.until(lambda: all(rows[-1, 0] > horizon for rows in self.truth()))
+        return self.truth()
+
     def score(self):
         """The whole mission's cost from the true poses, and the farthest that one strayed."""
         route, horizon, paths, strayed = self.mission.route, self.mission.horizon, [], 0.0
-        self.until_time(horizon)
-        self.graph.until(lambda: all(rows[-1, 0] > horizon for rows in self.truth()))
-        for rows in self.truth():
+        for rows in self.true_paths():
             positions, offsets = route.nearest(rows[:, 1:])[:2]
             positions = np.unwrap(positions, period=route.length) if route.closed else positions
             paths.append(np.column_stack([rows[:, 0], positions]))

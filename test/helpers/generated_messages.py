@@ -1,4 +1,4 @@
-"""Builds `tf2_msgs`, which the rclpy wheels lack, from its one-line definition."""
+"""Builds the parts of `tf2_msgs` and `nav2_msgs` that are used, which the rclpy wheels lack."""
 
 import fcntl
 import os
@@ -6,64 +6,81 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from importlib import import_module, invalidate_caches
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 PREFIX = Path(sys.prefix) / "generated"
+INTERFACES = {
+    "tf2_msgs": {"msg/TFMessage.msg": "geometry_msgs/TransformStamped[] transforms\n"},
+    "nav2_msgs": {
+        "msg/SpeedLimit.msg": "bool percentage\nfloat64 speed_limit\n",
+        "action/FollowPath.action": "nav_msgs/Path path\nstring controller_id\n"
+        "string goal_checker_id\n---\nuint16 PATIENCE_EXCEEDED=104\nuint16 error_code\n---\n"
+        "float32 distance_to_goal\n",
+    },
+}
 FILES = {
-    "msg/TFMessage.msg": "geometry_msgs/TransformStamped[] transforms\n",
-    "package.xml": """<package format="3"><name>tf2_msgs</name><version>0.0.0</version>
+    "package.xml": """<package format="3"><name>{name}</name><version>0.0.0</version>
 <description>For tests</description><license>Apache-2.0</license>
 <maintainer email="tests@example.com">persmon_ros maintainers</maintainer>
-<depend>geometry_msgs</depend><member_of_group>rosidl_interface_packages</member_of_group>
+<depend>nav_msgs</depend><member_of_group>rosidl_interface_packages</member_of_group>
 </package>""",
     "CMakeLists.txt": """cmake_minimum_required(VERSION 3.21)
-project(tf2_msgs)
+project({name})
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
-rosidl_generate_interfaces(tf2_msgs msg/TFMessage.msg DEPENDENCIES geometry_msgs)
+find_package(nav_msgs REQUIRED)
+rosidl_generate_interfaces({name} {files} DEPENDENCIES geometry_msgs nav_msgs)
 # The wheels name folders of the machine that they were built on.
 get_directory_property(targets IMPORTED_TARGETS)
 list(FILTER targets INCLUDE REGEX __rosidl_generator_py)
-set_target_properties(${targets} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
+set_target_properties(${{targets}} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
 ament_package()
 """,
 }
 
 
-def use_tf2_msgs(env):
-    """`TFMessage`, for this process and for those started with `env`."""
+def use_messages(name, env):
+    """Make the package importable, for this process and for those started with `env`."""
     site = Path(sysconfig.get_path("purelib", vars={"base": str(PREFIX)}))
-    if str(site) not in sys.path and not find_spec("tf2_msgs"):
-        if not (os.environ.get("CI") or find_spec("catkin_pkg")):
-            pytest.skip("needs tf2_msgs, or the extra 'generators'")
-        with (PREFIX.parent / "generated.lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            if not (PREFIX / "done").exists():
-                _build()
+    found = find_spec(name)
+    if found and site not in Path(found.origin).parents:
+        return
+    if not (os.environ.get("CI") or find_spec("catkin_pkg")):
+        pytest.skip(f"needs {name}, or the extra 'generators'")
+    with (PREFIX.parent / "generated.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (PREFIX / f"{name}.done").exists():
+            _build(name)
+    if str(site) not in sys.path:
         sys.path.append(str(site))
-    if str(site) in sys.path:
-        env["PYTHONPATH"] = os.pathsep.join(filter(None, [env.get("PYTHONPATH"), str(site)]))
-    from tf2_msgs.msg import TFMessage
-
-    return TFMessage
+    invalidate_caches()
+    env["PYTHONPATH"] = os.pathsep.join(filter(None, [env.get("PYTHONPATH"), str(site)]))
 
 
-def _build():
+def use_tf2_msgs(env):
+    use_messages("tf2_msgs", env)
+    return import_module("tf2_msgs.msg").TFMessage
+
+
+def _build(name):
     env = os.environ | dict.fromkeys(["CMAKE_PREFIX_PATH", "AMENT_PREFIX_PATH"], sys.prefix)
     env["PATH"] = f"{sys.prefix}/bin:{env['PATH']}"
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in FILES.items():
-            (path := Path(folder, name)).parent.mkdir(exist_ok=True)
+        words = {"name": name, "files": " ".join(INTERFACES[name])}
+        files = INTERFACES[name] | {file: text.format(**words) for file, text in FILES.items()}
+        for file, text in files.items():
+            (path := Path(folder, file)).parent.mkdir(exist_ok=True)
             path.write_text(text)
         options = [f"-DCMAKE_INSTALL_PREFIX={PREFIX}", f"-DPython3_EXECUTABLE={sys.executable}"]
         for words in ["-B", "out", *options], ["--build", "out", "-j2", "--target", "install"]:
             subprocess.run(["cmake", *words], cwd=folder, env=env, check=True)
     # rclpy opens these by name, and this folder is on every wheel's library path.
-    for library in PREFIX.glob("lib/*.so"):
+    for library in PREFIX.glob(f"lib/lib{name}*.so"):
         (link := Path(sys.prefix, "lib", library.name)).unlink(missing_ok=True)
         link.symlink_to(library)
-    (PREFIX / "done").touch()
+    (PREFIX / f"{name}.done").touch()

@@ -52,7 +52,7 @@ class MockBase:
     """`pose` is the truth. The three functions map a speed and a turn rate, and may be replaced."""
 
     def __init__(self, mission, linear=None, angular=None, noise=0.0, seed=0):
-        self.bodies, self.route, self.noise = [self], mission.route, noise
+        self.bodies, self.route, self.noise = [self], mission.ground, noise
         self.linear, self.angular = linear or Motor(), angular or Motor()
         self.pose = self.route.pose_at(mission.robots[0].start)
         self.wheels = self.pose if self.route.frame == "odom" else Pose()
@@ -61,7 +61,7 @@ class MockBase:
 
     @property
     def position(self):
-        return self.pose.x
+        return self.pose.x if self.route.axes == 1 else self.pose[:2]
 
     @property
     def farthest_off(self):

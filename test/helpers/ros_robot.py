@@ -19,9 +19,11 @@ from persmon_ros.geometry import Pose
 class Unicycle:
     """A base on the wall clock that, like TurtleBot3, keeps its last command for ever."""
 
-    def __init__(self, graph, kind=Twist, topic="cmd_vel", pose=(0.0, 0.0, 0.0), rate=20):
+    def __init__(
+        self, graph, kind=Twist, topic="cmd_vel", pose=(0.0, 0.0, 0.0), rate=20, frame="odom"
+    ):
         self.graph, self.messages, self.commands = graph, [], [(0.0, 0.0)]
-        self.x, self.y, self.yaw = pose
+        (self.x, self.y, self.yaw), self.frame = pose, frame
         self.silent, self.offset, self._stepped = False, 0.0, time.monotonic()
         self._odometry = graph.node.create_publisher(Odometry, "odom", BEST_EFFORT)
         graph.node.create_subscription(kind, topic, self.obey, 100)
@@ -47,7 +49,9 @@ class Unicycle:
         self.y += speed * seconds * math.sin(self.yaw)
         self.yaw += turn * seconds
         if not self.silent:
-            self._odometry.publish(odometry(self.stamp(), self.x + self.offset, self.y, self.yaw))
+            self._odometry.publish(
+                odometry(self.stamp(), self.x + self.offset, self.y, self.yaw, frame=self.frame)
+            )
 
     def stamp(self):
         return self.graph.node.get_clock().now().to_msg()

@@ -5,7 +5,7 @@ import pytest
 from gazebo_run import GazeboRun, in_gazebo, require_gazebo
 from missions import write_mission
 
-pytestmark = pytest.mark.alone
+pytestmark = pytest.mark.gazebo
 POINTS = {"count": 9, "growth": 0.05, "reduction": 2, "initial": 1}
 ROBOT = {"sensing_range": 1.2, "max_speed": 0.7}
 CASES = {

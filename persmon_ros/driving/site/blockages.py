@@ -32,7 +32,7 @@ class Stranded(Reason):
     cure = "If that lasts, drive it to where it has room, or a lane that leads on"
 
 
-@dataclass
+@dataclass(eq=False)
 class _Block:
     discs: Floats
     since: float
@@ -55,9 +55,7 @@ class SiteBlockages:
         blocking = [reason for reason in reasons if reason.room is not None]
         if blocking and (discs := _discs(known, blocking)) is not None:
             self._held(known, discs)
-        # A way round takes a while, and the robot must not be called back before it is through.
-        lost = plan and (plan.cut_off or plan.stranded)
-        retry = RETRY if lost else max(RETRY, known.mission.ground.length / known.robot.max_speed)
+        retry = _retry(known, plan) if self._blocks else RETRY
         for block in list(self._blocks):
             if block.closed and known.clock - block.since > retry * 2 ** min(
                 block.tries, _DOUBLINGS
@@ -109,6 +107,14 @@ class SiteBlockages:
 
     def _publish(self, known: Situation) -> None:
         known.blocks = np.vstack([NO_DISCS, *(b.discs for b in self._blocks if b.closed)])
+
+
+def _retry(known: Situation, plan: TeamPlan | None) -> float:
+    """A way round takes a while, and the robot must not be called back before it is through."""
+    lap = max(RETRY, known.mission.ground.length / known.robot.max_speed)
+    if plan and known.index in plan.stranded:
+        return RETRY
+    return min(lap, 2 * RETRY) if plan and plan.cut_off else lap
 
 
 def _discs(known: Situation, reasons: Sequence[Reason]) -> Floats | None:

@@ -7,6 +7,7 @@ import numpy as np
 from persmon_ros.driving.checks.check import Reason
 from persmon_ros.driving.driver import Driver
 from persmon_ros.driving.path_server import Goal, PathServer
+from persmon_ros.driving.site.easing import eased, lengthened
 from persmon_ros.driving.site.follower import Follower
 from persmon_ros.driving.site.guide import Guide, Manner
 from persmon_ros.driving.situation import Command, Intent, Situation
@@ -37,6 +38,8 @@ class Nav2Driver(Driver):
         self._server, self._guide = server, Guide()
         self._leg = np.empty((0, 2))  # the goal's path
         self._share = 1.0
+        self._aim: Floats | None = None  # where it ends, if that shows how far short Nav2 stops
+        self._short = 0.0  # metres, by which a goal is then put beyond a halt
         self._fault: Reason | None = None
         self._failed = self._heard = self._moved = -math.inf
         self._feedbacks, self._mark = 0, (math.inf, math.inf)
@@ -48,6 +51,8 @@ class Nav2Driver(Driver):
         follower = self._guide.update(known, plan, np.array(known.position), manner)
         track = follower.track
         if server.goal is Goal.SUCCEEDED:  # within Nav2's own tolerance
+            if self._aim is not None:
+                self._short, self._aim = min(math.dist(known.position, self._aim), STRAY), None
             halt = track.next_halt(follower.station)
             if (
                 math.dist(track.places_at(halt), self._leg[-1]) < 0.01
@@ -62,7 +67,7 @@ class Nav2Driver(Driver):
             return Command(), None
         end, halts = self._leg_end(follower)
         leg, left = track.line(follower.station, end), end - follower.station
-        share = min(1.0, float(track.speeds[follower.piece]) / robot.max_speed + 1e-6)
+        share = min(1.0, round(float(track.speeds[follower.piece]) / robot.max_speed, 2))
         if left < SHORTEST and not halts:
             if server.goal is Goal.SUCCEEDED or not self._is_part_of(leg):
                 self._withdraw()
@@ -71,7 +76,10 @@ class Nav2Driver(Driver):
             if server.goal not in (Goal.SENT, Goal.ACTIVE):
                 self._moved = known.clock
             self._leg, self._share, self._heard, self._feedbacks = leg, share, known.clock, 0
-            server.follow(leg, share)
+            site = known.mission.site
+            path = eased(site, lengthened(site, leg, robot.room, self._short * halts), robot.room)
+            self._aim = path[-1] if halts and left > 2 * SHORTEST else None
+            server.follow(path, share)
         start = follower.station
         return Command(), Intent(
             1, 1, left, False, lambda metres: track.line(start, start + metres)

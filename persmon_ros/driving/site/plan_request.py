@@ -7,7 +7,7 @@ import numpy as np
 
 from persmon_ros.driving.plan_request import PlanRequest
 from persmon_ros.driving.site.driver import STRAY
-from persmon_ros.driving.site.traffic import STRIDE, occupied
+from persmon_ros.driving.site.traffic import BERTH, STRIDE, occupied
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.geometry import Floats, segments
 from persmon_ros.ground.site.site import Site
@@ -76,7 +76,7 @@ class SiteRequest(PlanRequest):
 
 def _margin(members: tuple[RobotState, ...]) -> float:
     """What plans keep beyond the separation, so that the traffic rules let them be driven."""
-    return 2 * max(member.claim.stray or STRAY for member in members) + 2 * STRIDE
+    return 2 * max(member.claim.stray or STRAY for member in members) + BERTH + STRIDE
 
 
 def _discs(member: RobotState, radius: float) -> Floats:

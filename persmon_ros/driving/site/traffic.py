@@ -22,6 +22,7 @@ from persmon_ros.model.trajectory import unroll
 from persmon_ros.monitor.mission_state import RobotState
 
 STRIDE = 0.04  # metres between the places that are tested
+BERTH = 0.08  # metres beyond the gap at which a robot waits its turn, so that the other can pass
 _SAME = 0.05  # metres within which a new path counts as the one that was claimed
 _LEFT = 0.5  # metres from its claim, at which a robot has been moved off it
 _IN_FLIGHT = 50  # claims that are kept until the monitor shows them
@@ -116,7 +117,7 @@ def _in_turn(
     )
     theirs = np.column_stack([np.interp(when, knots[:, 0], axis) for axis in knots.T[1:]])
     distances = np.linalg.norm(places[:, None] - theirs, axis=2)
-    least = min(gap, distances[0, 0]) - STRIDE
+    least = min(gap + BERTH, distances[0, 0]) - 1e-3
     return np.asarray(((distances >= least) | (when > times[:, None])).all(axis=1))
 
 

@@ -40,6 +40,16 @@ cdef class Walls:
             allowed[k] = self.clear(starts[k, 0], starts[k, 1], ends[k, 0], ends[k, 1], &work)
         return np.asarray(allowed).view(bool)
 
+    def spare(self, const double[:, :] places):
+        """About how many metres of room a robot has to spare at each place."""
+        cdef double[::1] cells = np.empty(places.shape[0])
+        cdef double x, y
+        cdef int k
+        for k in range(places.shape[0]):
+            x, y = places[k, 0], places[k, 1]
+            cells[k] = sqrt(max(self.square(self.column(x, y) - 0.5, self.row(x, y) - 0.5), 0.0))
+        return (np.asarray(cells) - self.room) / math.hypot(self.cos, self.sin)
+
     cdef inline double column(self, double x, double y) nogil:
         return self.cos * (x - self.x) + self.sin * (y - self.y)
 

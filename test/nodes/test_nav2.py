@@ -1,0 +1,101 @@
+"""The nav2 driver, as real processes, against an action server of our own."""
+
+import math
+import signal
+import sys
+from pathlib import Path
+
+import mock_robot
+from generated_messages import use_messages
+from ros_robot import Unicycle
+from sites import write_site
+
+from persmon_ros import load_mission
+from persmon_ros.bringup.node_list import EXAMPLE, patrol_nodes
+
+SITE = {
+    "frame": "odom",
+    "nodes": {"a": [0, 0], "b": [3, 0], "c": [3, 2], "d": [0, 2]},
+    "lanes": [["a", "b", "c", "d"], ["d", "a", {"speed": 0.5}]],
+}
+
+
+class Patrol:
+    def __init__(self, graph, mood="drive"):
+        use_messages("nav2_msgs", graph.env)
+        points = {"nodes": ["a", "b"], "growth": 0.1, "reduction": 0.8}
+        robots = [{"start": "a", "sensing_range": 0.8}]
+        path = write_site(graph.folder, SITE, horizon=None, points=points, robots=robots)
+        self.graph, self.base, self.mood = graph, Unicycle(graph), graph.folder / "mood"
+        self.mood.write_text(mood)
+        self.start_server()
+        parameters = {"mission": path, "driver": "nav2"}
+        self.nodes = graph.launch(patrol_nodes(load_mission(path), "", parameters))
+
+    def start_server(self):
+        script = Path(mock_robot.__file__).with_name("mock_nav2.py")
+        self.server = self.graph.run([sys.executable, script, self.mood])
+
+    @property
+    def events(self):
+        return self.server.log.read_text().splitlines()
+
+    def until_at(self, x, y):
+        self.graph.until(lambda: math.hypot(self.base.x - x, self.base.y - y) < 0.35)
+
+    def until_under_way(self):
+        """Early on a leg, so that its goal cannot be reached meanwhile."""
+        self.graph.until(lambda: abs(self.base.x - 1.5) > 0.9)
+        self.graph.until(lambda: self.base.moving and abs(self.base.x - 1.5) < 0.9)
+
+    def cancels(self, action):
+        self.until_under_way()
+        before = self.events.count("cancelled")
+        action()
+        self.graph.until(lambda: self.events.count("cancelled") > before and not self.base.moving)
+
+
+def test_legs_go_to_nav2_and_a_pause_and_a_signal_cancel_them(graph):
+    patrol = Patrol(graph)
+    patrol.until_at(3, 0)
+    patrol.cancels(lambda: graph.call("planner/pause"))
+    graph.call("planner/resume")
+    patrol.until_at(0, 0)
+    patrol.nodes["watchdog"].send_signal(signal.SIGSTOP)  # so that it is the planner that cancels
+    patrol.cancels(lambda: patrol.nodes["planner"].send_signal(signal.SIGINT))
+    assert patrol.nodes["planner"].wait(20) == 0 and "reached" in patrol.events
+    assert {line.split()[1] for line in patrol.events if line.startswith("goal")} == {"odom"}
+    senders = graph.node.get_publishers_info_by_topic("/cmd_vel")
+    assert {sender.node_name for sender in senders} == {"controller_server"}
+
+
+def test_a_server_that_fails_in_any_way_is_named_and_a_killed_planners_goal_is_cancelled(graph):
+    patrol = Patrol(graph, "reject")
+    graph.until_said("Nav2 rejected the path")
+    patrol.mood.write_text("hang")
+    graph.until_said("Nav2 does not answer")
+    patrol.mood.write_text("drive")
+    graph.until(lambda: "cancelled" in patrol.events)  # the goal that it accepted too late
+    patrol.until_under_way()
+    patrol.server.kill()
+    patrol.server.wait()
+    patrol.base.commands.append((0, 0))  # as a base's own time-out does
+    patrol.start_server()
+    graph.until(lambda: "reached" in patrol.events)
+    patrol.cancels(patrol.nodes["planner"].kill)
+
+
+def test_a_path_that_keeps_being_aborted_leads_to_another_way_at_its_speed(graph):
+    patrol = Patrol(graph, "abort 1.5 0")
+    graph.until_said("Nav2 gave up on the path (PATIENCE_EXCEEDED, error 104)")
+    graph.until_said("the way is blocked at")
+    for places, speed in ([(0, 0.8), (0, 1.6)], 0.5), ([(1.2, 2), (2.6, 2)], 1):
+        patrol.until_at(*places[0])
+        first = len(patrol.base.commands)
+        patrol.until_at(*places[1])
+        assert max(command[0] for command in patrol.base.commands[first:]) == speed
+
+
+def test_without_a_site_in_the_plane_the_driver_is_refused(graph):
+    planner = graph.start("planner", mission=EXAMPLE, driver="nav2")
+    assert planner.wait(60) == 2 and "nav2 needs a site in the plane" in planner.log.read_text()
