@@ -4,8 +4,8 @@ import sys
 from importlib import import_module
 
 PARTS = """
-    plans early limits generality sites random_sites large_sites speed latency physics
-    gazebo scale endurance bags
+    plans early limits generality sites random_sites large_sites site_driving speed latency
+    physics gazebo scale endurance bags
 """.split()  # noqa: SIM905
 
 if __name__ == "__main__":

@@ -7,9 +7,15 @@ import yaml
 from gazebo_run import GazeboRun, in_gazebo
 from ros import Graph
 
-from benchmarks import MISSIONS
+from benchmarks import MISSIONS, ROOT
 from benchmarks.measure import heading, persmon, row
+from persmon_ros import load_mission
+from persmon_ros.geometry import distances_to_line
+from persmon_ros.model.mission_file import dump_mission
+from persmon_ros.model.plan_file import load_plan
+from persmon_ros.model.queues import integrate
 
+OFFICE = load_mission(ROOT / "config" / "sites" / "office.yaml")
 SPEEDUP = 2  # nothing keeps the nodes in step with Gazebo
 ZIGZAG = {
     "route": {"waypoints": [[0, 0], [6, 0], [6, 4], [11, 4], [14, 0]]},
@@ -28,6 +34,7 @@ CASES = {
     "Three corners at 0.8 m/s": ZIGZAG,
     "A loop: perimeter": example("perimeter", 350),
     "Two robots: narrow_corridor": example("narrow_corridor", 200),
+    "A building: office": yaml.safe_load(dump_mission(OFFICE)) | {"horizon": 300},
 }
 
 
@@ -39,7 +46,11 @@ def measure(name: str) -> None:
 
         def patrol(graph: Graph) -> tuple[float, float, float]:
             run = GazeboRun(graph, mission, SPEEDUP, plan=plan)
-            return *run.score(), run.states[0].cost
+            if run.mission.ground.projects:
+                return *run.score(), run.states[0].cost
+            paths, line = run.true_paths(), load_plan(run.mission, plan).trajectories[0][:, 1:]
+            strayed = distances_to_line(paths[0][::10, 1:], line).max()
+            return integrate(run.mission, paths).cost, strayed, run.states[0].cost
 
         cost, strayed, monitored = in_gazebo(Path(folder), patrol)
     cells = planned, cost, cost / planned, monitored
@@ -47,6 +58,6 @@ def measure(name: str) -> None:
 
 
 def main() -> None:
-    heading("Mission", "Planned", "True", "Ratio", "The monitor's", "Farthest from the route")
+    heading("Mission", "Planned", "True", "Ratio", "The monitor's", "Farthest from the path")
     for name in CASES:
         measure(name)

@@ -15,13 +15,15 @@ from persmon_ros.planning.route.sweep import sweep
 from persmon_ros.simulation.closed_loop import simulate
 
 
-def online(mission: Mission, name: str) -> tuple[float, str]:
-    """The controller's cost, the time of its first step, and the 99th percentile of the others."""
+def online(mission: Mission, name: str, percentiles: tuple[int, ...] = (99,)) -> tuple[float, str]:
+    """The controller's cost, the time of its first step, and percentiles of the others."""
     times = [time.perf_counter()]
     controller = make_controller(name, mission)
     cost = simulate(mission, controller, progress=lambda _: times.append(time.perf_counter())).cost
     first, *later = 1e3 * np.diff(times)
-    return cost, f"{first:.0f}, {np.percentile(later, 99):.0f} ms"
+    return cost, ", ".join(
+        f"{ms:.0f}" for ms in (first, *np.percentile(later, percentiles))
+    ) + " ms"
 
 
 def check(mission: Mission, found: dict) -> None:

@@ -2,11 +2,12 @@
 
 import csv
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import ROOT
 from benchmarks.measure import heading, persmon, row
-from persmon_ros import load_mission
+from persmon_ros import Mission, load_mission
 from persmon_ros.errors import InputError
 from persmon_ros.views.plan_summary import sweep_cost
 
@@ -19,16 +20,19 @@ def best_known(folder: Path) -> dict[str, float]:
         return {r["mission"]: float(r["best_known"]) for r in csv.DictReader(file, delimiter="\t")}
 
 
-def main() -> None:
+def missions() -> Iterator[tuple[Path, Mission]]:
     folder = Path(os.environ.get("PERSMON_SITES") or ROOT / "config" / "sites")
-    known = best_known(folder)
-    heading("Mission", "Sweep", "J", "÷ best", "Time, memory", "With `--time-limit 1`")
     for path in sorted(folder.glob("*.yaml")):
         try:
-            sweep = sweep_cost(load_mission(path))
+            yield path, load_mission(path)
         except InputError as error:
             print(f"Left out: {error}")
-            continue
+
+
+def main() -> None:
+    heading("Mission", "Sweep", "J", "÷ best", "Time, memory", "With `--time-limit 1`")
+    for path, mission in missions():
+        known, sweep = best_known(path.parent), sweep_cost(mission)
         found, seconds, memory = persmon("plan", path)
         quick, quick_seconds, _ = persmon("plan", path, "--time-limit", 1)
         best = known.get(path.stem, found["cost"])

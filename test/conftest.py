@@ -1,4 +1,3 @@
-import fcntl
 import json
 import os
 import signal
@@ -44,21 +43,6 @@ def pytest_collection_modifyitems(items):
 def interruptible():
     """A background job ignores Ctrl-C, and so would the processes that it starts."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-@pytest.fixture(autouse=True)
-def share_the_machine(request, tmp_path_factory):
-    """Gazebo waits for nobody, so while a test marked `alone` runs, the other workers wait."""
-    if "PYTEST_XDIST_WORKER" not in os.environ:
-        yield
-        return
-    folder, alone = tmp_path_factory.getbasetemp().parent, request.node.get_closest_marker("alone")
-    with (folder / "machine.lock").open("w") as machine:
-        with (folder / "queue.lock").open("w") as queue:
-            fcntl.flock(queue, fcntl.LOCK_EX)
-            fcntl.flock(machine, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
-        yield
-        fcntl.flock(machine, fcntl.LOCK_UN)
 
 
 @pytest.fixture

@@ -38,6 +38,13 @@ def test_a_site_and_its_plan():
     assert plan.cost == pytest.approx(cost_of(said, two_rooms(), plan.trajectories), rel=5e-3)
 
 
+def test_a_site_as_a_recording_carries_it_and_its_state_file():
+    mission = load_mission(V2 / "packed.yaml")
+    assert load_plan(mission, V2 / "plan.json").cost == pytest.approx(1.9273, rel=1e-3)
+    restore_state(monitor := Monitor(mission), V2 / "state.json")
+    assert (monitor.queues.time, monitor.queues.cost) == pytest.approx((19.2, 1.630846))
+
+
 def test_a_state_file():
     monitor = Monitor(load_mission(V1 / "mission.yaml"), at_start=True)
     restore_state(monitor, V1 / "state.json")

@@ -27,7 +27,7 @@ _PANELS = [  # the plugin, where it starts, its size, and its options
 
 
 def world(mission: Mission) -> str:
-    robots = []
+    robots, walls = [], _walls(mission)
     for robot in mission.robots:
         x, y, yaw = mission.ground.pose_at(robot.start)
         given = {"name": _model(mission, robot.name), "pose": f"{x} {y} 0 0 0 {yaw}"}
@@ -36,7 +36,7 @@ def world(mission: Mission) -> str:
             localiser = _template("localiser").substitute(given, frame=escape(mission.ground.frame))
             given |= {"wheels": "wheel_odometry", "localiser": localiser}
         robots.append(_template("robot").substitute(given))
-    parts = {"marks": "\n".join([*_marks(mission), *_walls(mission)]), "robots": "".join(robots)}
+    parts = {"marks": "\n".join([*_marks(mission), *walls]), "robots": "".join(robots)}
     return _template("world").substitute(parts, camera=_camera(mission), panels=_panels())
 
 

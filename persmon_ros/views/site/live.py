@@ -16,8 +16,9 @@ _SAMPLES = 4  # of the map along each side of a half character, so that thin wal
 
 
 class _Screen:
-    def __init__(self, site: Site, width: int) -> None:
-        low, high = site.outline.min(axis=0), site.outline.max(axis=0)
+    def __init__(self, site: Site, points: Floats, width: int) -> None:
+        shown = np.vstack([site.outline, points[:, :2]])
+        low, high = shown.min(axis=0), shown.max(axis=0)
         margin = 0.3 if site.walls else 0.0
         self._corner, size = np.array([low[0] - margin, high[1] + margin]), high - low + 2 * margin
         self._scale = max(size[0] / (width - 1), size[1] / (2 * MOST_ROWS - 2), 1e-3)
@@ -45,7 +46,9 @@ class _Screen:
 
 def picture(mission: Mission, state: MissionState, width: int, highest: float) -> Text:
     """Seen from above: each point by how uncertain it is, each robot by its number."""
-    screen = mission.site.remember(("screen", width), lambda: _Screen(mission.site, width))
+    screen = mission.site.remember(
+        ("screen", width), lambda: _Screen(mission.site, mission.points.positions, width)
+    )
     marks: dict[tuple[int, int], tuple[str, str]] = {}
     order = np.argsort(state.levels, kind="stable")  # the worst in a character is drawn last
     for share, *cell in zip(

@@ -12,7 +12,7 @@ from sites import Drawing, load_site
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
 
-COUNT = int(os.environ.get("PERSMON_RANDOM_TEAMS", "8"))
+COUNT = int(os.environ.get("PERSMON_TEAMS", "8"))
 CROSS = {
     "nodes": {"w": [-4, 0], "e": [4, 0], "s": [0, -4], "n": [0, 4], "x": [0, 0]},
     "lanes": [["w", "x", "e"], ["s", "x", "n"]],
