@@ -55,7 +55,7 @@ def test_its_files_commands_and_links_work(page, persmon, tmp_path, monkeypatch)
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
         if language in ("yaml", "csv"):
             Path(block.split()[1]).write_text(block)
-        elif language == "python":
+        elif language == "python" and "rclpy" not in block:  # test_site_nodes.py runs that
             exec(block, {})
         elif language == "sh":
             for line in block.splitlines():

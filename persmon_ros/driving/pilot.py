@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -131,6 +132,7 @@ class Pilot:
     def on_state(self, state: MissionState, now: float) -> None:
         known = self.known
         self._set_time(now)
+        state = _with_lost_mates(state, known.state, known.index)
         known.state, known.state_heard = state, known.clock
         if self.plan and self.plan.run != state.run:
             self.plan = None
@@ -234,3 +236,16 @@ class Pilot:
             known.position, known.offset = self._locator.locate(*known.pose[:2], height)
             for check in self.checks:
                 check.observe(known)
+
+
+def _with_lost_mates(state: MissionState, last: MissionState | None, own: int) -> MissionState:
+    """A monitor that has restarted does not know where a silent robot stands. Its mates do."""
+    if not last or last.fingerprint != state.fingerprint or all(r.placed for r in state.robots):
+        return state
+    robots = tuple(
+        new._replace(position=old.position, claim=old.claim, placed=True)
+        if n != own and old.placed and not new.placed
+        else new
+        for n, (new, old) in enumerate(zip(state.robots, last.robots))
+    )
+    return replace(state, robots=robots)

@@ -13,7 +13,9 @@ from persmon_ros.files.text import read_text
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.queues import LEDGER
 from persmon_ros.model.trajectory import position
-from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.claim import Claim
+from persmon_ros.monitor.heartbeat import Heartbeat
+from persmon_ros.monitor.monitor import Monitor, RobotFeed
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.monitor.tracker import Tracker
 
@@ -30,6 +32,7 @@ def dump_state(monitor: Monitor) -> str:
         "mission": monitor.mission.fingerprint,
         "route": monitor.mission.ground_fingerprint,
         "robots": [_dump_robot(feed.tracker) for feed in monitor.feeds],
+        "places": [_dump_place(feed) for feed in monitor.feeds],
         "run": monitor.run,
         "started": monitor.began is not None,
         "time": queues.time,
@@ -59,6 +62,8 @@ def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
         for feed, saved in zip(monitor.feeds, document["robots"], strict=True):
             _restore_robot(feed.tracker, saved)
         if what == "all" and document["started"]:
+            for feed, saved in zip(monitor.feeds, document.get("places", ())):
+                _restore_place(feed, saved)
             _restore_queues(monitor, document)
     except (ValueError, KeyError, TypeError, IndexError, OverflowError, RecursionError) as error:
         problem = f"it lacks {error}" if isinstance(error, KeyError) else error
@@ -84,6 +89,19 @@ def _restore_robot(tracker: Tracker, saved: dict[str, Any] | None) -> None:
         stamp, *pose = _finite(saved["odometry"], 4).tolist()
         tracker.adopt(Pose(*_finite(saved["anchor"], 3).tolist()), float(row[0]), position(row))
         tracker.last = Sample(stamp, Pose(*pose))
+
+
+def _dump_place(feed: RobotFeed) -> list[list[float]]:
+    """Its position and then its claim, which its team-mates must keep from if it stays silent."""
+    claimed: list[list[float]] = feed.heartbeat.claim.path.tolist()
+    return [np.atleast_1d(feed.tracker.position).tolist(), *claimed]
+
+
+def _restore_place(feed: RobotFeed, saved: list[list[float]]) -> None:
+    here, *claimed = (_finite(row, feed.tracker.ground.axes) for row in saved)
+    feed.tracker.position = position(np.append(0.0, here))
+    if claimed:
+        feed.heartbeat = Heartbeat(claim=Claim(path=np.array(claimed)))
 
 
 def _restore_queues(monitor: Monitor, document: dict[str, Any]) -> None:

@@ -80,6 +80,12 @@ class Guide:
         track = follower.track
         return track.line(follower.station, track.station_at(follower.progress + SHOWN))
 
+    def offset(self, known: Situation) -> float:
+        """How far the robot is from its place on the track."""
+        if not (follower := self.follower):
+            return 0.0
+        return math.dist(known.position, follower.track.places_at(follower.station))
+
     def _made_headway(self, place: Floats) -> bool:
         moved = not len(self._mark) or math.dist(place, self._mark) > _HEADWAY
         self._mark = place if moved else self._mark
@@ -88,8 +94,7 @@ class Guide:
     def _needs_a_new_track(self, known: Situation, follower: Follower, manner: Manner) -> bool:
         if known.clock - self._laid < 1:
             return False
-        astray = math.dist(known.position, follower.track.places_at(follower.station))
-        astray -= abs(known.motion.linear.pending) * known.base.solid
+        astray = self.offset(known) - abs(known.motion.linear.pending) * known.base.solid
         return self._lost or astray > manner.astray or follower.progress > self._joins + SPAN / 2
 
     def _lay(self, known: Situation, plan: TeamPlan, joins: float, manner: Manner) -> Follower:

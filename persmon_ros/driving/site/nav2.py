@@ -10,6 +10,7 @@ from persmon_ros.driving.path_server import Goal, PathServer
 from persmon_ros.driving.site.easing import eased, lengthened
 from persmon_ros.driving.site.follower import Follower
 from persmon_ros.driving.site.guide import Guide, Manner
+from persmon_ros.driving.site.track import Track
 from persmon_ros.driving.situation import Command, Intent, Situation
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.geometry import Floats, distances_to_line
@@ -38,6 +39,7 @@ class Nav2Driver(Driver):
         self._server, self._guide = server, Guide()
         self._leg = np.empty((0, 2))  # the goal's path
         self._share = 1.0
+        self._firm: tuple[Track, float] | None = None  # its last station, if that is a vertex
         self._aim: Floats | None = None  # where it ends, if that shows how far short Nav2 stops
         self._short = 0.0  # metres, by which a goal is then put beyond a halt
         self._fault: Reason | None = None
@@ -47,28 +49,27 @@ class Nav2Driver(Driver):
     def drive(self, known: Situation, plan: TeamPlan) -> tuple[Command, Intent | None]:
         server, robot = self._server, known.robot
         astray, foresight = max(known.mission.ground.tolerance, 0.5), max(4.0, 2 / robot.max_speed)
-        manner = Manner(STRAY, astray, _ROUNDED, 0.05, 0.05, SHORTEST, foresight)
+        stray = max(STRAY, self._guide.offset(known) + 0.1)  # it may be going round something
+        manner = Manner(stray, astray, _ROUNDED, 0.05, 0.05, SHORTEST, foresight)
         follower = self._guide.update(known, plan, np.array(known.position), manner)
         track = follower.track
         if server.goal is Goal.SUCCEEDED:  # within Nav2's own tolerance
             if self._aim is not None:
                 self._short, self._aim = min(math.dist(known.position, self._aim), STRAY), None
-            halt = track.next_halt(follower.station)
-            if (
-                math.dist(track.places_at(halt), self._leg[-1]) < 0.01
-                and halt < follower.station + 1
-            ):
-                follower.reach(halt)
+            if self._firm and self._firm[0] is track and self._firm[1] > follower.station:
+                follower.reach(self._firm[1])
+                self._moved = known.clock
         if follower.resting:
             if server.goal is Goal.SUCCEEDED or not self._ends_at(
                 track.places_at(follower.station)
             ):
                 self._withdraw()
             return Command(), None
-        end, halts = self._leg_end(follower)
+        end, firm = self._leg_end(follower)
+        halts = end == track.next_halt(follower.station)
         leg, left = track.line(follower.station, end), end - follower.station
         share = min(1.0, round(float(track.speeds[follower.piece]) / robot.max_speed, 2))
-        if left < SHORTEST and not halts:
+        if left < SHORTEST and not firm:
             if server.goal is Goal.SUCCEEDED or not self._is_part_of(leg):
                 self._withdraw()
             return Command(), None
@@ -80,6 +81,7 @@ class Nav2Driver(Driver):
             path = eased(site, lengthened(site, leg, robot.room, self._short * halts), robot.room)
             self._aim = path[-1] if halts and left > 2 * SHORTEST else None
             server.follow(path, share)
+        self._firm = (track, end) if firm and self._ends_at(leg[-1]) else None
         start = follower.station
         return Command(), Intent(
             1, 1, left, False, lambda metres: track.line(start, start + metres)
@@ -123,12 +125,12 @@ class Nav2Driver(Driver):
         return None
 
     def _leg_end(self, follower: Follower) -> tuple[float, bool]:
-        """Its station, and whether the plan halts there."""
+        """Its station, and whether that is a halt or a bend, which the next leg must begin at."""
         track, later = follower.track, slice(follower.piece + 1, None)
         halt = track.next_halt(follower.station)
         winding = track.stations[later][np.cumsum(track.bends[later]) > _MOST_TURN][:1]
         end = min(halt, self._guide.limit, follower.station + LONGEST, *winding.tolist())
-        return max(end, follower.station), end == halt
+        return max(end, follower.station), end in (halt, *winding.tolist())
 
     def _serves(self, leg: Floats, left: float, share: float) -> bool:
         """Whether the goal that Nav2 has will do for now."""

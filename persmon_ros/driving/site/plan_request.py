@@ -7,6 +7,7 @@ import numpy as np
 
 from persmon_ros.driving.plan_request import PlanRequest
 from persmon_ros.driving.site.driver import STRAY
+from persmon_ros.driving.site.nav2 import STRAY as NAV2_STRAY
 from persmon_ros.driving.site.traffic import BERTH, STRIDE, occupied
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.geometry import Floats, segments
@@ -14,8 +15,9 @@ from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.robot import Robot
-from persmon_ros.model.trajectory import position_at, unroll
+from persmon_ros.model.trajectory import position_at, resting, unroll
 from persmon_ros.monitor.mission_state import MissionState, RobotState
+from persmon_ros.planning.site.spacing import FROZEN
 
 HELD = 4.0  # seconds for which a robot may have to wait for its way
 LATE = 8.0  # seconds by which it may be behind its plan
@@ -48,12 +50,16 @@ class SiteRequest(PlanRequest):
         gap = mission.separation and mission.separation + _margin(members)
         robots, room = dict(zip(able, mission.robots)), min(r.room for r in mission.robots)
         while True:  # a robot that is shut in stands in the others' way too
-            idle = [_discs(m, gap) for n, m in enumerate(members) if gap and n not in robots]
-            site = whole.without(np.vstack([*(member.blocks for member in members), *idle]), room)
+            idle = [member for n, member in enumerate(members) if gap and n not in robots]
+            discs = [_discs(member, gap) for member in idle if whole.axes == 2]
+            site = whole.without(
+                np.vstack([*(m.blocks for m in members), *discs]), room, self.mission.robots
+            )
             free = {n: robot for n, robot in robots.items() if site.region(robot)}
             if len(free) == len(robots):
                 crew = tuple(_on_the_space(site, robot) for robot in free.values())
-                return replace(mission, ground=site, robots=crew, separation=gap), list(free)
+                mission = replace(mission, ground=site, robots=crew, separation=gap)
+                return _among(mission, idle * (whole.axes == 3 and bool(crew))), list(free)
             robots = free
 
     def _rest(self, last: TeamPlan, mission: Mission, crew: list[int]) -> Course:
@@ -61,7 +67,8 @@ class SiteRequest(PlanRequest):
             Course([last.paths[n]], last.period or None).after(self._elapsed(last, n)) for n in crew
         ]
         end = min(mission.horizon, _LONGEST) if last.period else max(rest.end for rest in rests)
-        return Course([rest.between(0, end)[0] for rest in rests])
+        others = [resting(robot.start, end) for robot in mission.robots[len(crew) :]]
+        return Course([*(rest.between(0, end)[0] for rest in rests), *others])
 
     def _elapsed(self, last: TeamPlan, robot: int) -> float:
         claim = self.state.robots[robot].claim
@@ -76,7 +83,9 @@ class SiteRequest(PlanRequest):
 
 def _margin(members: tuple[RobotState, ...]) -> float:
     """What plans keep beyond the separation, so that the traffic rules let them be driven."""
-    return 2 * max(member.claim.stray or STRAY for member in members) + BERTH + STRIDE
+    return (
+        2 * max(min(member.claim.stray or STRAY, NAV2_STRAY) for member in members) + BERTH + STRIDE
+    )
 
 
 def _discs(member: RobotState, radius: float) -> Floats:
@@ -86,8 +95,22 @@ def _discs(member: RobotState, radius: float) -> Floats:
     return np.column_stack([centres, np.full(len(centres), radius + 0.08)])
 
 
-def _on_the_space(site: Site, robot: Robot) -> Robot:
+def _among(mission: Mission, idle: list[RobotState]) -> Mission:
+    """In 3-D a disc would close all heights, so a stopped drone stays in the team, but frozen."""
+    frozen, reach = [], 0.0
+    for member in idle:
+        line = occupied(member)
+        middle = (line.min(axis=0) + line.max(axis=0)) / 2
+        robot = Robot("", FROZEN, tuple(middle.tolist()), FROZEN, radius=0.0)
+        if mission.site.region(robot):
+            frozen.append(_on_the_space(mission.site, robot, math.inf))
+            reach = max(reach, float(np.linalg.norm(line - frozen[-1].start, axis=1).max()))
+    robots = (*mission.robots, *frozen)
+    return replace(mission, robots=robots, separation=mission.separation + reach)
+
+
+def _on_the_space(site: Site, robot: Robot, within: float = _ON_IT) -> Robot:
     entry = site.entry(robot.start, robot.room)
     assert entry is not None
     start = tuple(entry[: site.axes].tolist())
-    return replace(robot, start=start) if math.dist(start, robot.start) < _ON_IT else robot
+    return replace(robot, start=start) if math.dist(start, robot.start) < within else robot

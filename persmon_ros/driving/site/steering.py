@@ -14,6 +14,7 @@ from persmon_ros.ground.route.route import Route
 from persmon_ros.model.robot import SHARP_CORNER, Robot
 
 _CUT = 0.15  # metres ahead times radians of bend, at which about 3 cm of a bend are cut off
+_SWERVE = 0.15  # metres
 _NEAREST, _SOONEST = 0.2, 0.4  # metres and seconds ahead, at which a base can still aim
 
 
@@ -78,6 +79,8 @@ class VectorSteering:
         speed = min(speed, room / moment, math.sqrt(2 * accel * room) if room else 0.0)
         wanted, place = np.zeros(3), self.position_of(known)
         wanted[: len(place)] = (track.places_at(follower.station + speed * moment) - place) / moment
+        if _swerves(self._velocity, wanted, accel):  # its claim covers only a straight stop
+            wanted[:] = 0
         most = speed if speed and known.base.solid else robot.max_speed
         change = _within(wanted, min(robot.max_speed, 1.2 * most + 0.1)) - self._velocity
         self._velocity = self._velocity + _within(change, robot.max_accel * step)
@@ -98,6 +101,12 @@ class VectorSteering:
 
         aside = math.atan2(tangent[1], tangent[0]) - known.pose.yaw
         return command, Intent(1, 1, room, True, path, aside)
+
+
+def _swerves(velocity: Floats, wanted: Floats, accel: float) -> bool:
+    """Whether turning from one to the other would take the base well off both ways."""
+    across = velocity - wanted * max(float(velocity @ wanted), 0) / (float(wanted @ wanted) + 1e-12)
+    return bool(across @ across / (2 * accel) > _SWERVE)
 
 
 def _within(vector: Floats, length: float) -> Floats:

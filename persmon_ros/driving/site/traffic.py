@@ -1,13 +1,15 @@
 """The rules by which a team on a site keeps its separation, whatever the delays.
 
-Safety. A robot claims the path just ahead of it. It may drive a part of that once the monitor's
-state shows its own claim, and no other that comes near that part. Of two claims that clash, the
-later one's owner is sure to see the earlier. A silent robot's claim stands.
+Safety. A robot claims the path just ahead of it, and the way in which it could brake. It may drive
+a part of that once the monitor's state shows its own claim, and no other that comes near that part.
+Of two claims that clash, the later one's owner is sure to see the earlier. A silent robot's claim
+stands.
 
 Order. Robots pass each place in the order of their plan: none claims a place until the team-mates
 that the plan has there earlier are past. So the one that is furthest behind can always go on.
 """
 
+import math
 import random
 from collections import deque
 
@@ -43,6 +45,7 @@ class Traffic:
         self._serial = random.SystemRandom().getrandbits(40)  # unlike an earlier planner's
         self._sent: deque[tuple[int, Floats]] = deque(maxlen=_IN_FLIGHT)
         self._granted: Floats | None = None
+        self._last = -math.inf, np.zeros(0)  # the clock and the robot's place at the last claim
 
     def limit(
         self, known: Situation, plan: TeamPlan, follower: Follower, wanted: float, stray: float
@@ -64,7 +67,8 @@ class Traffic:
             safe |= _on(places, self._granted)
         limit = float(stations[_last(safe)])
         self._granted = track.line(start, limit)
-        self._claim(known, track.line(start, max(limit, stations[_last(clear & in_turn)])), stray)
+        wanted = max(limit, stations[_last(clear & in_turn)])
+        self._claim(known, np.vstack([self._skid(known), track.line(start, wanted)]), stray)
         return limit
 
     def release(self, known: Situation, stray: float, at_rest: bool) -> None:
@@ -73,6 +77,18 @@ class Traffic:
         if at_rest:
             self._sent.clear()
             self._claim(known, np.array([known.position]), stray)
+
+    def _skid(self, known: Situation) -> Floats:
+        """Where the robot would come to rest. A new plan may have it leave that way behind."""
+        (then, before), here = self._last, np.array(known.position)
+        self._last, robot = (known.clock, here), known.robot
+        if not 0 < known.clock - then < 2:
+            return here
+        speed = min(math.dist(here, before) / (known.clock - then), robot.max_speed)
+        seconds = speed / (2 * robot.max_accel) + known.motion.linear.reaction * known.base.solid
+        return np.asarray(
+            here + (here - before) * speed * seconds / max(math.dist(here, before), 1e-9)
+        )
 
     def _claim(self, known: Situation, path: Floats, stray: float) -> None:
         self._serial += 1

@@ -15,7 +15,7 @@ from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.interface import Body, Position, Rests
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
-from persmon_ros.ground.site.lanes import Lanes
+from persmon_ros.ground.site.lanes import LaneRegion, Lanes
 from persmon_ros.ground.site.locator import SiteLocator
 from persmon_ros.ground.site.rests import best_detection
 from persmon_ros.ground.site.space import Region, Space
@@ -123,14 +123,23 @@ class Site:
             np.any([self.viewpoints(points, r, longest).seen for r in robots], axis=0)
         )
 
-    def without(self, discs: Floats, room: float) -> "Site":
-        """The site with no way into these rows of x, y and radius, for robots of this `room`."""
+    def without(self, discs: Floats, room: float, robots: Sequence[Body] = ()) -> "Site":
+        """The site with no way into these rows of x, y and radius, for robots of this `room`.
+
+        What the `robots` could never have come back from is left out, however large it now is.
+        """
         if not len(discs):
             return self
         key, last = (discs.tobytes(), room), self._memory.get("without")
         if not (last and last[0] == key):  # only the last is kept, since each has a whole map
             sights = {k: v for k, v in self._memory.items() if isinstance(v, Sight)}
-            last = key, replace(self, space=self.space.without(discs, room), _memory=sights)
+            space, regions = self.space, [self.region(robot) for robot in robots]
+            if isinstance(space, Lanes) and regions:
+                used = {
+                    lane for r in regions if isinstance(r, LaneRegion) for lane in r.usable.lanes
+                }
+                space = space.only(np.array([lane in used for lane in space.lanes]))
+            last = key, replace(self, space=space.without(discs, room), _memory=sights)
             self._memory["without"] = last
         return last[1]
 

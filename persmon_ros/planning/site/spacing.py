@@ -13,6 +13,7 @@ from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import Knots, cut
 from persmon_ros.planning.site.team import team_of
 
+FROZEN = 1e-9  # the speed and the sensing range of a robot that only stands in the way
 _ASIDE = 0.6  # metres that a robot goes at most, to make room
 
 
@@ -42,7 +43,8 @@ def making_room(mission: Mission) -> list[Knots]:
     for n, robot in list(enumerate(mission.robots)) * 2:
         others = np.delete(places, n, axis=0)
         gap = float(np.linalg.norm(others - places[n], axis=1).min(initial=math.inf))
-        if gap >= mission.separation or not np.allclose(places[n], robot.start):
+        stays = robot.max_speed == FROZEN or not np.allclose(places[n], robot.start)
+        if gap >= mission.separation or stays:
             continue
         near = team.regions[n].places_near(team.entries[n][:3], _ASIDE, _ASIDE / 12)
         seconds = team.ways(n).legs(np.tile(team.entries[n], (len(near), 1)), near)

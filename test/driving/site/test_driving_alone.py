@@ -9,6 +9,10 @@ from site_rig import SiteRig
 from sites import Drawing, load_site, two_rooms
 
 from persmon_ros import plan
+from persmon_ros.driving.by_ground import make_driver
+from persmon_ros.driving.checks import all_checks
+from persmon_ros.driving.path_server import Goal
+from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.scan import Laser
 from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose, distances_to_line
@@ -116,7 +120,7 @@ def test_a_robot_far_from_every_lane_stops_and_is_still_measured(tmp_path):
     rig.body.pose = Pose(9, 2.5)
     rig.run(4)
     assert "m from the site's lanes" in rig.pilot.status and rig.commands == [Command()]
-    assert rig.monitor.queues.levels[1] == 0
+    assert rig.monitor.queues.levels[1] == pytest.approx(0)
 
 
 @pytest.mark.parametrize("controller", ["plan", "receding"])
@@ -270,3 +274,53 @@ def test_a_drone_that_does_not_obey_is_stopped(tmp_path, signs, cause):
     rig.world.signs = signs
     rig.run_until(lambda: cause in rig.pilot.status, within=12)
     assert rig.commands == [Command()]
+
+
+def test_a_block_does_not_make_a_spur_with_no_way_back_the_place_to_patrol(tmp_path):
+    nodes = {"a": [0, 0], "b": [2, 0], "e": [12, 0], "p": [2, 2], "q": [10, 2]}
+    site = {"nodes": nodes, "lanes": [["a", "b", "e"], ["p", "q"]], "one_way": [["b", "p"]]}
+    rig = SiteRig(on_lanes(tmp_path, site, ["a", "b", "e"]), "sweep", laser=LASER)
+    rig.world.posts = np.array([[4, 0, 0.2]])
+    rig.run_until(lambda: "and point e is cut off" in rig.said)
+
+
+class RailNav2:
+    """Moves the robot along each path, a pose a tick, until it is within a goal's tolerance."""
+
+    name, detail, feedbacks, ready = "follow_path", "", 0, True
+
+    def __init__(self):
+        self.goal, self.goals, self.body = Goal.NONE, [], None
+
+    def follow(self, places, share):
+        self.goals.append(places)
+        self.goal, self.path = Goal.ACTIVE, list(places)
+
+    def cancel(self):
+        self.goal = Goal.NONE
+
+    def tick(self):
+        if self.goal is Goal.ACTIVE:
+            if math.dist(self.body.position, self.path[-1]) < 0.25:
+                self.goal = Goal.SUCCEEDED
+            else:
+                self.body.position = tuple(self.path.pop(0).tolist())
+
+
+def test_legs_for_nav2_never_close_on_themselves_and_get_round_a_hairpin(tmp_path):
+    nodes = {"a": [0, 0], "b": [3, 0], "c": [3, 0.15], "e": [0, 0.15]}
+    mission = on_lanes(tmp_path, {"nodes": nodes, "lanes": [list(nodes)]}, sensing_range=0.1)
+    rig, nav2 = SiteRig(mission, "sweep", drive="rail", step=0.1), RailNav2()
+    rig.pilots = [
+        Pilot(
+            mission, 0, all_checks(steers=False), make_driver(mission, 0, nav2), rig.pilot.replanner
+        )
+    ]
+    nav2.body = rig.body
+    rig.devices.append(nav2)
+    rig.run_until(lambda: math.dist(rig.body.position, (0, 0.15)) < 0.3 and len(nav2.goals) > 1)
+    assert len(nav2.goals) < 10 and not any("headway" in status for status in rig.statuses)
+    for path in nav2.goals:
+        assert (
+            math.dist(path[0], path[-1]) > 0.5 * np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
+        )

@@ -2,6 +2,7 @@
 
 import math
 import os
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,9 @@ from sites import Drawing, load_site
 
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
+from persmon_ros.monitor.monitor import Monitor
+from persmon_ros.monitor.odometry import BaseTraits
+from persmon_ros.monitor.state_file import dump_state, restore_state
 
 COUNT = int(os.environ.get("PERSMON_TEAMS", "8"))
 CROSS = {
@@ -97,3 +101,51 @@ def test_with_a_network_too_slow_for_a_claim_robots_crawl_and_stay_apart(tmp_pat
 def test_random_teams_keep_apart_and_visit_all_that_they_can_reach(tmp_path, seed):
     spare, in_reach, visited, _ = run_team(seed, tmp_path)
     assert spare >= 0 and in_reach <= visited
+
+
+@pytest.mark.parametrize("axes", [2, 3])
+def test_a_robot_that_a_new_plan_turns_back_keeps_the_way_in_which_it_brakes(tmp_path, axes):
+    def at(time, x, y):
+        return [time, x, y, 1][: 1 + axes]
+
+    site = {"bounds": [[-20, -5, 0][:axes], [20, 5, 2][:axes]]}
+    places = {"positions": [at(0, 0, 0)[1:]]}
+    starts, base = [at(0, -15, 0)[1:], at(0, 2, -1.6)[1:]], {"max_speed": 2, "max_accel": 0.5}
+    mission = team(tmp_path, site, starts, places, base, horizon=60)
+    given = course([at(0, -15, 0), at(15, 15, 0)], [at(0, 2, -1.6)])
+    rig = SiteRig(mission, None, given=given, drive="auto")
+    if axes == 3:  # with momentum, which the stub's point has not
+        rig.tamper = lambda n, sample: sample._replace(base=BaseTraits())
+    rig.run_until(lambda: rig.body.position[0] > -1.5)
+    back = course([at(0, rig.body.position[0], 0), at(7, -15, 0)], [at(0, 2, -1.6), at(3, 2, 4)])
+    now = rig.pilot.known.time
+    for pilot in rig.pilots:
+        pilot.plan = replace(pilot.plan, issued=now, origin=now, paths=tuple(back.paths))
+    rig.run_until(lambda: rig.world.bodies[1].position[1] > 3)
+    assert rig.positions()[:, 0, 0].max() > 2 and rig.least_gap() >= 1
+
+
+@pytest.mark.parametrize("restarted", [(), (1,)], ids=["planner stays", "planner too"])
+def test_a_silent_robots_place_outlives_the_monitor(tmp_path, restarted):
+    rig = SiteRig(team(tmp_path, CROSS, "we", {"nodes": ["w", "e"]}), "sweep")
+    rig.run_until(lambda: rig.body.position[0] > -3)
+    rig.unplugged.add(0)
+    (file := tmp_path / "state.json").write_text(dump_state(rig.run(5).monitor))
+    rig.monitor = Monitor(rig.mission)
+    for index in restarted:
+        restore_state(rig.monitor, file)
+        rig.pilots[index] = rig.new_pilot(index)
+    seen = rig.run(3).pilots[1].known.state.robots[0].position
+    assert seen == pytest.approx(rig.body.position, abs=1.5) and seen[0] > -3.1
+
+
+def test_a_drone_passes_over_one_that_has_stopped_and_round_one_in_its_way(tmp_path):
+    places = {"positions": [[1, 3, 9], [13, 3, 9], [7, 3, 9]]}
+    site = {"bounds": [[0, 0, 0], [14, 6, 10]]}
+    rig = SiteRig(team(tmp_path, site, [[7, 3, 9], [7, 3, 0], [10, 3, 9]], places))
+    rig.run_until(lambda: rig.monitor.began)
+    for pilot in rig.pilots[1:]:
+        pilot.pause()
+    rig.run(4)
+    rig.run_until(lambda: len(rig.visited(4)) == 3, within=60)
+    assert rig.least_gap() >= 1
