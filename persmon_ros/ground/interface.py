@@ -54,6 +54,20 @@ class Body(Protocol):
     @property
     def sensing_range(self) -> float: ...
 
+    @property
+    def dock(self) -> Position: ...
+
+    @property
+    def bounds(self) -> tuple[float, float]: ...
+
+    @property
+    def turn_time(self) -> float: ...
+
+    @property
+    def turnabout(self) -> float: ...
+
+    def corner_times(self, bends: Floats, lengths: Floats) -> Floats: ...
+
 
 class Rests(NamedTuple):
     """How well a resting robot of each kind detects the `kept` points, at best."""
@@ -108,6 +122,13 @@ class Ground(Protocol):
 
     def closest_gap(self, paths: Sequence[Floats], until: float) -> float:
         """The least distance between two robots, negative if one passes through another."""
+
+    # What is the way from here to there?
+    def way(self, robot: Body, start: Position, end: Position) -> Floats | None:
+        """The quickest knots from time 0, with the time lost at corners between, or None."""
+
+    def round_trips(self, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
+        """At least how long a robot takes to get to sense each point, and to come home."""
 
     # Which points does a robot sense, and how well?
     def sensing(self, points: Floats, reach: float) -> Sensing:

@@ -1,12 +1,14 @@
 """Whether the mission's robots could drive given knots."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from persmon_ros.ground.interface import SLACK
+from persmon_ros.ground.interface import SLACK, Position
+from persmon_ros.model.battery import overlap
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.trajectory import Knots, reversals
+from persmon_ros.model.trajectory import Knots, cut, position, reversals, unroll
 from persmon_ros.wording import place
 
 
@@ -32,3 +34,41 @@ def closest_gap(mission: Mission, paths: Sequence[Knots] | None = None) -> float
     """The least gap between two robots on these paths, or else at their starts."""
     starts = [np.append(0.0, robot.start)[None] for robot in mission.robots]
     return mission.ground.closest_gap(paths or starts, mission.horizon)
+
+
+def charge_faults(mission: Mission, paths: Sequence[Knots], period: float | None) -> Iterator[str]:
+    """A sentence for each way in which the paths, whose last `period` repeats, fail a battery."""
+    ground, end = mission.ground, max(float(path[-1, 0]) for path in paths)
+    # A cycle that gains charge does so for ever, and one that fills the battery repeats exactly.
+    until, stays = end + 2 * period if period else mission.horizon, {}
+    for n, battery in mission.batteries.items():
+        robot, knots = mission.robots[n], unroll(paths[n], period, 0, until)
+        levels, stays[n] = battery.levels(ground, knots), battery.stays(ground, knots)
+        if (low := np.flatnonzero(levels < battery.reserve - SLACK)).size:
+            late = (battery.reserve - levels[low[0]]) * battery.endurance
+            yield f"{robot.name} falls below its reserve after {max(knots[low[0], 0] - late, 0):.5g} s"
+        elif period:
+            first, last = (level_at(mission, n, paths[n], time) for time in (end - period, end))
+            if last < first - SLACK:
+                yield f"{robot.name} ends each period with less charge than it began it with"
+        elif (
+            levels[-1] - drive_home(mission, n, position(knots[-1])) / battery.endurance
+            < battery.reserve - SLACK
+        ):
+            yield f"{robot.name} has too little charge left at the horizon to get home"
+    for n, m in mission.shared_docks:
+        if overlap(stays[n], stays[m]) > 1e-3:
+            yield f"{mission.robots[n].name} and {mission.robots[m].name} are at one dock at once"
+
+
+def level_at(mission: Mission, robot: int, knots: Knots, time: float) -> float:
+    return float(mission.batteries[robot].levels(mission.ground, cut(knots, 0, time))[-1])
+
+
+def drive_home(mission: Mission, index: int, start: Position) -> float:
+    """The seconds to a robot's dock, without those for turns."""
+    robot = mission.robots[index]
+    if (way := mission.ground.way(robot, start, robot.dock)) is None:
+        return math.inf
+    steps = np.diff(way, axis=0)
+    return float(steps[steps[:, 1:].any(axis=1), 0].sum())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import zlib
 from dataclasses import dataclass, replace
@@ -16,9 +17,11 @@ from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import AnalysedGround, Ground
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
+from persmon_ros.model.battery import Battery
 from persmon_ros.model.robot import Limits, Robot
 
 MAX_ROBOTS = 64
+SAME_DOCK = 0.3  # metres
 SHORTFALL, LATENESS = 0.06, 1.05  # a base may stop so many metres short, and take so much longer
 
 
@@ -81,6 +84,19 @@ class Mission:
         return max(robot.sensing_range for robot in self.robots)
 
     @property
+    def batteries(self) -> dict[int, Battery]:
+        """By the index of the robot."""
+        return {n: robot.battery for n, robot in enumerate(self.robots) if robot.battery}
+
+    @property
+    def shared_docks(self) -> list[tuple[int, int]]:
+        """The pairs of robots that have one dock."""
+        pairs = itertools.combinations(self.batteries.items(), 2)
+        return [
+            (n, m) for (n, a), (m, b) in pairs if self.ground.distance(a.dock, b.dock) < SAME_DOCK
+        ]
+
+    @property
     def endless(self) -> bool:
         return self.horizon == math.inf
 
@@ -119,6 +135,9 @@ class Mission:
         if problem := self.ground.unfit(robots, self.points.positions, self.points.names):
             raise InputError(f"{self.source}: with this profile, {problem}.")
         return replace(self, robots=robots)
+
+    def without_batteries(self) -> Mission:
+        return replace(self, robots=tuple(replace(robot, battery=None) for robot in self.robots))
 
     def growth_at(self, time: float) -> Floats:
         growth = self.points.growth.copy()

@@ -4,7 +4,9 @@ import itertools
 import math
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +18,14 @@ from persmon_ros.files.text import read_text, shorten, suggest
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
+from persmon_ros.ground.interface import Position
 from persmon_ros.ground.route.point_positions import PointPositions
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.route.section import dump_route, read_position, read_route
 from persmon_ros.ground.site.point_positions import SitePointPositions
 from persmon_ros.ground.site.section import dump_site, read_site, read_start
 from persmon_ros.ground.site.site import Site
+from persmon_ros.model.battery_section import read_battery
 from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
 from persmon_ros.model.points_section import read_points
 from persmon_ros.model.robot import Robot
@@ -89,7 +93,7 @@ def _robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
     own = _ON_SITES if isinstance(ground, Site) else {}
     required = ["sensing_range", *["start"] * isinstance(ground, Site)]
     for number, item in enumerate(section.items(), 1):
-        found = item.fields([*_ROBOT_KEYS, *own], required, _ROBOT_DEFAULTS | own)
+        found = item.fields([*_ROBOT_KEYS, *own, "battery"], required, _ROBOT_DEFAULTS | own)
         given: dict[str, Any] = {
             key: found[key].positive(unit) for key, unit in _POSITIVE.items() if key in found
         }
@@ -109,6 +113,13 @@ def _robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
             found["name"].fail("is also a ROS namespace: use letters, digits and underscores")
         if isinstance(ground, Route) and (problem := ground.too_slow(robot.name, robot.max_speed)):
             item.fail(problem)
+        if "battery" in found:
+            place: Callable[[Value], Position] = (
+                partial(read_start, site=ground, room=robot.room, what="dock")
+                if isinstance(ground, Site)
+                else partial(read_position, route=ground)
+            )
+            robot = replace(robot, battery=read_battery(found["battery"], ground, robot, place))
         robots[robot.name] = robot
     return tuple(robots.values())
 
@@ -176,6 +187,7 @@ def dump_mission(mission: Mission) -> str:
         | {key: (v[0] if np.all(v == v[0]) else v).tolist() for key, v in columns.items()},
         "robots": [
             {key: getattr(robot, key) for key in keys if getattr(robot, key) != math.inf}
+            | ({"battery": robot.battery._asdict()} if robot.battery else {})
             for robot in mission.robots
         ],
         "separation": mission.separation,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import SLACK, Position
-from persmon_ros.model.feasibility import closest_gap
+from persmon_ros.model.feasibility import charge_faults, closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues, integrate
 from persmon_ros.model.trajectory import Knots, cut, delayed, reversals, unroll
@@ -93,6 +94,11 @@ class Plan:
         least = self.mission.separation - SLACK
         return least > 0 and closest_gap(self.mission, self.course.paths) < least
 
+    @cached_property
+    def charge_fault(self) -> str | None:
+        """How it fails a battery, if it does."""
+        return next(charge_faults(self.mission, self.course.paths, self.period), None)
+
     @property
     def warnings(self) -> list[str]:
         found = list(self.mission.warnings)
@@ -105,13 +111,15 @@ class Plan:
             found.append(f"The ceiling is passed at {name_points(over)}.")
         if self.too_close:
             found.append("Two robots come closer than the separation.")
+        if self.charge_fault:
+            found.append(f"The batteries do not last: {self.charge_fault}.")
         return found
 
 
-def rank(plan: Plan) -> tuple[bool, bool, float, float]:
+def rank(plan: Plan) -> tuple[int, bool, float, float]:
     """Orders plans: safe, then stable, then within the ceilings, then cheap."""
     overshoot = max([1.0, *(point.peak / ceiling for point, ceiling in plan.over_ceiling[:1])])
-    return plan.too_close, plan.cost == math.inf, overshoot, plan.cost
+    return plan.too_close + bool(plan.charge_fault), plan.cost == math.inf, overshoot, plan.cost
 
 
 def score(mission: Mission, course: Course) -> Plan:

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.files.output import write_atomically
 from persmon_ros.files.text import MAX_MAGNITUDE, read_text
 from persmon_ros.ground.interface import SLACK
-from persmon_ros.model.feasibility import driving_faults
+from persmon_ros.model.feasibility import charge_faults, driving_faults
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, Plan, score
 from persmon_ros.model.trajectory import Knots, position, position_at
@@ -94,7 +95,9 @@ def _course(mission: Mission, document: Any) -> Course:
             course = Course(paths := course.between(0, mission.horizon))
     elif mission.endless:
         raise ValueError("has no 'period', which a mission without a horizon needs. Plan again")
-    for fault in driving_faults(mission, paths):
+    for fault in chain(
+        driving_faults(mission, paths), charge_faults(mission, course.paths, course.period)
+    ):
         raise ValueError(f"the robots of {mission.source} cannot drive it: {fault}")
     return course
 

@@ -145,5 +145,11 @@ def mission_after(mission: Mission, paths: Sequence[Knots], time: float) -> Miss
     robots = []
     for robot, path in zip(mission.robots, driven):
         heading, rested = last_motion(path, robot.heading, robot.rested)
-        robots.append(replace(robot, start=position(path[-1]), heading=heading, rested=rested))
+        if battery := robot.battery:
+            battery = battery._replace(level=float(battery.levels(mission.ground, path)[-1]))
+        robots.append(
+            replace(
+                robot, start=position(path[-1]), heading=heading, rested=rested, battery=battery
+            )
+        )
     return mission.later(time, integrate(mission, driven, time).levels, tuple(robots))

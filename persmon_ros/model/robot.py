@@ -8,6 +8,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
+from persmon_ros.model.battery import Battery
 
 DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
 SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
@@ -32,6 +33,7 @@ class Robot:
     reverse: bool = True
     radius: float = 0.25
     clearance: float = 0.0
+    battery: Battery | None = None
     # The rest is no part of a mission file. It describes a robot that is already under way.
     heading: Position = 0  # the direction of its last move, as a unit step, or 0
     rested: float = 0.0  # the time since that move
@@ -60,6 +62,16 @@ class Robot:
     def reversal_time(self) -> float:
         """The least time at rest between moves in opposite directions."""
         return max(self.turn_time, 0.0 if self.reverse else math.pi / self.turn_rate)
+
+    @property
+    def turnabout(self) -> float:
+        """The most time that it loses at any one corner."""
+        return max(self.turn_time, 0.0 if self.ideal else math.pi / self.turn_rate) + self.halt_time
+
+    @property
+    def dock(self) -> Position:
+        """None without a battery."""
+        return self.battery and self.battery.dock
 
     def corner_times(self, bends: Floats, lengths: Floats) -> Floats:
         """The time lost at each bend, given the length of the straight that follows it."""

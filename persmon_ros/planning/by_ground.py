@@ -7,28 +7,26 @@ from persmon_ros.model.plan import Course
 from persmon_ros.planning.interface import Methods
 from persmon_ros.planning.paper.algorithm_1 import algorithm_1
 from persmon_ros.planning.paper.myopic import Myopic
-from persmon_ros.planning.route.candidates import candidates
+from persmon_ros.planning.route.charging import METHODS as ROUTES
 from persmon_ros.planning.route.layout import past_corners
 from persmon_ros.planning.route.receding import Receding
-from persmon_ros.planning.route.sweep import sweep as route_sweep
 from persmon_ros.planning.route.under_way import decide_under_way
-from persmon_ros.planning.site.candidates import candidates as site_candidates
+from persmon_ros.planning.site.charging import METHODS as SITES
 from persmon_ros.planning.site.receding import Receding as SiteReceding
-from persmon_ros.planning.site.sweep import sweep as site_sweep
 from persmon_ros.planning.site.under_way import decide_under_way as site_under_way
 
 _METHODS: dict[type, Methods] = {
     Route: Methods(
-        sweep=route_sweep,
-        search=candidates,
+        sweep=ROUTES.sweep,
+        search=ROUTES.search,
         algorithm_1=algorithm_1,
         online={"receding": Receding, "myopic": Myopic},
         decide_under_way=decide_under_way,
         finish_turns=past_corners,
     ),
     Site: Methods(
-        sweep=site_sweep,
-        search=site_candidates,
+        sweep=SITES.sweep,
+        search=SITES.search,
         algorithm_1=algorithm_1,
         online={"receding": SiteReceding, "myopic": Myopic},
         decide_under_way=site_under_way,

@@ -5,7 +5,8 @@
 x_nj is the share of robot n's time at the place s_j. Travel takes a vanishing share of a long
 enough cycle, so for one robot on a route L < 1 is exactly the condition. A team detects at most the
 sum of its members' p, and on a site each p is an upper bound, so there L is a lower bound. Either
-way, L > 1 proves that no plan exists.
+way, L > 1 proves that no plan exists. A robot with a battery has only the time in which it need not
+charge, and what it senses from its dock in the rest is taken off A_i.
 """
 
 import math
@@ -16,7 +17,10 @@ import numpy as np
 
 from persmon_ros.errors import InfeasibleError, PersmonError
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.detection import detection
 from persmon_ros.model.mission import Mission
+from persmon_ros.model.robot import Robot
+from persmon_ros.planning.charging.ranges import check_ranges
 from persmon_ros.wording import name_points
 
 
@@ -32,8 +36,9 @@ class Capacity:
 def capacity(mission: Mission) -> Capacity:
     need, count = mission.growth_at(mission.horizon) / mission.points.reduction, len(mission.robots)
     dwell, blame = np.zeros((2, len(need)))
+    need, exact = (need - _while_charging(mission)).clip(0), count == 1 and not mission.batteries
     if not need.any():
-        return Capacity(0.0, dwell, blame, count == 1)
+        return Capacity(0.0, dwell, blame, exact)
     ranges = dict.fromkeys(robot.sensing_range for robot in mission.robots)
     kinds = [[r for r in mission.robots if r.sensing_range == reach] for reach in ranges]
     if len(kinds) > 4:  # longer ranges only lower the load, so the bound holds
@@ -41,12 +46,13 @@ def capacity(mission: Mission) -> Capacity:
     kept, tables, at_points = mission.ground.rests(mission.points.positions, need, kinds)
     if len(kinds) == 1 and tables[0].nnz == len(kept):  # isolated points need no solver
         dwell[kept] = need[kept] / tables[0].diagonal()
-        return Capacity(float(dwell.sum()) / count, dwell, dwell / count, count == 1)
+        away = _away(kinds[0])
+        return Capacity(float(dwell.sum()) / away, dwell, dwell / away, exact)
     from scipy import sparse
     from scipy.optimize import linprog
 
     time_spent = sparse.block_diag([np.ones((1, table.shape[1])) for table in tables])
-    robots, unit = -np.array([[len(kind)] for kind in kinds], float), need.max()
+    robots, unit = -np.array([[_away(kind)] for kind in kinds], float), need.max()
     result = linprog(
         np.append(np.zeros(time_spent.shape[1]), 1),
         A_ub=sparse.bmat([[-sparse.hstack(tables), None], [time_spent, robots]]),
@@ -60,13 +66,30 @@ def capacity(mission: Mission) -> Capacity:
     if at_points:
         dwell[kept] = result.x[:-1].reshape(len(kinds), -1).sum(axis=0) * unit
     blame[kept] = -result.ineqlin.marginals[: len(kept)] * need[kept]
-    return Capacity(float(result.fun * unit), dwell, blame, at_points and count == 1)
+    return Capacity(float(result.fun * unit), dwell, blame, at_points and exact)
 
 
 def check_capacity(mission: Mission) -> None:
-    """Raises `InfeasibleError` for an endless mission that is proved impossible."""
+    """Raises `InfeasibleError` for a mission that is proved impossible."""
+    check_ranges(mission)
     if mission.endless and (found := capacity(mission)).load > 1 + 1e-9:
         raise InfeasibleError(_overload_message(mission, found))
+
+
+def _away(robots: list[Robot]) -> float:
+    """How many of them can be at work, on average."""
+    return sum(robot.battery.duty if robot.battery else 1.0 for robot in robots)
+
+
+def _while_charging(mission: Mission) -> Floats:
+    """At most how well each point is detected, on average, by robots that must be at their docks."""
+    found = np.zeros(len(mission.points))
+    for n, battery in mission.batteries.items():
+        distances = np.linalg.norm(
+            mission.ground.offsets(mission.points.positions, battery.dock), axis=1
+        )
+        found += (1 - battery.duty) * detection(distances, mission.robots[n].sensing_range)
+    return found
 
 
 def _overload_message(mission: Mission, found: Capacity) -> str:

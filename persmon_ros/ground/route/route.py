@@ -16,6 +16,7 @@ from persmon_ros.ground.interface import SLACK, Body, Rests
 from persmon_ros.ground.route._sensing import RouteSensing
 from persmon_ros.ground.route.locator import RouteLocator
 from persmon_ros.ground.route.rests import rests_at_points
+from persmon_ros.ground.route.ways import quickest_way, round_trips
 from persmon_ros.wording import metres
 
 
@@ -112,6 +113,12 @@ class Route:
     def rests(self, points: Floats, need: Floats, kinds: Sequence[Sequence[Body]]) -> Rests:
         ranges = [max(robot.sensing_range for robot in robots) for robots in kinds]
         return rests_at_points(points, need, ranges, self.loop)
+
+    def way(self, robot: Body, start: float, end: float) -> Floats | None:
+        return quickest_way(self, robot, start, end)
+
+    def round_trips(self, robot: Body, home: float, points: Floats, reach: float) -> Floats:
+        return round_trips(self, robot, home, points)
 
     def offsets(self, points: Floats, position: float) -> Floats:
         steps, half = points - position, self.length / 2

@@ -90,10 +90,10 @@ def _pickled(site: Site) -> tuple[Any, tuple[str]]:
 copyreg.pickle(Site, _pickled)
 
 
-def read_start(value: Value, site: Site, room: float) -> Position:
+def read_start(value: Value, site: Site, room: float, what: str = "start") -> Position:
     """A place, or a node's name, from which a robot that needs this `room` can patrol."""
     start = tuple(read_place(value, site).tolist())
-    about = f"the start {coordinates(start)}"
+    about = f"the {what} {coordinates(start)}"
     if site.walls and site.walls.blocks(np.array(start)):
         near = site.space.entries(in_space(np.array(start)), room, 3.0)
         such_as = f", such as {coordinates(near[0, : site.axes])}" if len(near) else ""

@@ -12,10 +12,11 @@ import numpy as np
 from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose, in_space, segments
 from persmon_ros.ground.grid import Grid, Mask
-from persmon_ros.ground.interface import Body, Position, Rests
+from persmon_ros.ground.interface import SLACK, Body, Position, Rests
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.lanes import LaneRegion, Lanes
+from persmon_ros.ground.site.journeys import off_the_spur, quickest_way, round_trips
 from persmon_ros.ground.site.locator import SiteLocator
 from persmon_ros.ground.site.rests import best_detection
 from persmon_ros.ground.site.space import Region, Space
@@ -94,6 +95,12 @@ class Site:
         if not self.walls:
             return np.zeros(len(places), bool)
         return np.asarray(self.walls.blocks(places[:, None] + _BESIDE).any(axis=1))
+
+    def way(self, robot: Body, start: Position, end: Position) -> Floats | None:
+        return quickest_way(self, robot, start, end)
+
+    def round_trips(self, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
+        return round_trips(self, robot, home, points, reach)
 
     def offsets(self, points: Floats, position: Position) -> Floats:
         return np.asarray(points - position)
@@ -192,6 +199,10 @@ class Site:
 
     def motion_fault(self, knots: Floats, robot: Body) -> str | None:
         """A robot that starts beside the allowed space may first go straight to it."""
+        lengths = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1)
+        for time in knots[:-1, 0][lengths > robot.max_speed * np.diff(knots[:, 0]) + SLACK][:1]:
+            return f"is too fast at {time:g} s"
+        knots = off_the_spur(self, robot, knots)
         fault = self.space.fault(knots, robot.max_speed, robot.room)
         entry, steps = self.entry(robot.start, robot.room), np.diff(knots, axis=0)
         moves = np.flatnonzero(steps[:, 1:].any(axis=1))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.errors import InputError
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import Queues
@@ -23,6 +24,10 @@ class Myopic:
 
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
         check_on_a_line(mission, "myopic is", "the controller plan or sweep")
+        if mission.batteries:
+            raise InputError(
+                f"{mission.source}: myopic cannot plan charging. Use receding or plan."
+            )
         # Much shorter, and the robot lingers where it is. Much longer, and it slows down to make
         # the route last the window.
         self.window = window or max(mission.crossing_time, mission.sweep_time / 10)

@@ -100,6 +100,8 @@ def descend(
                 i = 2 * k
                 w[LOW, i], w[HIGH, i], w[UNIT, i] = limits[robot, 0], limits[robot, 1], limits[robot, 2]
                 w[LOW, i + 1], w[HIGH, i + 1], w[UNIT, i + 1] = 0, 1e12, limits[robot, 3]
+                if x[i + 1] > 0 and layout.at_dock(robot, x[i]):  # beside it, it would not charge
+                    w[LOW, i] = w[HIGH, i] = x[i]
         for i in range(n):
             x[i] = min(w[HIGH, i], max(w[LOW, i], x[i]))
         cost = layout.evaluate(x, &w[GRADIENT, 0])

@@ -6,6 +6,11 @@ from persmon_ros.model._integrator cimport Integrator
 cdef struct Leg:
     double velocity
     int stop  # the stop that the robot rests at, or -1
+    bint charges
+    double strain  # what the batteries' penalty gains by each second more of this leg
+    double push  # and by each second that it begins later
+    double lack[2]  # of charge as it begins, and
+    bint fills[2]  # whether it fills the battery: in a first lap and a second
 
 
 cdef struct Visit:
@@ -22,7 +27,10 @@ cdef class Layout:
     cdef const int[::1] order
     cdef double loop, horizon
     cdef public double separation, separation_weight
-    cdef readonly double end, closest
+    cdef public double charge_margin, charge_weight, dock_weight
+    cdef const double[:, ::1] batteries
+    cdef const int[:, ::1] shared_docks
+    cdef readonly double end, closest, shortfall
     cdef bint cyclic, failed
     cdef const int[::1] first_stop, laps
     cdef int first[MAX_ROBOTS + 1]
@@ -41,4 +49,8 @@ cdef class Layout:
     cdef double travel(self, int robot, double target, int direction, double* pace_out) nogil
     cdef void extend(self, double duration, double position, double velocity, int stop) nogil
     cdef double crowding(self, int lower, int upper, double offset) nogil
+    cdef bint at_dock(self, int robot, double position) nogil
+    cdef double draining(self, int robot) nogil
+    cdef double way_home(self, int robot, double position, double* pace) nogil
+    cdef double queueing(self, int one, int other) nogil
     cdef void chain(self, int robot, double per_second, double* gradient) nogil

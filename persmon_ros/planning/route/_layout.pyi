@@ -10,6 +10,10 @@ class Layout:
     separation_weight: float
     end: float
     closest: float
+    shortfall: float
+    charge_margin: float
+    charge_weight: float
+    dock_weight: float
     def __init__(
         self,
         integrator: Integrator,
@@ -20,6 +24,8 @@ class Layout:
         order: NDArray[Any],
         loop: float,
         horizon: float,
+        batteries: Floats,
+        shared_docks: NDArray[Any],
     ) -> None: ...
     def select(self, first_stop: NDArray[Any], laps: NDArray[Any]) -> None: ...
     def cost(self, stops: Floats, gradient: Floats) -> float: ...

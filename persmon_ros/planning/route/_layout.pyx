@@ -4,7 +4,7 @@
 A stop is a (position, wait) pair, and robots travel between stops at full speed. So changing a
 stop moves the robot only while it rests there; all later motion is merely delayed.
 """
-from libc.math cimport INFINITY, NAN, exp, floor, isnan, log
+from libc.math cimport INFINITY, NAN, exp, fabs, floor, isnan, log, remainder
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -15,6 +15,9 @@ import numpy as np
 cdef enum:  # the columns of `robots`
     START, HEADING, RESTED, TURN, HALT, SLACK
 
+cdef enum:  # the columns of `batteries`, in which a robot without one has an infinite endurance
+    ENDURANCE, CHARGE_TIME, DOCK, LEVEL, RESERVE
+
 cdef enum:  # the rows of `terrain`: speeds after each mark, and the time lost at it
     FORWARD, BACKWARD, DWELL
 
@@ -22,7 +25,11 @@ cdef enum:  # the rows of `terrain`: speeds after each mark, and the time lost a
 cdef class Layout:
     """One mission's robots and route. With an infinite horizon the stops form a cycle."""
 
-    def __init__(self, integrator, robots, sensing_range, marks, terrain, order, loop, horizon):
+    def __init__(
+        self, integrator, robots, sensing_range, marks, terrain, order, loop, horizon, batteries,
+        shared_docks,
+    ):
+        self.batteries, self.shared_docks = batteries, shared_docks
         self.integrator, self.robots, self.sensing_range = integrator, robots, sensing_range
         self.marks, self.terrain, self.order = marks, terrain, order
         self.loop, self.horizon, self.cyclic = loop, horizon, horizon == INFINITY
@@ -80,6 +87,12 @@ cdef class Layout:
                 area += self.crowding(self.order[k], self.order[k + 1], 0)
             if self.loop:
                 area += self.crowding(self.order[robots - 1], self.order[0], self.loop)
+        self.shortfall = 0
+        for k in range(robots):
+            if self.batteries[k, ENDURANCE] < INFINITY:
+                area += self.draining(k)
+        for k in range(self.shared_docks.shape[0]):
+            area += self.queueing(self.shared_docks[k, 0], self.shared_docks[k, 1])
         if self.cyclic:
             per_second = self.integrator.per_second - area / self.end
         memset(gradient, 0, 2 * self.first_stop[robots] * sizeof(double))
@@ -205,6 +218,8 @@ cdef class Layout:
         else:
             self.knots[2 * self.count] = self.knots[2 * self.count - 2] + duration
             self.legs[self.count - 1].velocity, self.legs[self.count - 1].stop = velocity, stop
+            self.legs[self.count - 1].strain = self.legs[self.count - 1].push = 0
+            self.legs[self.count - 1].charges = False
         self.knots[2 * self.count + 1] = position
         self.count += 1
 
@@ -240,10 +255,106 @@ cdef class Layout:
             self.integrator.per_second = self.integrator.per_second + push
         return self.separation_weight * total
 
+    cdef bint at_dock(self, int robot, double position) nogil:
+        cdef double away = position - self.batteries[robot, DOCK]
+        return fabs(remainder(away, self.loop) if self.loop else away) < 1e-7
+
+    cdef double draining(self, int robot) nogil:
+        """The penalty on each charge that a robot lacks as it docks, or to get home at the end.
+
+        A cycle is followed twice from a full battery, which gives its steady state if it gains.
+        """
+        cdef double use = 1 / self.batteries[robot, ENDURANCE], gain = 1 / self.batteries[robot, CHARGE_TIME]
+        cdef double aim = self.batteries[robot, RESERVE] + self.charge_margin, weight = self.charge_weight
+        cdef double level = 1 if self.cyclic else self.batteries[robot, LEVEL]
+        cdef double total = 0, charged = 0, used = 1e-12, seconds, lack, pull = 0, pace = 0, place
+        cdef int first = self.first[robot], last = first, lap, k
+        cdef Leg* leg
+        while last < self.first[robot + 1] - 2 and self.knots[2 * last + 2] < self.end:
+            last += 1
+        for lap in range(1 + self.cyclic):
+            for k in range(first, last + 1):
+                leg, seconds = &self.legs[k], min(self.knots[2 * k + 2], self.end) - self.knots[2 * k]
+                leg.charges = leg.velocity == 0 and self.at_dock(robot, self.knots[2 * k + 1])
+                if leg.charges:
+                    leg.lack[lap] = lack = max(aim - level, 0.0) * (k > first or self.cyclic)
+                    total, self.shortfall = total + lack * lack, max(self.shortfall, lack - self.charge_margin)
+                    level, charged = level + lack + seconds * gain, charged + seconds * gain
+                    leg.fills[lap], level = level > 1, min(level, 1.0)
+                else:
+                    level, used = level - seconds * use, used + seconds * use
+        leg = &self.legs[last]
+        if self.cyclic:
+            lack = max(1 + self.charge_margin - charged / used, 0.0)
+        else:
+            place = self.knots[2 * last + 1] + leg.velocity * (self.end - self.knots[2 * last])
+            lack = max(aim - level + use * self.way_home(robot, place, &pace), 0.0)
+            pull = -2 * weight * lack
+            self.sensitivity[2 * last] -= pull * use * pace
+        total, self.shortfall = total + lack * lack, max(self.shortfall, lack - self.charge_margin)
+        for lap in range(self.cyclic, -1, -1):
+            for k in range(last, first - 1, -1):
+                leg = &self.legs[k]
+                if not leg.charges:
+                    leg.strain += self.cyclic * 2 * weight * lack * use * charged / used / used - pull * use
+                    continue
+                pull *= not leg.fills[lap]
+                leg.strain += pull * gain - self.cyclic * 2 * weight * lack * gain / used
+                if leg.lack[lap]:
+                    pull = -2 * weight * leg.lack[lap]
+        # The last leg lasts until the end, and so is the shorter the later it begins.
+        leg = &self.legs[last]
+        if self.cyclic:
+            self.integrator.per_second = self.integrator.per_second + leg.strain
+        leg.push, leg.strain = leg.push - leg.strain, 0
+        return weight * total
+
+    cdef double way_home(self, int robot, double position, double* pace) nogil:
+        """The seconds to the dock, with a turn, and by how much they grow with the position."""
+        cdef int cells = self.marks.shape[0] - 1, direction, lap, cell, copy
+        cdef double best = INFINITY, dock = self.batteries[robot, DOCK], seconds, speed, low, high, shift
+        if self.at_dock(robot, position):
+            return 0
+        if self.loop:
+            position -= floor((position - dock) / self.loop) * self.loop
+        for lap in range(1 + (self.loop > 0)):
+            low, high = min(position, dock + lap * self.loop), max(position, dock + lap * self.loop)
+            direction, seconds, speed = 1 if position == low else -1, 0, INFINITY
+            for copy in range(1 + (self.loop > 0)):
+                shift = copy * self.loop
+                for cell in range(cells):
+                    if self.marks[cell + 1] + shift > low and self.marks[cell] + shift < high:
+                        seconds += self.terrain[robot, DWELL, cell] * (self.marks[cell] + shift > low) + (
+                            min(self.marks[cell + 1] + shift, high) - max(self.marks[cell] + shift, low)
+                        ) / self.terrain[robot, FORWARD if direction > 0 else BACKWARD, cell]
+                        if speed == INFINITY or direction < 0:
+                            speed = self.terrain[robot, FORWARD if direction > 0 else BACKWARD, cell]
+            if seconds < best:
+                best, pace[0] = seconds, -direction / speed
+        return best + self.robots[robot, TURN] + self.robots[robot, HALT]
+
+    cdef double queueing(self, int one, int other) nogil:
+        """The penalty on two robots that are at one dock at once, or nearly."""
+        cdef double total = 0, clash, gap = self.robots[0, SLACK] * (self.dock_weight > 0)
+        cdef int a, b, later, sooner
+        cdef double* knots = self.knots
+        for a in range(self.first[one], self.first[one + 1] - 1):
+            for b in range(self.first[other], (self.first[other + 1] - 1) * self.legs[a].charges):
+                later = a if knots[2 * a] > knots[2 * b] else b
+                sooner = a if knots[2 * a + 2] < knots[2 * b + 2] else b
+                clash = min(knots[2 * sooner + 2], self.end) - knots[2 * later]
+                if self.legs[b].charges and clash + gap > 0:
+                    self.shortfall, clash = max(self.shortfall, clash - 1e-4), clash + gap
+                    total += clash * clash
+                    self.legs[later].push -= 2 * self.dock_weight * clash
+                    if knots[2 * sooner + 2] < self.end:
+                        self.legs[sooner + 1].push += 2 * self.dock_weight * clash
+        return self.dock_weight * total
+
     cdef void chain(self, int robot, double per_second, double* gradient) nogil:
         """The paper's equation (20), ds / d theta, backwards: a stop delays all that follows it."""
         cdef int last = self.first_stop[robot + 1] - 1, k = last, leg
-        cdef double delay = per_second
+        cdef double delay = per_second, longer
         cdef Visit* visit
         for leg in range(self.first[robot + 1] - 2, self.first[robot] - 1, -1):
             delay -= self.legs[leg].velocity * self.sensitivity[2 * leg]
@@ -251,8 +362,10 @@ cdef class Layout:
                 gradient[2 * self.legs[leg].stop] += self.sensitivity[2 * leg]
             while k >= self.first_stop[robot] and self.visits[k].leg == leg:
                 visit = &self.visits[k]
-                gradient[2 * k] += delay * (visit.pace_in - visit.pace_out)
-                gradient[2 * k + 1] = delay
+                longer = delay + self.legs[leg].strain
+                gradient[2 * k] += longer * (visit.pace_in - visit.pace_out)
+                gradient[2 * k + 1] = longer
                 k -= 1
+            delay += self.legs[leg].push
         if self.cyclic:  # the cycle also begins at its last stop
             gradient[2 * last] -= delay * self.opening_pace[robot]

@@ -57,6 +57,7 @@ class Moves:
             self.splice: 3,
             self.swap_robots: 2 if len(mission.robots) > 1 else 0,
             self.change_team: 3 if len(mission.robots) > 1 else 0,
+            self.recharge: 5 if mission.batteries else 0,
         }
         self._moves = list(weights)
         self._odds = list(itertools.accumulate(weights.values()))
@@ -121,6 +122,23 @@ class Moves:
         for stop in block:
             stop[:] = stop[0] + self.rng.gauss(0, self._range()), self._wait()
         return self._replace(len(block), block)
+
+    def recharge(self) -> Itinerary:
+        """Charge here for a while, perhaps in place of the charge before this or after it."""
+        if not (battery := self.mission.robots[self.robot].battery):
+            return self.insert_stop()
+        here, wait = self._before(self.at), self.rng.random() ** 2 * battery.charge_time
+        away = abs(self.mission.route.offsets(self.stops[:, 0], battery.dock)[:, 0])
+        docked = np.flatnonzero((away < 1e-7) & (self.stops[:, 1] > 0))
+        if len(docked) and self.rng.random() < 0.7:
+            old = docked[
+                min(max(docked.searchsorted(self.at) - self.rng.randrange(2), 0), len(docked) - 1)
+            ]
+            self.stops, wait = self.stops.copy(), self.stops[old, 1] * self.rng.choice([1, 1, 0.5])
+            self.stops[old, 1] -= wait
+            if not self.stops[old, 1] and len(self.stops) > 1 and self.rng.random() < 0.7:
+                self.stops, self.at = np.delete(self.stops, old, axis=0), self.at - (old < self.at)
+        return self._replace(0, [[here + self._offset(battery.dock - here), wait]])
 
     def change_laps(self) -> Itinerary:
         """Take one leg the other way around the loop, or add a lap to it."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.model.battery import Battery
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import make_integrator
@@ -18,6 +19,7 @@ from persmon_ros.planning.route._layout import Layout
 from persmon_ros.planning.route.layout import terrain
 
 Stops = Floats  # rows of (position, wait)
+_NO_BATTERY = Battery(math.inf, math.inf, math.nan)
 BREVITY = 3e-5  # a cycle must save this share of the cost for each stop and lap that it has
 
 
@@ -43,7 +45,7 @@ class Itinerary(NamedTuple):
 class Candidate:
     itinerary: Itinerary
     cost: float  # with penalties
-    safe: bool  # keeps the separation
+    safe: bool  # keeps the separation, and the batteries last
     feasible: bool  # and the ceilings, and in a cycle keeps every queue stable
     paths: list[Knots]
     arrivals: list[Floats]
@@ -94,6 +96,8 @@ class Objective:
             np.array(mission.order, np.intc),
             route.loop,
             mission.horizon,
+            np.array([robot.battery or _NO_BATTERY for robot in robots], float),
+            np.array(mission.shared_docks, np.intc).reshape(-1, 2),
         )
         units = [min(robot.sensing_range, route.length) for robot in robots]
         self._limits = np.array(
@@ -128,6 +132,7 @@ class Objective:
     def assess(self, itinerary: Itinerary) -> Candidate:
         cost = self.gradient(itinerary)[0] * self._bulk(itinerary)
         safe = self._layout.closest >= self.mission.separation - 1e-7
+        safe = safe and self._layout.shortfall <= 1e-9
         kept = self._integrator.overshoot * (1 - self._margin) <= 1
         stable = self._integrator.shortfall <= -self._integrator.service_margin / 2
         paths, arrivals = self.trace(itinerary)
@@ -176,6 +181,10 @@ class Objective:
         # Passing a ceiling by d adds about d^2 / 2A to the area above it.
         kernel.ceiling = ceiling * (1 - margin)
         kernel.ceiling_weight = 2 * area * growth[self._order] / (margin * ceiling) ** 2
+        if mission.batteries:
+            self._layout.charge_margin = margin / 4
+            self._layout.charge_weight = 10 * area / (margin / 4) ** 2
+            self._layout.dock_weight = area / (0.1 * mission.crossing_time) ** 2
         if mission.separation:
             cushion = 2 * margin * min(robot.sensing_range for robot in mission.robots)
             self._layout.separation += cushion

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
+from persmon_ros.planning.charging.search import charge_cycle_time, recharged
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.charging import METHODS
 from persmon_ros.planning.route.itineraries import stops_of, with_reserve
 from persmon_ros.planning.route.moves import Targets
 from persmon_ros.planning.route.objective import Objective, Penalties
@@ -25,6 +27,7 @@ class Receding:
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
         turning = max(robot.reversal_time + robot.halt_time for robot in mission.robots)
         self.window = window or SWEEPS * (mission.sweep_time + mission.crossing_time + turning)
+        self.window = window or max(self.window, charge_cycle_time(mission))
         self.step = step or min(self.window, max(mission.crossing_time / 4, self.window / 500))
 
     def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
@@ -32,6 +35,14 @@ class Receding:
         starts = [with_reserve(stops_of(mission, warm))] if warm else []
         if not warm or effort.seed % 8 == 0:
             starts += [sweep_itinerary(mission, direction) for direction in (1, -1)]
+        if mission.batteries and not warm:
+            starts.append(
+                with_reserve(
+                    stops_of(
+                        mission, METHODS.search(mission, replace(effort, scale=0.03), None)[0][-1]
+                    )
+                )
+            )
         if mission.separation:
             starts.append(standing_still(mission))
         scale = Objective(mission).gradient(starts[0])[0]
@@ -43,4 +54,4 @@ class Receding:
             best = polished
         work = WORK if warm else COLD * WORK
         best = chain.explore(work * (0.1 if warm else 0.6), best) or best
-        return chain.improve(best, work - chain.spent, eagerness=1.5).course
+        return recharged(mission, chain.improve(best, work - chain.spent, eagerness=1.5).course)

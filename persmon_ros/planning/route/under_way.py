@@ -9,8 +9,12 @@ from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import shifted
+from persmon_ros.planning.charging.search import charge_cycle_time
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import Controller
+from persmon_ros.planning.rolling import rolling_horizon
+
+_SWEEPS = 24  # that a plan with batteries reaches ahead, at least
 
 
 def decide_under_way(
@@ -31,6 +35,11 @@ def decide_under_way(
         mission = replace(mission, events=())
     if warm:
         warm = Course([shifted(path, -lap) for path, lap in zip(warm.paths, laps)], warm.period)
+    if mission.batteries and controller.window == np.inf:  # a cycle knows nothing of the level now
+        window = max(
+            _SWEEPS * (mission.sweep_time + mission.crossing_time), charge_cycle_time(mission)
+        )
+        mission = replace(mission, horizon=rolling_horizon(mission, warm, window))
     course = controller.decide(mission, warm, effort)
     return Course([shifted(path, lap) for path, lap in zip(course.paths, laps)], course.period)
 

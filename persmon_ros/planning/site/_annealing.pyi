@@ -1,6 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from persmon_ros.planning.site._moves import Moves
 
 class Annealing:
+    charge_weight: float
+    seconds_short: float
     crowding_weight: float
     driving_weight: float
     idle_weight: float
@@ -8,7 +13,9 @@ class Annealing:
     longest: float
     seconds_too_close: float
     work: float
-    def __init__(self, moves: Moves, separation: float) -> None: ...
+    def __init__(
+        self, moves: Moves, separation: float, shared_docks: NDArray[np.uint8], homeward: bool
+    ) -> None: ...
     def restart(self) -> None: ...
     def run(self, work: float, temperature: float) -> None: ...
     def price_of_a_move(self, kind: int) -> float | None: ...

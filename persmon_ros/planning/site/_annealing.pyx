@@ -1,17 +1,18 @@
 # cython: legacy_implicit_noexcept=True
 """The inner loop: draw a move, price it, and make it if it is cheap enough for the temperature."""
-from libc.math cimport log
+from libc.math cimport INFINITY, log
 
 from persmon_ros.ground.site._ways cimport Ways
+from persmon_ros.planning.site._charge cimport queueing, shortfall
 from persmon_ros.planning.site._crowding cimport crowded
-from persmon_ros.planning.site._moves cimport DROP, KINDS, Moves
+from persmon_ros.planning.site._moves cimport DROP, KINDS, RECHARGE, Moves
 from persmon_ros.planning.site._pricing cimport Pricing
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary, Stop, Timetable
 
 import numpy as np
 
 # The share of the work for each kind of move, in the order of their list in `_moves.pxd`.
-SHARES = 20, 3, 6, 1, 18, 32, 6, 6, 8
+SHARES = 20, 3, 6, 1, 18, 32, 6, 6, 8, 10
 cdef double FRESHNESS = 4  # work on moves for each unit of work on refreshing the prices
 cdef double FINE = 0.3  # of the temperature, for the moves that keep the plan's structure
 cdef double CLUTTER = 0.5  # the price of a stop, in temperatures, or idle ones would pile up
@@ -37,18 +38,31 @@ cdef class Annealing:
     cdef double separation
     cdef double[:, ::1] crowding  # the seconds for which each pair of robots is too close
     cdef double[::1] new_crowding, shares, spent_on
-    cdef public double crowding_weight, idle_weight, driving_weight, shortest, longest
+    cdef double[::1] lacks  # the seconds of driving that each robot's battery lacks
+    cdef double new_lack
+    cdef const unsigned char[:, ::1] shared_docks  # by pair
+    cdef bint social, homeward
+    cdef public double charge_weight, crowding_weight, idle_weight, driving_weight, shortest, longest
 
-    def __init__(self, Moves moves, separation):
+    def __init__(self, Moves moves, separation, shared_docks, homeward):
         self.moves, self.pricing, self.timetable = moves, moves.pricing, moves.timetable
         self.separation = separation * (self.timetable.robots > 1)
         self.crowding = np.zeros((self.timetable.robots,) * 2)
         self.new_crowding = np.zeros(self.timetable.robots)
         self.shares, self.spent_on = np.array(SHARES, float), np.zeros(KINDS)
+        self.lacks, self.homeward = np.zeros(self.timetable.robots), homeward
+        self.shared_docks, self.social = shared_docks, self.separation or shared_docks.any()
+        self.shares[<int>RECHARGE] *= any(
+            [self.timetable.itineraries[n].endurance < INFINITY for n in range(self.timetable.robots)]
+        )
 
     @property
     def seconds_too_close(self):
         return float(np.sum(self.crowding)) / 2
+
+    @property
+    def seconds_short(self):
+        return float(np.sum(self.lacks))
 
     @property
     def work(self):
@@ -122,9 +136,14 @@ cdef class Annealing:
         price = self.pricing.price()
         if self.idle_weight:
             price += self.idle_weight * (self.idle(True) - self.idle(False))
-        if self.separation:
+        if self.social:
             for other in range(self.timetable.robots):
                 price -= self.crowding_weight * self.crowding[edit.robot, other]
+        price -= self.charge_weight * self.lacks[edit.robot]
+        if price < allowed:
+            self.new_lack = self.lack(edit.robot, edit)
+            price += self.charge_weight * self.new_lack
+        if self.social:
             for other in range(self.timetable.robots):
                 self.new_crowding[other] = 0
                 if other != edit.robot and price < allowed:
@@ -134,7 +153,8 @@ cdef class Annealing:
 
     cdef void commit(self) nogil:
         cdef int robot = self.timetable.edit.robot, other
-        for other in range(self.timetable.robots * (self.separation > 0)):
+        self.lacks[robot] = self.new_lack
+        for other in range(self.timetable.robots * self.social):
             self.crowding[robot, other] = self.crowding[other, robot] = self.new_crowding[other]
         if not self.pricing.commit():
             self.timetable.out_of_memory = True
@@ -142,8 +162,18 @@ cdef class Annealing:
     cdef double crowded(self, int robot, int other, Edit* edit) nogil:
         cdef Itinerary* all = self.timetable.itineraries
         self.pricing.visits.spend((all[robot].count + all[other].count) / 2)
-        return crowded(
-            &all[robot], edit, &all[other], self.separation, self.pricing.new_horizon(edit != NULL)
+        cdef double horizon = self.pricing.new_horizon(edit != NULL)
+        if self.separation:
+            return crowded(&all[robot], edit, &all[other], self.separation, horizon)
+        return queueing(&all[robot], edit, &all[other], horizon) if self.shared_docks[robot, other] else 0
+
+    cdef double lack(self, int robot, Edit* edit) nogil:
+        cdef Itinerary* own = &self.timetable.itineraries[robot]
+        if own.endurance == INFINITY:
+            return 0
+        self.pricing.visits.spend(own.count / 5.0)
+        return shortfall(
+            own, edit, self.pricing.new_horizon(edit != NULL), self.timetable.cyclic, self.homeward
         )
 
     cdef double idle(self, bint edited) nogil:
@@ -157,7 +187,9 @@ cdef class Annealing:
     cdef void refresh(self) nogil:
         cdef int robot, other
         self.pricing.refresh()
-        for robot in range(self.timetable.robots * (self.separation > 0)):
+        for robot in range(self.timetable.robots):
+            self.lacks[robot] = self.lack(robot, NULL)
+        for robot in range(self.timetable.robots * self.social):
             for other in range(robot):
                 self.crowding[robot, other] = self.crowded(robot, other, NULL)
                 self.crowding[other, robot] = self.crowding[robot, other]

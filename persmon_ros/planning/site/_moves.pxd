@@ -7,7 +7,7 @@ from persmon_ros.planning.site._timetable cimport Itinerary, Stop, Timetable
 
 
 cdef enum:
-    NUDGE, SPLIT, WAIT, STRETCH, DROP, VISIT, REVERSE, EXCHANGE, COPY, KINDS
+    NUDGE, SPLIT, WAIT, STRETCH, DROP, VISIT, REVERSE, EXCHANGE, COPY, RECHARGE, KINDS
 
 
 cdef class Moves:
@@ -42,6 +42,7 @@ cdef class Moves:
     cdef bint reverse(self, int k) nogil
     cdef bint exchange(self, int k) nogil
     cdef bint copy(self, int k) nogil
+    cdef bint recharge(self, int k) nogil
 
 
 cdef inline double uniform(uint64_t* state) nogil:

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, exp, fabs, log
 
 from persmon_ros.ground.site._sensing cimport SiteSensing
 from persmon_ros.ground.site._ways cimport Ways, gap, read_place
+from persmon_ros.planning.site._charge cimport at_dock
 
 cdef double SLACK = 1.2  # by which a way on the graph may be longer than when it is taut
 cdef int LONGEST = 60  # stops that one move may span
@@ -31,7 +32,7 @@ cdef class Moves:
         while k and self.own.stops[k].begin >= self.pricing.horizon:
             k = self.below(k)
         self.detour = -3 * log(self.random() + 1e-300) * self.hop / self.own.speed
-        if kind in (WAIT, STRETCH) or self.own.stops[k].rest == INFINITY:
+        if kind in (WAIT, STRETCH, RECHARGE) or self.own.stops[k].rest == INFINITY:
             self.detour = INFINITY
         self.limit_ways(k, self.last if kind >= DROP else k + 2)
         if kind == NUDGE:
@@ -48,6 +49,8 @@ cdef class Moves:
             return self.visit(k)
         if kind == REVERSE:
             return self.reverse(k)
+        if kind == RECHARGE:
+            return self.own.endurance < INFINITY and self.recharge(k)
         return self.exchange(k) if kind == EXCHANGE else self.copy(k)
 
     cdef bint nudge(self, int k) nogil:
@@ -245,6 +248,43 @@ cdef class Moves:
         return (
             self.timetable.begin(self.robot, k) and self.follow(other.stops, first, last)
             and self.timetable.finish(end, False)
+        )
+
+    cdef bint recharge(self, int k) nogil:
+        """Add a charge, or change the next: how long it is, or which stops come before and after."""
+        cdef Stop* stops = self.own.stops
+        cdef double choice = self.random(), wait
+        cdef int dock = k, first, end
+        if choice < 0.15:
+            wait = self.size(0.02, 1) * self.own.charge_time + 2 * self.own.spur
+            end = min(k + 1 + self.span(LONGEST), self.last)
+            return (
+                self.timetable.begin(self.robot, k) and self.timetable.go(&self.own.dock, wait, False)
+                and self.timetable.finish(end, False)
+            )
+        while dock < self.last and not (stops[dock].wait > 0 and at_dock(self.own, &stops[dock])):
+            dock += 1
+        self.pricing.visits.spend((dock - k) / 8)
+        if dock >= min(self.last, self.own.count - 1):
+            return False
+        wait = stops[dock].wait
+        if choice < 0.55:
+            wait += self.size(0.002, 0.5) * self.own.charge_time * (1 if self.random() < 0.5 else -1)
+            if not self.timetable.begin(self.robot, dock):
+                return False
+            self.timetable.edit.stops[0].wait = max(wait, 0.0)
+            return self.timetable.finish(dock + 1, True)
+        first, end = max(dock - 2 - self.span(LONGEST), 0), min(dock + 2 + self.span(LONGEST), self.last)
+        if choice < 0.8:  # sooner: the stops before it are left out, or come after it
+            return (
+                first < dock - 1 and self.timetable.begin(self.robot, first) and self.timetable.go(&self.own.dock, wait, False)
+                and (self.random() < 0.5 or self.follow(stops, first + 1, dock - 1))
+                and self.timetable.finish(dock + 1 if self.random() < 0.5 else end, False)
+            )
+        return (
+            0 < dock < end - 1 and self.timetable.begin(self.robot, max(first, dock - 1 - self.span(8)))
+            and self.follow(stops, min(dock + 1 + self.span(8), end - 1), end - 1)
+            and self.timetable.go(&self.own.dock, wait, False) and self.timetable.finish(end, False)
         )
 
     cdef void limit_ways(self, int first, int last) nogil:

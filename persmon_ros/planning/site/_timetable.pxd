@@ -13,6 +13,7 @@ cdef struct Stop:
     double slope
     double curve
     double closing
+    double home  # the seconds from it to the dock, or -1 until they are needed
 
 
 cdef struct Itinerary:
@@ -29,6 +30,12 @@ cdef struct Itinerary:
     bint reverses
     Stop came  # a step back from the first stop, along the robot's last move before it
     double rested  # since that move
+    Place dock
+    double endurance  # infinite without a battery
+    double charge_time
+    double level
+    double reserve
+    double spur  # the seconds between that place and a dock that is beside it
 
 
 # New stops for those of one robot from `first` up to `last`. They begin at the same place.

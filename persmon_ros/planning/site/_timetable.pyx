@@ -32,6 +32,7 @@ cdef class Timetable:
             own.reach, own.speed = robot.sensing_range, robot.max_speed
             own.turn_rate = INFINITY if robot.ideal else robot.turn_rate
             own.halt_time, own.turn_time = robot.halt_time, robot.turn_time
+            own.endurance = INFINITY
             own.rested, self.headings[index][: np.size(robot.heading)] = robot.rested, robot.heading
 
     def __dealloc__(self):
@@ -39,6 +40,12 @@ cdef class Timetable:
             free(self.itineraries[robot].stops)
         free(self.itineraries)
         free(self.edit.stops)
+
+    def set_battery(self, int robot, battery, const double[::1] dock, double spur):
+        cdef Itinerary* own = &self.itineraries[robot]
+        own.endurance, own.charge_time, _, own.level, own.reserve = battery
+        own.spur = spur
+        read_place(&dock[0], &own.dock)
 
     def load(self, int robot, const double[:, ::1] rows, int fixed=0):
         """Give a robot these stops, and the ways between. The last `fixed` stay as they are."""
@@ -103,7 +110,7 @@ cdef class Timetable:
         if edit.count:
             edit.stops[edit.count - 1].drive = seconds
         edit.stops[edit.count].place, edit.stops[edit.count].wait = copy, wait
-        edit.stops[edit.count].drive = 0
+        edit.stops[edit.count].drive, edit.stops[edit.count].home = 0, -1
         edit.count += 1
         return True
 

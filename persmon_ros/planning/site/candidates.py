@@ -28,8 +28,7 @@ def candidates(
 ) -> tuple[list[Course], list[float]]:
     """The sweep and the search's courses, and the search's cost by stage."""
     team, courses, aim = team_of(mission), [sweep(mission)], mission.cautious()
-    hops = mission.horizon * sum(robot.max_speed for robot in mission.robots) / team.hop
-    stages = Stages(effort, effort.scale * _work(team, hops))
+    hops, stages = _hops(team), Stages(effort, effort.scale * work_for(team))
     if not (effort.stopped() and mission.horizon < math.inf):
         if hops <= _MOST_HOPS:
             courses += plan_finite(team, aim, stages)
@@ -44,8 +43,12 @@ def candidates(
     return courses, stages.history
 
 
-def _work(team: Team, hops: float) -> float:
+def _hops(team: Team) -> float:
+    return team.mission.horizon * sum(robot.max_speed for robot in team.robots) / team.hop
+
+
+def work_for(team: Team) -> float:
     """Less where there is little to choose from, and more for a large mission."""
-    count = len(team.points)
+    count, hops = len(team.points), _hops(team)
     hops = min(hops, 30 * count) if hops <= _MOST_HOPS else _ENDLESS_LAPS * count
     return WORK * float(np.clip(hops / _USUAL[0], 0.25, 1) ** 2 * np.clip(hops / _USUAL[1], 1, 3))

@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.geometry import Floats
+from persmon_ros.model.battery import Battery
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
+from persmon_ros.planning.charging.trips import SPARE
 from persmon_ros.planning.site._annealing import Annealing
 from persmon_ros.planning.site._moves import Moves
 from persmon_ros.planning.site._pricing import Pricing
@@ -42,10 +45,11 @@ class Found(NamedTuple):
     overshoot: float  # the greatest peak over its ceiling, and at least CEILING_AIM
     cost: float
     stops: list[Stops]
+    seconds_short: float = 0.0  # of driving, that the batteries lack
 
     @property
     def rank(self) -> tuple[float, bool, float, float]:
-        return self.seconds_too_close, self.starves, self.overshoot, self.cost
+        return self.seconds_too_close + self.seconds_short, self.starves, self.overshoot, self.cost
 
     @property
     def promise(self) -> float:
@@ -61,9 +65,15 @@ def _separation(team: Team, span: Span) -> float:
     return min(1.0001 * mission.separation, closest_gap(mission) - 1e-8)
 
 
-def _top_up(found: Found, rate: float) -> float:
-    """Twice what a second of waiting costs, in a plan that has much of it."""
-    waiting = sum(own[:, WAIT].sum() for own in found.stops)
+def _aim(battery: Battery) -> Battery:
+    """With a margin, since the way home is known only roughly."""
+    return battery._replace(reserve=battery.reserve + SPARE)
+
+
+def _top_up(found: Found, rate: float, docks: list[Floats]) -> float:
+    """Twice what a second of waiting costs, in a plan that has much of it away from the docks."""
+    pairs = zip(found.stops, docks)
+    waiting = sum(own[(own[:, :3] != dock[:3]).any(axis=1), WAIT].sum() for own, dock in pairs)
     share = float(waiting / (sum(map(period, found.stops)) + 1e-9))
     return 2 * rate / (1 - min(share, 0.95)) if share > 0.15 else 0.0
 
@@ -100,6 +110,13 @@ class Chain:
         departures = [0.0 if span is Span.CYCLE else team.departure(n) for n in robots]
         ways = [team.ways(n) for n in robots]
         self._timetable = Timetable(drivers, ways, departures, span is Span.CYCLE)
+        self._spare = (
+            SPARE / 2 * min((r.battery.endurance for r in drivers if r.battery), default=0)
+        )
+        self._docks = [team.docks[n] for n in robots]
+        for k, n in enumerate(robots):
+            if battery := team.robots[n].battery:
+                self._timetable.set_battery(k, _aim(battery), team.docks[n], team.spur(n))
         visits = Visits(self._timetable, team.sensing(points), mission.points.reduction)
         horizon = mission.horizon if span is Span.HORIZON else max(shortest, self._hop_time / 100)
         # What a lap leaves undrained is there, on average, for half of the mission.
@@ -110,7 +127,11 @@ class Chain:
         moves = Moves(
             self._pricing, views, sees, team.kinds[robots], team.hop, self._rng.getrandbits(63)
         )
-        self.annealing = Annealing(moves, _separation(team, span))
+        shared = np.zeros((len(team.robots),) * 2, np.uint8)
+        for pair in team.mission.shared_docks:
+            shared[pair], shared[pair[::-1]] = 1, 1
+        shared = np.ascontiguousarray(shared[np.ix_(robots, robots)])
+        self.annealing = Annealing(moves, _separation(team, span), shared, span is Span.HORIZON)
 
     def load(self, stops: Sequence[Stops], fixed: Sequence[int] = ()) -> Found:
         """`fixed` says how many stops at the end of each itinerary must stay."""
@@ -124,7 +145,9 @@ class Chain:
         overshoot = max(pricing.overshoot, CEILING_AIM)
         starves = pricing.starves and self._mission.endless
         cost = (pricing.area - pricing.penalty) / pricing.horizon
-        return Found(self.annealing.seconds_too_close, starves, overshoot, cost, stops)
+        # Within half of the margin, a battery still lasts.
+        short = max(self.annealing.seconds_short - self._spare, 0.0)
+        return Found(self.annealing.seconds_too_close, starves, overshoot, cost, stops, short)
 
     def anneal(
         self, budget: Budget, hot: float, cold: float, stiffness: float = 1.0, afresh: bool = False
@@ -138,9 +161,9 @@ class Chain:
         annealing.shortest = self._hop_time / 4
         annealing.longest = min(self._mission.horizon / 3, 4 * pricing.horizon)
         hot = max(cold, hot * min(1, budget.expected / sum(map(len, now.stops)) / _THOROUGH) ** 0.5)
-        if self._span is Span.CYCLE and pricing.exact and _top_up(now, 1.0):
+        if self._span is Span.CYCLE and pricing.exact and _top_up(now, 1.0, self._docks):
             hot *= _KINKED
-        rate, stiff = math.inf, np.full(2, stiffness)
+        rate, stiff = math.inf, np.full(3, stiffness)
         limited = bool(np.isfinite(self._mission.points.ceiling).any())
         while (done := budget.done(annealing.work - began)) < 1:
             rate = min(rate, self._delay_price(now.cost))
@@ -148,10 +171,11 @@ class Chain:
             pricing.ceiling_weight = 100 * limited * hop_price * stiff[0]
             pricing.lenience = 0.3 * (done < _LENIENT and not pricing.exact)
             annealing.crowding_weight = 0.02 * rate * stiff[1]
+            annealing.charge_weight = 3 * rate * stiff[2]
             annealing.driving_weight = _WEAR * rate
             annealing.idle_weight = rate * (self._span is Span.LEAD_IN)
             heat = hot * (cold / hot) ** done * (0.02 if done > 0.93 else 1)  # ends in a quench
-            pricing.top_up = _top_up(now, rate) * (done < _LENIENT)
+            pricing.top_up = _top_up(now, rate, self._docks) * (done < _LENIENT)
             annealing.run(budget.slice(_SLICES), hop_price * heat)
             if pricing.top_up:
                 pricing.top_up = 0
@@ -159,7 +183,7 @@ class Chain:
             now = self.found()
             best = now if afresh and done < 0.5 else best
             best = min(now, best, key=partial(_with_wear, rate=rate, seconds=pricing.horizon))
-            broken = [now.overshoot > CEILING_AIM, now.seconds_too_close > 0]
+            broken = [now.overshoot > CEILING_AIM, now.seconds_too_close > 0, now.seconds_short > 0]
             stiff = (stiff * np.where(broken, 1.25, 0.85)).clip(0.3, 1e4)
             if self._span is Span.CYCLE:
                 self._turn(now.stops)

@@ -33,18 +33,21 @@ def plan_endless(team: Team, mission: Mission, stages: Stages) -> list[Course]:
     for attempt in range(_ATTEMPTS):
         seatings = first_seatings(team, mission, stages, near_starts=attempt > 0)
         cycle = _best_cycle(team, steady(mission), seatings, stages, stiffness=100.0**attempt)
-        lead_in = LeadIn(team, seats_of(team, cycle))
-        options = lead_in.options(_LEAD_INS)
-        pairs = zip(options, stages.seeds(len(options)))
-        found = stages.run(
-            [partial(_lead_in, team, mission, lead_in, *pair) for pair in pairs], 1.0
-        )
-        for led, option in sorted(zip(found, options), key=lambda pair: pair[0].rank)[:2]:
-            courses.append(_course(team, led, [each.seat for each in option]))
+        courses += onto_cycle(team, mission, cycle.stops, stages)[:2]
         gaps = [closest_gap(mission, c.paths) for c in courses] if mission.separation else [0]
         if max(gaps) >= mission.separation - SLACK or stages.effort.stopped():
             break
     return courses
+
+
+def onto_cycle(team: Team, mission: Mission, cycles: list[Stops], stages: Stages) -> list[Course]:
+    """Courses from the starts onto these cycles, best first."""
+    lead_in = LeadIn(team, seats_of(team, cycles))
+    options = lead_in.options(_LEAD_INS)
+    pairs = zip(options, stages.seeds(len(options)))
+    found = stages.run([partial(_lead_in, team, mission, lead_in, *pair) for pair in pairs], 1.0)
+    ranked = sorted(zip(found, options), key=lambda pair: pair[0].rank)
+    return [_course(team, led, [each.seat for each in option]) for led, option in ranked]
 
 
 def _best_cycle(
@@ -61,7 +64,7 @@ def _best_cycle(
         members = sorted(members, key=lambda found: found.promise)[:count]
         cycles = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
         if turn == 1:  # in two laps, a point can be seen in only one of them
-            cycles[1] = [repeated(seat.cycle, 2) for seat in seats_of(team, members[0])]
+            cycles[1] = [repeated(seat.cycle, 2) for seat in seats_of(team, members[0].stops)]
         seeds = stages.seeds(len(cycles))
         members = stages.run([partial(anneal, *pair, heat) for pair in zip(cycles, seeds)], share)
         stages.note(min(members, key=lambda found: found.rank).cost)
@@ -90,7 +93,7 @@ def _lead_in(
         rows[-1][-1, WAIT] = 0
     chain = Chain(team, mission, Span.LEAD_IN, seed, shortest=settled + total)
     found = chain.load(rows, [1 if is_rest(seat.cycle) else len(seat.cycle) for seat, *_ in option])
-    if mission.events or len(option) > 1 or found.overshoot > CEILING_AIM:
+    if mission.events or len(option) > 1 or found.overshoot > CEILING_AIM or found.seconds_short:
         return chain.anneal(budget, 0.1, 0.003, stiffness=5)
     return found
 
@@ -101,6 +104,6 @@ def _course(team: Team, lead_in: Found, seats: list[Seat]) -> Course:
     paths = []
     for robot, (stops, seat) in enumerate(zip(lead_in.stops, seats)):
         head = team.knots(robot, stops, begins)
-        lap = cut(knots_of(seat.cycle)[:, : head.shape[1]], 0, total)
+        lap = team.docking(robot, cut(knots_of(seat.cycle)[:, : head.shape[1]], 0, total))
         paths.append(followed_by(head, lap))
     return Course(paths, total)

@@ -109,7 +109,7 @@ class _Search:
         chain = Chain(self._team, steady(self._mission), Span.CYCLE, seed)
         chain.load(cycles)
         found = chain.anneal(budget.part(0.9), 0.2, 0.01)
-        unrolled = self.unroll([seats_of(self._team, found)], budget.part(0.1))
+        unrolled = self.unroll([seats_of(self._team, found.stops)], budget.part(0.1))
         return _better(member, unrolled)
 
     def anneal(self, hot: float, cold: float, member: Member, seed: Seed, budget: Budget) -> Member:

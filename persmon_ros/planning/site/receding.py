@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, rank, score
+from persmon_ros.planning.charging.search import charge_cycle_time, recharged
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.rolling import rolling_horizon
 from persmon_ros.planning.site.budget import Budget
-from persmon_ros.planning.site.candidates import candidates
-from persmon_ros.planning.site.revision import revised, rolling_horizon
+from persmon_ros.planning.site.charging import METHODS
+from persmon_ros.planning.site.revision import revised
 from persmon_ros.planning.site.team import team_of
 
 LAPS = 8  # in the window: every point lies well inside it, however far
@@ -22,7 +24,7 @@ class Receding:
 
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
         lap = team_of(mission).lap_time
-        self.window = window or LAPS * lap
+        self.window = window or max(LAPS * lap, charge_cycle_time(mission))
         self.step = step or min(self.window, max(lap / 16, 1.0))
 
     def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
@@ -32,7 +34,7 @@ class Receding:
             budget = Budget(WORK, stopped=effort.stopped)
             if found := revised(team_of(mission), mission.cautious(), warm, effort.seed, budget):
                 if found.gain < STALE:
-                    return found.course
+                    return recharged(mission, found.course)
                 courses, scale = [found.course], FRESH / 8
-        courses += candidates(mission, replace(effort, scale=scale), None)[0]
+        courses += METHODS.search(mission, replace(effort, scale=scale), None)[0]
         return min((score(mission, course) for course in courses), key=rank).course

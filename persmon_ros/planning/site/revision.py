@@ -31,11 +31,3 @@ def revised(
     after = chain.anneal(budget.part(0.5), *_HEAT, stiffness)
     paths = [team.knots(n, own, mission.horizon) for n, own in enumerate(after.stops)]
     return Revision(Course(paths), 1 - after.cost / max(before.cost, 1e-300))
-
-
-def rolling_horizon(mission: Mission, warm: Course | None, window: float) -> float:
-    """How far to plan. A course keeps its own end, until half of its window has been driven."""
-    horizon = min(mission.horizon, window)
-    if warm and not warm.period and warm.end > 0.55 * window:
-        return min(horizon, warm.end)
-    return horizon

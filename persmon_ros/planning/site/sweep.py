@@ -24,7 +24,7 @@ from persmon_ros.planning.site.team import (
 )
 
 
-@lru_cache(maxsize=1)  # the search, its summary and its plot each ask
+@lru_cache(maxsize=2)  # the search, its summary and its plot each ask
 def sweep(mission: Mission) -> Course:
     team, stops, periods = team_of(mission), dict[int, Stops](), dict[int, float]()
     for members, points, _ in team.crews:

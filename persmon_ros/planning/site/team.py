@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from persmon_ros.geometry import Floats, in_space
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._ways import Ways
+from persmon_ros.ground.site.journeys import off_the_spur
 from persmon_ros.ground.site.space import Region
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
@@ -46,6 +47,7 @@ class Team:
             assert entry is not None and region
             self.entries.append(entry)
             self.regions.append(region)
+        self.docks = [self._dock(robot) for robot in self.robots]
         self.viewpoints = [site.viewpoints(points, robot, mission.reach) for robot in self.robots]
         distinct = list(dict.fromkeys(self.viewpoints))
         self.kinds = np.array([distinct.index(views) for views in self.viewpoints], np.intc)
@@ -79,6 +81,12 @@ class Team:
         own = self.robots[robot]
         return math.dist(own.start, self.entries[robot][: len(own.start)]) / own.max_speed
 
+    def spur(self, robot: int) -> float:
+        """The seconds from a robot's place in `docks` to a dock that is beside the allowed space."""
+        own = self.robots[robot]
+        metres = math.dist(own.dock, self.docks[robot][: len(own.dock)])
+        return metres / own.max_speed + own.turnabout if metres > 1e-9 else 0.0
+
     def alike(self, one: int, other: int) -> bool:
         """Whether either could drive the other's plan."""
         first, second = (
@@ -97,21 +105,56 @@ class Team:
         """The robot's motion from its start through timed stops."""
         start = np.append(0.0, self.robots[robot].start)
         knots = np.vstack([start, knots_of(stops)[:, : len(start)]])
-        return knots if until is None else cut(knots, 0, until)
+        return self.docking(robot, knots if until is None else cut(knots, 0, until))
 
-    def stops(self, robot: int, knots: Knots) -> Stops | None:
-        """Timed stops from its start on through these knots, or None if there is no such way."""
+    def docking(self, robot: int, knots: Knots) -> Knots:
+        """The knots with each rest at the foot of a dock's spur spent on the dock itself."""
+        own = self.robots[robot]
+        if not (own.battery and (spur := self.spur(robot))):
+            return knots
+        root, turn, rows = self.docks[robot][: len(own.dock)], own.turnabout, [knots]
+        stays = own.battery._replace(dock=tuple(root)).stays(self.mission.ground, knots)
+        for begins, ends in stays[stays[:, 1] - stays[:, 0] > 2 * spur].tolist():
+            rows[0] = rows[0][(rows[0][:, 0] <= begins) | (rows[0][:, 0] >= ends)]
+            times = begins + turn, begins + spur, ends - spur, ends - turn
+            rows.append(np.column_stack([times, [root, own.dock, own.dock, root]]))
+        merged = np.vstack(rows)
+        return merged[np.argsort(merged[:, 0], kind="stable")]
+
+    def stops(self, robot: int, knots: Knots, cyclic: bool = False) -> Stops | None:
+        """Timed stops from its start through these knots, or round them. None if there is no way."""
+        knots = off_the_spur(self.mission.site, self.robots[robot], knots)
         moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > STILL
         firsts, lasts = knots[np.append(True, moves)], knots[np.append(moves, True)]
         stops = stops_at(self.regions[robot].places_at(firsts[:, 1:]))
-        stops[0, PLACE], stops[:-1, WAIT] = self.entries[robot], (lasts - firsts)[:-1, 0]
+        stops[:, WAIT], departure = (
+            (lasts - firsts)[:, 0],
+            None if cyclic else self.departure(robot),
+        )
+        stops[np.linalg.norm(stops[:, :3] - self.docks[robot][:3], axis=1) < 1e-3, PLACE] = (
+            self.docks[robot]
+        )
+        if not cyclic:
+            stops[0, PLACE], stops[-1, WAIT] = self.entries[robot], 0
+        stops = stops[np.isfinite(stops[:, 0])]
+        if cyclic and len(stops):
+            stops = np.vstack([stops, stops_at(stops[:1, PLACE])])
         given = self.robots[robot], self.ways(robot)
         try:
-            stops = timed(*given, stops[np.isfinite(stops[:, 0])], self.departure(robot))
+            stops = (
+                timed(*given, stops, departure)
+                if len(stops)
+                else timed(*given, stops_at([self.entries[robot]]))
+            )
         except ValueError:
             return None
         stops[:, WAIT] = (2 * stops[:, WAIT] - stops[:, REST]).round(6).clip(0)  # less its corner
-        return timed(*given, stops, self.departure(robot))
+        return timed(*given, stops, departure)
+
+    def _dock(self, robot: Robot) -> Floats:
+        """The place from which it charges, or NaN."""
+        entry = None if robot.dock is None else self.mission.site.entry(robot.dock, robot.room)
+        return np.full(5, np.nan) if entry is None else entry
 
     def _groups(self) -> list[list[int]]:
         """The widest robot leads. Another joins it if its round serves as well as its own would."""
@@ -149,7 +192,7 @@ class Team:
         return Crew(members, points[order], seconds)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def team_of(mission: Mission) -> Team:
     return Team(mission)
 

@@ -1,6 +1,5 @@
 """Between seats on cycles of their own, and one period of the whole team."""
 
-from persmon_ros.planning.site.chain import Found
 from persmon_ros.planning.site.cycles import begun_at, common_period, in_step, period, repeated
 from persmon_ros.planning.site.lead_in import Seat
 from persmon_ros.planning.site.starts import Seating
@@ -16,9 +15,9 @@ def as_one_cycle(seating: Seating, longest: float, times: int) -> tuple[list[Sto
     return [repeated(cycle, count * times) for cycle, count in zip(cycles, laps)], total * times
 
 
-def seats_of(team: Team, found: Found) -> list[Seat]:
+def seats_of(team: Team, cycles: list[Stops]) -> list[Seat]:
     """Cycles that all take the whole period, and begin together."""
-    cycles = in_step(found.stops, 0.0)
+    cycles = in_step(cycles, 0.0)
     for _ in range(2):  # a leg that was cut in two may have changed the time for a corner
         cycles = [timed(team.robots[n], team.ways(n), cycle) for n, cycle in enumerate(cycles)]
         for cycle in cycles:

@@ -9,10 +9,12 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import mission_after
 from persmon_ros.model.trajectory import followed_by, resting
+from persmon_ros.planning.charging.search import charge_cycle_time
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import Controller
+from persmon_ros.planning.rolling import rolling_horizon
 from persmon_ros.planning.site.budget import Budget
-from persmon_ros.planning.site.revision import revised, rolling_horizon
+from persmon_ros.planning.site.revision import revised
 from persmon_ros.planning.site.spacing import first_meeting, halted, making_room
 from persmon_ros.planning.site.team import team_of
 
@@ -45,7 +47,11 @@ def decide_under_way(
 def _apart(controller: Controller, mission: Mission, warm: Course | None, effort: Effort) -> Course:
     """The controller's course for as long as it keeps the separation, or else a careful one."""
     lap = team_of(mission).lap_time
-    window = controller.window if controller.window < np.inf else LAPS * lap
+    window = (
+        controller.window
+        if controller.window < np.inf
+        else max(LAPS * lap, charge_cycle_time(mission))
+    )
     mission = replace(mission, horizon=rolling_horizon(mission, warm, window))
     course = controller.decide(mission, warm, effort)
     meeting = first_meeting(mission, course.paths)[0]

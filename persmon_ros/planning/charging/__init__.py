@@ -1,0 +1,1 @@
+"""Planning for robots with batteries: what all grounds share."""

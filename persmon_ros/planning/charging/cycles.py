@@ -1,0 +1,136 @@
+"""Charging without end: a cycle with trips to the dock, and a way onto it that the charge allows."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+from persmon_ros.model.battery import overlap
+from persmon_ros.model.feasibility import level_at
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
+from persmon_ros.planning.charging.trips import Habit, Trips
+
+_MOST_LAPS = 200  # in one sortie
+_PHASES = 48  # that are tried, for a robot that shares its dock
+
+
+def charging_cycle(mission: Mission, course: Course, share: float, stagger: float) -> Course:
+    """One period, in which each robot drives laps of the course for a `share` of its range."""
+    assert course.period
+    lap, period = course.after(course.end), course.period
+    shortest = min(battery.range for battery in mission.batteries.values())
+    tours = {n: _Tour(mission, n, lap.paths[n], period) for n in mission.batteries}
+    seconds = share * shortest - max(tour.overhead for tour in tours.values())
+    laps = int(np.clip(seconds // period, 1, _MOST_LAPS))
+    own = {n: tour.closed(laps) for n, tour in tours.items()}
+    total = max(period, *(float(path[-1, 0]) for path in own.values()))
+    paths = []
+    for n, path in enumerate(lap.paths):
+        one = own.get(n, cut(path, 0, period))
+        whole = unroll(one, one[-1, 0], 0, max(total // one[-1, 0], 1) * one[-1, 0])
+        paths.append(cut(whole, 0, total))
+    for rank, n in enumerate(own):
+        taken = [
+            _stays(mission, m, paths[m], total) for m, other in mission.shared_docks if other == n
+        ]
+        phases = total * (stagger * rank / len(own) + np.arange(_PHASES if taken else 1) / _PHASES)
+        turned = [Course([paths[n]], total).after(phase).between(0, total)[0] for phase in phases]
+        paths[n] = min(
+            turned,
+            key=lambda path: sum(
+                overlap(_stays(mission, n, path, total), other) for other in taken
+            ),
+        )
+    return Course(paths, total)
+
+
+def sustained(mission: Mission, course: Course) -> Course:
+    """A robot that would run low on its way onto the cycle waits at its dock for its turn there.
+
+    Enough of the cycle is then laid out for the last period to lose no charge.
+    """
+    assert course.period
+    period, mended = course.period, {}
+    for n in mission.batteries:
+        trips = Trips(mission, n)
+        knots = trips.fine(course.between(0, course.end + 2 * period)[n])
+        levels = trips.levels(knots, trips.battery.level)
+        if levels.min() < trips.battery.reserve - 1e-9:
+            last = trips.last_chance(knots, levels) or 0
+            if (
+                head := _waiting_at_the_dock(trips, course, n, knots[: last + 1], levels[last])
+            ) is not None:
+                mended[n] = head
+    soonest = max([course.end, *(head[-1, 0] + period for head in mended.values())])
+    for end in soonest, soonest + period:
+        paths = course.between(0, end)
+        for n, head in mended.items():
+            rest = cut(paths[n], head[-1, 0], end)
+            paths[n] = np.vstack(
+                [head, rest[1:] + (head[-1] - rest[0])]
+            )  # on a loop, its lap may differ
+        gains = [
+            level_at(mission, n, paths[n], end) - level_at(mission, n, paths[n], end - period)
+            for n in mission.batteries
+        ]
+        if min(gains) >= -1e-9:
+            break
+    return Course(paths, period)
+
+
+def _waiting_at_the_dock(
+    trips: Trips, course: Course, robot: int, head: Knots, level: float
+) -> Knots | None:
+    """From the end of `head` to the dock, until the course leaves that once the robot is full."""
+    assert course.period
+    if (home := trips.way(position(head[-1]), trips.battery.dock)) is None:
+        return None
+    head = followed_by(head, home)
+    full = (
+        head[-1, 0]
+        + (1 - level + home[-1, 0] / trips.battery.endurance) * trips.battery.charge_time
+    )
+    later = course.between(full, max(full, course.end) + 2 * course.period)[robot]
+    if not len(stays := trips.battery.stays(trips.ground, later)):
+        return None
+    return np.vstack([head, np.append(stays[0, 1], head[-1, 1:])])
+
+
+class _Tour:
+    """From the dock onto a robot's lap where that is nearest, and back."""
+
+    def __init__(self, mission: Mission, index: int, lap: Knots, period: float) -> None:
+        battery, robots = mission.batteries[index], list(mission.robots)
+        robots[index] = replace(robots[index], battery=battery._replace(level=1.0))
+        self._trips = trips = Trips(replace(mission, robots=tuple(robots)), index)
+        knots = trips.fine(cut(lap, 0, period))
+        nearest = min(knots[:: 1 + len(knots) // 200], key=trips.seconds_home)
+        self._lap, self._period = Course([lap], period).after(nearest[0]), period
+        self.overhead = 2 * trips.seconds_home(nearest)
+
+    def closed(self, laps: int) -> Knots:
+        """It ends once the robot is full again."""
+        trips, (path,) = self._trips, self._lap.between(0, laps * self._period)
+        dock = trips.battery.dock
+        out = trips.way(dock, position(path[0]))
+        path = (
+            resting(dock, 1.0)
+            if out is None
+            else followed_by(out, path + np.append(0, out[-1, 1:] - path[0, 1:]))
+        )
+        home = trips.way(position(path[-1]), dock)
+        path = trips.added(
+            path if home is None else followed_by(path, home), math.inf, Habit(), np.empty((0, 2))
+        )
+        path = path[path[:, 0] < 1e9]
+        missing = 1 - trips.levels(path, 1.0)[-1]
+        return followed_by(
+            path, resting(position(path[-1]), 1.001 * missing * trips.battery.charge_time + 1e-3)
+        )
+
+
+def _stays(mission: Mission, robot: int, path: Knots, period: float) -> Floats:
+    return mission.batteries[robot].stays(mission.ground, cut(path, 0, period))

@@ -1,0 +1,12 @@
+"""Plans that reach only a window ahead, and are renewed as they are driven."""
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course
+
+
+def rolling_horizon(mission: Mission, warm: Course | None, window: float) -> float:
+    """How far to plan. A course keeps its own end, until half of its window has been driven."""
+    horizon = min(mission.horizon, window)
+    if warm and not warm.period and warm.end > 0.55 * window:
+        return min(horizon, warm.end)
+    return horizon

@@ -1,0 +1,42 @@
+"""A route's part in planning with batteries."""
+
+from dataclasses import replace
+
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, settled
+from persmon_ros.model.trajectory import position
+from persmon_ros.planning.charging.search import Charging, Found
+from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.route.candidates import candidates
+from persmon_ros.planning.route.itineraries import stops_of, with_reserve
+from persmon_ros.planning.route.lead_in import join, join_cycle
+from persmon_ros.planning.route.objective import Itinerary
+from persmon_ros.planning.route.search import search
+from persmon_ros.planning.route.sweep import sweep
+
+_PHASES = 12  # at which a cycle is also joined, in case the cheapest way in does not suit a battery
+
+
+def _improve(mission: Mission, effort: Effort, drafts: list[Course]) -> Found:
+    mission = mission.cautious()
+    if not mission.endless:
+        starts = [with_reserve(stops_of(mission, draft)) for draft in drafts]
+        best, history = search(mission, starts, effort)
+        return [best.course], history
+    steady = settled(mission)
+    best, history = search(steady, [_cycle_stops(steady, draft) for draft in drafts], effort)
+    return [Course(best.paths, best.end)] * best.safe, history
+
+
+def _cycle_stops(mission: Mission, cycle: Course) -> Itinerary:
+    pairs = zip(mission.robots, cycle.paths)
+    robots = tuple(replace(robot, start=position(path[0])) for robot, path in pairs)
+    return stops_of(replace(mission, robots=robots), cycle)
+
+
+def _join(mission: Mission, effort: Effort, cycle: Course) -> list[Course]:
+    others = [join(mission, cycle, cycle.end * k / _PHASES) for k in range(_PHASES)]
+    return [join_cycle(mission, cycle), *others]
+
+
+METHODS = Charging(sweep, candidates, _improve, _join)
