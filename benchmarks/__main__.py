@@ -5,7 +5,7 @@ from importlib import import_module
 
 PARTS = """
     plans early limits generality sites random_sites large_sites site_driving speed latency
-    physics gazebo scale endurance bags
+    physics gazebo scale endurance batteries bags
 """.split()  # noqa: SIM905
 
 if __name__ == "__main__":

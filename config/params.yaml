@@ -18,4 +18,8 @@
     # max_turn_rate: 0.0
     # reverse: true           # false turns around instead of backing up
     # clearance: 0.0          # m kept from a site's walls, beyond the radius, if above the mission's
+    # battery_topic: battery_state   # for a robot with a battery. none reckons its level
+    # dock_id: home_dock      # the dock's name in Nav2's docking server
+    # dock_service: ""        # or Trigger services that dock and undock the base
+    # undock_service: ""
     # release_after: auto     # or s of zero commands, before cmd_vel is left to others; 0 is never

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from persmon_ros._segments import nearest
+
 Floats = NDArray[np.float64]
 
 
@@ -62,12 +64,10 @@ def segments(line: Floats) -> Floats:
 
 def nearest_on_segments(places: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """By place and then by segment: the share of it at which it is nearest, and how near."""
-    steps, offsets = ends - starts, places[:, None] - starts
-    shares = ((offsets * steps).sum(axis=2) / (steps * steps).sum(axis=1).clip(1e-18)).clip(0, 1)
-    return shares, np.linalg.norm(offsets - shares[..., None] * steps, axis=2)
+    return nearest(*(np.asarray(rows, float) for rows in (places, starts, ends)))
 
 
 def distances_to_line(places: Floats, line: Floats) -> Floats:
     """From each place to a polyline, which may be a single vertex."""
-    ends = np.vstack([line[1:], line[-1:]])
-    return np.asarray(nearest_on_segments(places, line, ends)[1].min(axis=1))
+    ends = line[1:] if len(line) > 1 else line
+    return np.asarray(nearest_on_segments(places, line[: len(ends)], ends)[1].min(axis=1))

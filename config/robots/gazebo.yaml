@@ -8,5 +8,6 @@
     scan_topic: scan
     half_width: 0.2
     stop_distance: 0.35
+    battery_topic: none
     radius: 0.25
     clearance: 0.1

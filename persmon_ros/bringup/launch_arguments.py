@@ -126,6 +126,7 @@ def gazebo_parameters(profiles: str, config: Path) -> dict[str, object]:
 def rosbag2_command(setup: LaunchSetup, folder: Path) -> list[str]:
     """`ros2 bag record` for the topics that recorder_node would write."""
     defaults = {"odom_topic": "odom", "pose_topic": "amcl_pose", "cmd_vel_topic": "cmd_vel"}
+    defaults["battery_topic"] = "battery_state"
     names = [str(setup.parameters.get(name, default)) for name, default in defaults.items()]
     topics = {str(Path("/", setup.namespace, t)) for t in recorded_topics(setup.mission, *names)}
     words = ["ros2", "bag", "record", "-o", str(folder)]

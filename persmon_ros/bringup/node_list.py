@@ -65,7 +65,9 @@ def patrol_nodes(
     return nodes
 
 
-def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -> dict[str, str]:
+def recorded_topics(
+    mission: Mission, odometry: str, pose: str, commands: str, battery: str
+) -> dict[str, str]:
     """The topics that a recording holds, with their usual types."""
     tf = dict.fromkeys(["tf", "tf_static"], "tf2_msgs/TFMessage")
     own = tf | {
@@ -74,6 +76,8 @@ def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -
         commands: "geometry_msgs/Twist",
         "route_origin": "geometry_msgs/PoseStamped",
     }
+    if mission.batteries and battery != "none":
+        own[battery] = "sensor_msgs/BatteryState"
     topics = {
         "mission": "std_msgs/String",
         "mission_start": "std_msgs/Header",
@@ -83,7 +87,11 @@ def recorded_topics(mission: Mission, odometry: str, pose: str, commands: str) -
         "visits": "std_msgs/String",
         "route": "nav_msgs/Path",
         "/diagnostics": "diagnostic_msgs/DiagnosticArray",
-        **{prefix + topic: kind for prefix in prefixes(mission) for topic, kind in own.items()},
+        **{
+            topic if topic.startswith("/") else prefix + topic: kind
+            for prefix in prefixes(mission)
+            for topic, kind in own.items()
+        },
         **{f"/{topic}": kind for topic, kind in tf.items()},
     }
     return {topic: kind.replace("/", "/msg/") for topic, kind in topics.items()}

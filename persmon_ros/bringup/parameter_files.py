@@ -17,7 +17,8 @@ PARAMETERS = """
     max_speed max_accel max_turn_rate reverse scan_yaw half_width stop_distance allow_no_separation
     at_start state_file restore wait_for_planner wait_for_recorder lockstep
     radius clearance driver follow_path_action controller_id goal_checker_id
-    speedup drive delay noise slip silent obstacles
+    battery_topic dock_id dock_service undock_service
+    speedup drive delay noise slip silent obstacles drain charge
 """.split()  # noqa: SIM905
 
 

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from persmon_ros.driving.blockages import Blockages
+from persmon_ros.driving.charging.way_home import Homeward
 from persmon_ros.driving.driver import Driver
 from persmon_ros.driving.path_server import PathServer
 from persmon_ros.driving.plan_request import PlanRequest
+from persmon_ros.driving.route import homeward as route_homeward
 from persmon_ros.driving.route.blockages import RouteBlockages
 from persmon_ros.driving.route.driver import RouteDriver
 from persmon_ros.driving.route.plan_request import RouteRequest
+from persmon_ros.driving.site import homeward as site_homeward
 from persmon_ros.driving.site.blockages import SiteBlockages
 from persmon_ros.driving.site.driver import SiteDriver
 from persmon_ros.driving.site.nav2 import Nav2Driver
@@ -26,12 +29,15 @@ class Driving(NamedTuple):
     driver: Callable[[Mission, int], Driver]
     blockages: Callable[[], Blockages]
     request: type[PlanRequest]
+    homeward: Homeward
     detours: bool  # even a plan file is left when a way is blocked, or the team is stuck
 
 
 _DRIVING: dict[type, Driving] = {
-    Route: Driving(RouteDriver, RouteBlockages, RouteRequest, detours=False),
-    Site: Driving(SiteDriver, SiteBlockages, SiteRequest, detours=True),
+    Route: Driving(
+        RouteDriver, RouteBlockages, RouteRequest, route_homeward.HOMEWARD, detours=False
+    ),
+    Site: Driving(SiteDriver, SiteBlockages, SiteRequest, site_homeward.HOMEWARD, detours=True),
 }
 
 

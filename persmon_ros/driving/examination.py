@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
+from persmon_ros.driving.checks.battery import BatteryCheck, NoBattery
 from persmon_ros.driving.checks.check import Check, Reason
 from persmon_ros.driving.checks.freshness import ClocksDiffer, OdometryCheck
 from persmon_ros.driving.checks.jump import JumpCheck
@@ -54,7 +55,7 @@ class Examination:
             base = [finding("cmd_vel", self._ask(CmdVelCheck), takes), self._tf(), self._scan()]
         else:
             base = [finding("nav2", self._ask(Driver), "its controller serves paths"), self._tf()]
-        return [*self._odometry(), *base, *self._place()]
+        return [*self._odometry(), *base, *self._place(), *self._battery()]
 
     def _check(self, kind: type[Kind]) -> Kind | None:
         return next((check for check in self._pilot.checks if isinstance(check, kind)), None)
@@ -114,6 +115,16 @@ class Examination:
         return Finding(
             "scan", "ok", f"rays over {degrees:.0f} degrees, {valid}; it sees ahead {behind}"
         )
+
+    def _battery(self) -> Iterator[Finding]:
+        if not (gauge := self._known.gauge):
+            return
+        if gauge.listens and gauge.heard == -math.inf:
+            yield finding("battery", NoBattery("no battery state has been heard"), "")
+        else:
+            warning = BatteryCheck().warning(self._known)
+            level = f"at {gauge.level:.0%}" + ", by the mission alone" * (not gauge.listens)
+            yield finding("battery", warning, level, "warning")
 
     def _place(self) -> Iterator[Finding]:
         known, tracker, noun = self._known, self._tracker, self._tracker.ground.noun

@@ -3,7 +3,7 @@
 import math
 
 from persmon_ros.driving.motion import MAX_AGE
-from persmon_ros.driving.situation import Situation
+from persmon_ros.driving.situation import Berth, Situation
 
 STOPPED = 1.0  # seconds of zero commands and of standing still, which make a stop sure
 GIVE_WAY = 3.0  # seconds of zero commands, after which they thin out though no stop was seen
@@ -25,7 +25,7 @@ class Handover:
 
     def update(self, known: Situation, patrolling: bool) -> None:
         still_for = known.motion.still_for
-        if patrolling or self._driving is None:
+        if patrolling or self._driving is None or _base_moves_itself(known):
             self._driving, self._released = known.clock, False
         idle = known.clock - self._driving
         if self._release_after is not None:
@@ -42,7 +42,11 @@ class Handover:
         """Whether to send the command now."""
         idle = 0.0 if self._driving is None else known.clock - self._driving
         thin = self._release_after is None and idle >= GIVE_WAY
-        if self._released or (thin and known.clock - self._sent < 1):
+        if self._released or _base_moves_itself(known) or (thin and known.clock - self._sent < 1):
             return False
         self._sent = known.clock
         return True
+
+
+def _base_moves_itself(known: Situation) -> bool:
+    return known.berth in (Berth.DOCKING, Berth.UNDOCKING)

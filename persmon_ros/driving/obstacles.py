@@ -35,6 +35,9 @@ class Obstacles:
         scanner = base.then(mount.pose)
         with np.errstate(invalid="ignore"):
             near = np.flatnonzero(distances < radius)
+        if not (len(near) or len(self.points)):
+            self._earlier.append(self.points)
+            return
         near = near[:: 1 + len(near) // MOST_POINTS]
         ranges, headings = distances[near], bearings[near] + base.yaw
         seen = np.column_stack([np.cos(headings), np.sin(headings)]) * ranges[:, None] + scanner[:2]

@@ -7,6 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.driving.by_ground import driving_on
+from persmon_ros.driving.charging.docking import DockSkill
+from persmon_ros.driving.charging.gauge import Reading
+from persmon_ros.driving.charging.homing import Homing
+from persmon_ros.driving.checks.battery import AT_THE_DOCK
 from persmon_ros.driving.checks.check import Check, Reason
 from persmon_ros.driving.driver import Driver
 from persmon_ros.driving.handover import Handover
@@ -42,12 +46,15 @@ class Pilot:
         limits: Limits = Limits(),  # noqa: B008
         lockstep: bool = True,
         release_after: float | None = None,
+        dock_skill: DockSkill | None = None,
     ) -> None:
         self.known = Situation(mission, index, limits)
         self.checks, self.driver, self.replanner = [*checks, driver], driver, replanner
         self.odometry, self.blockages = SampleFilter(), driving_on(mission).blockages()
         self.handover = Handover(release_after)
-        self.plan: TeamPlan | None = None
+        self.homing = Homing(driving_on(mission).homeward, dock_skill)
+        self.plan: TeamPlan | None = None  # the team's
+        self._driven: TeamPlan | None = None  # that one, or the robot's own way home
         self.reasons = [Reason("starting")]
         self._locator = mission.ground.locator(self.known.position)
         self._lockstep, self._way = lockstep, 0
@@ -55,11 +62,13 @@ class Pilot:
 
     @property
     def status(self) -> str:
-        state = self.known.state
+        state, errand = self.known.state, self.known.errand
         if self._finished:
             return FINISHED
         if self.reasons or not state:
             return "; ".join(map(str, self.reasons))
+        if errand:
+            return self.homing.status(errand)
         if not (self.plan and self.plan.run == state.run and self.plan.crew[self.known.index]):
             return "waiting for a plan"
         return PATROLLING if state.started else "waiting for the monitor to start the clock"
@@ -73,7 +82,7 @@ class Pilot:
 
     @property
     def faulted(self) -> bool:
-        return bool(self.reasons) and not self._finished
+        return any(reason.fault for reason in self.reasons) and not self._finished
 
     @property
     def clock_waits(self) -> bool:
@@ -91,7 +100,8 @@ class Pilot:
     @property
     def ahead(self) -> Floats | None:
         """The places through which the robot goes next, if it has a plan."""
-        known, plan = self.known, self.plan
+        known = self.known
+        plan = self._driven if known.errand else self.plan
         if not (plan and known.placement and plan.crew[known.index]) or self._finished:
             return None
         return self.driver.ahead(known, plan)
@@ -102,7 +112,7 @@ class Pilot:
         able = not self.faulted or known.clock - self._faultless < SILENT
         ready = not self.faulted and self.plan is not None and self.plan.crew[known.index]
         beat = Heartbeat(
-            able,
+            able and not self.homing.stands_down(known),
             ready,
             self._lockstep,
             position=known.position,
@@ -111,6 +121,7 @@ class Pilot:
             way=self._way,
             claim=known.claim,
             blocks=known.blocks,
+            charge=self.homing.charge(known),
         )
         return beat._replace(laid=placed.laid, anchor=placed.anchor) if placed else beat
 
@@ -129,11 +140,18 @@ class Pilot:
     def on_scan(self, scan: Scan) -> None:
         self.known.scan = scan
 
+    def on_battery(self, reading: Reading, now: float) -> None:
+        self._set_time(now)
+        if gauge := self.known.gauge:
+            gauge.advance(self.known.clock, self.known.docked)
+            gauge.read(reading, self.known.clock)
+
     def on_state(self, state: MissionState, now: float) -> None:
         known = self.known
         self._set_time(now)
         state = _with_lost_mates(state, known.state, known.index)
         known.state, known.state_heard = state, known.clock
+        known.overtime *= state.started and state.time >= state.end
         if self.plan and self.plan.run != state.run:
             self.plan = None
         if state.fingerprint != known.mission.fingerprint:
@@ -160,8 +178,15 @@ class Pilot:
     def resume(self) -> None:
         self.known.paused = self.known.helped = False
         self.blockages.lift(self.known)
+        self.homing.resume(self.known)
         for check in self.checks:
             check.resume(self.known)
+
+    def go_home(self) -> bool:
+        """Drive to the dock, or to the start, and pause there. False before the mission's start."""
+        if started := bool(self.known.state and self.known.state.started):
+            self.homing.errands.asked, self.known.paused = True, False
+        return started
 
     def replan(self) -> TeamPlan | None:
         """Plan, if this robot is the first that is able to. Returns what the team must hear."""
@@ -181,24 +206,28 @@ class Pilot:
     def may_move(self, now: float) -> bool:
         """Ask the checks again, between odometry samples."""
         self._decide(now, steer=False)
-        return self.status == PATROLLING
+        return self._drives
 
     def command(self, now: float) -> Command:
         """The command for the last odometry sample."""
         return self._decide(now, steer=True)
 
     def _decide(self, now: float, steer: bool) -> Command:
-        known, command, self.reasons = self.known, None, []
+        known, command = self.known, None
         self._set_time(now)
+        held = any(r.fault and not isinstance(r, AT_THE_DOCK) for r in self.reasons)
+        self.homing.update(known, self.plan, not (held or known.paused))
+        self.reasons = []
         if self._ask(reads_intent=False):
-            if steer and self.plan and self.status == PATROLLING:
-                command, known.intent = self.driver.drive(known, self.plan)
+            if steer and self._drives and (plan := self.homing.plan(known, self.plan)):
+                self._driven = plan
+                command, known.intent = self.driver.drive(known, plan)
                 if not all(map(math.isfinite, command)):
                     raise ArithmeticError(f"the command {command} is not finite")
             self._ask(reads_intent=True)
-        self._faultless = self._faultless if self.reasons else known.clock
+        self._faultless = self._faultless if any(r.fault for r in self.reasons) else known.clock
         self.blockages.update(known, self.reasons, self.plan)
-        patrolling = self.status == PATROLLING
+        patrolling = self._drives
         self.handover.update(known, patrolling)
         self._way = (known.intent.way if known.intent else self._way) * patrolling
         self._locator.lead(self._way)
@@ -220,13 +249,19 @@ class Pilot:
 
     def _set_time(self, now: float) -> None:
         known = self.known
-        known.clock += min(max(0.0, now - known.now), SILENT)
-        known.now = now
+        seconds, state = min(max(0.0, now - known.now), SILENT), known.state
+        known.clock, known.now = known.clock + seconds, now
+        known.overtime += seconds * bool(state and state.started and state.time >= state.end)
+
+    @property
+    def _drives(self) -> bool:
+        return self.status == PATROLLING or bool(self.known.errand and not self.reasons)
 
     @property
     def _finished(self) -> bool:
-        state = self.known.state
-        return state is not None and state.started and self.known.time >= state.end - 1e-6
+        """A battery still takes its robot home after the horizon."""
+        known, state = self.known, self.known.state
+        return bool(state and state.started and known.time >= state.end - 1e-6 and not known.errand)
 
     def _locate(self) -> None:
         known = self.known

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from persmon_ros.driving.charging.for_planning import with_charges
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
@@ -58,6 +59,8 @@ class PlanRequest:
         left = self.mission.later(state.time, state.levels, tuple(robots.values()))
         left = replace(left, points=replace(left.points, growth=state.growth))
         mission, crew = self._for_crew(left, list(robots))
+        charges = [state.robots[n].charge for n in crew]
+        mission = with_charges(mission, charges, [self.mission.robots[n].home for n in crew])
         course = self._course(mission, crew, stopped)
         found, end = dict(zip(crew, course.paths)), course.end
         paths = [
@@ -68,6 +71,7 @@ class PlanRequest:
         return TeamPlan(
             state.run, self.basis, state.time, state.time, tuple(paths), course.period or 0.0,
             working, motion, self._cut_off(mission), tuple(sorted(robots.keys() - crew)),
+            tuple(n for n, charge in zip(crew, charges) if charge.heading),
         )  # fmt: skip
 
     @staticmethod

@@ -10,12 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.driving.by_ground import driving_on
+from persmon_ros.driving.charging.for_planning import at_their_docks
 from persmon_ros.driving.plan_request import PlanRequest
 from persmon_ros.driving.solver import Solver
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.planning.controllers import Offline
 from persmon_ros.planning.effort import cores
 from persmon_ros.planning.interface import Controller
 
@@ -76,7 +78,8 @@ class Replanner:
             return None
         if self._job and self._job[0].state.run != state.run:
             self.stand_down()
-        basis, efforts = self._basis(state), self.controller.efforts
+        state = at_their_docks(self.mission, state)
+        basis, efforts = self._basis(state), self._controller_for(state).efforts
         hurried = self._job and not self._job[0].lead and self._job[0].basis == basis
         if not hurried and self._outdated(state, last, basis):
             if clock_waits:
@@ -90,6 +93,14 @@ class Replanner:
                 self._submit(state, last, basis, effort, lead, clock_waits)
         return self._collect(time, last)
 
+    def _controller_for(self, state: MissionState) -> Controller:
+        """Only the search can get a robot home through its team."""
+        assert self.controller
+        escorts = any(member.able and member.charge.heading for member in state.robots)
+        return (
+            Offline() if escorts and not isinstance(self.controller, Offline) else self.controller
+        )
+
     def _submit(
         self,
         state: MissionState,
@@ -99,11 +110,18 @@ class Replanner:
         lead: float,
         clock_waits: bool,
     ) -> None:
-        assert self.controller
         seed, self.decisions = self._seed + self.decisions, self.decisions + 1
         workers = cores() if clock_waits else max(1, cores() - 1)  # one is left for commands
         request = self._request(
-            self.mission, self.controller, state, last, basis, effort, seed, lead, workers
+            self.mission,
+            self._controller_for(state),
+            state,
+            last,
+            basis,
+            effort,
+            seed,
+            lead,
+            workers,
         )
         self._job = request, self.solver.submit(request)
 
@@ -124,20 +142,23 @@ class Replanner:
 
     def _basis(self, state: MissionState, as_planned: bool = False) -> int:
         assert self.controller or as_planned
-        facts = [[m.able or as_planned, *m.limits, *m.bounds] for m in state.robots]
+        adapts = bool(self.controller and self.controller.adapts and not as_planned)
+        facts = [
+            [m.able or as_planned, *m.limits, *m.bounds, m.charge.errands * (not as_planned)]
+            for m in state.robots
+        ]
         digest = zlib.crc32(np.array(facts, float).tobytes())
         digest = zlib.crc32(b"".join(member.blocks.tobytes() for member in state.robots), digest)
         if self.controller and not self.controller.foresees:
             return zlib.crc32(state.growth.tobytes(), digest)
-        adapts = self.controller and self.controller.adapts and not as_planned
-        return digest + (state.revision if adapts else 0)
+        return digest + adapts * (state.revision + sum(m.charge.surprises for m in state.robots))
 
     def _outdated(self, state: MissionState, last: TeamPlan | None, basis: int) -> bool:
         assert self.controller
         if last is None or last.basis != basis:
             return True
         elapsed = state.time - last.origin
-        if elapsed >= self.controller.step - state.period / 2:
+        if elapsed >= self._controller_for(state).step - state.period / 2:
             return True
         if self._ends_early(state, last) and elapsed >= last.course.end:
             return True

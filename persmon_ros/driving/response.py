@@ -77,7 +77,9 @@ class Response:
         return self.delay + self.lag + self.top / (2 * self.accel)
 
     def send(self, command: float) -> None:
-        if command / self.top != self._commands[-1]:
+        if self._times[-1] == self._time:  # or a base that is never observed would pile them up
+            self._commands[-1] = command / self.top
+        elif command / self.top != self._commands[-1]:
             self._times.append(self._time)
             self._commands.append(command / self.top)
 

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from typing import NamedTuple
 
+from persmon_ros.driving.charging.gauge import Gauge
 from persmon_ros.driving.motion import Motion
 from persmon_ros.driving.scan import Scan
 from persmon_ros.geometry import Floats, Pose
@@ -52,6 +54,21 @@ class Intent(NamedTuple):
     aside: float = 0.0  # the angle from its gear's direction to its motion, if it is not steered
 
 
+class Errand(Enum):
+    """Why a robot has left the plan for its home."""
+
+    ASKED = "as it was asked to"
+    LOW = "since its battery is low"
+    SILENT = "since its battery is not heard"
+    UNCHARGED = "to try again to charge"
+
+
+class Berth(Enum):
+    """Where a robot stands with its dock. Only a base that docks by itself has the last three."""
+
+    AWAY, RESTING, DOCKING, HELD, UNDOCKING = range(5)
+
+
 class Situation:
     def __init__(self, mission: Mission, index: int, limits: Limits) -> None:
         self.mission, self.index = mission, index
@@ -82,6 +99,12 @@ class Situation:
         self.helped = False  # something else is driving it
         self._against_reverse: set[object] = set()
 
+        self.gauge = Gauge(battery) if (battery := self.robot.battery) else None
+        self.errand: Errand | None = None
+        self.berth, self.docking_failure = Berth.AWAY, ""
+        self.parked = False  # at its dock, on an errand
+        self.overtime = 0.0  # seconds since the mission's clock stopped at its horizon
+
     @property
     def base(self) -> BaseTraits:
         return self.odometry.base if self.odometry else BaseTraits()
@@ -97,7 +120,9 @@ class Situation:
     @property
     def time(self) -> float:
         """The mission's time at the last odometry sample."""
-        return self.state.time + self.since_state if self.state and self.state.started else 0.0
+        if not (self.state and self.state.started):
+            return 0.0
+        return self.state.time + (self.overtime or self.since_state)
 
     @property
     def own(self) -> RobotState:
@@ -109,6 +134,15 @@ class Situation:
     def carried(self) -> bool:
         """Whether a zone's drift moves the robot."""
         return self.mission.ground.carries(self.position)
+
+    @property
+    def docked(self) -> bool:
+        return self.berth in (Berth.RESTING, Berth.HELD)
+
+    @property
+    def base_docks(self) -> bool:
+        """Whether the base's own docking has the robot, and no command may be sent."""
+        return self.berth in (Berth.DOCKING, Berth.HELD, Berth.UNDOCKING)
 
     def allow_reverse(self, check: object, allowed: bool) -> None:
         """The robot backs up only while no check objects."""

@@ -22,6 +22,7 @@ class TeamPlan:
     motion: Floats  # each robot's heading and time at rest, at the origin
     cut_off: tuple[int, ...] = ()  # on a site, the points that the crew cannot get to see
     stranded: tuple[int, ...] = ()  # and those of the crew that have no way to go
+    heading: tuple[int, ...] = ()  # those that it was to take straight home
 
     def __post_init__(self) -> None:
         parts = np.array([self.issued, self.origin, self.period]), self.motion, *self.paths

@@ -127,6 +127,9 @@ class Ground(Protocol):
     def way(self, robot: Body, start: Position, end: Position) -> Floats | None:
         """The quickest knots from time 0, with the time lost at corners between, or None."""
 
+    def beside(self, position: Position, other: Position) -> Position:
+        """The same place, on the lap of a loop that is nearest the other."""
+
     def round_trips(self, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
         """At least how long a robot takes to get to sense each point, and to come home."""
 

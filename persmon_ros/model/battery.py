@@ -9,10 +9,11 @@ from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Ground, Position
 
 AT_DOCK = 1e-3  # metres within which knots are at a dock
+NEAR_DOCK = 0.35  # and within which a real robot is
 
 
 class Battery(NamedTuple):
-    """The level runs from 0 to 1. It rises while the robot rests at its dock, and otherwise falls."""
+    """Its level runs from 0 to 1. That rises while the robot rests at its dock, and else falls."""
 
     endurance: float  # seconds from full to empty
     charge_time: float  # and back

@@ -46,7 +46,8 @@ def charge_faults(mission: Mission, paths: Sequence[Knots], period: float | None
         levels, stays[n] = battery.levels(ground, knots), battery.stays(ground, knots)
         if (low := np.flatnonzero(levels < battery.reserve - SLACK)).size:
             late = (battery.reserve - levels[low[0]]) * battery.endurance
-            yield f"{robot.name} falls below its reserve after {max(knots[low[0], 0] - late, 0):.5g} s"
+            when = max(knots[low[0], 0] - late, 0)
+            yield f"{robot.name} falls below its reserve after {when:.5g} s"
         elif period:
             first, last = (level_at(mission, n, paths[n], time) for time in (end - period, end))
             if last < first - SLACK:

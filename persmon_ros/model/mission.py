@@ -88,7 +88,7 @@ class Mission:
         """By the index of the robot."""
         return {n: robot.battery for n, robot in enumerate(self.robots) if robot.battery}
 
-    @property
+    @cached_property
     def shared_docks(self) -> list[tuple[int, int]]:
         """The pairs of robots that have one dock."""
         pairs = itertools.combinations(self.batteries.items(), 2)

@@ -73,6 +73,10 @@ class Robot:
         """None without a battery."""
         return self.battery and self.battery.dock
 
+    @property
+    def home(self) -> Position:
+        return self.battery.dock if self.battery else self.start
+
     def corner_times(self, bends: Floats, lengths: Floats) -> Floats:
         """The time lost at each bend, given the length of the straight that follows it."""
         angles = abs(bends)

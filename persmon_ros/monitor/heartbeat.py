@@ -6,6 +6,7 @@ from typing import NamedTuple
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.robot import Bounds, Limits
+from persmon_ros.monitor.charge import Charge
 from persmon_ros.monitor.claim import NO_DISCS, Claim
 
 
@@ -23,3 +24,4 @@ class Heartbeat(NamedTuple):
     way: int = 0  # in which it drives the robot, or 0 if it does not
     claim: Claim = Claim()
     blocks: Floats = NO_DISCS  # where it has found a site's ways blocked
+    charge: Charge = Charge()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.robot import Bounds, Limits
+from persmon_ros.monitor.charge import Charge
 from persmon_ros.monitor.claim import Claim
 
 MONITOR_TIMEOUT = 1.5  # seconds without the mission's state, after which a robot stops
@@ -27,6 +28,7 @@ class RobotState(NamedTuple):
     bounds: Bounds  # how far obstacles let it go on a route
     blocks: Floats  # where it has found a site's ways blocked
     claim: Claim
+    charge: Charge
     unfixed: float  # metres since the last localisation
     grip: float  # the share of its wheels' motion that localisation confirms
     slips: int  # times that it has lost its grip

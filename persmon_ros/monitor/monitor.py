@@ -202,6 +202,7 @@ class Monitor:
             bounds=feed.heartbeat.bounds,
             blocks=feed.heartbeat.blocks if self.clock - feed.beat <= SILENT else NO_DISCS,
             claim=feed.heartbeat.claim,
+            charge=feed.heartbeat.charge,
             unfixed=fixes.unfixed * tracker.localised,
             grip=fixes.traction.share,
             slips=fixes.traction.slips,

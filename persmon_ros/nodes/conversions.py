@@ -9,10 +9,11 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose as PoseMessage
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension
 from transforms3d.euler import euler2quat
 
+from persmon_ros.driving.charging.gauge import Reading
 from persmon_ros.driving.scan import Scan
 from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Floats, Pose, is_rotation
@@ -97,6 +98,35 @@ def to_command(message: Any) -> Command:
     """From Twist or TwistStamped."""
     twist = getattr(message, "twist", message)
     return Command(twist.linear.x, twist.angular.z, twist.linear.y, twist.linear.z)
+
+
+def to_reading(message: BatteryState) -> Reading:
+    status, kind = message.power_supply_status, BatteryState
+    full = status == kind.POWER_SUPPLY_STATUS_FULL
+    plugged = full or status == kind.POWER_SUPPLY_STATUS_CHARGING
+    says = plugged or status == kind.POWER_SUPPLY_STATUS_DISCHARGING
+    return Reading(
+        message.percentage, message.charge, message.capacity, plugged if says else None, full
+    )
+
+
+def to_battery_state(reading: Reading, header: Header) -> BatteryState:
+    unmeasured = "voltage", "temperature", "current", "charge", "capacity", "design_capacity"
+    status = "FULL" if reading.full else "CHARGING" if reading.plugged else "DISCHARGING"
+    return BatteryState(
+        header=header,
+        percentage=float(reading.percentage),
+        power_supply_status=getattr(BatteryState, f"POWER_SUPPLY_STATUS_{status}"),
+        present=True,
+        **dict.fromkeys(unmeasured, math.nan),
+    )
+
+
+def error_of(result: Any) -> str:
+    """The error in the result of one of Nav2's actions, in brackets. Humble's may have none."""
+    code = getattr(result, "error_code", 0)
+    names = [name for name in dir(type(result)) if name.isupper() and getattr(result, name) == code]
+    return f" ({', '.join([*names, f'error {code}'])})" if code else ""
 
 
 def to_array(values: Floats) -> Float64MultiArray:

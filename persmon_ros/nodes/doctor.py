@@ -11,6 +11,7 @@ from persmon_ros.driving.examination import Examination, Finding
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.nodes.base import PatrolNode, spin
+from persmon_ros.nodes.battery_input import BatteryInput
 from persmon_ros.nodes.cmd_vel import VelocityOutput
 from persmon_ros.nodes.conversions import to_sample
 from persmon_ros.nodes.planner_setup import find_robot, make_nav2_client, make_pilot
@@ -34,6 +35,7 @@ class DoctorNode(PatrolNode):
         nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.known)
         self._pilot: Pilot = make_pilot(self, mission, self._index, None, nav2)
         self._output, self._scan = VelocityOutput(self, own), ScanInput(self, own, self._pilot)
+        self._battery = BatteryInput(self, own, self._pilot)
         self._poses = PoseInput(self, own + self.pose_topic())
         self._tf = TfInput(self, own, TfInput(self, "/"))
         self._pilot.known.tf = self._tf.transforms
@@ -55,6 +57,7 @@ class DoctorNode(PatrolNode):
         self._output.refresh()
         self._poses.match()
         self._scan.read()
+        self._battery.read(self.seconds())
         pilot.known.links.cmd_vel, pilot.known.links.simulated = self._output.link, self.simulated
         for fix in self._poses.read():
             tracker.localise(fix)

@@ -16,6 +16,8 @@ from persmon_ros.driving.path_server import Goal
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
 from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.conversions import error_of
+from persmon_ros.nodes.topics import within
 
 
 def uses_nav2(node: PatrolNode) -> bool:
@@ -25,7 +27,7 @@ def uses_nav2(node: PatrolNode) -> bool:
 
 def _action_name(node: PatrolNode, prefix: str = "") -> str:
     name = node.text("follow_path_action", "follow_path", "Nav2's FollowPath action.")
-    return name if name.startswith("/") else prefix + name
+    return within(prefix, name)
 
 
 class Nav2Client:
@@ -101,12 +103,8 @@ class Nav2Client:
         """A goal that a later one replaces is aborted too, and so only the newest counts."""
         self._handles.pop(number, None)
         answer = future.result()
-        code = getattr(answer.result, "error_code", 0)  # Humble has none
-        names = [
-            n for n in dir(type(answer.result)) if n.isupper() and getattr(answer.result, n) == code
-        ]
         if number == self._number:
-            self.detail = f" ({', '.join([*names, f'error {code}'])})" if code else ""
+            self.detail = error_of(answer.result)
         reached = answer.status == GoalStatus.STATUS_SUCCEEDED
         self._note(number, Goal.SUCCEEDED if reached else Goal.ABORTED)
 

@@ -18,8 +18,10 @@ from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
+from persmon_ros.nodes.battery_input import BatteryInput
 from persmon_ros.nodes.cmd_vel import VelocityOutput
 from persmon_ros.nodes.conversions import pack, to_sample, to_twist, unpack
+from persmon_ros.nodes.dock_client import make_dock_client
 from persmon_ros.nodes.markers import path_markers
 from persmon_ros.nodes.planner_setup import find_robot, make_nav2_client, make_pilot, path_message
 from persmon_ros.nodes.scan_input import ScanInput
@@ -42,8 +44,12 @@ class PlannerNode(PatrolNode):
             None if self._nav2 else VelocityOutput(self, own),
         )
         solved = self.create_guard_condition(self._replan)
-        self._pilot: Pilot = make_pilot(self, mission, index, solved.trigger, self._nav2)
+        self._dock = make_dock_client(self, own) if mission.robots[index].battery else None
+        self._pilot: Pilot = make_pilot(
+            self, mission, index, solved.trigger, self._nav2, self._dock
+        )
         self._scan = ScanInput(self, own, self._pilot)
+        self._battery = BatteryInput(self, own, self._pilot)
 
         self._command = Command()
         self._unanswered: Odometry | None = None  # a sample that the stub's clock waits on
@@ -64,17 +70,19 @@ class PlannerNode(PatrolNode):
         self.create_subscription(Float64MultiArray, team + "mission_state", self._on_state, LATCHED)
         self.create_service(Trigger, "~/pause", self._on_pause)
         self.create_service(Trigger, "~/resume", self._on_resume)
+        self.create_service(Trigger, "~/go_home", self._on_go_home)
         self._inspect_graph()
 
     def close(self) -> None:
         if self._output:
             self._output.stop()
-        if self._nav2:
-            self._pilot.pause()
-            self._nav2.cancel()
-            deadline = time.monotonic() + 2
-            while not self._nav2.settled and time.monotonic() < deadline:
-                self.executor.spin_once(timeout_sec=0.05)
+        self._pilot.pause()
+        clients = [client for client in (self._nav2, self._dock) if client]
+        for client in clients:
+            client.cancel()
+        deadline = time.monotonic() + 2
+        while not all(client.settled for client in clients) and time.monotonic() < deadline:
+            self.executor.spin_once(timeout_sec=0.05)
         self._heartbeat.publish(pack(Heartbeat()))
         self._pilot.replanner.solver.close()
 
@@ -92,7 +100,7 @@ class PlannerNode(PatrolNode):
         if message is None or (pilot.clock_waits and self._fresh and self._must_wait()):
             return
         if self._fresh:
-            self._scan.read()
+            self._read_inputs()
             self._command = pilot.command(self._now())
         elif not pilot.may_move(self._now()):
             self._command = Command()
@@ -143,6 +151,16 @@ class PlannerNode(PatrolNode):
         response.success, response.message = True, self._pilot.status
         return response
 
+    def _on_go_home(self, _: Any, response: Any) -> Any:
+        response.success = self._pilot.go_home()
+        self._stop_if_needed()
+        response.message = self._pilot.status
+        return response
+
+    def _read_inputs(self) -> None:
+        self._scan.read()
+        self._battery.read(self._now())
+
     def work(self) -> float:
         """A timer of rclpy's would add its wake-ups to the odometry's."""
         if time.monotonic() - self._ticked >= TICK:
@@ -173,7 +191,7 @@ class PlannerNode(PatrolNode):
 
     def _stop_if_needed(self) -> None:
         """For whatever does not announce itself with odometry."""
-        self._scan.read()
+        self._read_inputs()
         if not self._pilot.may_move(self._now()):
             self._command = Command()
             self._send(self._command)
@@ -189,6 +207,10 @@ class PlannerNode(PatrolNode):
             "linear response": known.motion.linear,
             "angular response": known.motion.angular,
         }
+        if gauge := known.gauge:
+            values["battery"] = f"{gauge.level:.1%}"
+            values["endurance"] = f"{gauge.endurance:.0f} s"
+            values["charge time"] = f"{gauge.charge_time:.0f} s"
         parts = [pilot.status, *map(str, pilot.warnings)]
         level = WARN if parts[1:] else OK
         if pilot.faulted:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from nav_msgs.msg import Path
 
 from persmon_ros.driving.by_ground import check_nav2, driving_on, make_driver
+from persmon_ros.driving.charging.docking import DockSkill
 from persmon_ros.driving.checks import all_checks
 from persmon_ros.driving.path_server import PathServer
 from persmon_ros.driving.pilot import Pilot
@@ -72,6 +73,7 @@ def make_pilot(
     index: int,
     on_solved: Callable[[], None] | None,
     nav2: PathServer | None,
+    dock_skill: DockSkill | None = None,
 ) -> Pilot:
     """Without `on_solved`, which a finished plan calls, the pilot checks and never plans."""
     limits = Limits(
@@ -103,7 +105,7 @@ def make_pilot(
     checks = all_checks(laser if scan_topic(node) else None, allowed, driver.steers)
     return Pilot(
         mission, index, checks, driver, replanner,
-        limits=limits, lockstep=lockstep, release_after=_release_after(node),
+        limits=limits, lockstep=lockstep, release_after=_release_after(node), dock_skill=dock_skill,
     )  # fmt: skip
 
 
@@ -132,7 +134,7 @@ def _replanner(
     check_size(limited)
     given = load_plan(limited, path).course if path else None
     if given and not replan:
-        if not driving_on(mission).detours:
+        if not (driving_on(mission).detours or mission.batteries):
             return Replanner(mission, None, Solver(), given)
         controller.adapts = False
     if name == "plan" and not given:

@@ -9,6 +9,7 @@ from persmon_ros.bags.writer import Recording
 from persmon_ros.bringup.node_list import prefixes, recorded_topics
 from persmon_ros.errors import InputError
 from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.battery_input import battery_topic
 from persmon_ros.nodes.topics import LATCHED, best_effort
 
 
@@ -19,7 +20,9 @@ class RecorderNode(PatrolNode):
         if not (folder := self.path("record", "A new folder to record into.")):
             raise InputError("parameter record: is not set. Add --ros-args -p record:=FOLDER")
         commands = self.text("cmd_vel_topic", "cmd_vel", "Where commands go.")
-        self._wanted = recorded_topics(mission, self.odom_topic(), self.pose_topic(), commands)
+        self._wanted = recorded_topics(
+            mission, self.odom_topic(), self.pose_topic(), commands, battery_topic(self)
+        )
         if self.get_namespace() == "/":  # where these are /tf and /tf_static again
             self._wanted = {k: v for k, v in self._wanted.items() if k not in ("tf", "tf_static")}
         self._unheard = {prefix + self.odom_topic() for prefix in prefixes(mission)}

@@ -6,7 +6,7 @@ from persmon_ros.driving.pilot import Pilot
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_scan
 from persmon_ros.nodes.tf_input import TfInput
-from persmon_ros.nodes.topics import best_effort, take
+from persmon_ros.nodes.topics import best_effort, take, within
 
 
 def scan_topic(node: PatrolNode) -> str:
@@ -19,8 +19,7 @@ class ScanInput:
     def __init__(self, node: PatrolNode, prefix: str, pilot: Pilot) -> None:
         self._pilot, self._inbox, self._base_frame = pilot, None, node.base_frame()
         if topic := scan_topic(node):
-            topic = topic if topic.startswith("/") else prefix + topic
-            self._inbox = node.create_inbox(LaserScan, topic, best_effort(2))
+            self._inbox = node.create_inbox(LaserScan, within(prefix, topic), best_effort(2))
             self._tf = TfInput(node, prefix, TfInput(node, "/"))
             pilot.known.tf = self._tf.transforms
 

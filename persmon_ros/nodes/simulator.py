@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Float64MultiArray
 
 from persmon_ros.bringup.node_list import prefixes
@@ -24,8 +24,10 @@ from persmon_ros.files.text import parse_number
 from persmon_ros.geometry import Floats
 from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.battery_input import battery_topic
 from persmon_ros.nodes.cmd_vel import TYPES, type_of
 from persmon_ros.nodes.conversions import (
+    to_battery_state,
     to_command,
     to_header,
     to_laser_scan,
@@ -34,7 +36,7 @@ from persmon_ros.nodes.conversions import (
     unpack,
 )
 from persmon_ros.nodes.scan_input import scan_topic
-from persmon_ros.nodes.topics import LATCHED, best_effort
+from persmon_ros.nodes.topics import LATCHED, best_effort, within
 from persmon_ros.simulation.by_ground import stub_world
 from persmon_ros.simulation.differential_base import Flaws
 from persmon_ros.simulation.stub import DRIVES
@@ -60,6 +62,7 @@ class Link:
             PoseWithCovarianceStamped, prefix + node.pose_topic(), LATCHED
         )
         self.scan = node.create_publisher(LaserScan, prefix + (scan_topic(node) or "scan"), 10)
+        self.battery = node.create_publisher(BatteryState, within(prefix, battery_topic(node)), 10)
         node.create_subscription(TwistStamped, prefix + "lockstep", self._on_answer, 10)
         node.create_subscription(
             Float64MultiArray, prefix + "heartbeat", self._on_beat, best_effort(1)
@@ -114,6 +117,8 @@ class SimulatorNode(PatrolNode):
         about = "rail, differential, or auto: the rail for a robot without limits or flaws."
         drive, seed = self.text("drive", "auto", about, DRIVES), self.number("seed", 0, "Of noise.")
         self._world = stub_world(mission, drive, flaws, int(seed))
+        self._world.batteries.drain = self.number("drain", 1.0, "Times the batteries' own rate.")
+        self._world.batteries.charge = self.number("charge", 1.0, "Likewise. 0 is a dead dock.")
         self._speedup = self.number("speedup", 1.0, "At most this times real time.", 0.01)
         about = "Names of robots whose odometry is cut off. It can be set while running."
         self.declare_parameter("silent", "", ParameterDescriptor(description=about))
@@ -171,6 +176,10 @@ class SimulatorNode(PatrolNode):
             due = self._steps % max(1, round(SCAN / world.step_seconds)) == 0
             if due and link.scan.get_subscription_count() and (scan := world.scan(index, seconds)):
                 link.scan.publish(to_laser_scan(scan))
+            if due and index in world.batteries.levels:
+                link.battery.publish(
+                    to_battery_state(world.batteries.reading(index), message.header)
+                )
             self._messages[index] = message
             if (
                 sample.frame != world.mission.ground.frame

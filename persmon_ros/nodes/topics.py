@@ -83,3 +83,8 @@ class LeanNode(Node):  # type: ignore[misc]
             if all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers):
                 qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
         return qos if offers else None
+
+
+def within(prefix: str, name: str) -> str:
+    """One robot's topic or service, unless the name is absolute."""
+    return name if name.startswith("/") else prefix + name

@@ -82,7 +82,7 @@ def _away(robots: list[Robot]) -> float:
 
 
 def _while_charging(mission: Mission) -> Floats:
-    """At most how well each point is detected, on average, by robots that must be at their docks."""
+    """At most how well each point is detected, on average, by robots while they must charge."""
     found = np.zeros(len(mission.points))
     for n, battery in mission.batteries.items():
         distances = np.linalg.norm(

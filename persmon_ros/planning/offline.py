@@ -38,7 +38,8 @@ def plan(
     Ctrl-C ends it early with the best plan so far. Otherwise one `seed` always gives one plan.
     `progress` is called with the share done and, where it is known, the best cost.
 
-    Raises `InfeasibleError` if no plan keeps the ceilings, the reserves or, without a horizon, bounded queues.
+    Raises `InfeasibleError` if no plan keeps the ceilings, the batteries' reserves or, without a
+    horizon, bounded queues.
     """
     began = time.perf_counter()
     _check_options(method, theta, time_limit, effort)
@@ -92,6 +93,8 @@ def _check_met(plan: Plan, method: str) -> None:
         raise InfeasibleError(
             f"{source}: no plan was found in which the robots keep their separation of "
             f"{plan.mission.separation:g} m. More room to pass, or a greater effort, may help."
+            + " Each must be able to get to its dock past the others."
+            * bool(plan.mission.batteries)
         )
     if plan.charge_fault:
         advice = "Another dock, a fuller start or a greater effort may help"

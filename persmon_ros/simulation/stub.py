@@ -17,8 +17,10 @@ from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.planning.controllers import STATE_PERIOD
 from persmon_ros.simulation.differential_base import DifferentialBase, Flaws
+from persmon_ros.simulation.stub_batteries import StubBatteries
 
 DRIVES = ("auto", "rail", "differential")
+_CREEP = 0.02  # m/s, below which a robot rests
 
 
 class StubBody(Protocol):
@@ -63,12 +65,19 @@ class StubWorld:
         longest = 0.05 if any(isinstance(body, DifferentialBase) for body in self.bodies) else 0.1
         fine = min(longest, max(0.005, mission.crossing_time / 30))
         self.step_seconds = STATE_PERIOD / math.ceil(STATE_PERIOD / fine - 1e-9)
+        self.batteries = StubBatteries(mission)
         self._moored = True  # until the first command, so that no current takes a robot away
 
     def step(self, commands: Sequence[Command], seconds: float) -> None:
         self._moored = self._moored and not any(any(command) for command in commands)
+        before = [body.position for body in self.bodies]
         for index, command in enumerate(() if self._moored else commands):
-            self._move(index, command if all(map(math.isfinite, command)) else Command(), seconds)
+            sound = all(map(math.isfinite, command)) and not self.batteries.is_flat(index)
+            self._move(index, command if sound else Command(), seconds)
+        if self.batteries.levels:
+            after, distance = [body.position for body in self.bodies], self.mission.ground.distance
+            moving = [distance(*pair) > _CREEP * seconds for pair in zip(before, after)]
+            self.batteries.step(after, moving, seconds)
 
     def scan(self, index: int, stamp: float) -> Scan | None:
         """What a robot's lidar sees, on a ground where it has one."""

@@ -12,10 +12,7 @@ from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.replanner import Replanner
 from persmon_ros.driving.situation import Command
 from persmon_ros.driving.solver import Solver
-from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.monitor.encoding import decode, encode
-from persmon_ros.monitor.heartbeat import Heartbeat
-from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.planning.controllers import Offline, make_controller
 from persmon_ros.simulation.by_ground import stub_world
@@ -52,7 +49,8 @@ class Rig:
 
     def __init__(
         self, mission, controller="plan", *, drive="auto", flaws=None, given=None, solver=None,
-        step=None, remember=True, laser=None, allow_no_separation=False, **options,
+        step=None, remember=True, laser=None, allow_no_separation=False, dock_skills=None,
+        encodes=True, **options,
     ):  # fmt: skip
         self.mission, self.world = mission, stub_world(mission, drive, flaws)
         self.step, self.now = step or self.world.step_seconds, 1000.0
@@ -61,10 +59,15 @@ class Rig:
         if controller == "plan":
             self.controller = QuickOffline()
         self.solver, self._given, self._options = solver or Solver(), given, options
+        self.dock_skills = dock_skills
+        self.sent = (
+            (lambda record: decode(type(record), encode(record))) if encodes else lambda r: r
+        )
         self.laser, self._allowed = laser, allow_no_separation
         self.pilots = [self.new_pilot(index) for index in range(len(mission.robots))]
         self.commands = [Command()] * len(self.pilots)
         self.tamper = lambda robot, sample: sample
+        self.tamper_battery = lambda robot, reading: reading
         self.each_tick = lambda: None
         self.devices = []  # each has a `tick`
         self.clock_step = 0.0  # how far `now` has been set. The monitor's steady clock is not
@@ -75,7 +78,8 @@ class Rig:
     def new_pilot(self, index):
         replanner = Replanner(self.mission, self.controller, self.solver, self._given)
         checks, driver = all_checks(self.laser, self._allowed), make_driver(self.mission, index)
-        return Pilot(self.mission, index, checks, driver, replanner, **self._options)
+        options = self._options | {"dock_skill": self.dock_skills and self.dock_skills[index]}
+        return Pilot(self.mission, index, checks, driver, replanner, **options)
 
     @property
     def pilot(self):
@@ -117,7 +121,7 @@ class Rig:
         if isinstance(self.solver, SlowSolver):
             self.solver.tick(self.now)
         if self.monitor and self.monitor.update(self.now - self.clock_step):
-            self._share(decode(MissionState, encode(self.monitor.state())))
+            self._share(self.sent(self.monitor.state()))
         for index, pilot in enumerate(self.pilots):
             if fresh[index]:
                 self.commands[index] = pilot.command(self.now)
@@ -133,6 +137,11 @@ class Rig:
         self.now += self.step
 
     def _sense(self, index):
+        batteries = self.world.batteries
+        if index in batteries.levels and (
+            reading := self.tamper_battery(index, batteries.reading(index))
+        ):
+            self.pilots[index].on_battery(reading, self.now)
         sample = self.tamper(index, self.world.bodies[index].odometry(self.now))
         if sample and self.monitor and index not in self.unplugged:
             self.monitor.odometry(index, sample, self.now - self.clock_step)
@@ -145,8 +154,8 @@ class Rig:
         for pilot in linked:
             if team_plan := pilot.replan():
                 for other in linked:
-                    other.on_plan(decode(TeamPlan, encode(team_plan)))
-            self.monitor.heartbeat(pilot.known.index, decode(Heartbeat, encode(pilot.heartbeat)))
+                    other.on_plan(self.sent(team_plan))
+            self.monitor.heartbeat(pilot.known.index, self.sent(pilot.heartbeat))
 
     @staticmethod
     def _check_limits(robot, command):

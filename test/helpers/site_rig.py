@@ -7,9 +7,6 @@ import numpy as np
 from rig import Rig
 
 from persmon_ros.driving.situation import Command
-from persmon_ros.driving.team_plan import TeamPlan
-from persmon_ros.monitor.encoding import decode, encode
-from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.odometry import Sample
 
 
@@ -52,10 +49,10 @@ class SiteRig(Rig):
     def _hear(self, pilot, state):
         pilot.on_state(state, self.now)
         if found := pilot.replan():
-            plan = decode(TeamPlan, encode(found))
+            plan = self.sent(found)
             for other in self.pilots:
                 self._post(other, "plan", lambda other=other: other.on_plan(plan))
-        beat = decode(Heartbeat, encode(pilot.heartbeat))
+        beat = self.sent(pilot.heartbeat)
         self._post(pilot, "beat", lambda: self.monitor.heartbeat(pilot.known.index, beat))
 
     def _post(self, pilot, topic, action):

@@ -1,5 +1,6 @@
 """The reasons not to move, one check in each file. When in doubt, the robot stops."""
 
+from persmon_ros.driving.checks.battery import BatteryCheck
 from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.freshness import OdometryCheck
 from persmon_ros.driving.checks.helper import HelperCheck
@@ -26,6 +27,7 @@ def all_checks(
         MonitorCheck(),
         JumpCheck(),
         LocalisationCheck(),
+        BatteryCheck(),
         ToleranceCheck(),
         *[MotionCheck()] * steers,
         HelperCheck(),

@@ -18,6 +18,7 @@ class Reason:
     room: float | None = None  # if it blocks the robot's way: how much farther that can safely go
     discs: Floats | None = field(default=None, compare=False)  # what blocks it, if that was seen
     cure: ClassVar[str] = ""  # empty if it passes by itself
+    fault: ClassVar[bool] = True  # or else standing still is part of the patrol
 
     def __str__(self) -> str:
         return f"{self.problem}. {self.cure}" if self.cure else self.problem

@@ -38,7 +38,8 @@ class SiteDriver(Driver):
 
 def _manner(known: Situation) -> Manner:
     robot, motion = known.robot, known.motion
-    foresight = _ROUND_TRIP + max(robot.halt_time, 2 * motion.linear.reaction * known.base.solid)
+    round_trip = max(_ROUND_TRIP, 4 * motion.step)
+    foresight = round_trip + max(robot.halt_time, 2 * motion.linear.reaction * known.base.solid)
     if known.base.steered:
         arrived = arrival_distance(motion)
         return Manner(STRAY, 0.35, SHARP_CORNER, arrived, arrived, 3 * arrived, foresight)

@@ -47,11 +47,11 @@ class SiteRequest(PlanRequest):
 
     def _for_crew(self, mission: Mission, able: list[int]) -> tuple[Mission, list[int]]:
         members, whole = self.state.robots, mission.site
-        gap = mission.separation and mission.separation + _margin(members)
+        gap = planned_gap(mission, self.state)
         robots, room = dict(zip(able, mission.robots)), min(r.room for r in mission.robots)
         while True:  # a robot that is shut in stands in the others' way too
             idle = [member for n, member in enumerate(members) if gap and n not in robots]
-            discs = [_discs(member, gap) for member in idle if whole.axes == 2]
+            discs = [discs_round(member, gap) for member in idle if whole.axes == 2]
             site = whole.without(
                 np.vstack([*(m.blocks for m in members), *discs]), room, self.mission.robots
             )
@@ -81,14 +81,13 @@ class SiteRequest(PlanRequest):
         return tuple(np.flatnonzero(~mission.site.seen(points, mission.robots)).tolist())
 
 
-def _margin(members: tuple[RobotState, ...]) -> float:
-    """What plans keep beyond the separation, so that the traffic rules let them be driven."""
-    return (
-        2 * max(min(member.claim.stray or STRAY, NAV2_STRAY) for member in members) + BERTH + STRIDE
-    )
+def planned_gap(mission: Mission, state: MissionState) -> float:
+    """Plans keep more than the separation, so that the traffic rules let them be driven."""
+    stray = max(min(member.claim.stray or STRAY, NAV2_STRAY) for member in state.robots)
+    return mission.separation and mission.separation + 2 * stray + BERTH + STRIDE
 
 
-def _discs(member: RobotState, radius: float) -> Floats:
+def discs_round(member: RobotState, radius: float) -> Floats:
     line = occupied(member)[:, :2]
     pieces = [np.linspace(a, b, 2 + int(math.dist(a, b) / 0.2)) for a, b in segments(line)]
     centres = np.unique(np.vstack([line, *pieces]).round(1), axis=0)
@@ -113,4 +112,8 @@ def _on_the_space(site: Site, robot: Robot, within: float = _ON_IT) -> Robot:
     entry = site.entry(robot.start, robot.room)
     assert entry is not None
     start = tuple(entry[: site.axes].tolist())
-    return replace(robot, start=start) if math.dist(start, robot.start) < within else robot
+    return (
+        replace(robot, start=start)
+        if math.dist(start, robot.start) < within and robot.start != robot.dock
+        else robot
+    )

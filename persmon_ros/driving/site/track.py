@@ -44,7 +44,7 @@ class Track:
         return float(self.stations[-1])
 
     def places_at(self, stations: Floats | float) -> Floats:
-        return np.stack([np.interp(stations, self.stations, axis) for axis in self.places.T], -1)
+        return np.array([np.interp(stations, self.stations, axis) for axis in self.places.T]).T
 
     def times_at(self, stations: Floats) -> Floats:
         return np.asarray(np.interp(stations, self.stations, self.times))
@@ -55,7 +55,7 @@ class Track:
     def line(self, start: float, end: float) -> Floats:
         """Its vertices between two stations, with both ends."""
         inner = self.stations[(self.stations > start) & (self.stations < end)]
-        return self.places_at(np.unique(np.append(inner, [start, end])))
+        return self.places_at(np.array(sorted({start, *inner.tolist(), end})))
 
     def next_halt(self, station: float) -> float:
         """The first station past this one at which the robot rests, or stops to turn."""

@@ -57,13 +57,13 @@ class Traffic:
         places, times = track.places_at(stations), track.times_at(stations)
         clear, in_turn = np.ones((2, len(places)), bool)
         for index, mate in enumerate(known.state.robots):
-            if index != known.index:
+            if index != known.index and _may_meet(known, plan, index, places, stations, times[-1]):
                 gap = known.mission.separation + stray + (mate.claim.stray or stray)
                 clear &= _clear_of(places, mate, gap, known.mission.separation)
                 if mate.able and plan.crew[index]:
                     in_turn &= _in_turn(places, times, plan, index, mate, gap)
         safe = self._on_own_claims(places, known.state.robots[known.index].claim.serial) & clear
-        if self._granted is not None:
+        if self._granted is not None and not safe.all():
             safe |= _on(places, self._granted)
         limit = float(stations[_last(safe)])
         self._granted = track.line(start, limit)
@@ -103,6 +103,19 @@ class Traffic:
         for _ in range(serials.index(shown)):
             self._sent.popleft()
         return np.asarray(np.all([_on(places, path) for _, path in self._sent], axis=0))
+
+
+def _may_meet(
+    known: Situation, plan: TeamPlan, index: int, places: Floats, stations: Floats, until: float
+) -> bool:
+    """False for a team-mate whose claim and plan are plainly too far off to matter."""
+    assert known.state
+    mate, robot = known.state.robots[index], known.mission.robots[index]
+    behind = until - (mate.claim.progress if mate.claim.plan == plan.issued else 0.0)
+    claimed = max((math.dist(mate.position, at) for at in mate.claim.path.tolist()), default=0.0)
+    reach = stations[-1] - stations[0] + max(claimed, robot.max_speed * behind)
+    astray = 2 * (known.mission.ground.tolerance + 1) + 2 * mate.claim.stray
+    return bool(math.dist(places[0], mate.position) < reach + known.mission.separation + astray)
 
 
 def _on(places: Floats, line: Floats) -> Mask:

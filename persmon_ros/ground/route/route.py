@@ -117,6 +117,9 @@ class Route:
     def way(self, robot: Body, start: float, end: float) -> Floats | None:
         return quickest_way(self, robot, start, end)
 
+    def beside(self, position: float, other: float) -> float:
+        return position + self.loop * round((other - position) / self.length)
+
     def round_trips(self, robot: Body, home: float, points: Floats, reach: float) -> Floats:
         return round_trips(self, robot, home, points)
 

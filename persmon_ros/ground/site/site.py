@@ -15,8 +15,8 @@ from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.interface import SLACK, Body, Position, Rests
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
-from persmon_ros.ground.site.lanes import LaneRegion, Lanes
 from persmon_ros.ground.site.journeys import off_the_spur, quickest_way, round_trips
+from persmon_ros.ground.site.lanes import LaneRegion, Lanes
 from persmon_ros.ground.site.locator import SiteLocator
 from persmon_ros.ground.site.rests import best_detection
 from persmon_ros.ground.site.space import Region, Space
@@ -98,6 +98,9 @@ class Site:
 
     def way(self, robot: Body, start: Position, end: Position) -> Floats | None:
         return quickest_way(self, robot, start, end)
+
+    def beside(self, position: Position, other: Position) -> Position:
+        return position
 
     def round_trips(self, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
         return round_trips(self, robot, home, points, reach)

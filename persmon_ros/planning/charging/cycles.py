@@ -1,4 +1,4 @@
-"""Charging without end: a cycle with trips to the dock, and a way onto it that the charge allows."""
+"""Charging without end: a cycle with trips to the dock, and a way onto it within the charge."""
 
 import math
 from dataclasses import replace

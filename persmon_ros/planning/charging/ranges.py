@@ -14,8 +14,7 @@ def check_ranges(mission: Mission) -> None:
         return
     ground, points, spare = mission.ground, mission.points, []
     for n, robot in enumerate(mission.robots):
-        home = robot.start if robot.dock is None else robot.dock
-        trips = ground.round_trips(robot, home, points.positions, mission.reach)
+        trips = ground.round_trips(robot, robot.home, points.positions, mission.reach)
         spare.append((robot.battery.range if robot.battery else 1e300) - trips)
         if robot.battery and (short := _short_of_its_dock(mission, n)) > 1e-6:
             raise InfeasibleError(
@@ -26,8 +25,9 @@ def check_ranges(mission: Mission) -> None:
     if far := [n for n in np.argsort(-lack, kind="stable").tolist() if lack[n] > 0]:
         raise InfeasibleError(
             f"{mission.source}: impossible: no robot can get to "
-            f"{name_points([points.names[n] for n in far], 12)} and back to its dock on one charge. "
-            f"It lacks at least {lasting(lack[far[0]])} of driving. Move a dock, or lower a reserve."
+            f"{name_points([points.names[n] for n in far], 12)} and back to its dock on one "
+            f"charge. It lacks at least {lasting(lack[far[0]])} of driving. Move a dock, or lower "
+            "a reserve."
         )
 
 

@@ -1,4 +1,4 @@
-"""The search with batteries: a course without them, trips put into that, and all improved as one."""
+"""The search with batteries: a course without them, then trips to the dock, then both at once."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from persmon_ros.planning.effort import Effort
 Found = tuple[list[Course], list[float]]  # courses, and the cost by round
 _FIRST = 0.2  # of the effort, for the course without batteries
 _HABITS = [
-    Habit(*h) for h in ((0.3, 1), (0.3, 0), (0.6, 0.7), (0.1, 0.8), (0.1, 1), (0.8, 0), (0.5, 1.2))
+    Habit(a, b)
+    for a, b in ((0.3, 1), (0.3, 0), (0.6, 0.7), (0.1, 0.8), (0.1, 1), (0.8, 0), (0.5, 1.2))
 ]
 _CYCLES = (0.95, 1), (0.5, 1), (0.95, 0), (0.25, 1), (0.7, 1)  # a share of the range, and a stagger
 _KEPT = 4  # drafts that are improved
@@ -33,7 +34,7 @@ class Charging:
             return self.plain_sweep(mission)
         course = self.plain_sweep(mission.without_batteries())
         if not mission.endless:
-            return TeamTrips(mission).with_trips(course)
+            return TeamTrips(mission).with_trips(course, Habit(finishes=True))
         cycle, at_once = charging_cycle(mission, course, 1.0, 0.0), Effort(stopped=lambda: True)
         return _best(mission, self._joined(mission, at_once, cycle))[0]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
-from persmon_ros.model.battery import overlap
+from persmon_ros.model.battery import AT_DOCK, overlap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting
@@ -26,6 +26,7 @@ class Habit(NamedTuple):
 
     choice: float = 0.0  # the last part, in which it leaves where the dock is nearest
     stagger: float = 0.0  # by which the team's first trips are spread, so that they take turns
+    finishes: bool = False  # a robot that has been resting at its dock stays until it is full
 
 
 class Trips:
@@ -35,6 +36,10 @@ class Trips:
         self.ground, self.robot = mission.ground, mission.robots[index]
         self.battery = mission.batteries[index]
         self._homes: dict[Position, float] = {}
+
+    @property
+    def at_dock(self) -> bool:
+        return self.ground.distance(self.robot.start, self.battery.dock) < AT_DOCK
 
     def way(self, start: Position, end: Position) -> Knots | None:
         if (knots := self.ground.way(self.robot, start, end)) is None or not knots[-1, 0]:
@@ -118,7 +123,7 @@ class Trips:
     def _leave(
         self, knots: Knots, levels: Floats, habit: Habit, taken: Floats, first: float
     ) -> int:
-        """The knot at which to leave: at a free time at the dock, and then near it, and then late."""
+        """The knot at which to leave: for a free time at the dock, then near it, then late."""
         times = knots[:, 0] - knots[0, 0]
         latest = int(times.searchsorted(first * times[-1], "right")) - 1
         earliest = 0 if len(taken) else int(times.searchsorted((1 - habit.choice) * times[latest]))
@@ -131,7 +136,7 @@ class Trips:
             return overlap(stay, taken), not usual, round(seconds, 6) * usual, -k
 
         tried = np.linspace(min(max(earliest, 1), latest), latest, _TRIED).round().astype(int)
-        return min(sorted({*tried.tolist()}), key=merit)
+        return int(min(np.unique(tried).tolist(), key=merit))
 
     def _stay(self, arrival: float, level: float, taken: Floats) -> float:
         """Until it is full, or another robot comes to the dock."""
@@ -162,6 +167,7 @@ class TeamTrips:
         paths = course.between(0, until)
         for rank, (n, trips) in enumerate(self.trips.items()):
             first = 1 - habit.stagger * rank / len(self.trips)
+            first *= not (habit.finishes and trips.robot.rested and trips.at_dock)
             paths[n] = cut(
                 trips.added(paths[n], until, habit, self.taken(paths, n), first), 0, until
             )

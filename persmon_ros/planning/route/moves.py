@@ -131,9 +131,9 @@ class Moves:
         away = abs(self.mission.route.offsets(self.stops[:, 0], battery.dock)[:, 0])
         docked = np.flatnonzero((away < 1e-7) & (self.stops[:, 1] > 0))
         if len(docked) and self.rng.random() < 0.7:
-            old = docked[
-                min(max(docked.searchsorted(self.at) - self.rng.randrange(2), 0), len(docked) - 1)
-            ]
+            old = int(
+                docked.take(docked.searchsorted(self.at) - self.rng.randrange(2), mode="clip")
+            )
             self.stops, wait = self.stops.copy(), self.stops[old, 1] * self.rng.choice([1, 1, 0.5])
             self.stops[old, 1] -= wait
             if not self.stops[old, 1] and len(self.stops) > 1 and self.rng.random() < 0.7:

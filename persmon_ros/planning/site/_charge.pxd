@@ -25,7 +25,9 @@ cdef inline double seconds_home(Itinerary* own, Stop* stop) nogil:
     return stop.home
 
 
-cdef inline double shortfall(Itinerary* own, Edit* edit, double horizon, bint cyclic, bint homeward) nogil:
+cdef inline double shortfall(
+    Itinerary* own, Edit* edit, double horizon, bint cyclic, bint homeward
+) nogil:
     """Summed over its sorties. If it is `homeward`, it must also get home from the horizon.
 
     A cycle is followed twice from a full battery, which gives its steady state if it gains.
@@ -35,7 +37,7 @@ cdef inline double shortfall(Itinerary* own, Edit* edit, double horizon, bint cy
     cdef double lack = 0, charged = 0, now = 0, begin = 0, ends, arrives = 0, home
     cdef int count = stop_count(own, edit), k, lap
     cdef Stop* stop = own.stops
-    cdef Stop* after
+    cdef Stop* after = stop
     for lap in range(1 + cyclic):
         now = 0
         for k in range(count):
@@ -63,7 +65,7 @@ cdef inline double shortfall(Itinerary* own, Edit* edit, double horizon, bint cy
 
 
 cdef inline double queueing(Itinerary* own, Edit* edit, Itinerary* other, double horizon) nogil:
-    cdef double total = 0, begin = 0
+    cdef double total = 0, begin = 0, ends
     cdef Stop* stop
     cdef Stop* theirs
     cdef int k, j
@@ -72,7 +74,6 @@ cdef inline double queueing(Itinerary* own, Edit* edit, Itinerary* other, double
         for j in range(other.count * (at_dock(own, stop) and stop.rest > 0)):
             theirs = &other.stops[j]
             if at_dock(other, theirs):
-                total += max(
-                    min(begin + stop.rest, theirs.begin + theirs.rest, horizon) - max(begin, theirs.begin), 0.0
-                )
+                ends = min(begin + stop.rest, theirs.begin + theirs.rest, horizon)
+                total += max(ends - max(begin, theirs.begin), 0.0)
     return total

@@ -87,7 +87,7 @@ def _lead_in(
     ends -= total * max(0, math.floor((ends - settled) / total) - 2)
     rows = []
     for own, (seat, *_) in zip(stops.values(), option):
-        homes = np.flatnonzero((own[:, :3] == seat.cycle[0, :3]).all(axis=1))
+        homes = np.flatnonzero(abs(own[:, :3] - seat.cycle[0, :3]).max(axis=1) < 1e-6)
         in_time = own[homes, BEGIN].searchsorted(ends + 1e-3 * total)
         rows.append(own[: homes[max(in_time - 1, 0)] + 1])
         rows[-1][-1, WAIT] = 0

@@ -82,7 +82,7 @@ class Team:
         return math.dist(own.start, self.entries[robot][: len(own.start)]) / own.max_speed
 
     def spur(self, robot: int) -> float:
-        """The seconds from a robot's place in `docks` to a dock that is beside the allowed space."""
+        """The seconds from a robot's place in `docks` to a dock beside the allowed space."""
         own = self.robots[robot]
         metres = math.dist(own.dock, self.docks[robot][: len(own.dock)])
         return metres / own.max_speed + own.turnabout if metres > 1e-9 else 0.0
@@ -122,7 +122,7 @@ class Team:
         return merged[np.argsort(merged[:, 0], kind="stable")]
 
     def stops(self, robot: int, knots: Knots, cyclic: bool = False) -> Stops | None:
-        """Timed stops from its start through these knots, or round them. None if there is no way."""
+        """Timed stops from its start through these knots, or round them, if there is a way."""
         knots = off_the_spur(self.mission.site, self.robots[robot], knots)
         moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > STILL
         firsts, lasts = knots[np.append(True, moves)], knots[np.append(moves, True)]

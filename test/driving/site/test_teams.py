@@ -127,7 +127,7 @@ def test_a_robot_that_a_new_plan_turns_back_keeps_the_way_in_which_it_brakes(tmp
 
 @pytest.mark.parametrize("restarted", [(), (1,)], ids=["planner stays", "planner too"])
 def test_a_silent_robots_place_outlives_the_monitor(tmp_path, restarted):
-    rig = SiteRig(team(tmp_path, CROSS, "we", {"nodes": ["w", "e"]}), "sweep")
+    rig = SiteRig(team(tmp_path, CROSS, "we", {"nodes": "all"}))
     rig.run_until(lambda: rig.body.position[0] > -3)
     rig.unplugged.add(0)
     (file := tmp_path / "state.json").write_text(dump_state(rig.run(5).monitor))

@@ -1,0 +1,1 @@
+"""Batteries on the robot: reading them, going home in time, and docking."""

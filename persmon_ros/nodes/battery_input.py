@@ -1,0 +1,28 @@
+"""Listening to the battery."""
+
+from sensor_msgs.msg import BatteryState
+
+from persmon_ros.driving.pilot import Pilot
+from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.conversions import to_reading
+from persmon_ros.nodes.topics import best_effort, take, within
+
+
+def battery_topic(node: PatrolNode) -> str:
+    about = "The BatteryState of a robot with a battery. none reckons its level from the mission."
+    return node.text("battery_topic", "battery_state", about)
+
+
+class BatteryInput:
+    """Passes readings to the pilot. For a robot without a battery it does nothing."""
+
+    def __init__(self, node: PatrolNode, prefix: str, pilot: Pilot) -> None:
+        self._pilot, self._inbox, topic = pilot, None, battery_topic(node)
+        if (gauge := pilot.known.gauge) and topic == "none":
+            gauge.listens = False
+        elif gauge:
+            self._inbox = node.create_inbox(BatteryState, within(prefix, topic), best_effort(5))
+
+    def read(self, now: float) -> None:
+        for message in take(self._inbox) if self._inbox else ():
+            self._pilot.on_battery(to_reading(message), now)
