@@ -7,6 +7,7 @@ SOURCED := $(shell $(PYTHON) -c 'import rclpy, sys; \
 VENV ?= .venv$(if $(SOURCED),-ros)
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
+DEMO := config/sites/demo.yaml
 KERNELS := setup.py $(shell find persmon_ros -name '*.pyx' -o -name '*.pxd')
 export PERSMON_GAZEBO ?= $(HOME)/.cache/persmon_ros/gazebo
 # The wheels of another environment must not pass for this one's.
@@ -15,9 +16,9 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 .PHONY: demo install test test-gazebo quick lint bench gazebo clean
 
 demo: install
-	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then $(BIN)/persmon run; else \
+	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then $(BIN)/persmon run $(DEMO); else \
 	  echo "ROS 2 is not available here, so the same controller runs without it."; \
-	  $(BIN)/persmon simulate persmon_ros/example.yaml --controller plan; fi
+	  $(BIN)/persmon simulate $(DEMO) --controller plan; fi
 
 install: $(VENV)/.installed
 

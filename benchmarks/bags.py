@@ -24,6 +24,24 @@ route: {waypoints: [[0, 0], [30, 0], [30, 20]]}
 points: {count: 51, growth: 0.01, reduction: 3}
 robots: [{sensing_range: 3, max_speed: 0.5}]
 """
+SITE = """\
+site: {map: map.yaml, frame: odom}
+points: {spacing: 2, growth: 0.01, reduction: 3}
+robots: [{start: [0, 0], sensing_range: 3, max_speed: 0.5}]
+"""
+
+
+def write_site(folder: Path) -> Path:
+    """The same drive, down corridors with a pillar every 3 m."""
+    from sites import Drawing
+
+    drawing = Drawing.hall(36, 26).box(0, 6, 30, 26)
+    for x, y in [*((x, 4.5) for x in range(2, 30, 3)), *((34.5, y) for y in range(2, 25, 3))]:
+        drawing.box(x, y, x + 0.4, y + 0.4)
+    drawing.origin = (-3, -3, 0)
+    drawing.save(folder)
+    (path := folder / "site.yaml").write_text(SITE)
+    return path
 
 
 def write_bag(folder: Path, storage: str, hours: float) -> None:
@@ -71,19 +89,21 @@ def measure(folder: Path, storage: str, hours: float) -> bool:
     mission.write_text(MISSION)
     apart(write_bag, bag, storage, hours)
     baseline = apart(decode, bag)
-    command = ["analyze", bag, "--mission", mission, "--report", report]
-    result, seconds, memory = persmon(*command, "--no-compare")
-    _, compared, more_memory = persmon(*command)
-    memory, size = max(memory, more_memory), report.stat().st_size / 2**20
+    met, times = True, []
+    for ground, path in ("route", mission), ("site", apart(write_site, folder)):
+        command = ["analyze", bag, "--mission", path, "--report", report]
+        result, seconds, memory = persmon(*command, "--no-compare")
+        _, compared, more_memory = persmon(*command)
+        size, whole = report.stat().st_size / 2**20, math.isclose(result["duration"], hours * 3600)
+        row(
+            storage, f"A {ground}, {len(result['points'])} points", f"{baseline:.1f} s",
+            f"{seconds:.1f} s", f"{memory:.0f} MB", f"{compared:.1f} s, {more_memory:.0f} MB",
+            f"{size:.1f} MB",
+        )  # fmt: skip
+        met &= whole and not result["warnings"] and memory < MOST_MEMORY and size < MOST_REPORT
+        times.append(seconds)
     shutil.rmtree(bag)
-    row(
-        storage, f"{baseline:.1f} s", f"{seconds:.1f} s", f"{seconds / baseline:.2f}",
-        f"{compared:.1f} s", f"{memory:.0f} MB", f"{size:.1f} MB",
-    )  # fmt: skip
-    whole = math.isclose(result["duration"], hours * 3600, abs_tol=0.1) and not result["warnings"]
-    return (
-        whole and seconds <= MOST_RATIO * baseline and memory < MOST_MEMORY and size < MOST_REPORT
-    )
+    return met and times[0] <= MOST_RATIO * baseline and times[1] <= 2 * times[0]
 
 
 def main(argv: Sequence[str] = ()) -> int:
@@ -91,9 +111,7 @@ def main(argv: Sequence[str] = ()) -> int:
     parser.add_argument("--hours", type=float, default=8)
     parser.add_argument("--storage", choices=["mcap", "sqlite3"], help="default: both")
     args = parser.parse_args(argv)
-    heading(
-        "Storage", "rosbags decodes", "`analyze`", "Ratio", "With the plans", "Memory", "Report"
-    )
+    heading("Storage", "On", "rosbags decodes", "`analyze`", "Memory", "With the plans", "Report")
     with tempfile.TemporaryDirectory() as folder:
         storages = [args.storage] if args.storage else ["mcap", "sqlite3"]
         met = [measure(Path(folder), storage, args.hours) for storage in storages]

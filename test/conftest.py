@@ -21,7 +21,9 @@ if not (os.environ.get("CI") or find_spec("rosbags")):
         "analysis",
         "bags",
         "views/test_html_report.py",
+        "views/test_site_report.py",
         "cli/test_analyze.py",
+        "cli/test_init_site.py",
         "cli/test_init.py",
         "cli/test_inputs_are_safe.py",
         "files/test_geography.py",
@@ -66,3 +68,11 @@ def graph(tmp_path):
 
     with Graph(tmp_path) as graph:
         yield graph
+
+
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    from browser import chromium
+
+    with chromium(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from bag_writer import drive, write_bag
 from missions import ROOT
+from sites import two_rooms
 
 from persmon_ros import load_mission
 from persmon_ros.bringup.launch_arguments import ARGUMENTS, resolve_launch
@@ -50,8 +51,10 @@ def test_its_files_commands_and_links_work(page, persmon, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ROS_HOME", str(tmp_path))
     monkeypatch.setattr("persmon_ros.planning.route.search.WORK", 5e6)
+    monkeypatch.setattr("persmon_ros.planning.site.candidates.WORK", 2e7)
     if "persmon analyze" in text:
         write_bag(Path("my_bag"), drive())
+    two_rooms().save(tmp_path, "my_map")
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
         if language in ("yaml", "csv"):
             Path(block.split()[1]).write_text(block)
@@ -61,7 +64,7 @@ def test_its_files_commands_and_links_work(page, persmon, tmp_path, monkeypatch)
             for line in block.splitlines():
                 follow(line, persmon)
     for path in tmp_path.glob("*.yaml"):
-        assert load_mission(path).robots
+        assert path.stem == "my_map" or "waypoint0" in path.read_text() or load_mission(path).robots
 
 
 def test_every_launch_argument_is_documented():

@@ -41,7 +41,8 @@ def test_only_a_grounds_own_files_and_those_that_choose_them_know_its_kind():
     assert others == {
         "model/mission.py",
         "model/mission_file.py",
-        "cli/init.py",
+        "cli/init_site.py",
+        "cli/edit.py",
     }
 
 

@@ -29,6 +29,12 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
     except InputError:
         advice = "Give the mission a shorter horizon, or fewer points, to compare."
         return Comparison(warnings=[f"The patrol is too long to plan. {advice}"])
+    if mission.ground.unfit(mission.robots, mission.points.positions, mission.points.names):
+        pairs = zip(mission.robots, patrol.tracks)
+        mission = replace(mission, robots=tuple(replace(r, start=t.robot.start) for r, t in pairs))
+        warnings.append(
+            "A robot began where no plan can, so the plans begin at the mission's own starts."
+        )
     if (gap := closest_gap(mission)) < mission.separation - 1e-6:
         mission = replace(mission, separation=gap)
         warnings.append(
@@ -40,12 +46,14 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
         warnings.append("The search stopped at its time limit, so a better plan may exist.")
     if best.over_ceiling:
         warnings.append("No plan was found that keeps every ceiling. The nearest miss is shown.")
+    if best.charge_fault:
+        warnings.append("No plan was found that keeps the reserves. The nearest miss is shown.")
     return Comparison(score(mission, sweep(mission)), best, warnings)
 
 
 def _speed_doubts(patrol: Patrol) -> list[str]:
     """A warning for each robot whose top speed in the bag is far from its max_speed."""
-    drift = patrol.mission.analysed.max_drift
+    drift = patrol.mission.ground.max_drift
     return [
         f"The plans assume that {track.robot.name} can drive at {limit:g} m/s, and in the bag it "
         f"reached {track.top_speed:.2g} m/s. If that is its limit, set max_speed to it."

@@ -13,7 +13,9 @@ from persmon_ros.analysis.comparison import Comparison
 from persmon_ros.analysis.scoring import Patrol
 from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
-from persmon_ros.wording import counted, figure, lasting, metres
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import Position
+from persmon_ros.wording import coordinates, counted, figure, lasting, metres
 
 AS_GOOD = 0.02  # a difference in J below this share is none
 
@@ -22,7 +24,7 @@ class PointResult(NamedTuple):
     """Idleness is the time since the point was last within a robot's range."""
 
     name: str
-    position: float
+    position: Position
     mean: float
     peak: float
     visits: int
@@ -32,6 +34,19 @@ class PointResult(NamedTuple):
     time_over_ceiling: float
     sweep_mean: float | None
     best_mean: float | None
+
+    @property
+    def label(self) -> str:
+        """Its name or, where it has none, its place."""
+        if not self.name.isdigit():
+            return shorten(self.name, 80)
+        on_route = isinstance(self.position, float)
+        return f"at {metres(self.position) if on_route else coordinates(self.position)}"
+
+    @property
+    def place(self) -> str:
+        on_route = isinstance(self.position, float)
+        return f"{self.position:,.1f} m" if on_route else coordinates(self.position)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,11 +107,9 @@ class Results:
             whose = "its" if over == 1 else "their"
             faults.append(f"{counted(over, 'point')} passed {whose} ceiling")
         if worst.mean and worst.worst_idleness >= 0.05:
-            name = shorten(worst.name, 80)
-            name = f"at {metres(worst.position)}" if name.isdigit() else name
             fate = f"went unseen for up to {lasting(worst.worst_idleness)}"
             fate = fate if worst.visits else "was never visited"
-            faults.append(f"the most neglected point, {name}, {fate}")
+            faults.append(f"the most neglected point, {worst.label}, {fate}")
         return f"{opening}; {', and '.join(faults)}." if faults else f"{opening}."
 
     def as_json(self) -> dict[str, Any]:
@@ -108,7 +121,7 @@ class Results:
             "sweep_cost": sweep.cost if sweep else None,
             "best_cost": best.cost if best else None,
             "warnings": self.warnings,
-            "robots": [_robot(track) for track in patrol.tracks],
+            "robots": [_robot(t, patrol.charges.get(n)) for n, t in enumerate(patrol.tracks)],
             "points": [point._asdict() for point in self.points],
         }
 
@@ -116,8 +129,12 @@ class Results:
         """With a byte order mark, without which Excel garbles names that are not ASCII."""
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerow(PointResult._fields)
-        for name, *numbers in self.points:
+        axes = self.patrol.mission.ground.axes
+        writer.writerow(
+            ["name", *(["position"] if axes == 1 else "xyz"[:axes]), *PointResult._fields[2:]]
+        )
+        for name, position, *others in self.points:
+            numbers = [*np.atleast_1d(position), *others]
             writer.writerow(
                 [_inert(str(name)), *("" if n is None else f"{n:.9g}" for n in numbers)]
             )
@@ -125,7 +142,7 @@ class Results:
         return data.encode("utf-8" if data.isascii() else "utf-8-sig")
 
 
-def _robot(track: Track) -> dict[str, Any]:
+def _robot(track: Track, charges: Floats | None) -> dict[str, Any]:
     return {
         "name": track.robot.name,
         "topic": track.topic,
@@ -139,6 +156,7 @@ def _robot(track: Track) -> dict[str, Any]:
         "gaps": [gap._asdict() for gap in track.gaps],
         "jumps": track.jumps,
         "dropped": track.dropped,
+        "lowest_charge": None if charges is None else float(charges[:, 1].min()),
     }
 
 

@@ -1,18 +1,18 @@
 """A commented mission to start from, whose numbers suit the route that it is given."""
 
-import json
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.analysis.template_text import GROWTH, on_one_line, quoted, reduction_for, rounded
 from persmon_ros.files.geography import Datum
 from persmon_ros.files.labels import is_generic
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route.route import Route
 
-_GROWTH, _LOAD, _MOST_POINTS = 0.01, 0.15, 1000
+_MOST_POINTS = 1000
 _TEXT = """\
 # A patrol mission. Units are metres, seconds and radians; a position is a distance along the route.
 # The rates are a first guess, so put in your site's own. Then:
@@ -72,20 +72,19 @@ def mission_text(
     shape: RouteShape, file: str, *, sensing_range: float | None, max_speed: float, endless: bool
 ) -> str:
     length = shape.total
-    sensing_range = sensing_range or min(2.0, _rounded(length / 8))
+    sensing_range = sensing_range or min(2.0, rounded(length / 8))
     count = min(max(round(2 * length / sensing_range), 2), _MOST_POINTS) + (not shape.closed)
-    horizon = f"horizon: {_rounded(8 * length / max_speed):.12g}"
+    horizon = f"horizon: {rounded(8 * length / max_speed):.12g}"
     return _TEXT.format(
-        file=_on_one_line(file),
+        file=on_one_line(file),
         shape=_shape_lines(shape),
         closed=str(shape.closed).lower(),
-        zone=_rounded(length / 4),
+        zone=rounded(length / 4),
         horizon=f"# {horizon}" if endless else horizon,
         count=count,
         names=_name_lines(shape),
-        growth=_GROWTH,
-        # A sweep has each point in range for r / L of the time, and this leaves it time to spare.
-        reduction=max(1.0, _rounded(_GROWTH * length / sensing_range / _LOAD)),
+        growth=GROWTH,
+        reduction=reduction_for(length, sensing_range),
         sensing_range=f"{sensing_range:.12g}",
         max_speed=f"{max_speed:.12g}",
     )
@@ -97,8 +96,8 @@ def _shape_lines(shape: RouteShape) -> str:
         return f"  length: {length:<17} # a straight line ahead of the robot's first pose"
     rows = [f"    - [{x:.12g}, {y:.12g}]" for x, y in (shape.waypoints.round(3) + 0.0).tolist()]
     for index, name in enumerate(shape.names[: len(rows)]):
-        rows[index] = f"{rows[index]:<27} # {_on_one_line(name)}" if name else rows[index]
-    frame = _quoted(shape.frame)
+        rows[index] = f"{rows[index]:<27} # {on_one_line(name)}" if name else rows[index]
+    frame = quoted(shape.frame)
     about = "of the waypoints"
     if shape.frame.endswith("odom"):
         about += "; odometry must start from the same place each time"
@@ -115,24 +114,10 @@ def _name_lines(shape: RouteShape) -> str:
         return ""
     stations = Route(shape.waypoints.round(3)).stations.tolist()
     positions: dict[str, float] = {}
-    for index, (name, position) in enumerate(zip(map(_on_one_line, shape.names), stations)):
+    for index, (name, position) in enumerate(zip(map(on_one_line, shape.names), stations)):
         room_number = name.isdigit() and name not in (str(index), str(index + 1))
         if room_number or not is_generic(name):
             positions.setdefault(name, math.floor(position * 100) / 100)
-    rows = [f"\n    {_quoted(name)}: {position:.12g}" for name, position in positions.items()]
+    rows = [f"\n    {quoted(name)}: {position:.12g}" for name, position in positions.items()]
     title = f"\n  {'names:':<25} # for the points nearest to these positions"
     return "".join([title, *rows]) if rows else ""
-
-
-def _quoted(text: str) -> str:
-    plain = text.isidentifier() and text.lower() != "null"
-    return text if plain else json.dumps(text, ensure_ascii=False)
-
-
-def _on_one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:200]
-
-
-def _rounded(value: float) -> float:
-    """To two significant digits."""
-    return round(value, 1 - math.floor(math.log10(value)))

@@ -1,4 +1,4 @@
-"""Scoring a recorded patrol: bag -> poses -> tracks along the route -> the queues' ledger."""
+"""Scoring a recorded patrol: bag -> poses -> tracks on the ground -> the queues' ledger."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.analysis.track import GAP, Span, Track, follow
+from persmon_ros.bags.battery_levels import read_levels
 from persmon_ros.bags.pose_sources import Request, Source, check_for_poses, choose_source
 from persmon_ros.bags.poses import Poses, read_poses
 from persmon_ros.bags.reader import Bag, Progress, open_bag
@@ -18,7 +19,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import queues_at
-from persmon_ros.model.robot import Limits
+from persmon_ros.model.robot import Limits, Robot
 from persmon_ros.model.trajectory import Knots
 from persmon_ros.wording import counted
 
@@ -37,6 +38,7 @@ class Patrol:
     ledger: NDArray[Any]
     costs: Floats  # rows of a time and J so far
     warnings: list[str]
+    charges: dict[int, Floats]  # by robot, where they were recorded: rows of a time and a level
 
     @property
     def duration(self) -> float:
@@ -64,27 +66,32 @@ def score_bag(
         mission = (mission or recorded.mission()).within(limits)
         request = Request(namespace=recorded.namespace, base_frame=base_frame)
         sources, origins = _placed_sources(bag, recorded, mission, request, topics)
-        team = read_poses(bag, sources, recorded.start)
+        team = read_poses(bag, sources, recorded.start, heights=mission.ground.axes == 3)
+        spaces = [recorded.namespace + f"/{r.name}" * (len(team) > 1) for r in mission.robots]
+        charges = {n: read_levels(bag, spaces[n], team[n]) for n in mission.batteries}
     start, duration = _extent(bag, team, recorded.start, mission.horizon)
     mission = recorded.with_growth(mission, max(team, key=lambda poses: len(poses.times)), start)
     span = Span(start, duration, max_gap)
     tracks = [
-        follow(team.pop(0), mission.analysed, robot, span, own)
+        follow(team.pop(0), mission.ground, robot, span, own)
         for robot, own in zip(mission.robots, origins)
     ]
-    robots = tuple(replace(track.robot, start=track.start) for track in tracks)
+    charges = {n: rows - (start, 0) for n, rows in charges.items() if len(rows)}
+    robots = tuple(_as_it_began(track, charges.get(n)) for n, track in enumerate(tracks))
     events = tuple(event for event in mission.events if event.time < duration)
     mission = replace(mission, horizon=duration, robots=robots, events=events)
     ledger, costs = run_queues(mission, [track.knots for track in tracks])
     doubts = [sentence for track in tracks for sentence in _doubts(track, mission)]
-    return Patrol(bag.path, start, mission, tracks, ledger, costs, bag.warnings + doubts)
+    return Patrol(bag.path, start, mission, tracks, ledger, costs, bag.warnings + doubts, charges)
 
 
 def run_queues(mission: Mission, paths: Sequence[Knots]) -> tuple[NDArray[Any], Floats]:
     """The ledger at the horizon and J on the way there, in memory that does not grow with time."""
-    positions = np.sort(mission.points.positions)
-    reach = 2 * max(robot.sensing_range for robot in mission.robots)
-    in_range = int((positions.searchsorted(positions + reach) - np.arange(len(positions))).max())
+    points = mission.points.positions
+    in_range = max(
+        int((np.linalg.norm(mission.ground.offsets(points, at), axis=1) < mission.reach).sum())
+        for at in points[:: 1 + len(points) // 100]
+    )
     marks = np.linspace(0, mission.horizon, _STEPS + 1, dtype=float)
     stride = max(1, _PIECES // (max(in_range, 1) * len(paths)))
     times = np.unique(np.concatenate([marks, *(path[::stride, 0] for path in paths)]))
@@ -95,22 +102,29 @@ def run_queues(mission: Mission, paths: Sequence[Knots]) -> tuple[NDArray[Any], 
     return queues.ledger, np.column_stack([marks, np.interp(marks, times, costs)])
 
 
+def _as_it_began(track: Track, levels: Floats | None) -> Robot:
+    battery = track.robot.battery
+    if battery and levels is not None:
+        battery = battery._replace(level=max(float(np.interp(0, *levels.T)), battery.reserve))
+    return replace(track.robot, start=track.start, battery=battery)
+
+
 def _placed_sources(
     bag: Bag, recorded: RecordedMission, mission: Mission, request: Request, topics: Sequence[str]
 ) -> tuple[list[Source], Sequence[list[Origin] | None]]:
     """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
-    if recorded.was_laid(mission.analysed):
+    if recorded.was_laid(mission.ground):
         sources = _sources(bag, mission, request, topics)
-        if mission.analysed.relative and any(source.datum for source in sources):
+        if mission.ground.relative and any(source.datum for source in sources):
             raise InputError(
                 f"{bag.path}: latitude and longitude give no heading to lay a route along, so the "
                 "route needs waypoints. `persmon init --from-bag` finds them."
             )
         pairs = zip(mission.robots, sources)
         origins = [recorded.origins(mission, robot.name, source.target) for robot, source in pairs]
-        if mission.analysed.relative or all(origins):
+        if mission.ground.relative or all(origins):
             return sources, origins
-    request = replace(request, frame=mission.analysed.frame, datum=mission.analysed.datum)
+    request = replace(request, frame=mission.ground.frame, datum=mission.ground.datum)
     sources = _sources(bag, mission, request, topics)
     return sources, [None] * len(sources)
 
@@ -175,9 +189,11 @@ def _doubts(track: Track, mission: Mission) -> list[str]:
             f"{track.topic} has {counted(track.jumps, 'jump')} too long to have been driven."
         )
     if track.time_off_route > 0.1 * mission.horizon:
+        ground, share = mission.ground, track.time_off_route / mission.horizon
+        where = "the route" if ground.projects else "the site's lanes or free space"
         found.append(
-            f"{track.robot.name} was over {mission.analysed.tolerance:g} m from the route for "
-            f"{track.time_off_route / mission.horizon:.0%} of the time, and sensed nothing then. "
-            "If that is a surprise, check the route's frame and tolerance."
+            f"{track.robot.name} was over {ground.tolerance:g} m from {where} for {share:.0%} of "
+            f"the time{', and sensed nothing then' * ground.projects}. If that is a surprise, "
+            f"check the {ground.noun}'s frame and tolerance."
         )
     return found

@@ -1,7 +1,8 @@
-"""One robot's poses as motion along the route, and what that motion amounts to."""
+"""One robot's poses as motion on the ground, and what that motion amounts to."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,9 +14,9 @@ from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.recorded_mission import Origin
 from persmon_ros.bags.stamps import SAME_STAMP, Mask
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import AnalysedGround, lay_through
+from persmon_ros.ground.interface import Ground, Position, lay_through
 from persmon_ros.model.robot import Robot
-from persmon_ros.model.trajectory import Knots
+from persmon_ros.model.trajectory import Knots, position
 
 GAP = 1.0  # s; a silence is a gap if it is longer than this, and than five usual steps
 REST_SPEED, REST_TIME = 0.02, 0.5  # slower than this in m/s, for that many seconds, is at rest
@@ -35,7 +36,7 @@ class Turn(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Times are the mission's, and x and y are in the plane of the route's vertices."""
+    """Times are the mission's, and x and y are in the ground's frame."""
 
     robot: Robot
     topic: str
@@ -43,8 +44,8 @@ class Track:
     x: Floats
     y: Floats
     knots: Knots  # NaN where the robot sensed nothing
-    start: float  # the first position, even if the robot was off the route
-    turns: list[Turn]
+    start: Position  # the first, even if the robot was off the route
+    turns: list[Turn]  # on a route
     distance: float
     time_at_rest: float
     time_off_route: float
@@ -63,7 +64,7 @@ class Span(NamedTuple):
 
 
 def follow(
-    poses: Poses, ground: AnalysedGround, robot: Robot, span: Span, origins: Sequence[Origin] | None
+    poses: Poses, ground: Ground, robot: Robot, span: Span, origins: Sequence[Origin] | None
 ) -> Track:
     """The robot's track. `origins` is None for poses in the ground's frame; if it is empty, the
     ground is laid through the first pose.
@@ -72,59 +73,70 @@ def follow(
     used = slice(first, last + 1)  # the pose beyond the end gives the last leg its direction
     times, x, y = poses.times[used], poses.x[used], poses.y[used]
     x, y, held = without_holds(times, x, y, poses.yaw[used])
+    z = None if poses.z is None else poses.z[used].copy()
     if origins is not None and len(times):
         laid = lay_through(ground, Pose(x[0], y[0], poses.yaw[first]), robot.start)
-        x, y = _in_ground_frame(times, x, y, origins or [Origin(0.0, laid)])
+        x, y = _in_ground_frame(times, x, y, z, origins or [Origin(0.0, laid)])
     times, label, dropped = times - span.start, poses.source.label, poses.dropped
     del poses  # a long bag's arrays are most of the memory in use
-    positions, offsets = ground.locator(robot.start).locate_all(x, y)
-    began = float(positions[0]) if len(times) else robot.start
+    positions, offsets = ground.locator(robot.start).locate_all(x, y, z)
+    began = position(np.append(0.0, positions[0])) if len(times) else robot.start
     off = offsets > ground.tolerance
-    positions[off] = np.nan
+    positions[off & ground.projects] = np.nan
     del offsets
     noise = noise_of(times, x, y)
     least = max(min(TURN, robot.sensing_range / 2), 8 * noise)
-    turns = find_turns(times[~off], positions[~off], least)
+    turns = find_turns(times[~off], positions[~off], least) if ground.axes == 1 else []
     x, y = smoothed(times, x, y, noise)
-    resting = _resting(times, x, y) & ~held
+    axes = (x, y) if z is None else (x, y, z)
+    resting = _resting(times, *axes) & ~held
 
-    seconds, metres = np.diff(times), np.hypot(np.diff(x), np.diff(y))
+    seconds, metres = np.diff(times), _lengths(map(np.diff, axes))
     unwatched = seconds > span.max_gap + SAME_STAMP
     too_far = 1 + 8 * noise + 5 * robot.max_speed * seconds
     jumps = metres > too_far
     # Found again on another stretch of the route, a robot has not passed the points between.
     explained = np.minimum(2 * (metres + ground.tolerance), ground.length)
-    leaps = abs(np.diff(positions)) > np.maximum(too_far, explained, out=explained)
+    leaps = jumps
+    if ground.projects:
+        leaps = abs(np.diff(positions)) > np.maximum(too_far, explained, out=explained)
     del too_far, explained
     knots = np.column_stack([times, positions])
     if len(breaks := np.flatnonzero(unwatched | leaps)):
-        middles = np.column_stack([times[breaks] + seconds[breaks] / 2, breaks * np.nan])
+        middles = np.full((len(breaks), knots.shape[1]), np.nan)
+        middles[:, 0] = times[breaks] + seconds[breaks] / 2
         knots = np.insert(knots, breaks + 1, middles, axis=0)
 
     share = np.clip((span.duration - times[:-1]) / seconds, 0, 1) * ~unwatched  # of each step
     return Track(
         robot, label, times, x, y, knots, ground.wrap(began),
-        [Turn(time, ground.wrap(position)) for time, position in turns],
+        [Turn(time, ground.wrap(place)) for time, place in turns],
         distance=float(np.dot(metres, share * ~(resting | jumps))),
         time_at_rest=float(np.dot(seconds, share * resting)),
         time_off_route=float(np.dot(seconds, share * (off[:-1] | off[1:]))),
-        top_speed=top_speed(times, x, y),
+        top_speed=top_speed(times, *axes),
         gaps=_gaps(times, unwatched, span.duration), jumps=int(jumps.sum()), dropped=dropped,
     )  # fmt: skip
 
 
 def _in_ground_frame(
-    stamps: Floats, x: Floats, y: Floats, origins: Sequence[Origin]
+    stamps: Floats, x: Floats, y: Floats, z: Floats | None, origins: Sequence[Origin]
 ) -> tuple[Floats, Floats]:
-    """Poses in the route's own plane. An origin holds from its stamp, and the first from always."""
+    """x and y, with z changed in place. An origin holds from its stamp, the first from always."""
     along, across = np.empty((2, len(stamps)))
-    firsts = stamps.searchsorted([stamp - SAME_STAMP for stamp, _ in origins[1:]]).tolist()
-    for first, end, (_, origin) in zip([0, *firsts], [*firsts, None], origins):
+    firsts = stamps.searchsorted([origin.stamp - SAME_STAMP for origin in origins[1:]]).tolist()
+    for first, end, (_, origin, height) in zip([0, *firsts], [*firsts, None], origins):
         held = slice(first, end)
         dx, dy = x[held] - origin.x, y[held] - origin.y
         cos, sin = math.cos(origin.yaw), math.sin(origin.yaw)
         along[held], across[held] = cos * dx + sin * dy, cos * dy - sin * dx
+        if z is not None:
+            z[held] -= height
     return along, across
+
+
+def _lengths(steps: Iterable[Floats]) -> Floats:
+    return functools.reduce(np.hypot, steps)
 
 
 def _gaps(times: Floats, unwatched: Mask, duration: float) -> list[Gap]:
@@ -143,13 +155,13 @@ def _gaps(times: Floats, unwatched: Mask, duration: float) -> list[Gap]:
     return gaps
 
 
-def top_speed(times: Floats, x: Floats, y: Floats) -> float:
+def top_speed(times: Floats, *axes: Floats) -> float:
     """A speed that was really held: over whole seconds, with the fastest twentieth left out."""
     if len(times) < 2:
         return 0.0
     count = min(len(times) - 1, math.ceil(times[-1] - times[0]))
     marks, step = np.linspace(times[0], times[-1], count + 1, retstep=True)
-    speeds = np.hypot(*(np.diff(np.interp(marks, times, axis)) for axis in (x, y))) / step
+    speeds = _lengths(np.diff(np.interp(marks, times, axis)) for axis in axes) / step
     moving = np.sort(speeds[speeds > REST_SPEED])
     return float(moving[int(0.95 * (len(moving) - 1))]) if len(moving) else 0.0
 
@@ -162,23 +174,23 @@ def find_turns(times: Floats, positions: Floats, least: float) -> list[Turn]:
     rising = positions[moves + 1] > positions[moves]
     extremes = np.r_[moves[:-1][rising[:-1] != rising[1:]] + 1, moves[-1] + 1]
     turns, direction, farthest, reached = [], 0.0, 0, float(positions[0])
-    for index, position in zip(extremes.tolist(), positions[extremes].tolist()):
-        if (position - reached) * direction > 0:
-            farthest, reached = index, position
-        elif abs(position - reached) > least:
+    for index, place in zip(extremes.tolist(), positions[extremes].tolist()):
+        if (place - reached) * direction > 0:
+            farthest, reached = index, place
+        elif abs(place - reached) > least:
             if direction:
                 turns.append(Turn(float(times[farthest]), reached))
-            direction, farthest, reached = math.copysign(1, position - reached), index, position
+            direction, farthest, reached = math.copysign(1, place - reached), index, place
     return turns
 
 
-def _resting(times: Floats, x: Floats, y: Floats) -> Mask:
+def _resting(times: Floats, *axes: Floats) -> Mask:
     """For each step, whether it is part of a stretch of REST_TIME over which nothing moved."""
     count = len(times)
     ends = np.minimum(times.searchsorted(times + (REST_TIME - SAME_STAMP)), count - 1)
     middles = (np.arange(count) + ends) // 2  # a reversal also ends where it began
     still = times[ends] - times >= REST_TIME - SAME_STAMP
     for later in (middles, ends):
-        still &= np.hypot(x[later] - x, y[later] - y) <= REST_SPEED * (times[ends] - times)
+        still &= _lengths(axis[later] - axis for axis in axes) <= REST_SPEED * (times[ends] - times)
     resting: Mask = (np.maximum.accumulate(ends * still) > np.arange(count))[:-1]
     return resting

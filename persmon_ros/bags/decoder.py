@@ -18,6 +18,7 @@ POSE_TYPES = (
     "geometry_msgs/msg/PoseStamped",
 )
 FIX = "sensor_msgs/msg/NavSatFix"
+BATTERY = "sensor_msgs/msg/BatteryState"
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 MALFORMED = (struct.error, IndexError, ValueError)
 
@@ -62,6 +63,11 @@ class Decoder:
             child, at = self._string(data, at)
             at += (4 - at & self._double) + 56
             yield stamp, parent, child, self._placement(data, at - 56)
+
+    def battery(self, data: bytes) -> tuple[float, ...]:
+        """The charge, capacity and percentage of a BatteryState."""
+        at = self._stamped(data, self._body)[2]
+        return struct.unpack_from(self._order + "12xff4xf", data, at + (-at & self._word))
 
     def stamp(self, data: bytes) -> float:
         return self._stamped(data, self._body)[0]

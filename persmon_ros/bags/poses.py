@@ -35,6 +35,11 @@ class Poses:
     y: Floats
     yaw: Floats
     dropped: dict[str, int]  # by reason
+    z: Floats | None = None  # if heights were asked for
+
+    def stamps_at(self, received: Floats) -> Floats:
+        """The robot's clock, at some times on the recorder's."""
+        return np.asarray(np.interp(received, np.maximum.accumulate(self.received), self.times))
 
 
 class _Spool:
@@ -54,7 +59,9 @@ class _Spool:
         return self.file.seek(0, 2) // _ROW.size
 
 
-def read_poses(bag: Bag, sources: Sequence[Source], start: float | None = None) -> list[Poses]:
+def read_poses(
+    bag: Bag, sources: Sequence[Source], start: float | None = None, heights: bool = False
+) -> list[Poses]:
     """The poses of each source, from the stamp `start` on."""
     with ExitStack() as stack:
         spools: dict[str | Link, _Spool] = defaultdict(
@@ -66,7 +73,7 @@ def read_poses(bag: Bag, sources: Sequence[Source], start: float | None = None) 
             if not source.pace:
                 hearing[source.topic] = _pose_listener(bag, source, spools[source.topic])
         bag.decode(hearing, lambda *message: hearing[message[0]](*message), tracked=True)
-        return [_gather(bag, s, spools[s.pace or s.topic], links, start) for s in sources]
+        return [_gather(bag, s, spools[s.pace or s.topic], links, start, heights) for s in sources]
 
 
 def _pose_listener(bag: Bag, source: Source, spool: _Spool) -> Listener:
@@ -101,9 +108,16 @@ def _tf_listener(topic: str, links: Mapping[Link, _Spool]) -> Listener:
 
 
 def _gather(
-    bag: Bag, source: Source, spool: _Spool, links: Mapping[Link, _Spool], start: float | None
+    bag: Bag,
+    source: Source,
+    spool: _Spool,
+    links: Mapping[Link, _Spool],
+    start: float | None,
+    heights: bool,
 ) -> Poses:
-    columns = [np.empty(len(spool)) for _ in range(5)]  # the arrays of `Poses`, in its order
+    columns = [
+        np.empty(len(spool)) for _ in range(5 + heights)
+    ]  # the arrays of `Poses`, in its order
     # On /tf the pace's own rows are the poses, unless the robot's frame hangs below that link.
     direct = not source.pace or source.chain[0] == (source.pace, True)
     hops = source.chain[1:] if source.pace and direct else source.chain
@@ -117,7 +131,8 @@ def _gather(
         places, turns = rows[:, 2:5], normalised(rows[:, 5:])
         for hop, motion in zip(hops, motions):
             motion.carry(rows[:, 1], places, turns, hop.upward)
-        for column, values in zip(columns, (rows[:, 1], rows[:, 0], *places.T[:2], yaws(turns))):
+        found = rows[:, 1], rows[:, 0], *places.T[:2], yaws(turns), places[:, 2]
+        for column, values in zip(columns, found):
             column[count : count + len(rows)] = values
         count += len(rows)
     dropped = spool.dropped + Counter({"with a pose that is not finite": len(spool) - count})
@@ -136,11 +151,11 @@ def _gather(
     if dropped:
         listed = ", ".join(f"{number:,} {reason}" for reason, number in dropped.items())
         bag.warn(f"Poses on {source.label} were dropped: {listed}.")
-    times, received, x, y, yaw = columns
+    times, received, x, y, yaw, *z = columns
     for hop, motion in zip(hops, motions):
         if count and not hop.link.static:
             _check_cover(bag, hop.link, motion, times)
-    return Poses(source, times, received, x, y, yaw, dict(dropped))
+    return Poses(source, times, received, x, y, yaw, dict(dropped), *z)
 
 
 def _first_from(stamps: Floats, start: float) -> int:

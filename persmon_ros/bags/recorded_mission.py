@@ -12,7 +12,7 @@ from persmon_ros.bags.reader import Bag
 from persmon_ros.bags.tf_tree import normalised, yaws
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import AnalysedGround
+from persmon_ros.ground.interface import Ground
 from persmon_ros.model.mission import Event, Mission
 from persmon_ros.model.mission_file import parse_mission
 
@@ -29,6 +29,7 @@ class Origin(NamedTuple):
 
     stamp: float
     pose: Pose
+    height: float = 0.0
 
 
 class RecordedMission:
@@ -57,11 +58,11 @@ class RecordedMission:
             )
         return parse_mission(self._text, f"{self._bag.path} ({self.namespace}/mission)")
 
-    def was_laid(self, ground: AnalysedGround) -> bool:
+    def was_laid(self, ground: Ground) -> bool:
         """Whether the route lies through a first pose, or where a recorded monitor placed it."""
         if ground.relative or not (self._text and any(self._origins.values())):
             return ground.relative
-        recorded = self.mission().analysed
+        recorded = self.mission().ground
         return not recorded.relative and np.array_equal(recorded.outline, ground.outline)
 
     def origins(self, mission: Mission, robot: str, frame: bytes) -> list[Origin]:
@@ -71,7 +72,7 @@ class RecordedMission:
             laid = self._origins[f"{self.namespace}/route_origin"]
         leaf = frame.rpartition(b"/")[2]
         if leaf and any(own.rpartition(b"/")[2] not in (leaf, b"") for own, _ in laid):
-            if mission.analysed.relative:
+            if mission.ground.relative:
                 self._bag.warn(
                     f"The recorded route_origin is not in the frame of the poses of {robot}, so "
                     "the route was laid through the first of those."
@@ -83,8 +84,7 @@ class RecordedMission:
         """The mission with the recorded changes of growth as events, timed by the poses' clock."""
         if not self._rates:
             return mission
-        heard = [received for received, _ in self._rates]
-        times = np.interp(heard, np.maximum.accumulate(poses.received), poses.times) - start
+        times = poses.stamps_at(np.array([received for received, _ in self._rates])) - start
         growth, reduction = mission.points.growth.copy(), mission.points.reduction
         events: list[Event] = []
         planned, refused = list(reversed(mission.events)), 0
@@ -124,7 +124,7 @@ class RecordedMission:
             if not np.isfinite(placement).all():
                 raise ValueError("not a pose")
             (x, y), (yaw,) = placement[:2], yaws(normalised(np.array([placement[3:]]))).tolist()
-            self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw))))
+            self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw), placement[2])))
 
 
 def _namespace(bag: Bag, topic: str | None) -> str:

@@ -13,7 +13,18 @@ from importlib import import_module
 from persmon_ros.errors import PersmonError
 from persmon_ros.files.inputs import guarding_inputs
 
-COMMANDS = ("init", "plan", "evaluate", "simulate", "run", "analyze", "doctor", "world")
+COMMANDS = (
+    "init",
+    "edit",
+    "plan",
+    "evaluate",
+    "simulate",
+    "run",
+    "analyze",
+    "export",
+    "doctor",
+    "world",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

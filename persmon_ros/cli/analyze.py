@@ -45,8 +45,6 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.views.terminal import print_warnings
 
     mission = load_mission(args.mission) if args.mission else None
-    if mission:
-        _ = mission.analysed  # refuse a site before the bag is read
     limits = profile_limits(args)
     _check(args)
     with progress_bar("Reading the bag") as progress:

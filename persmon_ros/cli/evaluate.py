@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.planning.size_limits import check_size
 
     mission = read_mission(args)
-    check_outputs(args)
+    check_outputs(args, mission)
     check_size(mission)
     if args.plan:
         deliver(args, load_plan(mission, args.plan))

@@ -1,9 +1,13 @@
-"""The mission that a command works on."""
+"""The mission, or the waypoints, that a command works on."""
 
 import argparse
 from pathlib import Path
 
 from persmon_ros.bringup.parameter_files import config_folder, limits_of, read_profiles
+from persmon_ros.files.geography import Datum
+from persmon_ros.files.places import Places
+from persmon_ros.files.text import read_text, shorten
+from persmon_ros.files.waypoints import read_waypoints
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
 from persmon_ros.model.robot import Limits
@@ -19,3 +23,12 @@ def read_mission(args: argparse.Namespace, default: Path = Path()) -> Mission:
     mission = load_mission(args.mission or default).within(profile_limits(args))
     print_warnings(mission.warnings)
     return mission
+
+
+def waypoints_of(args: argparse.Namespace) -> tuple[Places, str, Datum | None, str]:
+    """The places of `--waypoints`, their frame and datum, and words on what was read."""
+    path, datum = args.waypoints, Datum(*args.datum) if args.datum else None
+    places, frame = read_waypoints(read_text(path), str(path), args.select, "--select")
+    datum = datum or (places.first_as_datum() if places.geographic else None)
+    where = f" ({shorten(places.label, 80)})" * bool(places.label)
+    return places, frame, datum, f"Read {path}{where}: {places.description}"

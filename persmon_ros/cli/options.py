@@ -38,7 +38,8 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
 
 
 def add_plot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it, as .png, .svg or .pdf")
+    about = "draw it, as .png, .svg or .pdf. On a site, .gif animates it"
+    parser.add_argument("--plot", type=Path, metavar="FILE", help=about)
 
 
 def add_controller(parser: argparse.ArgumentParser) -> None:

@@ -26,7 +26,7 @@ def plan_to_drive(mission: Mission, seed: int) -> Plan:
         signal.signal(signal.SIGINT, usual)
 
 
-def check_outputs(args: argparse.Namespace) -> None:
+def check_outputs(args: argparse.Namespace, mission: Mission) -> None:
     """Raise now, and not after a long solve, if an output cannot be written."""
     if given := getattr(args, "plan", None):
         protect(given)  # it is read later
@@ -34,7 +34,7 @@ def check_outputs(args: argparse.Namespace) -> None:
     if args.plot:
         from persmon_ros.views.plot import check_plot_path
 
-        check_plot_path(args.plot)
+        check_plot_path(args.plot, mission)
 
 
 def deliver(args: argparse.Namespace, result: Plan, **extra: Any) -> None:

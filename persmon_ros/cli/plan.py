@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.views.progress import progress_bar
 
     mission = read_mission(args)
-    check_outputs(args)
+    check_outputs(args, mission)
     options = {
         key: getattr(args, key) for key in ("method", "theta", "seed", "time_limit", "effort")
     }

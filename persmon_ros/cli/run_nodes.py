@@ -30,7 +30,7 @@ from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
 from persmon_ros.simulation.closed_loop import replay
 from persmon_ros.views.live import live_view
-from persmon_ros.views.plan_summary import against, print_facts, sweep_cost
+from persmon_ros.views.plan_summary import against, gain, print_facts, sweep_cost
 from persmon_ros.views.terminal import print_warnings
 from persmon_ros.wording import name_points
 
@@ -42,7 +42,7 @@ STUCK = 300.0  # wall seconds in which the mission's clock must move
 def run_nodes(args: argparse.Namespace) -> None:
     mission = read_mission(args, EXAMPLE)
     make_controller(args.controller, mission, args.window, args.step)
-    check_outputs(args)
+    check_outputs(args, mission)
     if args.plan and args.controller != "plan":
         raise InputError(f"--plan: needs the controller 'plan', and not {args.controller!r}.")
     if args.record:
@@ -137,7 +137,7 @@ def _sum_up(
         facts["Sweep"] = against(state.cost, baseline)
         if args.record:
             facts["Recording"] = f"persmon analyze {args.record} --report report.html"
-        print_facts(facts)
+        print_facts(facts | {"Gain": gain(state.cost, baseline)})
     rows = np.array(track)
     paths = [
         np.column_stack([rows[:, 0], own]) for own in np.hsplit(rows[:, 1:], len(mission.robots))

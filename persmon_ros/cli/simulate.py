@@ -24,12 +24,13 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.cli.outputs import check_outputs, deliver, plan_to_drive
     from persmon_ros.planning.controllers import make_controller
     from persmon_ros.simulation.closed_loop import replay, shortened, simulate
+    from persmon_ros.views.plan_summary import gain, sweep_cost
     from persmon_ros.views.progress import progress_bar
 
     mission, duration = read_mission(args), args.duration or math.inf
     controller = make_controller(args.controller, mission, args.window, args.step)
     driven = shortened(mission, duration)
-    check_outputs(args)
+    check_outputs(args, mission)
     if args.controller == "plan":  # one decision, which can show progress and can be refused
         planned = plan_to_drive(mission, args.seed)
         result = replace(replay(driven, planned.course), solve_seconds=planned.solve_seconds)
@@ -37,3 +38,5 @@ def run(args: argparse.Namespace) -> None:
         with progress_bar("Simulating") as progress:
             result = simulate(mission, controller, duration, args.seed, progress)
     deliver(args, result)
+    if not args.json and args.controller != "sweep":
+        print(f"\nGain: {gain(result.cost, sweep_cost(result.mission))}")

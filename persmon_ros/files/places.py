@@ -133,12 +133,12 @@ def from_rows(label: str, rows: Sequence[Sequence[Value]], beside: Table) -> lis
     ]
 
 
-def written_places(listed: Value, axes: int = 2) -> Places:
-    """The places that a mission lists itself: each `[x, y]` or `[x, y, z]`, or with keys."""
+def written_places(listed: Value, axes: int = 2, extra: Sequence[str] = ()) -> Places:
+    """The places that a mission lists: rows of numbers, or with keys, which may be `extra`."""
     rows, names = [], "xyz"[:axes]
     for item in listed.items():
         if isinstance(item.data, dict):
-            found = item.fields(["name", *names, "lat", "lon", "latitude", "longitude"])
+            found = item.fields(["name", *names, "lat", "lon", "latitude", "longitude", *extra])
             row = {key[:3] if key[0] == "l" else key: cell for key, cell in found.items()}
             row |= {key: row[key].measured_in(item.unit) for key in row.keys() & set(names)}
         elif len(item.items()) == axes:
@@ -147,16 +147,17 @@ def written_places(listed: Value, axes: int = 2) -> Places:
             item.fail(
                 f"a place is [{', '.join(names)}], but this one has {len(item.items())} numbers"
             )
-        row.setdefault("name", replace(item, data=None))
+        row = dict.fromkeys(["name", *extra], replace(item, data=None)) | row
         rows.append(row)
         if (
-            row.keys() - {"name", "z"} not in ({"x", "y"}, {"lat", "lon"})
+            row.keys() - {"name", "z", *extra} not in ({"x", "y"}, {"lat", "lon"})
             or row.keys() != rows[0].keys()
         ):
             item.fail("each place needs x and y, or else each needs lat and lon")
     if not rows:
         listed.fail("is empty. Give it places such as [0, 0]")
-    return Places("", {key: [row[key] for row in rows] for key in rows[0]})
+    keys = [key for key in rows[0] if key not in extra or any(row[key].data for row in rows)]
+    return Places("", {key: [row[key] for row in rows] for key in keys})
 
 
 def _leading_columns(rows: Sequence[Sequence[Value]]) -> list[int]:

@@ -136,4 +136,6 @@ class Value:
     def _sentence(self, problem: str) -> str:
         key = f" {self.key}:" if self.key else ""
         end = "" if problem.endswith((".", "?")) else "."
+        if not self.line:  # it is from the command line
+            return f"{key} {problem}{end}".lstrip()
         return f"{self.source}:{self.line}:{key} {problem}{end}"

@@ -37,7 +37,7 @@ def parse_all(text: str, source: str) -> list[Value]:
         advice = f"Line {line} is indented by a tab. Indent with spaces, not tabs. {advice}"
         if re.search(r"^ +[^\s#]", text, re.MULTILINE) and text.lstrip()[0] not in "[{":
             note(f"{source}:{line}: a tab among spaces was read as up to 4. Indent with spaces.")
-    text = text.replace("\xa0", " ").expandtabs(4)
+    text = with_spaces(text)
     try:
         return _Builder(text, source).documents()
     except InputError:
@@ -51,6 +51,10 @@ def parse_all(text: str, source: str) -> list[Value]:
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         line, problem = 1, str(error)
     raise InputError(f"{source}:{line}: not valid YAML: {problem}.")
+
+
+def with_spaces(text: str) -> str:
+    return text.replace("\xa0", " ").expandtabs(4)
 
 
 class _Builder:

@@ -4,7 +4,7 @@ A position is a place in the ground's own terms, and knots are rows of a time an
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,9 +29,7 @@ class Locator(Protocol):
     def lead(self, way: int) -> None:
         """Say which way the robot is being driven: 1, -1, or 0 if that is not known."""
 
-
-class DriveLocator(Locator, Protocol):
-    def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def locate_all(self, x: Floats, y: Floats, z: Floats | None = None) -> tuple[Floats, Floats]:
         """`locate` for a whole drive, with hindsight. A pose that is not finite is at NaN."""
 
 
@@ -157,6 +155,9 @@ class Ground(Protocol):
 
     def locator(self, start: Position) -> Locator: ...
 
+    def wrap(self, position: Position) -> Position:
+        """The position without its laps."""
+
     def pose_at(self, position: Position) -> Pose: ...
 
     def places(self, positions: Floats) -> Floats:
@@ -164,6 +165,9 @@ class Ground(Protocol):
 
     def carries(self, position: Position) -> bool:
         """Whether a drift moves a robot at or near this position."""
+
+    @property
+    def max_drift(self) -> float: ...
 
     def mapped(self, places: Floats) -> NDArray[np.bool_]:
         """Which of these (x, y) are on or beside a wall that the ground knows of."""
@@ -183,19 +187,6 @@ class Ground(Protocol):
 
     def digest(self, points: Floats) -> bytes:
         """Its shape with these points, in a form that stored state is recognised by."""
-
-
-@runtime_checkable
-class AnalysedGround(Ground, Protocol):
-    """What it also takes to analyse a recording."""
-
-    @property
-    def max_drift(self) -> float: ...
-
-    def locator(self, start: Position) -> DriveLocator: ...
-
-    def wrap(self, position: float) -> float:
-        """The position without its laps."""
 
 
 def lay_through(ground: Ground, pose: Pose, position: Position) -> Pose:

@@ -49,6 +49,12 @@ class Battery(NamedTuple):
         unlimited = self.level + np.append(0.0, np.cumsum(rates * np.diff(knots[:, 0])))
         return np.asarray(unlimited - np.maximum.accumulate((unlimited - 1).clip(0)))
 
+    def with_full_times(self, ground: Ground, knots: Floats) -> Floats:
+        """With a knot wherever it gets full, so that the level is linear between knots."""
+        fills = knots[:-1, 0] + (1 - self.levels(ground, knots)[:-1]) * self.charge_time
+        legs = np.flatnonzero(self.charging(ground, knots) & (fills < knots[1:, 0]))
+        return np.insert(knots, legs + 1, np.column_stack([fills[legs], knots[legs, 1:]]), axis=0)
+
     def stays(self, ground: Ground, knots: Floats) -> Floats:
         """Rows of the times at which each rest at the dock begins and ends."""
         edges = np.flatnonzero(np.diff(self.charging(ground, knots), prepend=False, append=False))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import AnalysedGround, Ground
+from persmon_ros.ground.interface import Ground
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.battery import Battery
@@ -69,13 +69,6 @@ class Mission:
     def site(self) -> Site:
         """The ground, for code that works on sites alone."""
         assert isinstance(self.ground, Site)
-        return self.ground
-
-    @cached_property
-    def analysed(self) -> AnalysedGround:
-        """The ground, for code that analyses recordings. Raises `InputError` for a site."""
-        if not isinstance(self.ground, AnalysedGround):
-            raise InputError(f"{self.source}: only a patrol on a route can be analysed.")
         return self.ground
 
     @property

@@ -30,6 +30,7 @@ from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
 from persmon_ros.model.points_section import read_points
 from persmon_ros.model.robot import Robot
 
+SECTIONS = "route", "site", "points", "robots", "horizon", "separation", "events"
 _POSITIVE = {
     "sensing_range": Quantity.LENGTH,
     "max_speed": Quantity.SPEED,
@@ -59,18 +60,18 @@ def parse_mission(text: str, source: str = "mission", folder: Path = Path()) -> 
 def _mission(document: Value, folder: Path) -> Mission:
     required = ["points", "robots"]
     defaults = {"horizon": "the patrol has no end", "separation": "0 m"}
-    found = document.fields(["route", "site", *required, *defaults, "events"], required, defaults)
+    found = document.fields(SECTIONS, required, defaults)
     if not found.keys() & {"route", "site"}:
         document.fail("the key 'route' is missing or empty. Add it, or a 'site'")
     ground: Route | Site
     if document.one_of(found, ["route", "site"]) == "route":
         ground = route = read_route(found["route"], folder)
-        robots = _robots(found["robots"], route)
+        robots = read_robots(found["robots"], route)
         reach = max(robot.sensing_range for robot in robots)
         points = read_points(found["points"], folder, PointPositions(route, reach))
     else:
         ground = site = read_site(found["site"], folder)
-        robots = _robots(found["robots"], site)
+        robots = read_robots(found["robots"], site)
         points = read_points(found["points"], folder, SitePointPositions(site, robots))
     mission = Mission(
         ground,
@@ -78,7 +79,7 @@ def _mission(document: Value, folder: Path) -> Mission:
         points,
         robots,
         found["separation"].number(Quantity.LENGTH, least=0) if "separation" in found else 0.0,
-        _events(found["events"], points) if "events" in found else (),
+        read_events(found["events"], points) if "events" in found else (),
         document.source,
     )
     if mission.separation and len(mission.robots) > 1:
@@ -86,7 +87,7 @@ def _mission(document: Value, folder: Path) -> Mission:
     return mission
 
 
-def _robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
+def read_robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
     if not 1 <= len(section.items()) <= MAX_ROBOTS:
         section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(section.items())}")
     robots: dict[str, Robot] = {}
@@ -124,7 +125,7 @@ def _robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
     return tuple(robots.values())
 
 
-def _events(section: Value, points: Points) -> tuple[Event, ...]:
+def read_events(section: Value, points: Points) -> tuple[Event, ...]:
     indices: dict[str, list[int]] = {}
     for index, name in enumerate(points.names):
         indices.setdefault(name, []).append(index)

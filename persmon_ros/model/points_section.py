@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _DEFAULTS = {
     "ceiling": math.inf,
     "every": math.inf,
 }
+RATES = tuple(_DEFAULTS)
 _QUANTITIES = {"growth": Quantity.RATE, "reduction": Quantity.RATE, "every": Quantity.TIME}
 
 
@@ -45,7 +46,16 @@ class Positions(Protocol):
     def projected(self, places: Places, names: Sequence[str]) -> Floats: ...
 
 
-def read_points(section: Value, folder: Path, ground: Positions) -> Points:
+class WrittenPoints(NamedTuple):
+    """Before their rates are checked against each other. `cells` holds each of `RATES`."""
+
+    names: tuple[str, ...]
+    positions: Floats
+    cells: dict[str, list[Value | None]]
+    beside: dict[str, Value]  # the section's own keys
+
+
+def written_points(section: Value, folder: Path, ground: Positions) -> WrittenPoints:
     blanks = {"initial": "0", "ceiling": "none", "every": "no limit"}
     layouts = [*ground.layouts, "positions", "file"]
     found = section.fields([*layouts, *_DEFAULTS, "names", "select"], (), blanks)
@@ -64,9 +74,12 @@ def read_points(section: Value, folder: Path, ground: Positions) -> Points:
         listed = _by_position(found.get("names"), positions, ground)
         names = _names(_cells(table.get("name"), listed, len(positions)), own)
     cells = {key: _cells(table.get(key), found.get(key), len(positions)) for key in _DEFAULTS}
-    growth, reduction, initial, ceiling, every = (
-        _numbers(key, cells[key], section) for key in _DEFAULTS
-    )
+    return WrittenPoints(names, positions, cells, found)
+
+
+def read_points(section: Value, folder: Path, ground: Positions) -> Points:
+    names, positions, cells, _ = written_points(section, folder, ground)
+    growth, reduction, initial, ceiling, every = (rates(key, cells[key], section) for key in RATES)
     for index in np.flatnonzero(reduction <= growth)[:1]:
         (cells["reduction"][index] or section).fail(
             f"must be greater than growth, or the queue never drains. At point {names[index]}, "
@@ -100,7 +113,7 @@ def _given(layout: str, found: dict[str, Value], folder: Path, ground: Positions
         if not (items := found[layout].items()):
             found[layout].fail("needs at least one position")
         flat = not isinstance(items[0].data, list | dict)
-        return {"position": items} if flat else written_places(found[layout], ground.axes)
+        return {"position": items} if flat else written_places(found[layout], ground.axes, RATES)
     if layout != "file":
         return {}
     text, source = found["file"].read_file(folder)
@@ -147,7 +160,7 @@ def _cells(column: list[Value] | None, key: Value | None, count: int) -> list[Va
     return [other if cell.data is None and other else cell for cell, other in zip(column, beside)]
 
 
-def _numbers(key: str, cells: list[Value | None], section: Value) -> Floats:
+def rates(key: str, cells: list[Value | None], section: Value) -> Floats:
     def number(cell: Value | None) -> float:
         default = _DEFAULTS[key]
         if default is not None and (cell is None or cell.data is None):

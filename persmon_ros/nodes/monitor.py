@@ -161,9 +161,9 @@ class MonitorNode(PatrolNode):
             visit = visit._replace(time=round(visit.time, 3), distance=round(visit.distance, 3))
             self._visits.publish(String(data=json.dumps(visit._asdict())))
         for index, feed in enumerate(self._monitor.feeds):
-            anchor, last = feed.tracker.anchor, feed.tracker.last
-            if anchor and last and self._is_news(f"origin {index}", anchor):
-                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse())
+            anchor, last, rise = feed.tracker.anchor, feed.tracker.last, state.robots[index].rise
+            if anchor and last and self._is_news(f"origin {index}", (anchor, rise)):
+                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse(), -rise)
                 self._origins[index].publish(PoseStamped(header=header, pose=pose))
 
     def _tick(self) -> None:

@@ -11,9 +11,11 @@ from persmon_ros.planning.route.charging import METHODS as ROUTES
 from persmon_ros.planning.route.layout import past_corners
 from persmon_ros.planning.route.receding import Receding
 from persmon_ros.planning.route.under_way import decide_under_way
+from persmon_ros.planning.route.waypoints import waypoints as route_waypoints
 from persmon_ros.planning.site.charging import METHODS as SITES
 from persmon_ros.planning.site.receding import Receding as SiteReceding
 from persmon_ros.planning.site.under_way import decide_under_way as site_under_way
+from persmon_ros.planning.site.waypoints import waypoints as site_waypoints
 
 _METHODS: dict[type, Methods] = {
     Route: Methods(
@@ -23,6 +25,7 @@ _METHODS: dict[type, Methods] = {
         online={"receding": Receding, "myopic": Myopic},
         decide_under_way=decide_under_way,
         finish_turns=past_corners,
+        waypoints=route_waypoints,
     ),
     Site: Methods(
         sweep=SITES.sweep,
@@ -31,6 +34,7 @@ _METHODS: dict[type, Methods] = {
         online={"receding": SiteReceding, "myopic": Myopic},
         decide_under_way=site_under_way,
         finish_turns=lambda mission, course, step: step,
+        waypoints=site_waypoints,
     ),
 }
 

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
+from persmon_ros.ground.interface import Position
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import Knots
 from persmon_ros.planning.effort import Effort
 
 
@@ -32,3 +35,4 @@ class Methods(NamedTuple):
     online: Mapping[str, Callable[[Mission, float | None, float | None], Controller]]
     decide_under_way: Callable[[Controller, Mission, Course | None, Effort], Course]
     finish_turns: Callable[[Mission, Course, float], float]  # lengthens a step past a turn
+    waypoints: Callable[[Mission, Robot, Knots], list[Position]]  # for a follower to drive a path

@@ -14,15 +14,18 @@ def print_results(results: Results) -> None:
     costs = [("as driven", patrol.cost)]
     costs += [("plain sweep", sweep.cost), ("best plan", best.cost)] if sweep and best else []
     lines += [*_aligned([[f"  {name}", f"{cost:,.5g}"] for name, cost in costs]), ""]
-    lines += [
-        f"{t.robot.name} ({t.topic}): {figure(t.distance)} m, {counted(len(t.turns), 'turn')}, "
-        f"{lasting(t.time_at_rest)} at rest, {lasting(t.time_off_route)} off the route"
-        for t in patrol.tracks
-    ]
+    ground = patrol.mission.ground
+    for n, t in enumerate(patrol.tracks):
+        facts = [f"{figure(t.distance)} m", *[counted(len(t.turns), "turn")] * ground.projects]
+        facts += [f"{lasting(t.time_at_rest)} at rest"]
+        facts += [f"{lasting(t.time_off_route)} off the {ground.noun}"]
+        if n in patrol.charges:
+            facts.append(f"charge never below {patrol.charges[n][:, 1].min():.0%}")
+        lines.append(f"{t.robot.name} ({t.topic}): {', '.join(facts)}")
     rows = [["point", "position", "mean", "peak", "visits", "mean idle", "worst idle", "over"]]
     rows += [
         [
-            shorten(p.name, 20), f"{p.position:,.1f} m", figure(p.mean), figure(p.peak),
+            shorten(p.name, 20), p.place, figure(p.mean), figure(p.peak),
             f"{p.visits:,}", lasting(p.mean_idleness), lasting(p.worst_idleness),
             "-" if p.ceiling is None else lasting(p.time_over_ceiling),
         ]

@@ -13,6 +13,7 @@ from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.views.route import plot as route_plot
 from persmon_ros.views.route.live import picture
 from persmon_ros.views.site import plot as site_plot
+from persmon_ros.views.site.animation import animate
 from persmon_ros.views.site.live import picture as site_picture
 
 if TYPE_CHECKING:
@@ -21,24 +22,20 @@ if TYPE_CHECKING:
 
 
 class Pictures(NamedTuple):
-    """Of robots as they drive."""
-
+    plot: Callable[[Plan], Figure]
+    animation: Callable[[Plan], bytes] | None
     live: Callable[[Mission, MissionState, int, float], Text]
-    report: str  # the module, and the script beside it, that draw the report. They need rosbags
+    report: str  # the module that has `report_data` and `SCRIPTS`. It needs rosbags
 
 
-_PLOTS: dict[type, Callable[[Plan], Figure]] = {
-    Route: route_plot.draw_plan,
-    Site: site_plot.draw_plan,
-}
 _PICTURES: dict[type, Pictures] = {
-    Route: Pictures(picture, "route.report_charts"),
-    Site: Pictures(site_picture, ""),
+    Route: Pictures(route_plot.draw_plan, None, picture, "route.report_charts"),
+    Site: Pictures(site_plot.draw_plan, animate, site_picture, "site.report_charts"),
 }
 
 
 def draw_plan(plan: Plan) -> Figure:
-    return _PLOTS[type(plan.mission.ground)](plan)
+    return pictures_for(plan.mission).plot(plan)
 
 
 def pictures_for(mission: Mission) -> Pictures:

@@ -1,6 +1,5 @@
 // The report's behaviour: one clock for the replay and the maps, and a table that sorts.
 
-const byId = id => document.getElementById(id);
 const scene = JSON.parse(byId("scene").textContent);
 const ramp = colourRamp(scene.colours);
 const levels = Object.fromEntries(
@@ -89,12 +88,14 @@ function makeSortable(table) {
 }
 
 byId("planned").hidden = !levels.best;
+byId("batteries").hidden = !scene.charges.length;
 addKeys(neglectMap(scene, byId("neglect"), ramp));
 makeSortable(byId("points"));
 const showReplay = startReplay();
 function redraw() {
   showReplay();
   costChart(scene, byId("cost"));
+  if (scene.charges.length) chargeChart(scene, byId("charge"));
 }
 addEventListener("resize", redraw);
 redraw();

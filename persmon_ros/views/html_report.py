@@ -1,20 +1,18 @@
 """One HTML page that needs no other file. Its words and tables also read without the script."""
 
-import base64
-import hashlib
-import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timezone
 from html import escape
 from importlib import import_module
-from importlib.resources import files
-from string import Template
+
+import numpy as np
 
 from persmon_ros.analysis.results import PointResult, Results
 from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.views.by_ground import pictures_for
+from persmon_ros.views.page import render_page
 from persmon_ros.wording import counted, figure, lasting
 
 MOST_ROWS, _MOST_TURNS = 1500, 100
@@ -22,23 +20,23 @@ _DATES = (1e9, 4e9)  # stamps outside these are a simulation's
 
 
 def render_report(results: Results) -> str:
-    patrol, charts = results.patrol, pictures_for(results.patrol.mission).report
-    script = _asset(f"{charts.replace('.', '/')}.js") + _asset("html_report.js")
-    drawn = import_module(f"persmon_ros.views.{charts}").report_data(results)
-    data = json.dumps(drawn, separators=(",", ":"), allow_nan=False)
+    patrol, ground = results.patrol, results.patrol.mission.ground
+    charts = import_module(f"persmon_ros.views.{pictures_for(patrol.mission).report}")
     shown = results.most_neglected[:MOST_ROWS]
-    return Template(_asset("html_report.html")).substitute(
-        style=_asset("html_report.css"),
-        script=script,
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=data.replace("<", "\\u003c"),  # so that no name can close the script element
+    return render_page(
+        "html_report",
+        ["report_charts.js", *charts.SCRIPTS],
+        charts.report_data(results),
+        noun=ground.noun,
+        rows="place" if ground.projects else "each point",
+        turns_heading="<th>Turns</th>" * ground.projects,
         name=escape(patrol.bag.resolve().name),
         facts=escape(" · ".join(_facts(results))),
         verdict=escape(re.sub(r"(?<=\d) (?=(m|s|min|h)\b)", "\xa0", results.verdict)),
         costs=_costs(results),
         tiles=_tiles(results),
         warnings=_warnings(results.warnings),
-        robots="".join(_robot(track, patrol.duration) for track in patrol.tracks),
+        robots="".join(_robot(track, patrol.duration, ground.projects) for track in patrol.tracks),
         turns="".join(map(_turns, patrol.tracks)),
         which="Select a heading to sort by it."
         if len(shown) == len(results.points)
@@ -47,20 +45,20 @@ def render_report(results: Results) -> str:
     )
 
 
-def _asset(name: str) -> str:
-    return files("persmon_ros.views").joinpath(name).read_text(encoding="utf-8")
-
-
 def _facts(results: Results) -> list[str]:
     patrol, mission = results.patrol, results.patrol.mission
     facts = [
         lasting(patrol.duration),
         counted(len(mission.robots), "robot"),
-        f"{counted(len(mission.points), 'point')} on a {mission.ground.description}",
+        f"{counted(len(mission.points), 'point')} on {_with_article(mission.ground.description)}",
     ]
     if _DATES[0] < patrol.start < _DATES[1]:
         facts.insert(0, f"{datetime.fromtimestamp(patrol.start, timezone.utc):%Y-%m-%d %H:%M} UTC")
     return facts
+
+
+def _with_article(ground: str) -> str:
+    return ground if ground.startswith(("lanes", "open")) else f"a {ground}"
 
 
 def _costs(results: Results) -> str:
@@ -77,10 +75,11 @@ def _costs(results: Results) -> str:
 
 
 def _tiles(results: Results) -> str:
-    points, tracks = results.points, results.patrol.tracks
+    points, tracks, worst = results.points, results.patrol.tracks, results.most_neglected[0]
+    where = f"the most neglected point, {shorten(worst.label)}"
     tiles = [
         (f"{sum(p.visits > 0 for p in points):,} of {len(points):,}", "points visited"),
-        (lasting(max(p.worst_idleness for p in points)), "longest time unseen"),
+        (lasting(worst.worst_idleness), f"unseen at most, at {escape(where)}"),
         (f"{figure(sum(track.distance for track in tracks))} m", "driven"),
     ]
     if capped := [p for p in points if p.ceiling is not None]:
@@ -96,10 +95,10 @@ def _warnings(warnings: Sequence[str]) -> str:
     return f'<aside id="warnings"><h2>Bear in mind</h2><ul>{items}</ul></aside>' if items else ""
 
 
-def _robot(track: Track, duration: float) -> str:
+def _robot(track: Track, duration: float, turns: bool) -> str:
     cells = [
         f"{figure(track.distance)} m",
-        f"{len(track.turns):,}",
+        *[f"{len(track.turns):,}"] * turns,
         *(
             f"{lasting(seconds)} ({seconds / duration:.0%})"
             for seconds in (track.time_at_rest, track.time_off_route)
@@ -122,8 +121,7 @@ def _turns(track: Track) -> str:
 
 
 def _points(points: Sequence[PointResult]) -> str:
-    columns = [
-        ("Position", "position", "{:,.1f} m".format),
+    columns: list[tuple[str, str, Callable[[float], str]]] = [
         ("Mean", "mean", figure),
         ("Peak", "peak", figure),
         ("Visits", "visits", "{:,}".format),
@@ -137,11 +135,12 @@ def _points(points: Sequence[PointResult]) -> str:
     head = "".join(
         f'<th aria-sort="{"descending" if label == "Mean" else "none"}">'
         f"<button>{label}</button></th>"
-        for label in ["Point", *(label for label, *_ in columns)]
+        for label in ["Point", "Position", *(label for label, *_ in columns)]
     )
     rows = []
     for point in points:
         values = [(getattr(point, key), show) for _, key, show in columns]
-        cells = "".join(f'<td data-n="{value:.7g}">{show(value)}</td>' for value, show in values)
+        cells = f'<td data-n="{np.ravel(point.position)[0]:.7g}">{point.place}</td>'
+        cells += "".join(f'<td data-n="{value:.7g}">{show(value)}</td>' for value, show in values)
         rows.append(f"<tr><td>{escape(shorten(point.name, 120))}</td>{cells}</tr>")
     return f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"

@@ -11,7 +11,12 @@ def headline(state: MissionState) -> Text:
     end = f" of {state.end:g}" if state.end < math.inf else " (Ctrl-C ends it)"
     text = Text(no_wrap=True)
     text.append(f"t = {state.time:.1f}{end} s   J = {state.cost:.4g}", "bold")
-    return text.append(f"   uncertainty now {state.levels.sum():.4g}\n")
+    text.append(f"   uncertainty now {state.levels.sum():.4g}")
+    charges = [member.charge for member in state.robots if not math.isnan(member.charge.level)]
+    text.append("   charge" * bool(charges))
+    for charge in charges:
+        text.append(f" {charge.level:.0%}{'+' * charge.docked}", urgency(1 - charge.level))
+    return text.append("\n")
 
 
 def urgency(share: float) -> str:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from persmon_ros.model.battery import Battery
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, score
 from persmon_ros.model.trajectory import STILL, Knots, cut
 from persmon_ros.planning.by_ground import sweep
 from persmon_ros.planning.capacity import capacity
-from persmon_ros.wording import coordinates, metres
+from persmon_ros.wording import coordinates, counted, lasting, metres
 
 ROWS = 8
 
@@ -32,6 +33,17 @@ def against(cost: float, other: float) -> str:
         return f"{other:.5g} ({other / cost:.1f} times as much)"
     change = other / cost - 1
     return f"{other:.5g} ({abs(change):.1%} {'more' if change > 0 else 'less'})"
+
+
+def gain(cost: float, other: float, round_: str = "a waypoint round") -> str:
+    """Over the sweep, which costs the `other`."""
+    if other == math.inf or cost == 0 < other:
+        return f"keeps up where {round_} does not"
+    if other > 1.5 * cost:
+        return f"{other / cost:.1f} times less uncertainty than {round_}"
+    if other >= 1.005 * cost > 0:
+        return f"{1 - cost / other:.1%} less uncertainty than {round_}"
+    return f"none over {round_}"
 
 
 def print_facts(facts: Mapping[str, str]) -> None:
@@ -64,6 +76,8 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
             facts[robot.name] = _journey(path, result.period)
         else:
             facts[robot.name] = f"turns at {_listed(turns)}" if turns else "never turns"
+        if battery := robot.battery:
+            facts[robot.name] += _charging(mission, battery, path, result.period)
     if "gradient" in extra:
         facts["Gradient"] = _listed(extra["gradient"])
     print_facts(facts)
@@ -94,6 +108,14 @@ def _journey(path: Knots, period: float | None) -> str:
     resting = steps[lengths <= STILL, 0].sum() / steps[:, 0].sum()
     driven = f"drives {metres(float(lengths.sum()))}{' a cycle' * bool(period)}"
     return f"{driven}, and rests for {resting:.0%} of the time"
+
+
+def _charging(mission: Mission, battery: Battery, path: Knots, period: float | None) -> str:
+    stays = battery.stays(mission.ground, path)
+    stays = stays[stays[:, 1] > path[-1, 0] - period] if period else stays
+    seconds = float(np.diff(stays.clip(path[-1, 0] - (period or math.inf))).sum())
+    charges = f"charges for {lasting(seconds)} in {counted(len(stays), 'stay')}"
+    return f". It {charges}, and is never below {battery.levels(mission.ground, path).min():.0%}"
 
 
 def _listed(values: list[float]) -> str:

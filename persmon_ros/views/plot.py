@@ -5,21 +5,25 @@ from pathlib import Path
 
 from persmon_ros.errors import InputError
 from persmon_ros.files.output import check_writable, write_atomically
+from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan
-from persmon_ros.views.by_ground import draw_plan
+from persmon_ros.views.by_ground import draw_plan, pictures_for
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
-def check_plot_path(path: Path | None) -> None:
+def check_plot_path(path: Path | None, mission: Mission) -> None:
     """Fail now, and not after a long solve, if a plot cannot be saved at `path`."""
     check_writable(path)
-    if path is not None and path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: the name of a plot must end in one of {', '.join(FORMATS)}.")
+    formats = [*FORMATS, *[".gif"] * bool(pictures_for(mission).animation)]
+    if path is not None and path.suffix.lower() not in formats:
+        raise InputError(f"{path}: the name of a plot must end in one of {', '.join(formats)}.")
 
 
 def plot_plan(plan: Plan, path: Path) -> None:
-    check_plot_path(path)
+    check_plot_path(path, plan.mission)
+    if path.suffix.lower() == ".gif" and (animate := pictures_for(plan.mission).animation):
+        return write_atomically(path, animate(plan))
     image = io.BytesIO()
     draw_plan(plan).savefig(image, format=path.suffix.lower()[1:], dpi=160)
-    write_atomically(path, image.getvalue())
+    return write_atomically(path, image.getvalue())

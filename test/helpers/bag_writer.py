@@ -63,8 +63,8 @@ def header(stamp, frame):
     return {"stamp": {"sec": seconds, "nanosec": nanoseconds}, "frame_id": frame}
 
 
-def pose(time, x, y=0, yaw=0, *, topic="/odom", frame="odom", kind="Odometry", stamp=None):
-    placed = {"position": {"x": x, "y": y}, "orientation": _turn(yaw)}
+def pose(time, x, y=0, yaw=0, *, z=0, topic="/odom", frame="odom", kind="Odometry", stamp=None):
+    placed = {"position": {"x": x, "y": y, "z": z}, "orientation": _turn(yaw)}
     fields = {"header": header(EPOCH + time if stamp is None else stamp, frame)}
     fields |= {"pose": placed if kind == "PoseStamped" else {"pose": placed}}
     package = "nav_msgs" if kind == "Odometry" else "geometry_msgs"
@@ -79,6 +79,19 @@ def fix(time, latitude, longitude, status=0):
 
 def drive(times=TIMES, path=position, **options):
     return [pose(time, path(time), **options) for time in times]
+
+
+def along(knots, rate=10, **options):
+    """Poses in `map` along a site's knots."""
+    times = np.arange(0, knots[-1, 0] + 1e-9, 1 / rate)
+    places = np.column_stack([np.interp(times, knots[:, 0], axis) for axis in knots.T[1:]])
+    options = {"frame": "map"} | options
+    return [pose(t, *at[:2], z=sum(at[2:]), **options) for t, at in zip(times, places.tolist())]
+
+
+def battery(time, percentage, topic="/battery_state", **fields):
+    fields |= {"header": header(0, "base"), "percentage": percentage}
+    return Sent(topic, "sensor_msgs/msg/BatteryState", time, fields)
 
 
 def transform(time, parent, child, x=0, y=0, yaw=0, *, topic="/tf"):

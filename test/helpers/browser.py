@@ -28,14 +28,18 @@ class Page:
             self.call(f"{domain}.enable")
 
     def call(self, method, **params):
+        number = self._send(method, **params)
+        while (answer := self._receive()).get("id") != number:
+            pass
+        assert "error" not in answer, answer
+        return answer["result"]
+
+    def _send(self, method, **params):
         self._count += 1
         request = {"id": self._count, "method": method, "params": params, **self._session}
         self._process.stdin.write(json.dumps(request).encode() + b"\0")
         self._process.stdin.flush()
-        while (answer := self._receive()).get("id") != self._count:
-            pass
-        assert "error" not in answer, answer
-        return answer["result"]
+        return self._count
 
     def _receive(self):
         while b"\0" not in self._buffer:
@@ -46,6 +50,8 @@ class Page:
         text, self._buffer = self._buffer.split(b"\0", 1)
         if "method" in (message := json.loads(text)):
             self.events.append(message)
+            if message["method"] == "Page.javascriptDialogOpening":  # on leaving what is unsaved
+                self._send("Page.handleJavaScriptDialog", accept=True)
         return message
 
     def open(self, path, width=1200):
@@ -62,6 +68,42 @@ class Page:
         )
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
+
+    def every(self, selector, expression="e.textContent"):
+        return self.run(f"[...document.querySelectorAll('{selector}')].map(e => {expression})")
+
+    def drag(self, *places):
+        """With the real mouse, through places in the window. One alone is a click."""
+        steps = [("mousePressed", places[0]), *(("mouseMoved", at) for at in places[1:])]
+        for kind, (x, y) in [*steps, ("mouseReleased", places[-1])]:
+            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+
+    def click(self, selector, index=0):
+        middle = "(r => [r.x + r.width / 2, r.y + r.height / 2])(e.getBoundingClientRect())"
+        self.drag(self.every(selector, middle)[index])
+
+    def press(self, key, control=False):
+        code = {"Enter": 13, "Delete": 46}.get(key) or ord(key.upper())
+        for kind in "keyDown", "keyUp":
+            self.call(
+                "Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code,
+                modifiers=2 * control, text="\r" * (key == "Enter"),
+            )  # fmt: skip
+
+    def type(self, selector, text):
+        self.click(selector)
+        self.run("document.activeElement.select()")
+        self.call("Input.insertText", text=text)
+        self.press("Enter")
+
+    def download(self, selector, folder):
+        """The file that a click on this saves."""
+        self.call("Page.setDownloadBehavior", behavior="allow", downloadPath=str(folder))
+        first = len(self._heard("Page.downloadProgress"))
+        self.click(selector)
+        while "completed" not in [e["state"] for e in self._heard("Page.downloadProgress")[first:]]:
+            self._receive()
+        return folder / self._heard("Page.downloadWillBegin")[-1]["suggestedFilename"]
 
     def screenshot(self):
         size = self.call("Page.getLayoutMetrics")["cssContentSize"] | {"scale": 1}

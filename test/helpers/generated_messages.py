@@ -6,6 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import zlib
 from importlib import import_module, invalidate_caches
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +21,9 @@ INTERFACES = {
         "action/FollowPath.action": "nav_msgs/Path path\nstring controller_id\n"
         "string goal_checker_id\n---\nuint16 PATIENCE_EXCEEDED=104\nuint16 error_code\n---\n"
         "float32 distance_to_goal\n",
+        "action/DockRobot.action": "bool use_dock_id true\nstring dock_id\n---\n"
+        "uint16 DOCK_NOT_IN_DB=901\nbool success true\nuint16 error_code\n---\nuint16 state\n",
+        "action/UndockRobot.action": "string dock_type\n---\nbool success true\n---\n",
     },
 }
 FILES = {
@@ -54,7 +58,7 @@ def use_messages(name, env):
         pytest.skip(f"needs {name}, or the extra 'generators'")
     with (PREFIX.parent / "generated.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (PREFIX / f"{name}.done").exists():
+        if not _mark(name).exists():
             _build(name)
     if str(site) not in sys.path:
         sys.path.append(str(site))
@@ -65,6 +69,11 @@ def use_messages(name, env):
 def use_tf2_msgs(env):
     use_messages("tf2_msgs", env)
     return import_module("tf2_msgs.msg").TFMessage
+
+
+def _mark(name):
+    """A file that says that these very interfaces are built."""
+    return PREFIX / f"{name}.{zlib.crc32(repr(INTERFACES[name]).encode()):x}.done"
 
 
 def _build(name):
@@ -83,4 +92,4 @@ def _build(name):
     for library in PREFIX.glob(f"lib/lib{name}*.so"):
         (link := Path(sys.prefix, "lib", library.name)).unlink(missing_ok=True)
         link.symlink_to(library)
-    (PREFIX / f"{name}.done").touch()
+    _mark(name).touch()

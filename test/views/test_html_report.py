@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from bag_writer import CORRIDOR, TIMES, corridor, drive, pose, position, stepped, write_bag
-from browser import chromium
 
 from persmon_ros.analysis.comparison import Comparison, compare
 from persmon_ros.analysis.results import Results
@@ -13,12 +12,6 @@ from persmon_ros.views.html_report import MOST_ROWS, render_report
 
 NAMES = ["=1+1", "<b>Dock</b>", "<!--<script>", "$data &amp;", "Tür", "</script><img src=x>"]
 ROBOT = {"name": "<i>Ada</i>", "sensing_range": 1.5}
-
-
-@pytest.fixture(scope="module")
-def page(tmp_path_factory):
-    with chromium(tmp_path_factory.mktemp("profile")) as opened:
-        yield opened
 
 
 def make_report(folder, poses, mission, *, planned=True, **options):
@@ -36,17 +29,13 @@ def report(tmp_path_factory):
     return make_report(tmp_path_factory.mktemp("report"), poses, mission)
 
 
-def every(page, selector, expression="e.textContent"):
-    return page.run(f"[...document.querySelectorAll('{selector}')].map(e => {expression})")
-
-
 def slide(page, time):
-    every(page, "#time", f"(e.value = {time}, e.dispatchEvent(new Event('input')))")
+    page.every("#time", f"(e.value = {time}, e.dispatchEvent(new Event('input')))")
 
 
 def test_it_is_quiet_and_needs_no_other_file(page, report):
     page.open(report)
-    assert every(page, "#neglect .driven", "e.getTotalLength() > 0") == [True]
+    assert page.every("#neglect .driven", "e.getTotalLength() > 0") == [True]
     assert (page.complaints, page.requests) == ([], [report.as_uri()])
 
 
@@ -55,52 +44,52 @@ def test_it_opens_with_the_verdict_and_owns_up_to_gaps(page, report):
     first_line = page.run("document.body.innerText").splitlines()[0]
     assert first_line.startswith("The same robot could have kept uncertainty")
     assert first_line.endswith(f"the most neglected point, {NAMES[5]}, was never visited.")
-    assert "1 gap, 2.0 s in all" in every(page, "#warnings li")[0]
+    assert "1 gap, 2.0 s in all" in page.every("#warnings li")[0]
 
 
 def test_the_slider_moves_the_robot_to_where_it_was(page, report):
     page.open(report)
-    ((left, width),) = every(
-        page, "#replay > path:first-child", "[e.getBBox().x, e.getBBox().width]"
+    ((left, width),) = page.every(
+        "#replay > path:first-child", "[e.getBBox().x, e.getBBox().width]"
     )
     for time in (0, 4, 9, 13.5, 20):
         slide(page, time)
-        (x,) = every(page, ".robot", "e.transform.baseVal[0].matrix.e")
+        (x,) = page.every(".robot", "e.transform.baseVal[0].matrix.e")
         assert 10 * (x - left) / width == pytest.approx(position(time), abs=0.02)
-        assert every(page, "#clock") == [f"{time} s"]
+        assert page.every("#clock") == [f"{time} s"]
     assert page.complaints == []
 
 
 def test_play_advances_the_clock(page, report):
     page.open(report)
-    every(page, "#play", "e.click()")
+    page.every("#play", "e.click()")
     for _ in range(4):
         page.run("new Promise(requestAnimationFrame)")
-    assert every(page, "#time", "e.valueAsNumber")[0] > 0
+    assert page.every("#time", "e.valueAsNumber")[0] > 0
 
 
 def test_the_route_is_darker_where_it_was_neglected(page, report):
     page.open(report)
-    strokes = every(page, "#neglect path:has(title)", "e.getAttribute('stroke')")
+    strokes = page.every("#neglect path:has(title)", "e.getAttribute('stroke')")
     lightness = [sum(map(int, stroke[4:-1].split(","))) for stroke in strokes]
     assert np.argsort(lightness).tolist() == np.argsort(-stepped().mean(axis=0)).tolist()
 
 
 def test_names_stay_text(page, report):
     page.open(report)
-    assert sorted(every(page, "#points td:first-child")) == sorted(NAMES)
-    assert every(page, "#neglect .worst") == [f"Most neglected: {NAMES[5]}"]
-    assert ROBOT["name"] in every(page, "#replay-key span")
+    assert sorted(page.every("#points td:first-child")) == sorted(NAMES)
+    assert page.every("#neglect .worst") == [f"Most neglected: {NAMES[5]}"]
+    assert ROBOT["name"] in page.every("#replay-key span")
     assert page.run("document.title") == "Patrol report: <u>bag"
-    assert every(page, "img, u, td b, td i, summary i") == [] and len(every(page, "script")) == 2
+    assert page.every("img, u, td b, td i, summary i") == [] and len(page.every("script")) == 2
 
 
 def test_the_table_sorts_by_number_and_both_ways(page, report):
     page.open(report)
     by_mean = [NAMES[index] for index in np.argsort(-stepped().mean(axis=0))]
     for column, order in [(0, by_mean), (2, NAMES), (2, NAMES[::-1]), (3, by_mean)]:
-        every(page, f"#points th:nth-child({column}) button", "e.click()")
-        assert every(page, "#points td:first-child") == order
+        page.every(f"#points th:nth-child({column}) button", "e.click()")
+        assert page.every("#points td:first-child") == order
 
 
 @pytest.mark.parametrize(
@@ -121,7 +110,7 @@ def test_the_table_sorts_by_number_and_both_ways(page, report):
 def test_odd_patrols_draw_without_errors(page, tmp_path, poses, changes):
     page.open(make_report(tmp_path, poses, corridor(**changes)), width=400)
     slide(page, 3)
-    assert page.complaints == [] and every(page, "#replay path:has(title)")
+    assert page.complaints == [] and page.every("#replay path:has(title)")
     assert page.run("document.documentElement.scrollWidth") == 400
 
 
@@ -132,7 +121,7 @@ def test_a_long_patrol_of_many_points_makes_a_small_page_that_zooms(page, tmp_pa
     path = make_report(tmp_path, poses, mission, planned=False)
     assert path.stat().st_size < 5e6
     page.open(path)
-    assert len(every(page, "#points tbody tr")) == MOST_ROWS
-    assert "too dense" in every(page, "#hint")[0]
-    every(page, "#zoom", "(e.value = 600, e.dispatchEvent(new Event('change')))")
-    assert (every(page, "#hint"), page.complaints) == ([""], [])
+    assert len(page.every("#points tbody tr")) == MOST_ROWS
+    assert "too dense" in page.every("#hint")[0]
+    page.every("#zoom", "(e.value = 600, e.dispatchEvent(new Event('change')))")
+    assert (page.every("#hint"), page.complaints) == ([""], [])

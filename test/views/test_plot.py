@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 from bag_writer import STOPS, corridor, stepped
+from missions import make_mission
+from PIL import Image
+from sites import load_site, two_rooms
 
-from persmon_ros import InputError
+from persmon_ros import InputError, plan
 from persmon_ros.model.plan import Course, score
+from persmon_ros.views.by_ground import draw_plan
 from persmon_ros.views.plot import check_plot_path, plot_plan
 from persmon_ros.views.route.plot import draw_plan
 from persmon_ros.views.route.space_time import sample
@@ -47,7 +51,38 @@ def test_the_name_gives_the_format(tmp_path, name, magic):
 
 
 def test_a_bad_path_is_found_beforehand(tmp_path):
-    for name, problem in [("plan.docx", "must end in"), ("absent/plan.png", "cannot write there")]:
+    for name, problem in [
+        ("plan.docx", "must end in"),
+        ("plan.gif", "must end in"),
+        ("absent/plan.png", "cannot write there"),
+    ]:
         with pytest.raises(InputError, match=problem):
-            check_plot_path(tmp_path / name)
+            check_plot_path(tmp_path / name, PLAN.mission)
     assert not list(tmp_path.iterdir())
+
+
+def test_on_a_site_a_gif_shows_the_robot_move(tmp_path):
+    plot_plan(plan(load_site(tmp_path, two_rooms()), effort=0.01), tmp_path / "plan.gif")
+    with Image.open(tmp_path / "plan.gif") as animation:
+        robots = []
+        for frame in 20, 50:
+            animation.seek(frame)
+            right = np.asarray(animation.convert("RGB"), int)[45:, 450:]
+            robots.append(
+                np.argwhere(abs(right - (0x12, 0x35, 0x5B)).max(axis=2) < 12).mean(axis=0)
+            )
+    assert np.linalg.norm(robots[0] - robots[1]) > 20
+
+
+@pytest.mark.parametrize("site", [False, True])
+def test_a_battery_adds_its_charge(tmp_path, site):
+    robot = {"sensing_range": 3, "battery": {"endurance": 50, "charge_time": 10}}
+    mission = (
+        load_site(tmp_path, two_rooms(), horizon=150, robots=[robot | {"start": [1, 1]}])
+        if site
+        else make_mission(horizon=150, robots=[robot])
+    )
+    figure = draw_plan(plan(mission, effort=0.01))
+    (strip,) = (axes for axes in figure.axes if axes.get_title("left").startswith("Charge"))
+    times, percent = strip.lines[0].get_data()
+    assert set((np.diff(percent) / np.diff(times)).round(3)) - {0} == {-2, 10}

@@ -57,7 +57,7 @@ class RouteLocator:
         offset, self._position = self._projector.locate(x, y), self._projector.position
         return self._position, offset
 
-    def locate_all(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def locate_all(self, x: Floats, y: Floats, z: Floats | None = None) -> tuple[Floats, Floats]:
         positions, offsets = self._follow(x, y)
         start = 0
         for leap in self._leaps(x, y, positions, offsets):

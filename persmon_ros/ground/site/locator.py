@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persmon_ros.geometry import in_space
+from persmon_ros.geometry import Floats, in_space
 from persmon_ros.ground.interface import Position
 from persmon_ros.ground.site.space import Space
+
+_SAMPLE = 2000
 
 
 @dataclass
@@ -22,6 +24,13 @@ class SiteLocator:
         if not math.isfinite(x * x + y * y + z * z):
             return self.position, math.inf
         return self.position, self.space.distance(in_space(np.array(self.position)), self.tolerance)
+
+    def locate_all(self, x: Floats, y: Floats, z: Floats | None = None) -> tuple[Floats, Floats]:
+        """The distances from the space are those of a sample, since each takes a search."""
+        positions = np.column_stack([x, y, 0 * x if z is None else z][: self.axes])
+        stride = 1 + len(x) // _SAMPLE
+        offsets = [self.locate(*place)[1] for place in positions[::stride].tolist()]
+        return positions, np.repeat(offsets, stride)[: len(x)]
 
     def lead(self, way: int) -> None:
         pass

@@ -25,8 +25,11 @@ _SUFFIXES = ".pgm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".
 _UNKNOWN_GREYS = 205, 204, 216, 128  # what mapping programs save unknown space as
 
 
-def read_map(name: Value, folder: Path, keepout: bool = False) -> Grid:
-    """A map blocks all that is not free. A `keepout` mask blocks only what is occupied."""
+def read_map(name: Value, folder: Path, keepout: bool = False, known: bool = False) -> Grid:
+    """A map blocks all that is not free. A `keepout` mask blocks only what is occupied.
+
+    With `known`, it also blocks a grey that is free but probably marks unknown space.
+    """
     if isinstance(name.data, dict):
         return read_packed_map(name, outside=not keepout)
     if name.text().lower().endswith(_SUFFIXES):
@@ -45,6 +48,7 @@ def read_map(name: Value, folder: Path, keepout: bool = False) -> Grid:
     counts = np.bincount(shades[::2, ::2][~blocked[::2, ::2]], minlength=256)
     for grey in _UNKNOWN_GREYS:
         if counts[grey] > 0.01 * counts.sum() and counts[grey + 1 :].any() and free[255]:
+            blocked |= (shades == grey) & known
             found.get("free_thresh", document).warn(
                 f"the grey {grey} counts as free, here as in Nav2. If it marks unknown space, use "
                 f"the mode trinary with a free_thresh of {math.floor(1e3 - grey / 0.255) / 1e3:g}"

@@ -46,7 +46,7 @@ class SitePointPositions:
                 f"is in {places.frame!r}, but is taken to be in the site's {site.frame!r}"
             )
         given = positions_of(places, site)
-        positions, seen = self._placed(given, cells[0])
+        positions, seen = self.placed(given, cells[0])
         self._refuse(np.flatnonzero(~seen), given, names, cells)
         return positions
 
@@ -59,7 +59,7 @@ class SitePointPositions:
         if not numbers:
             value.fail("is empty. Write all, or a list of names or ids")
         names = [lanes.nodes[number].name or lanes.nodes[number].id for number in numbers]
-        positions, seen = self._placed(lanes.places[numbers, :2], value)
+        positions, seen = self.placed(lanes.places[numbers, :2], value)
         unseen = np.flatnonzero(~seen)
         if not (every and seen.any()):
             self._refuse(unseen, positions, names, cells)
@@ -86,7 +86,7 @@ class SitePointPositions:
             value.fail("puts no point where a robot can see it. Make it narrower")
         return positions[seen]
 
-    def _placed(self, given: Floats, place: Value) -> tuple[Floats, Mask]:
+    def placed(self, given: Floats, place: Value) -> tuple[Floats, Mask]:
         """A point in a wall goes to the nearest free place that a robot can see, if any."""
         walls, positions = self._site.walls, given.copy()
         sides: dict[int, list[Floats]] = {}

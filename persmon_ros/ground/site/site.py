@@ -36,6 +36,7 @@ class Site:
     projects: ClassVar[bool] = False
     relative: ClassVar[bool] = False
     drivable: ClassVar[bool] = True
+    max_drift: ClassVar[float] = 0.0
     space: Space
     walls: Grid | None = None
     keepout: Grid | None = None
@@ -81,6 +82,9 @@ class Site:
 
     def locator(self, start: Position) -> SiteLocator:
         return SiteLocator(self.space, self.axes, self.tolerance, start)
+
+    def wrap(self, position: Position) -> Position:
+        return position
 
     def pose_at(self, position: Position) -> Pose:
         return Pose(*position[:2])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from persmon_ros.model.plan import Plan
+from persmon_ros.views.charge_plot import draw_charge
 from persmon_ros.views.palette import BLANK, MUTED, NEGLECT, ROBOTS, RULE
 from persmon_ros.views.route.space_time import sample
 from persmon_ros.views.style import cost_title, style_axes, style_bar
@@ -23,15 +24,20 @@ _MOST_SWEEPS = 150  # beyond this many, trajectories merge into a block of ink
 def draw_plan(plan: Plan) -> Figure:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 4.4), facecolor="white", constrained_layout=True)
+    heights = [4.4, 1.2][: 1 + bool(plan.mission.batteries)]
+    figure = Figure((11, 1.5 * sum(heights) - 2.2), facecolor="white", constrained_layout=True)
     widths = [3.4, 1] if len(plan.history) > 1 else [1]
-    grid = figure.add_gridspec(1, len(widths), width_ratios=widths, wspace=0.05)
-    axes, end = figure.add_subplot(grid[0]), _shown_time(plan)
+    grid = figure.add_gridspec(
+        len(heights), len(widths), width_ratios=widths, height_ratios=heights, wspace=0.05
+    )
+    axes, end = figure.add_subplot(grid[0, 0]), _shown_time(plan)
     _draw_map(figure, axes, plan, end)
     _draw_paths(axes, plan, end)
     style_axes(axes, _title(plan, end), "time (s)", "position along the route (m)")
     if len(widths) > 1:
-        _draw_history(figure.add_subplot(grid[1]), plan.history)
+        _draw_history(figure.add_subplot(grid[0, 1]), plan.history)
+    if plan.mission.batteries:
+        draw_charge(figure.add_subplot(grid[1, 0]), plan, end)
     return figure
 
 

@@ -1,78 +1,47 @@
-"""The data that `report_charts.js` draws. Its size has a bound however long the patrol was."""
+"""The data that `report_charts.js` draws."""
 
-import base64
-import itertools
 import math
 from typing import Any
 
 import numpy as np
 
 from persmon_ros.analysis.results import Results
-from persmon_ros.analysis.scoring import run_queues
 from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route.route import Route
 from persmon_ros.model.trajectory import Knots
-from persmon_ros.views.palette import NEGLECT, ROBOTS
+from persmon_ros.views.report_scene import (
+    ROWS,
+    column_times,
+    driven_places,
+    listed,
+    path_times,
+    scene,
+)
 from persmon_ros.views.route.space_time import SpaceTime, sample
 
-_CELLS, _COLUMNS = 700_000, 12_000  # at most, in each space-time map
-_SAMPLES = 30_000  # of all the robots together
-_VERTICES, _GAPS = 4000, 2000
-_WIDTH, _HEIGHT, _MARGIN = 1000, 330, 45  # of the site's picture, in its own units
+_VERTICES = 4000
+_WIDTH, _HEIGHT, _MARGIN = 1000, 330, 45  # of the route's picture, in its own units
+SCRIPTS = ("route/report_charts.js",)
 
 
 def report_data(results: Results) -> dict[str, Any]:
     patrol, mission, best = results.patrol, results.patrol.mission, results.comparison.best
-    detail = patrol.duration / mission.crossing_time
-    most = min(_COLUMNS, _CELLS // min(len(mission.points), 400))
-    columns = min(max(math.ceil(4 * detail), 900), most)
-    middles = (np.arange(columns, dtype=float) + 0.5) * patrol.duration / columns
-    timelines = [sample(mission, [track.knots for track in patrol.tracks], middles)]
-    timelines += [sample(mission, best.course.paths, middles)] if best else []
-    # One abandoned point must not bleach all the others.
-    levels = timelines[0].levels
-    top = min(float(levels.max()), 1.5 * float(np.quantile(levels, 0.99))) or 1.0
-
-    count = min(max(math.ceil(10 * detail), 2000), _SAMPLES // len(patrol.tracks))
-    times = np.linspace(0, patrol.duration, count + 1, dtype=float)
+    middles, times = column_times(results), path_times(results)
+    timelines = [sample(mission, [track.knots for track in patrol.tracks], middles, ROWS)]
+    timelines += [sample(mission, best.course.paths, middles, ROWS)] if best else []
     site = _Site(mission.route, patrol.tracks, times)
-    planned = best.course.paths if best else [None] * len(patrol.tracks)
+    data = scene(results, [timeline.levels for timeline in timelines], site.paths)
     digits = max(0, 4 - math.floor(math.log10(mission.route.length)))
-    robots = [
-        {
-            "name": shorten(track.robot.name),
-            "colour": colour,
-            "range": track.robot.sensing_range,
-            "x": _listed(path[:, 0], 1),
-            "y": _listed(path[:, 1], 1),
-            "driven": _listed(_positions(track.knots, times), digits),
-            "best": None if plan is None else _listed(_positions(plan, times), digits),
-        }
-        for track, path, plan, colour in zip(
-            patrol.tracks, site.paths, planned, itertools.cycle(ROBOTS)
-        )
-    ]
-    costs = {"driven": patrol.costs} | {
-        key: run_queues(mission, plan.course.paths)[1]
-        for key, plan in [("sweep", results.comparison.sweep), ("best", best)]
-        if plan
-    }
-    gaps = sorted((g for t in patrol.tracks for g in t.gaps), key=lambda gap: gap.start - gap.end)
-    return {
-        "duration": patrol.duration,
+    for n, (robot, track) in enumerate(zip(data["robots"], patrol.tracks)):
+        robot["driven"] = listed(_positions(track.knots, times), digits)
+        robot["best"] = best and listed(_positions(best.course.paths[n], times), digits)
+    return data | {
         "length": mission.route.length,
         "closed": mission.route.closed,
-        "colours": NEGLECT,
         "site": site.outline(),
         "bands": _bands(results, timelines[0]),
-        "top": top,
-        "columns": columns,
-        "levels": {key: _packed(t.levels / top) for key, t in zip(["driven", "best"], timelines)},
-        "robots": robots,
-        "costs": {key: rows[:, 1].tolist() for key, rows in costs.items()},
-        "gaps": [gap[:2] for gap in gaps[:_GAPS]],
     }
 
 
@@ -85,7 +54,7 @@ class _Site:
         if ring or len(route.stations) > _VERTICES:
             self.stations = np.linspace(0, route.length, 181 if ring else _VERTICES, dtype=float)
         line = route.places(self.stations)
-        paths = [_places(track, times) for track in tracks]
+        paths = [driven_places(track, times) for track in tracks]
         if ring:
             line = _on_ring(np.column_stack([self.stations, 0 * self.stations]), route.length)
             paths = [_on_ring(path, route.length) for path in paths]
@@ -111,8 +80,8 @@ class _Site:
             "scale": self.scale,
             "turned": self.turned,
             "stations": self.stations.tolist(),
-            "x": _listed(self.line[:, 0], 1),
-            "y": _listed(self.line[:, 1], 1),
+            "x": listed(self.line[:, 0], 1),
+            "y": listed(self.line[:, 1], 1),
         }
 
 
@@ -120,17 +89,6 @@ def _positions(knots: Knots, times: Floats) -> Floats:
     if not len(knots):
         return times * np.nan
     return np.interp(times, knots[:, 0], knots[:, 1], np.nan, np.nan)
-
-
-def _places(track: Track, times: Floats) -> Floats:
-    """NaN while it is not known where the robot was."""
-    if not len(track.times):
-        return np.full((len(times), 2), np.nan)
-    places = np.column_stack([np.interp(times, track.times, axis) for axis in (track.x, track.y)])
-    for start, end, bridged in track.gaps:
-        if not bridged:
-            places[times.searchsorted(start, "right") : times.searchsorted(end)] = np.nan
-    return places
 
 
 def _on_ring(places: Floats, length: float) -> Floats:
@@ -151,11 +109,3 @@ def _bands(results: Results, timeline: SpaceTime) -> list[dict[str, Any]]:
         {"name": shorten(p.name), "position": p.position, "mean": p.mean, "from": low, "to": high}
         for p, (low, high) in zip(worst, timeline.bands.tolist())
     ]
-
-
-def _listed(values: Floats, digits: int) -> list[float | None]:
-    return [round(value, digits) if math.isfinite(value) else None for value in values.tolist()]
-
-
-def _packed(shares: Floats) -> str:
-    return base64.b64encode(np.round(255 * shares.clip(0, 1)).astype(np.uint8).tobytes()).decode()

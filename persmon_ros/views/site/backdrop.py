@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from persmon_ros.ground.grid import Grid
+from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.open_space import OpenSpace
 from persmon_ros.ground.site.site import Site
@@ -29,15 +29,20 @@ def draw_backdrop(axes: Axes, site: Site) -> None:
         axes.plot(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], color=WALL, linewidth=1, zorder=1)
 
 
+def coarse(grid: Grid, pixels: int) -> tuple[Mask, float]:
+    """Blocks of cells and their side. Each is blocked if any cell is, so no thin wall is lost."""
+    block, blocked = -(-max(grid.blocked.shape) // pixels), grid.blocked
+    for axis in 0, 1:
+        blocked = np.logical_or.reduceat(blocked, range(0, blocked.shape[axis], block), axis)
+    return blocked, block * grid.resolution
+
+
 def _draw_cells(axes: Axes, grid: Grid, colour: str) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.transforms import Affine2D
 
-    # A large map is drawn in blocks, each blocked if any cell is, so that no thin wall is lost.
-    block, blocked = -(-max(grid.blocked.shape) // _PIXELS), grid.blocked
-    for axis in 0, 1:
-        blocked = np.logical_or.reduceat(blocked, range(0, blocked.shape[axis], block), axis)
-    height, width = np.array(blocked.shape) * block * grid.resolution
+    blocked, size = coarse(grid, _PIXELS)
+    height, width = np.array(blocked.shape) * size
     placed = Affine2D().rotate(grid.origin.yaw).translate(*grid.origin[:2])
     axes.imshow(
         np.ma.masked_equal(blocked, False), cmap=ListedColormap([colour]), origin="lower",

@@ -12,6 +12,7 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.queues import queues_at
 from persmon_ros.planning.by_ground import sweep
+from persmon_ros.views.charge_plot import draw_charge
 from persmon_ros.views.palette import INK, MUTED, NEGLECT, ROBOTS, RULE
 from persmon_ros.views.plan_summary import against, sweep_cost
 from persmon_ros.views.site.backdrop import draw_backdrop
@@ -41,12 +42,16 @@ def draw_plan(plan: Plan) -> Figure:
     views = [(0, 1), (0, 2)][: points.shape[1] - 1]  # from above, and in 3-D from the side
     scale = min((_WIDTH - 2.0) / sizes[0], 9.5 / sizes[1:].sum())
     heights = [max(scale * sizes[up], 1.2) for _, up in views] + [1.9]
+    heights += [1.0] * bool(mission.batteries)
     size = max(scale * sizes[0] + 2.0, 7.5), sum(heights) + 0.95 * len(heights)
     figure = Figure(size, facecolor="white", constrained_layout=True)
-    *maps, chart = figure.subplots(len(heights), gridspec_kw={"height_ratios": heights})
+    panels = list(figure.subplots(len(heights), gridspec_kw={"height_ratios": heights}))
+    if mission.batteries:
+        draw_charge(panels.pop(), plan, end)
+    *maps, chart = panels
     draw_backdrop(maps[0], mission.site)
     for axes, view, title in zip(maps, views, (cost_title(plan), "From the side")):
-        _draw_paths(axes, plan, [path[:, 1:][:, view] for path in paths])
+        _draw_paths(axes, plan, [path[:, 1:][:, view] for path in paths], view)
         dots = _draw_points(axes, plan, points[:, view])
         axes.dataLim.set_points(box[:, view])
         axes.set(xmargin=0, ymargin=0, aspect="equal", adjustable="datalim", autoscale_on=True)
@@ -66,7 +71,7 @@ def draw_plan(plan: Plan) -> Figure:
     return figure
 
 
-def _draw_paths(axes: Axes, plan: Plan, paths: list[Floats]) -> None:
+def _draw_paths(axes: Axes, plan: Plan, paths: list[Floats], view: tuple[int, int]) -> None:
     """Each leg is faint, so that the ways that are driven most are darkest."""
     from matplotlib.collections import LineCollection
 
@@ -75,6 +80,9 @@ def _draw_paths(axes: Axes, plan: Plan, paths: list[Floats]) -> None:
         alpha = float(np.interp(len(legs), [20, 300], [0.8, 0.35]))
         axes.add_collection(LineCollection(list(legs), colors=colour, linewidths=1.4, alpha=alpha))
         axes.plot(*path[0], "s", color=colour, markeredgecolor="white", label=robot.name, zorder=5)
+        if robot.battery:
+            dock = np.array(robot.dock)[list(view)]
+            axes.plot(*dock, "D", color="white", markeredgecolor=colour, markersize=9, zorder=4.5)
 
 
 def _draw_points(axes: Axes, plan: Plan, places: Floats) -> PathCollection:

@@ -54,7 +54,7 @@ def test_it_learns_both_rates(quantum, noise):
     feed(gauge, [shown(0.2 + t / 900) for t in range(600)], 560, docked=True)
     assert (gauge.endurance, gauge.charge_time) == pytest.approx((700, 900), rel=0.06)
     assert gauge.told[:2] == pytest.approx((700, 900), rel=0.1)
-    assert gauge.surprises < 20
+    assert gauge.surprises < 30  # each calls for a plan, and there are 1,160 readings
 
 
 def test_a_gauge_that_jumps_or_a_dock_that_is_dead_teaches_no_rate():

@@ -1,0 +1,1 @@
+"""A first mission for a site."""

@@ -1,0 +1,86 @@
+"""Write a plan's stops as waypoints for Nav2's RViz panel, and say what that round costs.
+
+Example: persmon export mission.yaml --plan plan.json -o waypoints.yaml
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from persmon_ros.cli.options import add_profile, seed
+from persmon_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from persmon_ros.model.mission import Mission
+    from persmon_ros.model.plan import Plan
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("mission", type=Path, metavar="MISSION", help="a mission file")
+    add("--plan", type=Path, metavar="FILE", help="a plan file, in place of planning")
+    add("-o", "--output", type=Path, required=True, metavar="FILE",
+        help="for a team, each robot's name is added to it")  # fmt: skip
+    add("--seed", type=seed, default=0, metavar="N", help="of the search (default: 0)")
+    add_profile(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    import numpy as np
+
+    from persmon_ros.cli.inputs import read_mission
+    from persmon_ros.cli.outputs import plan_to_drive
+    from persmon_ros.files.nav2_waypoints import dump_waypoints
+    from persmon_ros.files.output import check_writable, write_atomically
+    from persmon_ros.model.plan import score
+    from persmon_ros.model.plan_file import load_plan
+    from persmon_ros.planning.waypoint_round import looped, scored_span, waypoints
+    from persmon_ros.simulation.closed_loop import replay
+    from persmon_ros.views.plan_summary import against, gain, print_facts, sweep_cost
+    from persmon_ros.views.terminal import print_warnings
+    from persmon_ros.wording import counted
+
+    mission = read_mission(args)
+    files, given = _files(args.output, mission), args.plan and load_plan(mission, args.plan)
+    check_writable(*files)
+    planned = given or plan_to_drive(mission, args.seed)
+    rounds, span = waypoints(planned), scored_span(planned)
+    driven = score(span, looped(span, rounds))
+    plan_cost, baseline = replay(span, planned.course).cost, sweep_cost(span)
+    for file, stops in zip(files, rounds):
+        write_atomically(file, dump_waypoints(mission.ground.places(np.array(stops))))
+    print_warnings(warnings := _warnings(mission, driven))
+    if args.json:
+        costs = {"cost": driven.cost, "plan_cost": plan_cost, "sweep_cost": baseline}
+        about = {"files": list(map(str, files)), "waypoints": list(map(len, rounds))}
+        print(json.dumps(about | costs | {"duration": span.horizon, "warnings": warnings}))
+        return
+    for file, stops in zip(files, rounds):
+        print(f"Wrote {file}: {counted(len(stops), 'waypoint')}.")
+    facts = {"Round J": f"{driven.cost:.5g} over {span.horizon:.5g} s, looped without its waits"}
+    facts |= {"Plan": against(driven.cost, plan_cost), "Sweep": against(driven.cost, baseline)}
+    print_facts(facts | {"Gain": gain(driven.cost, baseline, "the shortest round")})
+
+
+def _files(output: Path, mission: Mission) -> list[Path]:
+    ground = mission.ground
+    if ground.relative or ground.axes == 3:
+        lacks = "is given by its length, and has no place on a map" if ground.relative else "is 3-D"
+        raise InputError(f"{mission.source}: Nav2 cannot follow this {ground.noun}, which {lacks}.")
+    if len(mission.robots) == 1 or output.is_dir():
+        return [output]
+    return [output.with_name(f"{output.stem}_{r.name}{output.suffix}") for r in mission.robots]
+
+
+def _warnings(mission: Mission, driven: Plan) -> list[str]:
+    found = [f"Without its waits: {w}" for w in driven.warnings[len(mission.warnings) :]]
+    if mission.ground.frame != "map":
+        found.append(f"Nav2's panel takes waypoints in 'map', and not {mission.ground.frame!r}.")
+    if len(mission.robots) > 1 and mission.separation:
+        found.append("A waypoint follower keeps no times, so nothing keeps the robots apart.")
+    if mission.batteries:
+        found.append("A waypoint follower does not charge, so the cost leaves the batteries out.")
+    return found

@@ -1,0 +1,20 @@
+"""Writing waypoints as Nav2's RViz panel loads them."""
+
+import math
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+
+
+def dump_waypoints(places: Floats) -> str:
+    """Each faces the next. The panel takes them to be in `map`, with a quaternion's w first."""
+    lines = ["waypoints:"]
+    for n, ((x, y), (dx, dy)) in enumerate(zip(places, np.roll(places, -1, axis=0) - places)):
+        half = math.atan2(dy, dx) / 2
+        lines += [
+            f"  waypoint{n}:",
+            f"    pose: [{x:.4f}, {y:.4f}, 0.0]",
+            f"    orientation: [{math.cos(half):.6f}, 0.0, 0.0, {math.sin(half):.6f}]",
+        ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,70 @@
+"""A plan as waypoints to loop over, and what a follower that never waits would make of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from persmon_ros.errors import InputError
+from persmon_ros.ground.interface import Position
+from persmon_ros.model.mission import Mission
+from persmon_ros.model.plan import Course, Plan
+from persmon_ros.model.robot import Robot
+from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
+from persmon_ros.planning.by_ground import methods_for
+
+SAME_GOAL = 0.25  # metres: Nav2's usual tolerance, within which a goal is reached already
+_LAPS = 10  # of an endless plan, over which its round is scored
+
+
+def waypoints(plan: Plan) -> list[list[Position]]:
+    """For each robot, in order: of its cycle if it has one, and else up to the horizon."""
+    mission, course, found = plan.mission, plan.course, []
+    for robot, path in zip(
+        mission.robots, course.between(course.end - (plan.period or course.end), course.end)
+    ):
+        kept: list[Position] = []
+        for stop in methods_for(mission).waypoints(mission, robot, path):
+            if not kept or mission.ground.distance(kept[-1], stop) > SAME_GOAL:
+                kept.append(stop)
+        closes = len(kept) > 1 and mission.ground.distance(kept[0], kept[-1]) <= SAME_GOAL
+        found.append(kept[: len(kept) - closes])
+    return found
+
+
+def scored_span(plan: Plan) -> Mission:
+    """The mission with a horizon, and without batteries, of which a follower knows nothing."""
+    mission = plan.mission.without_batteries()
+    return (
+        replace(mission, horizon=plan.course.end + _LAPS * plan.period) if plan.period else mission
+    )
+
+
+def looped(mission: Mission, rounds: Sequence[Sequence[Position]]) -> Course:
+    """Each robot goes from its start to its first waypoint, and round them until the horizon."""
+    paths = []
+    for robot, stops in zip(mission.robots, rounds):
+        lead_in = _through(mission, robot, [robot.start, stops[0]])
+        lap = _through(mission, robot, [position(lead_in[-1]), *stops[1:], stops[0]])
+        period = float(lap[-1, 0]) or None
+        paths.append(unroll(followed_by(lead_in, lap), period, 0, mission.horizon))
+    return Course([cut(path, 0, mission.horizon) for path in paths])
+
+
+def _through(mission: Mission, robot: Robot, stops: Sequence[Position]) -> Knots:
+    """By the quickest ways, with the time that it takes to turn at each stop."""
+    legs, here = [], stops[0]
+    for stop in stops[1:]:
+        if (way := mission.ground.way(robot, here, stop)) is None:
+            raise InputError(f"{mission.source}: {robot.name} has no way round its waypoints.")
+        moves = np.flatnonzero(np.diff(way[:, 1:], axis=0).any(axis=1))
+        legs += [(way, *np.diff(way[:, 1:], axis=0)[moves[[0, -1]]])] if len(moves) else []
+        here = position(way[-1])
+    path = resting(stops[0], 0.0)
+    for (way, first, _), (*_, before) in zip(legs, [*legs[-1:], *legs]):
+        length = np.linalg.norm(first)
+        bend = np.arccos(np.clip(first @ before / length / np.linalg.norm(before), -1, 1))
+        lost = float(robot.corner_times(np.array([bend]), np.array([length]))[0])
+        lost = max(lost, robot.turn_time * (bend > np.pi / 2))
+        path = followed_by(followed_by(path, resting(position(way[0]), lost)), way)
+    return path

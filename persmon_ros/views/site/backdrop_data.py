@@ -1,0 +1,48 @@
+"""The data from which `backdrop.js` draws a site on a page."""
+
+import base64
+import io
+import math
+from typing import Any
+
+import numpy as np
+
+from persmon_ros.geometry import Floats
+from persmon_ros.ground.grid import Grid
+from persmon_ros.ground.site.lanes import Lanes
+from persmon_ros.ground.site.site import Site
+from persmon_ros.views.palette import KEEPOUT, WALL
+from persmon_ros.views.site.backdrop import coarse
+
+
+def backdrop_data(site: Site, places: Floats, pixels: int) -> dict[str, Any]:
+    """Its `box` also holds the `places`. A map is cut down to so many `pixels` a side."""
+    shown = np.vstack([site.outline, places[:, :2]])
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    margin = 0.03 * max(float((high - low).max()), 10.0)
+    lanes, lines = isinstance(site.space, Lanes), site.lines.round(3).tolist()
+    bounded = not lanes and np.isfinite(getattr(site.space, "bounds", math.inf)).all()
+    layers = (site.keepout, KEEPOUT), (site.walls, WALL)
+    return {
+        "box": [(low - margin).tolist(), (high + margin).tolist()],
+        "grids": [_picture(grid, colour, pixels) for grid, colour in layers if grid],
+        "lanes": lines if lanes else [],
+        "bounds": lines if bounded else [],
+    }
+
+
+def _picture(grid: Grid, colour: str, pixels: int) -> dict[str, Any]:
+    """Its first row is the lowest, and what is free is transparent."""
+    from PIL import Image
+
+    blocked, size = coarse(grid, pixels)
+    image, file = Image.fromarray(blocked.astype(np.uint8)), io.BytesIO()
+    image.putpalette([255, 255, 255, *bytes.fromhex(colour[1:])])
+    image.save(file, "PNG", bits=1, transparency=0)
+    cos, sin = size * math.cos(grid.origin.yaw), size * math.sin(grid.origin.yaw)
+    return {
+        "image": "data:image/png;base64," + base64.b64encode(file.getvalue()).decode(),
+        "columns": image.width,
+        "rows": image.height,
+        "matrix": [cos, sin, -sin, cos, float(grid.origin.x), float(grid.origin.y)],
+    }
