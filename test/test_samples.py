@@ -2,6 +2,7 @@
 
 import pytest
 import yaml
+from battery_oracle import battery_faults
 from missions import ROOT
 from oracle import brute_force, steady_cost
 from site_oracle import cost_of
@@ -45,6 +46,16 @@ def test_a_site_as_a_recording_carries_it_and_its_state_file():
     assert (monitor.queues.time, monitor.queues.cost) == pytest.approx((19.2, 1.630846))
 
 
+def test_a_battery_points_with_their_own_rates_and_their_plan():
+    mission = load_mission(V2 / "battery.yaml")
+    plan = load_plan(mission, V2 / "battery_plan.json")
+    battery = {"endurance": 70, "charge_time": 20, "dock": (0, 0), "level": 0.8, "reserve": 0.1}
+    assert mission.robots[0].battery._asdict() == battery
+    assert mission.points.growth.tolist() == [0.2, 0.05]
+    assert plan.cost == pytest.approx(1.22019, rel=1e-3)
+    assert not battery_faults([battery], plan.trajectories)
+
+
 def test_a_state_file():
     monitor = Monitor(load_mission(V1 / "mission.yaml"), at_start=True)
     restore_state(monitor, V1 / "state.json")
@@ -53,8 +64,9 @@ def test_a_state_file():
     assert all(feed.tracker.anchor for feed in monitor.feeds)
 
 
-def test_a_recording(persmon):
+@pytest.mark.parametrize(("folder", "monitors_cost"), [(V1, 1.518859), (V2, 1.114511)])
+def test_a_recording(persmon, folder, monitors_cost):
     pytest.importorskip("rosbags")
-    found = persmon("analyze", V1 / "bag", "--no-compare", "--json")[1]
+    found = persmon("analyze", folder / "bag", "--no-compare", "--json")[1]
     assert (found["duration"], found["warnings"]) == (8, [])
-    assert found["cost"] == pytest.approx(1.518859, rel=1e-4)  # as its monitor measured
+    assert found["cost"] == pytest.approx(monitors_cost, rel=1e-4)

@@ -21,4 +21,4 @@ def draw_charge(axes: Axes, plan: Plan, end: float) -> None:
         axes.axhline(100 * battery.reserve, color=MUTED, linewidth=0.8, linestyle=(0, (4, 4)))
     axes.set(xlim=(0, end), ylim=(0, 104), yticks=[0, 50, 100])
     axes.grid(axis="y", color=RULE, linewidth=0.6)
-    style_axes(axes, "Charge, above the reserve", "time (s)", "%")
+    style_axes(axes, "Charge, and the reserve", "time (s)", "%")

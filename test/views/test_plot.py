@@ -11,7 +11,6 @@ from persmon_ros import InputError, plan
 from persmon_ros.model.plan import Course, score
 from persmon_ros.views.by_ground import draw_plan
 from persmon_ros.views.plot import check_plot_path, plot_plan
-from persmon_ros.views.route.plot import draw_plan
 from persmon_ros.views.route.space_time import sample
 
 PLAN = score(corridor(horizon=20), Course([STOPS]))

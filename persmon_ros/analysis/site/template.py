@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from persmon_ros.ground.site.map_file import read_map
 from persmon_ros.ground.site.point_positions import SitePointPositions
 from persmon_ros.ground.site.section import read_site
 from persmon_ros.ground.site.site import Site
+from persmon_ros.model.battery_section import default_dock
 from persmon_ros.model.mission_file import parse_mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.planning.site.team import team_of
@@ -53,7 +55,7 @@ robots:
     max_speed: {max_speed:<12g} # m/s
     radius: {radius:<15g} # of its footprint
     clearance: {clearance:<12g} # the room that it keeps from walls beyond that
-    # battery: {{endurance: 7200, charge_time: 7200, dock: {start}}}
+    # battery: {{endurance: 7200, charge_time: 7200, dock: {dock}}}
 """
 
 
@@ -88,7 +90,8 @@ def mission_text(sketch: SiteSketch, output: Path) -> str:
         "site": _site_lines(sketch, output, bounds),
         "layout": _layout(sketch, site, robot, spacing),
         "growth": GROWTH,
-        "start": f"[{', '.join(f'{value + 0.0:.12g}' for value in robot.start)}]",
+        "start": _listed(robot.start),
+        "dock": _listed(default_dock(site, robot)),
     } | {key: getattr(robot, key) for key in ("sensing_range", "max_speed", "radius", "clearance")}
     draft = _TEXT.format(**words, horizon="", reduction=1e6, every=1)
     lap = max(team_of(parse_mission(draft, str(output), output.parent)).lap_time, 15.0)
@@ -129,12 +132,16 @@ def _site_lines(sketch: SiteSketch, output: Path, bounds: Floats | None) -> str:
     lines = [f"  {key}: {_path(path, output)}" for key, path in sketch.files.items()]
     lines += [f"  {key}: {quoted(text)}" for key, text in sketch.settings.items()]
     if sketch.datum:
-        lines.append(f"  datum: [{', '.join(f'{part:.12g}' for part in sketch.datum)}]")
+        lines.append(f"  datum: {_listed(sketch.datum)}")
     if bounds is not None:
         lines.append(f"  bounds: {bounds.tolist()}    # the map's unknown space counts as free")
     if "keepout" not in sketch.files:
         lines.append("  # keepout: mask.yaml      # a Nav2 keep-out mask")
     return "\n".join(lines)
+
+
+def _listed(numbers: Any) -> str:
+    return f"[{', '.join(f'{number + 0.0:.12g}' for number in numbers)}]"
 
 
 def _path(file: Path, output: Path) -> str:

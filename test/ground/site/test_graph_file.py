@@ -31,9 +31,10 @@ def route_graph(folder, *features, **sections):
     return load_site(folder, {"graph": "g.geojson"}, **{"points": EVERY_NODE} | sections)
 
 
-def rmf_graph(folder, levels, **site):
+def rmf_graph(folder, levels, robots=None, **site):
     (folder / "0.yaml").write_text(yaml.safe_dump({"building_name": "b", "levels": levels}))
-    return load_site(folder, {"graph": "0.yaml"} | site, points=EVERY_NODE)
+    sections = {"robots": robots} if robots else {}
+    return load_site(folder, {"graph": "0.yaml"} | site, points=EVERY_NODE, **sections)
 
 
 def lanes_of(mission):
@@ -103,6 +104,17 @@ def test_an_rmf_graph_has_levels_names_chargers_and_a_frame_of_its_own(tmp_path)
         tmp_path, {"L1": {}, "L2": LEVEL}, level="L2", graph_origin=[2, 0, math.pi / 2]
     )
     assert moved.points.positions == pytest.approx(np.array([[1, 1], [1, 5]]))
+
+
+def test_a_battery_docks_at_the_nearest_charger_that_has_a_way_back(tmp_path):
+    places = [(1, 1, False), (5, 1, True), (9, 1, True), (1, 2, True)]
+    level = {
+        "vertices": [[x, y, {"is_charger": charger}] for x, y, charger in places],
+        "lanes": [[0, 1], [1, 0], [1, 2], [2, 1], [0, 3]],
+    }
+    robot = {"sensing_range": 2, "battery": {"endurance": 100, "charge_time": 10}}
+    robots = [robot | {"start": start} for start in ([1, 1], [8, 1])]
+    assert [r.dock for r in rmf_graph(tmp_path, {"L1": level}, robots).robots] == [(5, 1), (9, 1)]
 
 
 @pytest.mark.parametrize(
