@@ -49,4 +49,4 @@ class Handover:
 
 
 def _base_moves_itself(known: Situation) -> bool:
-    return known.berth in (Berth.DOCKING, Berth.UNDOCKING)
+    return known.berth in (Berth.DOCKING, Berth.UNDOCKING) and not known.called_off

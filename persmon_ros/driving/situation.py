@@ -55,12 +55,13 @@ class Intent(NamedTuple):
 
 
 class Errand(Enum):
-    """Why a robot has left the plan for its home."""
+    """Why a robot has left the plan for its home, or for a place beside that."""
 
     ASKED = "as it was asked to"
     LOW = "since its battery is low"
     SILENT = "since its battery is not heard"
     UNCHARGED = "to try again to charge"
+    ASIDE = "to leave the dock to a team-mate"
 
 
 class Berth(Enum):
@@ -102,6 +103,7 @@ class Situation:
         self.gauge = Gauge(battery) if (battery := self.robot.battery) else None
         self.errand: Errand | None = None
         self.berth, self.docking_failure = Berth.AWAY, ""
+        self.called_off = False  # the base has been asked to stop docking, and has not answered
         self.parked = False  # at its dock, on an errand
         self.overtime = 0.0  # seconds since the mission's clock stopped at its horizon
 

@@ -131,6 +131,9 @@ class Ground(Protocol):
     def round_trips(self, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
         """At least how long a robot takes to get to sense each point, and to come home."""
 
+    def usual_dock(self, robot: Body) -> Position:
+        """Where a robot charges if the mission does not say."""
+
     # Which points does a robot sense, and how well?
     def sensing(self, points: Floats, reach: float) -> Sensing:
         """What cuts legs into pieces, for sensors up to `reach`. Each thread needs its own."""

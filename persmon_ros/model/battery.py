@@ -52,7 +52,8 @@ class Battery(NamedTuple):
     def with_full_times(self, ground: Ground, knots: Floats) -> Floats:
         """With a knot wherever it gets full, so that the level is linear between knots."""
         fills = knots[:-1, 0] + (1 - self.levels(ground, knots)[:-1]) * self.charge_time
-        legs = np.flatnonzero(self.charging(ground, knots) & (fills < knots[1:, 0]))
+        within = (knots[:-1, 0] < fills) & (fills < knots[1:, 0])
+        legs = np.flatnonzero(self.charging(ground, knots) & within)
         return np.insert(knots, legs + 1, np.column_stack([fills[legs], knots[legs, 1:]]), axis=0)
 
     def stays(self, ground: Ground, knots: Floats) -> Floats:

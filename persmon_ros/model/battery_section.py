@@ -5,7 +5,6 @@ from collections.abc import Callable
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.ground.interface import Ground, Position
-from persmon_ros.ground.site.site import Site
 from persmon_ros.model.battery import Battery
 from persmon_ros.model.robot import Robot
 
@@ -17,7 +16,7 @@ def read_battery(
 ) -> Battery:
     found = section.fields(Battery._fields, Battery._fields[:2], _DEFAULTS)
     endurance, charge_time = (found[key].positive(Quantity.TIME) for key in Battery._fields[:2])
-    dock = read_place(found["dock"]) if "dock" in found else default_dock(ground, robot)
+    dock = read_place(found["dock"]) if "dock" in found else ground.usual_dock(robot)
     if "dock" in found and ground.way(robot, robot.start, dock) is None:
         found["dock"].fail(f"{robot.name} has no way there from its start. Move one of them")
     shares = {key: _share(found[key]) for key in ("level", "reserve") if key in found}
@@ -27,10 +26,6 @@ def read_battery(
     if battery.level < battery.reserve:
         found["level"].fail(f"is below the reserve, {battery.reserve:g}. Raise it, or lower that")
     return battery
-
-
-def default_dock(ground: Ground, robot: Robot) -> Position:
-    return (ground.nearest_charger(robot) if isinstance(ground, Site) else None) or robot.start
 
 
 def _share(value: Value) -> float:

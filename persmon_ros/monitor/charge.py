@@ -16,3 +16,5 @@ class Charge(NamedTuple):
     slack: float = 0.0  # seconds that it may first spend on getting out of a jam
     needs_dock: bool = False  # and others are to make room for it there
     docked: bool = False
+    leaving: bool = False  # it is on its way out, to make room
+    paused: bool = False  # so that it will not leave the dock by itself

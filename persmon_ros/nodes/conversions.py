@@ -106,8 +106,9 @@ def to_reading(message: BatteryState) -> Reading:
     plugged = full or status == kind.POWER_SUPPLY_STATUS_CHARGING
     says = plugged or status == kind.POWER_SUPPLY_STATUS_DISCHARGING
     return Reading(
-        message.percentage, message.charge, message.capacity, plugged if says else None, full
-    )
+        message.percentage, message.charge, message.capacity, plugged if says else None, full,
+        refused=status == kind.POWER_SUPPLY_STATUS_NOT_CHARGING,
+    )  # fmt: skip
 
 
 def to_battery_state(reading: Reading, header: Header) -> BatteryState:

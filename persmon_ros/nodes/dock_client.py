@@ -24,13 +24,14 @@ class DockClient:
 
     def __init__(self) -> None:
         self.answer, self.detail, self._number = Answer.PENDING, "", 0
+        self._cancelled = 0  # the number of the last request that was
 
     def request(self, dock: bool) -> None:
         self.answer, self._number = Answer.PENDING, self._number + 1
         self._send(dock, self._number)
 
     def cancel(self) -> None:
-        self._number += 1
+        self._cancelled = self._number
 
     def _send(self, dock: bool, number: int) -> None:
         raise NotImplementedError
@@ -84,7 +85,7 @@ class DockActions(DockClient):
             return self._note(number, False, "Nav2 rejected the goal")
         self._handle = handle
         handle.get_result_async().add_done_callback(partial(self._on_result, number, handle))
-        if number != self._number:
+        if number != self._number or number == self._cancelled:
             handle.cancel_goal_async()
         return None
 
@@ -96,7 +97,7 @@ class DockActions(DockClient):
         self._note(number, done, f"Nav2 gave up{error_of(answer.result)}")
 
 
-def make_dock_client(node: PatrolNode, prefix: str) -> DockClient | None:
+def make_dock_client(node: PatrolNode, prefix: str, has_battery: bool) -> DockClient | None:
     names = [
         node.text(
             f"{verb}_service", "", f"A Trigger service that {verb}s the base, and then answers."
@@ -106,6 +107,8 @@ def make_dock_client(node: PatrolNode, prefix: str) -> DockClient | None:
     dock_id = node.text(
         "dock_id", "home_dock", "The dock's name in Nav2, or none to leave Nav2 out."
     )
+    if not has_battery:
+        return None
     if any(names) and not all(names):
         raise InputError("parameters dock_service and undock_service: set both, or neither.")
     if all(names):

@@ -30,6 +30,14 @@ def _action_name(node: PatrolNode, prefix: str = "") -> str:
     return within(prefix, name)
 
 
+def nav2_parameters(node: PatrolNode, prefix: str) -> tuple[str, dict[str, str]]:
+    """The action's name, and the plugins that its goals ask for."""
+    return _action_name(node, prefix), {
+        key: node.text(key, "", f"Which of Nav2's {what}s to use, if it has several.")
+        for key, what in (("controller_id", "controller"), ("goal_checker_id", "goal checker"))
+    }
+
+
 class Nav2Client:
     def __init__(self, node: PatrolNode, prefix: str, to_path: Callable[[Floats], Path]) -> None:
         try:
@@ -39,11 +47,8 @@ class Nav2Client:
                 f"parameter driver: nav2 needs nav2_msgs ({error}). Install Nav2, or use cmd_vel."
             ) from None
         self._to_path = to_path
-        self._plugins = {
-            key: node.text(key, "", f"Which of Nav2's {what}s to use, if it has several.")
-            for key, what in (("controller_id", "controller"), ("goal_checker_id", "goal checker"))
-        }
-        self.name = node.resolve_topic_name(_action_name(node, prefix))
+        action, self._plugins = nav2_parameters(node, prefix)
+        self.name = node.resolve_topic_name(action)
         self.goal, self.detail, self.feedbacks = Goal.NONE, "", 0
         self._client = ActionClient(node, self._kind, self.name)
         self._number, self._withdrawn = 0, 0  # of the newest goal, and the last one that was

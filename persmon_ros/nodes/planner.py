@@ -44,7 +44,7 @@ class PlannerNode(PatrolNode):
             None if self._nav2 else VelocityOutput(self, own),
         )
         solved = self.create_guard_condition(self._replan)
-        self._dock = make_dock_client(self, own) if mission.robots[index].battery else None
+        self._dock = make_dock_client(self, own, bool(mission.robots[index].battery))
         self._pilot: Pilot = make_pilot(
             self, mission, index, solved.trigger, self._nav2, self._dock
         )

@@ -23,7 +23,7 @@ from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_header, to_path
-from persmon_ros.nodes.nav2_client import Nav2Client, uses_nav2
+from persmon_ros.nodes.nav2_client import Nav2Client, nav2_parameters, uses_nav2
 from persmon_ros.nodes.scan_input import scan_topic
 from persmon_ros.planning.capacity import check_capacity
 from persmon_ros.planning.controllers import CONTROLLERS, make_controller
@@ -53,6 +53,7 @@ def make_nav2_client(
     node: PatrolNode, mission: Mission, prefix: str, known: Callable[[], Situation]
 ) -> Nav2Client | None:
     """None unless the driver is nav2."""
+    nav2_parameters(node, prefix)  # so that they are listed, whichever the driver
     if not uses_nav2(node):
         return None
     check_nav2(mission)

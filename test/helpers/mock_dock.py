@@ -9,7 +9,7 @@ METRES, SECONDS = 0.25, 3.0
 class MockDock:
     """Its `mood` is works, fails or hangs."""
 
-    exists, detail = True, "the dock was not seen"
+    exists, cancels, detail = True, True, "the dock was not seen"
 
     def __init__(self):
         self.answer, self.mood, self.calls, self.rig = Answer.PENDING, "works", [], None
@@ -20,8 +20,9 @@ class MockDock:
         self.answer, self._left = Answer.PENDING, SECONDS
 
     def cancel(self):
-        self.calls += ["cancel"] * (self.answer is Answer.PENDING)
-        self._left = 0.0
+        if self.answer is Answer.PENDING and self.cancels:
+            self.calls.append("cancel")
+            self.answer = Answer.FAILED
 
     def tick(self):
         rig, body = self.rig, self.rig.body

@@ -137,9 +137,8 @@ class Rig:
         self.now += self.step
 
     def _sense(self, index):
-        batteries = self.world.batteries
-        if index in batteries.levels and (
-            reading := self.tamper_battery(index, batteries.reading(index))
+        if index in self.mission.batteries and (
+            reading := self.tamper_battery(index, self.world.batteries.reading(index))
         ):
             self.pilots[index].on_battery(reading, self.now)
         sample = self.tamper(index, self.world.bodies[index].odometry(self.now))

@@ -23,7 +23,6 @@ from persmon_ros.ground.site.map_file import read_map
 from persmon_ros.ground.site.point_positions import SitePointPositions
 from persmon_ros.ground.site.section import read_site
 from persmon_ros.ground.site.site import Site
-from persmon_ros.model.battery_section import default_dock
 from persmon_ros.model.mission_file import parse_mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.planning.site.team import team_of
@@ -91,7 +90,7 @@ def mission_text(sketch: SiteSketch, output: Path) -> str:
         "layout": _layout(sketch, site, robot, spacing),
         "growth": GROWTH,
         "start": _listed(robot.start),
-        "dock": _listed(default_dock(site, robot)),
+        "dock": _listed(site.usual_dock(robot)),
     } | {key: getattr(robot, key) for key in ("sensing_range", "max_speed", "radius", "clearance")}
     draft = _TEXT.format(**words, horizon="", reduction=1e6, every=1)
     lap = max(team_of(parse_mission(draft, str(output), output.parent)).lap_time, 15.0)

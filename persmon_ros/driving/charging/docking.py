@@ -9,6 +9,7 @@ from persmon_ros.model.battery import NEAR_DOCK
 
 TIMEOUT = 180.0  # seconds for the base to dock or undock
 RETRY = 30.0  # seconds until it is asked again
+_LATE_SERVER = 20.0  # seconds after a launch, within which the base's docking may still come up
 _SETTLED = 0.3  # seconds for which a robot has stood still
 _STIRRED = 0.03  # metres
 _REACH = 2.0  # metres from the dock, to which the base's own docking may take it
@@ -30,7 +31,8 @@ class DockSkill(Protocol):
     def request(self, dock: bool) -> None:
         """Dock, or else undock."""
 
-    def cancel(self) -> None: ...
+    def cancel(self) -> None:
+        """Stop, if it can. The answer still comes."""
 
 
 class Docking:
@@ -41,7 +43,7 @@ class Docking:
         self.still_for = 0.0
         self._skill, self._asked, self._failed = skill, 0.0, -math.inf
         self._mark: tuple[object, float] | None = None  # where it came to rest, and when
-        self._trusts_plug = True
+        self._trusts_plug, self._met = True, False  # the latter: the skill has existed
 
     @property
     def skilled(self) -> bool:
@@ -58,12 +60,15 @@ class Docking:
         ):
             self._mark = known.position, known.clock
         self.still_for, berth = known.clock - self._mark[1], known.berth
+        self._met |= self.skilled
         may_ask = may_move and self.skilled and known.clock - self._failed >= RETRY
         if berth in (Berth.DOCKING, Berth.UNDOCKING):
             self._await(known, may_move)
         elif berth is Berth.HELD:
-            if _away(known) > _REACH:  # it was carried off
+            if _away(known) > _REACH or not self._expects_skill(known):  # carried off, or a pad
                 known.berth, known.docking_failure = Berth.AWAY, ""
+            elif not (stays or self.skilled):
+                known.docking_failure = "the base could not undock: nothing serves undock_robot"
             elif may_ask and not stays:
                 self._ask(known, Berth.UNDOCKING)
         elif self._found_plugged_in(known):
@@ -85,11 +90,16 @@ class Docking:
         """As after a launch on the dock. Once it has left, the plug must first read as out."""
         plugged = bool(known.gauge and known.gauge.plugged)
         self._trusts_plug |= not plugged
-        return plugged and self._trusts_plug and self.skilled and _away(known) < _REACH
+        near = _away(known) < _REACH
+        return plugged and self._trusts_plug and self._expects_skill(known) and near
+
+    def _expects_skill(self, known: Situation) -> bool:
+        may_come = self._skill is not None and not known.base.lockstep
+        return self._met or (may_come and known.clock < _LATE_SERVER)
 
     def _ask(self, known: Situation, berth: Berth) -> None:
         assert self._skill
-        known.berth, self._asked = berth, known.clock
+        known.berth, known.called_off, self._asked = berth, False, known.clock
         self._skill.request(berth is Berth.DOCKING)
 
     def _await(self, known: Situation, may_move: bool) -> None:
@@ -98,13 +108,16 @@ class Docking:
         if skill.answer is Answer.DONE:
             known.berth, known.docking_failure = Berth.HELD if docks else Berth.AWAY, ""
             self.seconds, self._trusts_plug = taken if docks else self.seconds, docks
-        elif skill.answer is Answer.FAILED or taken > TIMEOUT or not may_move:
-            if may_move:
+        elif skill.answer is Answer.FAILED or taken > TIMEOUT:
+            if not known.called_off:
                 why = skill.detail if skill.answer is Answer.FAILED else "it does not answer"
                 known.docking_failure = f"the base could not {'dock' if docks else 'undock'}: {why}"
                 self._failed = known.clock
             skill.cancel()
             known.berth = Berth.AWAY if docks else Berth.HELD
+        elif not (may_move or known.called_off):
+            known.called_off = True
+            skill.cancel()
 
 
 def _away(known: Situation) -> float:

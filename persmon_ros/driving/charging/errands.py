@@ -4,7 +4,8 @@ import math
 
 from persmon_ros.driving.charging.gauge import FULL, Gauge
 from persmon_ros.driving.charging.margins import to_get_home
-from persmon_ros.driving.charging.way_home import WayHome, dock_mates, planned_place
+from persmon_ros.driving.charging.turns import Turns, enough
+from persmon_ros.driving.charging.way_home import WayHome, planned_place
 from persmon_ros.driving.situation import Errand, Situation
 from persmon_ros.driving.team_plan import TeamPlan
 
@@ -13,7 +14,6 @@ _AHEAD = 3.0  # seconds. A one-way lane can make the way home much longer at a s
 _RISE = 0.015  # of the level, which shows that it charges
 _PATIENCE = 30.0  # seconds for that, or three times as long as it should take
 _TOPPED_UP = 0.78  # a level that is kept at the dock, and is no fault. Many bases stop at 80%
-_TO_SPARE = 0.15  # with which a robot leaves a dock that a team-mate needs
 
 
 class Errands:
@@ -23,7 +23,7 @@ class Errands:
         self.count = 0  # of changes
         self.asked = False  # to go home
         self._way_home, self._low, self._uncharged = way_home, False, False
-        self.seconds_home = 0.0
+        self.seconds_home, self.turns = 0.0, Turns()
         self._looked, self._needed = -math.inf, 0.0
         self._mark = 0.0, 0.0  # the level from which a rise is awaited, and since when
 
@@ -43,11 +43,13 @@ class Errands:
                 else Errand.LOW if self._low
                 else None
             )  # fmt: skip
+            self.turns.update(known, errand, self._needed)
+        errand = errand or (Errand.ASIDE if self.turns.yields else None)
         self.count += errand is not known.errand
         known.errand = errand
 
     def resume(self) -> None:
-        self.asked = self._uncharged = False
+        self.asked = self._uncharged = self._low = False
         self._mark = math.inf, 0.0
 
     def _look(self, known: Situation, plan: TeamPlan | None, period: float) -> None:
@@ -61,11 +63,7 @@ class Errands:
             self._needed = gauge.told.reserve + to_get_home(seconds + period, gauge.endurance)
 
     def _watch_level(self, known: Situation, gauge: Gauge) -> None:
-        wanted = known.docked and any(mate.charge.needs_dock for mate in dock_mates(known))
-        if (
-            gauge.level >= (min(self._needed + _TO_SPARE, FULL) if wanted else FULL)
-            and known.docked
-        ):
+        if known.docked and gauge.level >= enough(known, self._needed):
             self._low = False
         elif gauge.level <= self._needed:
             self._low = True

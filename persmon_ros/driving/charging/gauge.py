@@ -14,6 +14,7 @@ _RATE_SURPRISE = 0.05  # and the share by which a rate may
 _PIECE = 0.025  # of change that is learnt from at once. The mission's own rate counts for one
 _STEP = 0.05  # a change that is so much more than any rate explains is the gauge's own
 _RISE_UNSEEN = 0.005  # that is reckoned on top of a reading
+_STUCK = 0.1  # of drain that a reading does not show, after which it is not believed
 _SPIKE = 1.0  # seconds, of readings whose median is taken
 
 
@@ -25,6 +26,7 @@ class Reading(NamedTuple):
     capacity: float = math.nan
     plugged: bool | None = None
     full: bool = False
+    refused: bool = False  # it says that it is not charging
 
 
 class _Rate:
@@ -66,7 +68,9 @@ class Gauge:
         self._drain, self._charge = _Rate(battery.endurance), _Rate(battery.charge_time)
         self._recent: deque[tuple[float, float]] = deque(maxlen=9)
         self._last: tuple[float, float, bool] | None = None  # a clock, a level, and if docked
-        self._percent, self._docked = False, False
+        self._docked, self._refused = False, False
+        self._readings, self._percents = 0, 0  # the latter could be on no other scale
+        self._shown, self._unshown = math.nan, 0.0  # the last reading, and the drain since it came
         self._clock, self._gap, self._quiet = math.nan, 0.0, 0.0
 
     @property
@@ -87,6 +91,11 @@ class Gauge:
         return not self.measured or self._quiet < _RISE_UNSEEN * self.charge_time
 
     @property
+    def stuck(self) -> bool:
+        """Whether the reading has stood still while the battery must have drained."""
+        return self._unshown > _STUCK
+
+    @property
     def awaited(self) -> bool:
         """Whether a first reading may still come."""
         return self.listens and self.heard == -math.inf and not self.silent
@@ -94,7 +103,9 @@ class Gauge:
     def advance(self, clock: float, docked: bool) -> None:
         seconds = clock - self._clock if clock > self._clock else 0.0
         self._clock, self._docked, self._quiet = clock, docked, self._quiet + seconds
-        told, charges = self.told, docked and (self.measured or self.plugged is not False)
+        doubted = self.plugged is False or self._refused or (self.stuck and not self.plugged)
+        told, charges = self.told, docked and (self.measured or not doubted)
+        self._unshown += seconds / self.endurance * (self.measured and not (docked or self.plugged))
         self.level = _later(self.level, seconds, self.charge_time if charges else -self.endurance)
         level = _later(told.level, seconds, told.charge_time if docked else -told.endurance)
         self.told = told._replace(level=level)
@@ -102,8 +113,12 @@ class Gauge:
     def read(self, reading: Reading, clock: float) -> None:
         self._gap = min(clock - self.heard, 2 * self._gap + SILENCE) * (self.heard > -math.inf)
         self.heard, self._quiet, self.plugged = clock, 0.0, reading.plugged
-        level = self._level_of(reading)
-        self.measured = not math.isnan(level)
+        level, self._refused = self._level_of(reading), reading.refused
+        if level != self._shown:
+            self._shown, self._unshown = level, 0.0
+        elif self.stuck and self.measured:
+            self.level = max(0.0, level - self._unshown)
+        self.measured = not (math.isnan(level) or self.stuck)
         if self.measured:
             self._recent.append((clock, level))
             self._measure(statistics.median(v for at, v in self._recent if at > clock - _SPIKE))
@@ -124,10 +139,12 @@ class Gauge:
         share = reading.charge / reading.capacity if reading.capacity > 0 else math.nan
         share, given = share if 0 < share < 1.5 else math.nan, reading.percentage
         # Up to 1.5 it could be either, unless the charge tells. Drivers go a little past full.
-        self._percent |= 1.5 < given < 150 or 30 * share < given < 150
+        sure = 1.5 < given < 150 or 30 * share < given < 150
+        self._readings, self._percents = self._readings + 1, self._percents + sure
+        percent = sure or self._percents >= min(3, self._readings / 2)
         if not 0 <= given < 150 or (given == 0 and share > 0):
             return min(share, 1.0)
-        return min(given / (100 if self._percent else 1), 1.0)
+        return min(given / (100 if percent else 1), 1.0)
 
     def _measure(self, level: float) -> None:
         if self._last and self._last[2] == self._docked:

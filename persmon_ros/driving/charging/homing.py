@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from persmon_ros.driving.charging.docking import Docking, DockSkill
 from persmon_ros.driving.charging.errands import Errands
-from persmon_ros.driving.charging.gauge import FULL
 from persmon_ros.driving.charging.jams import Jams
-from persmon_ros.driving.charging.way_home import Homeward, WayHome, dock_mates
+from persmon_ros.driving.charging.turns import dock_mates
+from persmon_ros.driving.charging.way_home import Homeward, WayHome
 from persmon_ros.driving.situation import Berth, Errand, Situation
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.monitor.charge import Charge
@@ -18,7 +18,7 @@ class Homing:
     def __init__(self, ground: Homeward, skill: DockSkill | None = None) -> None:
         self.way, self.docking = WayHome(ground), Docking(skill)
         self.errands = Errands(self.way)
-        self._jams, self._yields = Jams(), False
+        self._jams = Jams()
         self._afresh: tuple[TeamPlan, TeamPlan] | None = None  # a plan, and a copy of it
 
     def charge(self, known: Situation) -> Charge:
@@ -27,8 +27,10 @@ class Homing:
             errands=2 * (self.errands.count + self._jams.count) + self._yields,
             heading=heading,
             slack=self._jams.slack(known.clock),
-            needs_dock=heading and known.errand is not Errand.UNCHARGED,
+            needs_dock=heading and not (known.errand is Errand.UNCHARGED or known.paused),
             docked=known.docked,
+            leaving=self._yields and self.way.under_way(known),
+            paused=known.paused,
         )
         if not gauge:
             return found
@@ -56,7 +58,6 @@ class Homing:
         ):
             return
         self.errands.update(known, plan)
-        self._yields = self._must_yield(known)
         if not known.errand:
             self.way.forget()
         free = may_move and self._escorted(known) and not (self.way.waits or self.way.shut)
@@ -64,9 +65,7 @@ class Homing:
         self._jams.observe(known.clock, self.errands.seconds_home if free else None)
         self.docking.update(known, bool(known.gauge) and self._stays(known, plan), may_move)
         known.parked = bool(known.errand) and known.docked and not self._yields
-        if known.errand is Errand.ASKED and (
-            known.docked if known.gauge else self._arrived(known) and self.docking.is_home(known)
-        ):
+        if known.errand is Errand.ASKED and self._is_home(known):
             self.errands.asked, known.paused = False, True
         if known.base_docks and plan:  # the driver is not asked, and must begin anew afterwards
             self._afresh = plan, plan
@@ -99,12 +98,14 @@ class Homing:
     def _arrived(self, known: Situation) -> bool:
         return known.time >= self.way.arrives and not self.way.waits
 
-    def _must_yield(self, known: Situation) -> bool:
-        gauge = known.gauge
-        idle = known.errand is Errand.UNCHARGED or (
-            known.errand is Errand.SILENT and gauge and gauge.level >= FULL - 0.1 * self._yields
-        )
-        return bool(idle) and any(m.charge.needs_dock or m.charge.docked for m in dock_mates(known))
+    def _is_home(self, known: Situation) -> bool:
+        if not known.gauge:
+            return self._arrived(known) and self.docking.is_home(known)
+        return known.berth is Berth.HELD if self.docking.skilled else known.docked
+
+    @property
+    def _yields(self) -> bool:
+        return self.errands.turns.yields
 
     def _stays(self, known: Situation, plan: TeamPlan | None) -> bool:
         """Whether the robot is meant to be at its dock now."""

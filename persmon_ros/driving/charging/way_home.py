@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.driving.charging.passing import Passing
+from persmon_ros.driving.charging.turns import dock_mates
 from persmon_ros.driving.situation import Situation
 from persmon_ros.driving.team_plan import TeamPlan
-from persmon_ros.geometry import Floats, distances_to_line
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.battery import NEAR_DOCK
 from persmon_ros.model.trajectory import Knots, cut, position, resting, simplify, unroll
 from persmon_ros.monitor.mission_state import RobotState
 
 OWN_PLAN = -2.0  # its time of issue, which no leader's plan has
-_BERTH = 0.6  # metres beyond the separation, at which a robot is clear of another's way
 
 
 class Homeward(NamedTuple):
@@ -31,7 +31,7 @@ class WayHome:
         self.arrives = 0.0  # the mission's time
         self._ground = ground
         self._own: tuple[object, TeamPlan] | None = None  # with all that it was made for
-        self._aside: Position | None = None
+        self._beside: tuple[object, Position | None] = None, None  # a role, and its place
         self._judged: tuple[TeamPlan, bool] | None = None
 
     def seconds(self, known: Situation, start: Position) -> float:
@@ -45,13 +45,15 @@ class WayHome:
         """The leader's, if that makes way for the robot, or else its own."""
         assert known.state
         mates = [m for n, m in enumerate(known.state.robots) if n != known.index]
-        if team and known.index in team.heading and not yields:
+        taken = any(m.charge.docked or m.charge.leaving for m in dock_mates(known).values())
+        if team and known.index in team.heading and not (yields or taken):
             if not self._judged or self._judged[0] is not team:
                 self._judged = team, self._brings_home(known, team, slack)
             if self._judged[1]:
-                self._own, self.shut, self.waits, self.arrives = None, False, False, 0.0
+                self.forget()
+                self.arrives = 0.0
                 return team
-        self.waits = not yields and any(mate.charge.docked for mate in dock_mates(known))
+        self.waits = taken and not yields
         idle = [mate for mate in mates if not mate.able and known.mission.separation]
         places = [np.round(mate.position).tolist() for mate in idle]
         blocks = [known.blocks.tobytes(), *(mate.blocks.tobytes() for mate in mates)]
@@ -61,16 +63,23 @@ class WayHome:
         return self._own[1]
 
     def forget(self) -> None:
-        self._own, self._aside, self.shut, self.waits = None, None, False, False
+        self._own, self._beside, self.shut, self.waits = None, (None, None), False, False
+
+    def under_way(self, known: Situation) -> bool:
+        """Whether the robot has yet to get to the end of its own way, and is not long overdue."""
+        return not self._own or (self._short_of_end(known) and not self._late(known))
 
     def _strayed(self, known: Situation) -> bool:
-        """Whether the robot is not at the end of its way, long after it should have been."""
+        return self._late(known) and (self.shut or self._short_of_end(known))
+
+    def _late(self, known: Situation) -> bool:
+        assert self._own
+        return known.time > 2 * self.arrives - self._own[1].origin + 5
+
+    def _short_of_end(self, known: Situation) -> bool:
         assert self._own
         end = position(self._own[1].paths[known.index][-1])
-        late = known.time > 2 * self.arrives - self._own[1].origin + 5
-        return late and (
-            self.shut or known.mission.ground.distance(known.position, end) > NEAR_DOCK
-        )
+        return known.mission.ground.distance(known.position, end) > NEAR_DOCK
 
     def _brings_home(self, known: Situation, team: TeamPlan, slack: float) -> bool:
         elapsed = max(0.0, known.time - team.origin)
@@ -81,59 +90,30 @@ class WayHome:
         return bool(((away[1:] < 1e-3) & (away[:-1] < 1e-3)).any())
 
     def _path(self, known: Situation, idle: list[RobotState], yields: bool) -> Knots:
-        self._aside = (
-            None if not yields else self._place_aside(known) if self._aside is None else self._aside
-        )
-        goal = known.robot.home if self._aside is None else self._aside
+        if (role := (yields, self.waits)) != self._beside[0]:
+            self._beside = role, self._place_beside(known, yields) if any(role) else None
+        goal = self._beside[1]
+        if goal is None:
+            goal = known.position if self.waits else known.robot.home
         way = self._ground.way(known, known.position, goal, idle) if idle else None
         way = self._ground.way(known, known.position, goal, ()) if way is None else way
         self.shut = way is None
         way = resting(known.position, 0.0) if way is None else way
-        if self.waits:
-            times = np.linspace(0, way[-1, 0], 200)
-            ground, far = known.mission.ground, 2 * (known.mission.separation + _BERTH)
-            near = (t for t in times if ground.distance(position(cut(way, t, t)[0]), goal) < far)
-            way = cut(way, 0, next(near, 0.0))
         self.arrives = known.time + float(way[-1, 0])
         return simplify(cut(way, 0, way[-1, 0] + 1))
 
-    def _place_aside(self, known: Situation) -> Position | None:
-        """Clear of the dock and of the ways to it, as far as the ground allows, and then near."""
-        ground, home, gap = (
-            known.mission.ground,
-            known.robot.home,
-            known.mission.separation + _BERTH,
-        )
-        ways = [ground.way(known.robot, mate.position, home) for mate in dock_mates(known)]
-        lines = [_line(known, way) for way in ways if way is not None]
-        found = []
-        for metres in gap * np.array([1.1, 1.6, 2.5, 4]):
-            for place in self._ground.around(known, home, metres):
-                if (way := self._ground.way(known, known.position, place, ())) is not None:
-                    spot = ground.places(np.array([place]))
-                    clear = min([gap, *(distances_to_line(spot, line)[0] for line in lines)])
-                    off = min(gap, ground.distance(place, home))
-                    found.append((-round(off, 1), -round(clear, 1), way[-1, 0], place))
-        return min(found)[-1] if found else None
+    def _place_beside(self, known: Situation, yields: bool) -> Position | None:
+        def way(start: Position, end: Position) -> Knots | None:
+            return self._ground.way(known, start, end, ())
 
-
-def dock_mates(known: Situation) -> list[RobotState]:
-    """The team-mates that are heard, and share this robot's dock."""
-    pairs = [pair for pair in known.mission.shared_docks if known.index in pair]
-    mates = [known.state.robots[sum(pair) - known.index] for pair in pairs if known.state]
-    return [mate for mate in mates if mate.live]
+        passing = Passing(known, way, self._ground.around)
+        return passing.place_aside() if yields else passing.place_to_wait()
 
 
 def planned_place(known: Situation, plan: TeamPlan, ahead: float) -> Position:
     claim = known.claim
     elapsed = ahead + (claim.progress if claim.plan == plan.issued else known.time - plan.origin)
     return position(unroll(plan.paths[known.index], plan.period or None, elapsed, elapsed)[0])
-
-
-def _line(known: Situation, way: Knots) -> Floats:
-    if way.shape[1] > 2:
-        return way[:, 1:]
-    return known.mission.ground.places(np.linspace(way[0, 1], way[-1, 1], 50))
 
 
 def _alone(known: Situation, path: Knots) -> TeamPlan:

@@ -1,5 +1,6 @@
 """A robot with a battery must hear it, and is left to its base while that docks or charges."""
 
+from persmon_ros.driving.charging.turns import dock_mates
 from persmon_ros.driving.checks.check import Check, Reason
 from persmon_ros.driving.situation import Berth, Errand, Situation
 
@@ -9,7 +10,7 @@ class NoBattery(Reason):
 
 
 class NoLevel(Reason):
-    cure = "It is reckoned from the mission's level and rates"
+    cure = "It is reckoned from the mission's rates"
 
 
 class NotCharging(Reason):
@@ -22,6 +23,14 @@ class NotDocking(Reason):
 
 class NotUndocking(Reason):
     cure = "It is asked again. If the robot is clear of its dock, call ~/resume"
+
+
+class DockTaken(Reason):
+    cure = "Resume that robot, or move it"
+
+
+class BelowReserve(Reason):
+    cure = "Get it to its dock"
 
 
 class Charging(Reason):
@@ -54,9 +63,7 @@ class BatteryCheck(Check):
             return None
         if known.docking_failure:
             return NotDocking(known.docking_failure)
-        if gauge.listens and not (gauge.measured or gauge.silent):
-            return _trouble(known) or NoLevel("the battery's state holds no level")
-        return _trouble(known)
+        return _trouble(known) or _doubt(known)
 
 
 def _trouble(known: Situation) -> Reason | None:
@@ -67,4 +74,19 @@ def _trouble(known: Situation) -> Reason | None:
         return NotCharging(
             f"the robot does not charge at its dock, and is at {known.gauge.level:.0%}"
         )
+    return None
+
+
+def _doubt(known: Situation) -> Reason | None:
+    gauge = known.gauge
+    assert gauge
+    for n, mate in dock_mates(known).items():
+        if mate.charge.docked and mate.charge.paused:
+            return DockTaken(f"{known.mission.robots[n].name} is paused on this robot's dock")
+    if gauge.level < gauge.told.reserve and not (known.docked or known.base_docks):
+        return BelowReserve(f"the battery is below its reserve, at {gauge.level:.0%}")
+    if gauge.stuck:
+        return NoLevel("the battery's level does not change")
+    if gauge.listens and not gauge.measured:
+        return NoLevel("the battery's state holds no level")
     return None

@@ -120,6 +120,9 @@ class Route:
     def beside(self, position: float, other: float) -> float:
         return position + self.loop * round((other - position) / self.length)
 
+    def usual_dock(self, robot: Body) -> float:
+        return float(robot.start)
+
     def round_trips(self, robot: Body, home: float, points: Floats, reach: float) -> Floats:
         return round_trips(self, robot, home, points)
 

@@ -75,15 +75,15 @@ class Site:
             return segments(self.outline)
         return np.asarray(lanes.places[np.unique(np.sort(lanes.pairs), axis=0), :2])
 
-    def nearest_charger(self, robot: Body) -> Position | None:
-        """Of the graph's chargers that a robot can drive to from its start, and back."""
+    def usual_dock(self, robot: Body) -> Position:
+        """The nearest of a graph's chargers that the robot can drive to, and back from."""
         nodes = self.space.nodes if isinstance(self.space, Lanes) else ()
         trips = []
         for place in ((node.x, node.y) for node in nodes if node.charger):
             there, back = self.way(robot, robot.start, place), self.way(robot, place, robot.start)
             if there is not None and back is not None:
                 trips.append((there[-1, 0] + back[-1, 0], place))
-        return min(trips)[1] if trips else None
+        return min(trips)[1] if trips else robot.start
 
     def digest(self, points: Floats) -> bytes:
         numbers = np.concatenate([self.space.shape, points.ravel()]).clip(-1e12, 1e12)

@@ -53,7 +53,7 @@ cdef inline double shortfall(
                 left = min(left + (ends - begin - own.spur) * rate, full)
         left -= horizon - now
     if cyclic:
-        return lack + max(1.0001 * (2 * horizon - charged) - charged * rate, 0.0) / 2
+        return lack + max(1.001 * (2 * horizon - charged) - charged * rate, 0.0) / 2
     if homeward and now < horizon:
         home = seconds_home(own, stop) + max(horizon - begin - stop.rest, 0.0)
         if horizon > begin + stop.rest and after != stop:

@@ -110,9 +110,9 @@ class Chain:
         departures = [0.0 if span is Span.CYCLE else team.departure(n) for n in robots]
         ways = [team.ways(n) for n in robots]
         self._timetable = Timetable(drivers, ways, departures, span is Span.CYCLE)
-        self._spare = (
-            SPARE / 2 * min((r.battery.endurance for r in drivers if r.battery), default=0)
-        )
+        # Within half of its margin a battery still lasts, but no margin lasts a cycle that loses.
+        endurance = min((r.battery.endurance for r in drivers if r.battery), default=0)
+        self._spare = SPARE / 2 * endurance * (span is not Span.CYCLE)
         self._docks = [team.docks[n] for n in robots]
         for k, n in enumerate(robots):
             if battery := team.robots[n].battery:
@@ -145,7 +145,6 @@ class Chain:
         overshoot = max(pricing.overshoot, CEILING_AIM)
         starves = pricing.starves and self._mission.endless
         cost = (pricing.area - pricing.penalty) / pricing.horizon
-        # Within half of the margin, a battery still lasts.
         short = max(self.annealing.seconds_short - self._spare, 0.0)
         return Found(self.annealing.seconds_too_close, starves, overshoot, cost, stops, short)
 

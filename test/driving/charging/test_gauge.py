@@ -3,6 +3,7 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
 from persmon_ros.driving.charging.gauge import Gauge, Reading
@@ -27,6 +28,7 @@ def feed(gauge, levels, begin=0, docked=False, gap=1):
         ([1.02], 1),
         ([111.0], 1),
         ([3.0, 2.0, 1.0], 0.01),
+        ([0.9, 0.9, 100.0, 0.8], 0.8),
         ([Reading(1.0, charge=0.02, capacity=2.0)], 0.01),
         ([Reading(NAN, charge=1.0, capacity=4.0)], 0.25),
         ([Reading(0.0, charge=1.0, capacity=4.0)], 0.25),
@@ -65,7 +67,7 @@ def test_a_gauge_that_jumps_or_a_dock_that_is_dead_teaches_no_rate():
 
 @pytest.mark.parametrize(("gap", "patience"), [(0.1, 10), (8, 24), (30, 90)])
 def test_silence_is_measured_by_the_topics_own_pace(gap, patience):
-    gauge = feed(Gauge(BATTERY), [0.9] * 6, gap=gap)
+    gauge = feed(Gauge(BATTERY), np.linspace(0.95, 0.9, 6), gap=gap)
     gauge.advance(5 * gap + patience - 0.1, False)
     assert not gauge.silent
     gauge.advance(5 * gap + patience + 0.1, False)

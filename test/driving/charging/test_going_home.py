@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
+from battery_rig import BATTERY, GROUNDS, RATES, WHEELS, away, charges, start, watched
 from missions import make_mission
-from mock_dock import MockDock
 from rig import Rig
 from site_rig import SiteRig
 from sites import load_site
@@ -15,47 +15,6 @@ from persmon_ros.driving.charging.gauge import Reading
 from persmon_ros.driving.pilot import FINISHED, PATROLLING
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
-
-BATTERY = {"endurance": 150, "charge_time": 40, "reserve": 0.1}
-WHEELS = {"max_accel": 1, "max_turn_rate": 2}
-RATES = {"growth": 0.05, "reduction": 3}
-RING = {
-    "nodes": {"a": [0, 0], "b": [8, 0], "c": [8, 6], "d": [0, 6], "dock": [-3, 0], "bay": [0, -3]},
-    "lanes": [["a", "b", "c", "d", "a"], ["dock", "a", "bay"]],
-}
-GROUNDS = pytest.mark.parametrize("ground", ["route", "site"])
-
-
-def start(ground, folder, controller="plan", battery=BATTERY, base=None, horizon=None, **options):
-    robot = {"sensing_range": 2, "battery": battery} | (base or {})
-    if ground == "route":
-        points = {"positions": [6, 12, 18]} | RATES
-        mission = make_mission(horizon=horizon, points=points, robots=[robot | {"start": 1}])
-    else:
-        points, robots = {"nodes": ["b", "c", "d"]} | RATES, [robot | {"start": "dock"}]
-        mission = load_site(folder, RING, horizon=horizon, points=points, robots=robots)
-    return watched((Rig if ground == "route" else SiteRig)(mission, controller, **options))
-
-
-def watched(rig):
-    rig.lowest = 1.0
-    rig.each_tick = lambda: setattr(
-        rig, "lowest", min([rig.lowest, *rig.world.batteries.levels.values()])
-    )
-    return rig
-
-
-def away(rig, robot=0):
-    home = rig.mission.robots[robot].home
-    return rig.mission.ground.distance(rig.world.bodies[robot].position, home)
-
-
-def charges(rig, times=1, within=250):
-    """Runs until it has been out, has come to charge, and has left again."""
-    for _ in range(times):
-        rig.run_until(lambda: away(rig) > 3, within)
-        rig.run_until(lambda: 0 in rig.world.batteries.charging, within)
-    rig.run_until(lambda: away(rig) > 3, within)
 
 
 @GROUNDS
@@ -185,40 +144,6 @@ def test_after_the_horizon_a_robot_still_goes_to_charge(tmp_path, ground):
     assert rig.lowest > 0.1 and rig.run(5).pilot.status == FINISHED and away(rig) < 0.1
 
 
-def pair(folder, *levels, separation=1, **options):
-    batteries = [BATTERY | {"endurance": 300, "dock": "dock", "level": level} for level in levels]
-    robots = [{"start": s, "sensing_range": 2, "battery": b} for s, b in zip("ac", batteries)]
-    points = {"nodes": ["b", "c", "d"]} | RATES
-    mission = load_site(
-        folder, RING, horizon=None, points=points, robots=robots, separation=separation
-    )
-    return watched(SiteRig(mission, **options))
-
-
-@pytest.mark.slow
-def test_two_share_a_dock_one_at_a_time(tmp_path):
-    rig = pair(tmp_path, 0.5, 0.5)
-    rig.world.batteries.drain = 1.3
-    assert rig.run(500).lowest > 0.1 and rig.least_gap() >= 1
-
-
-@pytest.mark.parametrize("separation", [0, 1])
-def test_a_robot_that_does_not_charge_leaves_the_dock_to_one_that_needs_it(tmp_path, separation):
-    rig = pair(tmp_path, 0.3, 0.9, separation=separation)
-    levels = rig.world.batteries.levels
-
-    def bad_contacts(n, reading):
-        levels[0] = 0.15
-        return reading if n else Reading(0.15)
-
-    rig.tamper_battery = bad_contacts
-    rig.run_until(lambda: "does not charge" in rig.said, within=60)
-    levels[1] = 0.2
-    rig.run_until(lambda: levels[1] > 0.8, within=90)
-    assert away(rig) > 0.5 and rig.least_gap() >= separation and rig.lowest > 0.1
-    rig.run_until(lambda: away(rig) < 0.1, within=60)
-
-
 @pytest.mark.parametrize("controller", ["plan", "receding"])
 def test_a_team_on_a_route_makes_way_for_one_that_goes_home(controller):
     robots = [{"start": start, "sensing_range": 2} for start in (6, 9)]
@@ -230,47 +155,22 @@ def test_a_team_on_a_route_makes_way_for_one_that_goes_home(controller):
     assert away(rig, 1) < 0.1 and np.diff(rig.positions()).min() >= 1 - 1e-6
 
 
-def with_skill(ground, folder, **options):
-    dock = MockDock()
-    dock.rig = rig = start(ground, folder, base=WHEELS, dock_skills=[dock], **options)
-    rig.devices.append(dock)
-    rig.tamper_battery = lambda n, reading: reading._replace(plugged=dock.docked, full=False)
-    return rig, dock
+def test_a_level_that_stands_still_is_not_believed(tmp_path):
+    rig = start("route", tmp_path)
+    rig.tamper_battery = lambda n, reading: reading._replace(percentage=1.0)
+    assert rig.run(200).lowest > 0.1 and "does not change" in rig.said
 
 
-@GROUNDS
-def test_the_base_is_left_to_dock_and_undock_by_itself(tmp_path, ground):
-    rig, dock = with_skill(ground, tmp_path, controller="sweep")
-    charges(rig, times=2)
-    assert dock.calls == ["dock", "undock"] * 2 and not dock.disturbed and rig.lowest > 0.1
-    assert not any("something else" in status for status in rig.statuses)
+def test_no_charge_is_reckoned_while_the_battery_says_that_it_gets_none(tmp_path):
+    rig = start("route", tmp_path, "sweep", battery=BATTERY | {"level": 0.3})
+    rig.tamper_battery = lambda n, reading: Reading(refused=True)
+    rig.run_until(lambda: "does not charge" in rig.said, within=90)
 
 
-def test_a_robot_that_starts_on_its_dock_undocks_first(tmp_path):
-    rig, dock = with_skill("site", tmp_path)
-    dock.docked = True
-    rig.run_until(lambda: away(rig) > 3)
-    assert dock.calls == ["undock"] and not dock.disturbed
-
-
-@pytest.mark.parametrize(("mood", "words"), [("fails", "was not seen"), ("hangs", "not answer")])
-def test_a_base_that_cannot_undock_is_never_driven(tmp_path, mood, words):
-    rig, dock = with_skill("site", tmp_path)
-    dock.docked, dock.mood = True, mood
-    rig.run_until(lambda: "could not undock" in rig.said, within=200)
-    assert words in rig.said and rig.pilot.faulted and not dock.disturbed
-    dock.mood = "works"
-    rig.run_until(lambda: away(rig) > 3, within=60)
-
-
-def test_a_pause_cancels_the_docking_and_a_failure_is_tried_again(tmp_path):
-    rig, dock = with_skill("site", tmp_path, battery=BATTERY | {"endurance": 900, "level": 0.11})
+def test_resume_frees_a_robot_that_has_charge_left_from_a_dead_dock(tmp_path):
+    rig = start("route", tmp_path, battery=BATTERY | {"endurance": 3000, "level": 0.5})
     rig.world.batteries.charge = 0
-    rig.run_until(lambda: dock.calls)
-    rig.pilot.pause()
-    assert rig.run(3) and dock.calls == ["dock", "cancel"]
-    dock.mood = "fails"
+    rig.run(2).pilot.go_home()
+    rig.run_until(lambda: rig.pilot.known.paused and rig.pilot.known.errand, within=90)
     rig.pilot.resume()
-    rig.run_until(lambda: "could not dock: the dock was not seen" in rig.said)
-    dock.mood = "works"
-    rig.run_until(lambda: dock.docked, within=40)
+    rig.run_until(lambda: away(rig) > 3)

@@ -1,0 +1,50 @@
+"""Whose turn it is at a dock that robots share."""
+
+from persmon_ros.driving.charging.gauge import FULL
+from persmon_ros.driving.charging.margins import to_get_home
+from persmon_ros.driving.situation import Errand, Situation
+from persmon_ros.monitor.mission_state import RobotState
+
+_TO_SPARE = 0.15  # with which a robot can patrol again, if a team-mate needs the dock
+_LEAD = 0.05  # over a starving team-mate, beyond what changing places takes, that makes it pay
+
+
+def dock_mates(known: Situation) -> dict[int, RobotState]:
+    """The team-mates that are heard and share this robot's dock, by their index."""
+    others = [sum(pair) - known.index for pair in known.mission.shared_docks if known.index in pair]
+    mates = {n: known.state.robots[n] for n in others if known.state}
+    return {n: mate for n, mate in mates.items() if mate.live}
+
+
+def enough(known: Situation, needed: float) -> float:
+    """The level at which a robot has charged, if it must turn for home at `needed`."""
+    wanted = any(mate.charge.needs_dock for mate in dock_mates(known).values())
+    return min(needed + _TO_SPARE, FULL) if wanted else FULL
+
+
+class Turns:
+    """Each robot decides alone when to leave the dock, so that none starves for want of a plan."""
+
+    def __init__(self) -> None:
+        self.yields = False
+        self._left_at = 0.0  # the level
+
+    def update(self, known: Situation, errand: Errand | None, needed: float) -> None:
+        gauge, mates = known.gauge, dock_mates(known)
+        waiting = {n: mate.charge.level for n, mate in mates.items() if mate.charge.needs_dock}
+        if not gauge or errand is Errand.ASKED or known.paused:
+            self.yields = False
+            return
+        swap = to_get_home(0.0, gauge.endurance)
+        full = gauge.level >= FULL - 0.1 * self.yields
+        if errand is Errand.UNCHARGED or (errand is Errand.SILENT and full):
+            self.yields = bool(waiting) or any(mate.charge.docked for mate in mates.values())
+        elif self.yields:  # until the team-mate is on, unless that costs too much
+            self.yields = bool(waiting) and gauge.level > min(needed, self._left_at - 2 * swap)
+        elif known.docked and waiting:
+            batteries, self._left_at = known.mission.batteries, gauge.level
+            starving = [
+                level for n, level in waiting.items() if level < batteries[n].reserve + swap
+            ]
+            ahead = any(gauge.level > level + 2 * swap + _LEAD for level in starving)
+            self.yields = ahead or (not errand and gauge.level >= enough(known, needed))

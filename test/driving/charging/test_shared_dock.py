@@ -1,0 +1,69 @@
+"""Robots take turns at one dock, with a plan for that or without."""
+
+import pytest
+from battery_rig import BATTERY, RATES, RING, away, watched
+from site_rig import SiteRig
+from sites import load_site
+
+from persmon_ros.driving.charging.gauge import Reading
+
+
+def pair(folder, *levels, separation=1, horizon=None, battery=None, **options):
+    battery = BATTERY | {"endurance": 300, "dock": "dock"} | (battery or {})
+    batteries = [battery | {"level": level} for level in levels]
+    robots = [{"start": s, "sensing_range": 2, "battery": b} for s, b in zip("ac", batteries)]
+    points = {"nodes": ["b", "c", "d"]} | RATES
+    mission = load_site(
+        folder, RING, horizon=horizon, points=points, robots=robots, separation=separation
+    )
+    return watched(SiteRig(mission, **options))
+
+
+@pytest.mark.slow
+def test_two_share_a_dock_one_at_a_time(tmp_path):
+    rig = pair(tmp_path, 0.5, 0.5)
+    rig.world.batteries.drain = 1.3
+    assert rig.run(500).lowest > 0.1 and rig.least_gap() >= 1
+
+
+@pytest.mark.parametrize("separation", [0, 1])
+def test_a_robot_that_does_not_charge_leaves_the_dock_to_one_that_needs_it(tmp_path, separation):
+    rig = pair(tmp_path, 0.3, 0.9, separation=separation)
+    levels = rig.world.batteries.levels
+
+    def bad_contacts(n, reading):
+        levels[0] = 0.15
+        return reading if n else Reading(0.15)
+
+    rig.tamper_battery = bad_contacts
+    rig.run_until(lambda: "does not charge" in rig.said, within=60)
+    levels[1] = 0.2
+    rig.run_until(lambda: levels[1] > 0.8, within=90)
+    assert away(rig) > 0.5 and rig.least_gap() >= separation and rig.lowest > 0.1
+    rig.run_until(lambda: away(rig) < 0.1, within=60)
+
+
+@pytest.mark.slow
+def test_two_that_are_low_at_once_change_places_until_both_have_charged(tmp_path):
+    rig = pair(tmp_path, 1, 1, battery={"endurance": 600, "charge_time": 150}, controller="sweep")
+    levels = rig.world.batteries.levels
+    levels.update({0: 0.17, 1: 0.17})
+    rig.run_until(lambda: min(levels.values()) > 0.22, within=250)
+    assert rig.lowest > 0.05 and rig.least_gap() >= 1
+
+
+@pytest.mark.parametrize("separation", [0, 1])
+def test_after_the_horizon_they_still_take_turns(tmp_path, separation):
+    rig = pair(tmp_path, 0.3, 0.45, separation=separation, horizon=5)
+    for robot in 0, 1:
+        rig.run_until(lambda n=robot: rig.world.batteries.levels[n] > 0.6, within=120)
+    assert rig.lowest > 0.1 and rig.least_gap() >= separation
+
+
+def test_a_robot_that_is_paused_on_the_dock_stays_and_is_named(tmp_path):
+    rig = pair(tmp_path, 0.9, 0.5)
+    rig.run(2).pilot.go_home()
+    rig.run_until(lambda: "robot_1 is paused on" in str(rig.pilots[1].warnings))
+    rig.world.batteries.levels[1] = 0.2
+    rig.run_until(lambda: "waiting for a team-mate" in rig.pilots[1].status)
+    assert away(rig.run(10)) < 0.1
