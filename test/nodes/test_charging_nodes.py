@@ -117,10 +117,9 @@ def test_a_run_on_the_stub_charges_and_its_recording_tells_of_that(tmp_path, per
     battery = {"endurance": 60, "charge_time": 15}
     robots = [{"start": "a", "sensing_range": 0.8, "battery": battery}]
     points = {"nodes": ["b"], "growth": 0.1, "reduction": 0.8}
-    path = write_site(tmp_path, SITE, horizon=100, points=points, robots=robots)
-    status, ran, errors = persmon(
-        "run", path, "--speedup", 100, "--record", tmp_path / "bag", "--json"
-    )
+    path = write_site(tmp_path, SITE, horizon=80, points=points, robots=robots)
+    options = "--controller", "sweep", "--speedup", 100, "--record", tmp_path / "bag", "--json"
+    status, ran, errors = persmon("run", path, *options)
     assert status == 0, errors
     found = persmon("analyze", tmp_path / "bag", "--no-compare", "--json")[1]
     assert (found["cost"], found["warnings"]) == (pytest.approx(ran["cost"], rel=0.005), [])

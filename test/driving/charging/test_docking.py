@@ -8,9 +8,9 @@ from persmon_ros.driving.charging.gauge import Reading
 from persmon_ros.monitor.odometry import BaseTraits
 
 
-def with_skill(ground, folder, **options):
+def with_skill(ground, folder, controller="sweep", **options):
     dock = MockDock()
-    dock.rig = rig = start(ground, folder, base=WHEELS, dock_skills=[dock], **options)
+    dock.rig = rig = start(ground, folder, controller, base=WHEELS, dock_skills=[dock], **options)
     rig.devices.append(dock)
     rig.tamper_battery = lambda n, reading: reading._replace(plugged=dock.docked, full=False)
     return rig, dock
@@ -18,14 +18,14 @@ def with_skill(ground, folder, **options):
 
 @GROUNDS
 def test_the_base_is_left_to_dock_and_undock_by_itself(tmp_path, ground):
-    rig, dock = with_skill(ground, tmp_path, controller="sweep")
+    rig, dock = with_skill(ground, tmp_path)
     charges(rig, times=2)
     assert dock.calls == ["dock", "undock"] * 2 and not dock.disturbed and rig.lowest > 0.1
     assert not any("something else" in status for status in rig.statuses)
 
 
 def test_a_robot_that_starts_on_its_dock_undocks_first(tmp_path):
-    rig, dock = with_skill("site", tmp_path)
+    rig, dock = with_skill("site", tmp_path, "plan")
     dock.docked = True
     rig.run_until(lambda: away(rig) > 3)
     assert dock.calls == ["undock"] and not dock.disturbed

@@ -3,7 +3,6 @@
 import math
 import random
 
-import numpy as np
 import pytest
 
 from persmon_ros.driving.charging.gauge import Gauge, Reading
@@ -67,8 +66,8 @@ def test_a_gauge_that_jumps_or_a_dock_that_is_dead_teaches_no_rate():
 
 @pytest.mark.parametrize(("gap", "patience"), [(0.1, 10), (8, 24), (30, 90)])
 def test_silence_is_measured_by_the_topics_own_pace(gap, patience):
-    gauge = feed(Gauge(BATTERY), np.linspace(0.95, 0.9, 6), gap=gap)
+    gauge = feed(Gauge(BATTERY), [0.8 + k * gap / 1000 for k in range(5, -1, -1)], gap=gap)
     gauge.advance(5 * gap + patience - 0.1, False)
     assert not gauge.silent
     gauge.advance(5 * gap + patience + 0.1, False)
-    assert gauge.silent and gauge.level == pytest.approx(0.9 - patience / 1000, abs=1e-3)
+    assert gauge.silent and gauge.level == pytest.approx(0.8 - patience / 1000, abs=1e-3)

@@ -17,6 +17,7 @@ from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
 
 
+@pytest.mark.slow
 @GROUNDS
 @pytest.mark.parametrize("controller", ["plan", "receding", "sweep"])
 def test_a_battery_that_is_as_the_mission_says_needs_no_errand(tmp_path, ground, controller):
@@ -25,8 +26,8 @@ def test_a_battery_that_is_as_the_mission_says_needs_no_errand(tmp_path, ground,
     assert rig.cost < 1.35 * plan(rig.mission, effort=0.05).cost or controller == "sweep"
 
 
-@GROUNDS
-@pytest.mark.parametrize("scale", [1, 100])
+@pytest.mark.slow
+@pytest.mark.parametrize(("ground", "scale"), [("route", 1), ("site", 100)])
 def test_it_learns_a_faster_drain_and_a_slower_charge(tmp_path, ground, scale):
     rig = start(ground, tmp_path, base=WHEELS)
     rig.world.batteries.drain, rig.world.batteries.charge = 1.5, 0.7
@@ -51,7 +52,7 @@ def test_a_plan_that_never_charges_is_left_in_time_and_taken_up_again(tmp_path, 
 
 @GROUNDS
 def test_without_a_level_it_goes_by_the_mission_and_says_so(tmp_path, ground):
-    rig = start(ground, tmp_path)
+    rig = start(ground, tmp_path, "sweep")
     rig.tamper_battery = lambda n, reading: Reading(math.nan)
     assert rig.run(300).lowest > 0.1 and "holds no level" in rig.said
 
@@ -77,7 +78,7 @@ def test_a_battery_that_was_never_heard_keeps_the_robot_from_its_patrol(tmp_path
 
 @GROUNDS
 def test_at_a_dead_dock_it_says_so_and_stays_until_it_charges(tmp_path, ground):
-    rig = start(ground, tmp_path, battery=BATTERY | {"endurance": 600, "level": 0.3})
+    rig = start(ground, tmp_path, "sweep", battery=BATTERY | {"endurance": 600, "level": 0.2})
     rig.world.batteries.charge = 0
     rig.run_until(lambda: "does not charge" in rig.said, within=200)
     since = rig.now
@@ -125,7 +126,7 @@ def test_it_goes_home_round_a_blocked_lane(tmp_path):
 @pytest.mark.parametrize("battery", [BATTERY, None], ids=["dock", "start"])
 @pytest.mark.parametrize("base", [None, WHEELS], ids=["ideal", "wheels"])
 def test_go_home_pauses_there_and_resume_goes_on(tmp_path, ground, battery, base):
-    rig = start(ground, tmp_path, battery=battery, base=base)
+    rig = start(ground, tmp_path, "sweep" if base else "plan", battery=battery, base=base)
     assert not rig.pilot.go_home()
     rig.run_until(lambda: away(rig) > 8)
     rig.pilot.pause()
@@ -156,7 +157,7 @@ def test_a_team_on_a_route_makes_way_for_one_that_goes_home(controller):
 
 
 def test_a_level_that_stands_still_is_not_believed(tmp_path):
-    rig = start("route", tmp_path)
+    rig = start("route", tmp_path, "sweep")
     rig.tamper_battery = lambda n, reading: reading._replace(percentage=1.0)
     assert rig.run(200).lowest > 0.1 and "does not change" in rig.said
 

@@ -7,6 +7,8 @@ from sites import load_site
 
 from persmon_ros.driving.charging.gauge import Reading
 
+pytestmark = pytest.mark.slow
+
 
 def pair(folder, *levels, separation=1, horizon=None, battery=None, **options):
     battery = BATTERY | {"endurance": 300, "dock": "dock"} | (battery or {})
@@ -19,7 +21,6 @@ def pair(folder, *levels, separation=1, horizon=None, battery=None, **options):
     return watched(SiteRig(mission, **options))
 
 
-@pytest.mark.slow
 def test_two_share_a_dock_one_at_a_time(tmp_path):
     rig = pair(tmp_path, 0.5, 0.5)
     rig.world.batteries.drain = 1.3
@@ -43,7 +44,6 @@ def test_a_robot_that_does_not_charge_leaves_the_dock_to_one_that_needs_it(tmp_p
     rig.run_until(lambda: away(rig) < 0.1, within=60)
 
 
-@pytest.mark.slow
 def test_two_that_are_low_at_once_change_places_until_both_have_charged(tmp_path):
     rig = pair(tmp_path, 1, 1, battery={"endurance": 600, "charge_time": 150}, controller="sweep")
     levels = rig.world.batteries.levels
