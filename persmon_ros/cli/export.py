@@ -1,6 +1,6 @@
 """Write a plan's stops as waypoints for Nav2's RViz panel, and say what that round costs.
 
-Example: persmon export mission.yaml --plan plan.json -o waypoints.yaml
+Example: persmon export mission.yaml --plan plan.json -o round.yaml
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--plan", type=Path, metavar="FILE", help="a plan file, in place of planning")
     add("-o", "--output", type=Path, required=True, metavar="FILE",
         help="for a team, each robot's name is added to it")  # fmt: skip
+    add("--force", action="store_true", help="replace a file that this command did not write")
     add("--seed", type=seed, default=0, metavar="N", help="of the search (default: 0)")
     add_profile(parser)
 
@@ -33,10 +34,10 @@ def run(args: argparse.Namespace) -> None:
 
     from persmon_ros.cli.inputs import read_mission
     from persmon_ros.cli.outputs import plan_to_drive
-    from persmon_ros.files.nav2_waypoints import dump_waypoints
+    from persmon_ros.files.nav2_waypoints import dump_waypoints, may_replace
     from persmon_ros.files.output import check_writable, write_atomically
     from persmon_ros.model.plan import score
-    from persmon_ros.model.plan_file import load_plan
+    from persmon_ros.model.plan_file import load_plan, staleness
     from persmon_ros.planning.waypoint_round import looped, scored_span, waypoints
     from persmon_ros.simulation.closed_loop import replay
     from persmon_ros.views.plan_summary import against, gain, print_facts, sweep_cost
@@ -46,13 +47,17 @@ def run(args: argparse.Namespace) -> None:
     mission = read_mission(args)
     files, given = _files(args.output, mission), args.plan and load_plan(mission, args.plan)
     check_writable(*files)
+    for file in files:
+        if not (args.force or may_replace(file)):
+            raise InputError(f"{file}: already exists. Name another with -o, or add --force.")
     planned = given or plan_to_drive(mission, args.seed)
     rounds, span = waypoints(planned), scored_span(planned)
     driven = score(span, looped(span, rounds))
     plan_cost, baseline = replay(span, planned.course).cost, sweep_cost(span)
     for file, stops in zip(files, rounds):
         write_atomically(file, dump_waypoints(mission.ground.places(np.array(stops))))
-    print_warnings(warnings := _warnings(mission, driven))
+    stale = staleness(planned, args.plan) if given else []
+    print_warnings(warnings := stale + _warnings(mission, driven))
     if args.json:
         costs = {"cost": driven.cost, "plan_cost": plan_cost, "sweep_cost": baseline}
         about = {"files": list(map(str, files)), "waypoints": list(map(len, rounds))}

@@ -22,7 +22,7 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.model.plan import Course, Plan
-from persmon_ros.model.plan_file import load_plan, save_plan
+from persmon_ros.model.plan_file import load_plan, save_plan, staleness
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.nodes import require_ros
 from persmon_ros.planning.controllers import make_controller
@@ -52,6 +52,7 @@ def run_nodes(args: argparse.Namespace) -> None:
     require_ros()
     if args.plan:
         planned = load_plan(mission, args.plan)
+        print_warnings(staleness(planned, args.plan))
     elif args.controller == "plan":
         planned = plan_to_drive(mission, args.seed)
     else:  # only a yardstick, so a mission that cannot be met still runs
@@ -137,7 +138,11 @@ def _sum_up(
         facts["Sweep"] = against(state.cost, baseline)
         if args.record:
             facts["Recording"] = f"persmon analyze {args.record} --report report.html"
-        print_facts(facts | {"Gain": gain(state.cost, baseline)})
+        facts["Gain"] = gain(state.cost, baseline)
+        if state.time < 0.99 * (horizon := planned.mission.horizon) < math.inf:
+            whole = gain(planned.cost, sweep_cost(planned.mission))
+            facts["Gain"] += f", so far. Over all {horizon:g} s of the plan: {whole}"
+        print_facts(facts)
     rows = np.array(track)
     paths = [
         np.column_stack([rows[:, 0], own]) for own in np.hsplit(rows[:, 1:], len(mission.robots))

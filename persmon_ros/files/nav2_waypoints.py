@@ -1,15 +1,26 @@
 """Writing waypoints as Nav2's RViz panel loads them."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 
 from persmon_ros.geometry import Floats
 
+_MARK = "# Written by persmon export, which may replace it."
+
+
+def may_replace(path: Path) -> bool:
+    """Whether a file there holds none of a user's own waypoints."""
+    if not path.is_file():
+        return True
+    with path.open("rb") as file:
+        return file.read(len(_MARK)) in (_MARK.encode(), b"")
+
 
 def dump_waypoints(places: Floats) -> str:
     """Each faces the next. The panel takes them to be in `map`, with a quaternion's w first."""
-    lines = ["waypoints:"]
+    lines = [_MARK, "waypoints:"]
     for n, ((x, y), (dx, dy)) in enumerate(zip(places, np.roll(places, -1, axis=0) - places)):
         half = math.atan2(dy, dx) / 2
         lines += [

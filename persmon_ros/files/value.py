@@ -79,7 +79,8 @@ class Value:
         try:
             return read_text(path), str(path)
         except InputError as error:
-            self.fail(str(error))
+            moved = not (path.exists() or Path(self.text()).is_absolute())
+            self.fail(str(error).rstrip(".") + ", which starts at this file's folder" * moved)
 
     def items(self) -> list[Value]:
         if not isinstance(self.data, list):

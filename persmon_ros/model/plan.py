@@ -105,7 +105,8 @@ class Plan:
         if lost := self.given_up:
             found.append(
                 f"The plan gives up on {name_points(lost)}: less is drained there than grows, and "
-                "the queue never empties. Where that matters, and the load allows, set a ceiling."
+                "the queue never empties. Where that matters, and the load allows, set a ceiling "
+                "or `every`."
             )
         if over := [point.name for point, _ in self.over_ceiling]:
             found.append(f"The ceiling is passed at {name_points(over)}.")

@@ -19,6 +19,7 @@ from persmon_ros.model.plan import Course, Plan, score
 from persmon_ros.model.trajectory import Knots, position, position_at
 
 _KNOTS = {1: "[time, position] pairs", 2: "[time, x, y] knots", 3: "[time, x, y, z] knots"}
+_STALE = 0.01  # the share by which the cost may differ from the stated one
 MAX_REPEATS = 100_000  # of a cycle, before the horizon or the last event
 
 
@@ -58,6 +59,17 @@ def load_plan(mission: Mission, path: str | os.PathLike[str]) -> Plan:
     except ValueError as error:
         problem = f" {error}"
     raise InputError(f"{path}:{problem}.")
+
+
+def staleness(plan: Plan, path: Path) -> list[str]:
+    """A warning if the plan, which was loaded from this file, was made for another mission."""
+    stated = json.loads(read_text(path)).get("cost")
+    if not _is_number(stated) or math.isclose(stated, plan.cost, rel_tol=_STALE, abs_tol=1e-9):
+        return []
+    return [
+        f"{path} was made for another mission: it cost {stated:.5g} there, and costs "
+        f"{plan.cost:.5g} here. Plan again."
+    ]
 
 
 def _format(mission: Mission) -> int:

@@ -19,7 +19,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan_file import load_plan
+from persmon_ros.model.plan_file import load_plan, staleness
 from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_header, to_path
@@ -133,7 +133,11 @@ def _replanner(
     if path and name != "plan":
         raise InputError(f"parameter plan: needs the controller 'plan', and not {name!r}.")
     check_size(limited)
-    given = load_plan(limited, path).course if path else None
+    given = None
+    if path:
+        given = (loaded := load_plan(limited, path)).course
+        for warning in staleness(loaded, path):
+            node.get_logger().warning(warning)
     if given and not replan:
         if not (driving_on(mission).detours or mission.batteries):
             return Replanner(mission, None, Solver(), given)

@@ -90,3 +90,19 @@ def test_a_route_keeps_its_corners(tmp_path, persmon):
 def test_what_has_no_place_on_a_map_is_refused(tmp_path, persmon):
     status, _, errors = persmon("export", write_mission(tmp_path), "-o", tmp_path / "wp.yaml")
     assert status == 2 and "has no place on a map" in errors
+
+
+def test_it_replaces_its_own_file_but_not_a_users_waypoints(tmp_path, persmon):
+    path = write_site(tmp_path, FIELD, points=POINTS | {"reduction": 6})
+    assert export(persmon, path) == export(persmon, path)
+    (mine := tmp_path / "wp.yaml").write_text("[[1, 2], [3, 4]]")
+    status, _, errors = persmon("export", path, "-o", mine)
+    assert (status, mine.read_text()) == (2, "[[1, 2], [3, 4]]") and "--force" in errors
+    assert export(persmon, path, "--force")["waypoints"] == [len(loaded(mine))]
+
+
+def test_a_plan_from_before_the_mission_changed_is_named(tmp_path, persmon):
+    export(persmon, write_site(tmp_path, FIELD, points=POINTS | {"reduction": 6}))
+    path = write_site(tmp_path, FIELD, points=POINTS | {"reduction": 6, "growth": 0.3})
+    words = "--plan", tmp_path / "plan.json", "-o", tmp_path / "wp.yaml", "--json"
+    assert "was made for another mission" in persmon("export", path, *words)[1]["warnings"][0]

@@ -115,7 +115,7 @@ def test_one_docking_service_without_the_other_is_refused(graph):
 def test_a_run_on_the_stub_charges_and_its_recording_tells_of_that(tmp_path, persmon):
     pytest.importorskip("rosbags")
     battery = {"endurance": 60, "charge_time": 15}
-    robots = [{"start": "a", "sensing_range": 0.8, "battery": battery}]
+    robots = [{"start": "a", "sensing_range": 2, "max_speed": 0.5, "battery": battery}]
     points = {"nodes": ["b"], "growth": 0.1, "reduction": 0.8}
     path = write_site(tmp_path, SITE, horizon=80, points=points, robots=robots)
     options = "--controller", "sweep", "--speedup", 100, "--record", tmp_path / "bag", "--json"

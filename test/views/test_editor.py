@@ -137,7 +137,7 @@ def test_starts_and_docks_are_set_by_a_click_or_a_drag(page, tmp_path):
 
 
 def test_a_point_or_a_start_in_a_wall_is_marked_and_can_be_mended(page, tmp_path):
-    drawing = two_rooms().box(6.5, 0.5, 9.5, 3.5)
+    drawing = two_rooms().box(6.5, 0.5, 9.5, 3.5).box(7.8, 1.8, 8.4, 2.4, blocked=False)  # hollow
     editor = Editor(page, tmp_path, MISSION.replace("[100, 100]", "[500, 100]"), drawing)
     editor.click(5, 2.5)
     marked = "e.dataset.kind + e.dataset.index"

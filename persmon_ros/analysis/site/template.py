@@ -54,6 +54,7 @@ robots:
     max_speed: {max_speed:<12g} # m/s
     radius: {radius:<15g} # of its footprint
     clearance: {clearance:<12g} # the room that it keeps from walls beyond that
+    # For a patrol that outlasts a charge, give a longer horizon or none, and:
     # battery: {{endurance: 7200, charge_time: 7200, dock: {dock}}}
 """
 

@@ -41,6 +41,9 @@ class Charging:
     def search(self, mission: Mission, effort: Effort, warm: Course | None) -> Found:
         if not mission.batteries:
             return self.plain_search(mission, effort, warm)
+        if _outlast_the_horizon(mission):
+            courses, history = self.plain_search(mission.without_batteries(), effort, warm)
+            return [self.sweep(mission), *(recharged(mission, c) for c in courses)], history
         free, first = mission.without_batteries(), effort.part(0, _FIRST, _FIRST, whole=False)
         course = _best(free, self.plain_search(free, first, None)[0])[0]
         tries = 2 if effort.scale < 0.01 else None  # a robot is waiting for the plan
@@ -70,6 +73,15 @@ def recharged(mission: Mission, course: Course) -> Course:
 def charge_cycle_time(mission: Mission) -> float:
     """The least that a plan must look ahead, for it to see each robot's next charge."""
     return max((1.2 * battery.cycle_time for battery in mission.batteries.values()), default=0.0)
+
+
+def _outlast_the_horizon(mission: Mission) -> bool:
+    """Whether no battery needs charging, even for a long way home, and no dock is shared."""
+    return not mission.shared_docks and all(
+        (battery.level - battery.reserve) * battery.endurance
+        > mission.horizon + mission.ground.length / mission.robots[n].max_speed
+        for n, battery in mission.batteries.items()
+    )
 
 
 def _best(mission: Mission, courses: list[Course]) -> list[Course]:

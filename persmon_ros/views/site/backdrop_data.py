@@ -25,13 +25,13 @@ def backdrop_data(site: Site, places: Floats, pixels: int) -> dict[str, Any]:
     layers = (site.keepout, KEEPOUT), (site.walls, WALL)
     return {
         "box": [(low - margin).tolist(), (high + margin).tolist()],
-        "grids": [_picture(grid, colour, pixels) for grid, colour in layers if grid],
+        "grids": [picture(grid, colour, pixels) for grid, colour in layers if grid],
         "lanes": lines if lanes else [],
         "bounds": lines if bounded else [],
     }
 
 
-def _picture(grid: Grid, colour: str, pixels: int) -> dict[str, Any]:
+def picture(grid: Grid, colour: str, pixels: int) -> dict[str, Any]:
     """Its first row is the lowest, and what is free is transparent."""
     from PIL import Image
 

@@ -33,7 +33,7 @@ function move({ kind, index }, [x, y]) {
   const at = [...[x, y].map(value => Number(value.toFixed(3))), ...placeOf({ kind, index }).slice(2)], robot = now.robots[index];
   if (kind === "point") now.points[index].at = at;
   else if (kind === "start") robot.start = at;
-  else robot.battery = { endurance: 3600, charge_time: 3600, ...robot.battery, dock: at };
+  else robot.battery = { endurance: 7200, charge_time: 7200, ...robot.battery, dock: at };
 }
 
 function addPoint(place) {

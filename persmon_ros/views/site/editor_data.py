@@ -18,6 +18,7 @@ from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse, with_spaces
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.site.floor_points import BESIDE
 from persmon_ros.ground.site.point_positions import SitePointPositions
 from persmon_ros.ground.site.section import positions_of, read_place, read_site
@@ -26,9 +27,12 @@ from persmon_ros.model.battery import Battery
 from persmon_ros.model.mission import Event, Points
 from persmon_ros.model.mission_file import SECTIONS, read_events, read_robots
 from persmon_ros.model.points_section import RATES, rates, written_points
-from persmon_ros.views.site.backdrop_data import backdrop_data
+from persmon_ros.views.palette import WALL
+from persmon_ros.views.site.backdrop_data import backdrop_data, picture
 
 _LAYOUTS = "positions", "file", "nodes", "spacing"
+_PIXELS = 16_000  # a side, which a browser can still draw
+_POCKET = 0.05  # of the largest piece of floor
 
 
 @dataclass
@@ -89,10 +93,18 @@ def editor_data(path: Path) -> dict[str, Any]:
         "span": _points_spans(sections["points"]),
         "robots": robots,
         "height": float(site.space.extent[:, 2].mean()) if site.axes == 3 else None,
-        "walls": bool(site.walls),
+        "walls": site.walls and picture(_solid(site.walls, robots), WALL, _PIXELS),
         "beside": BESIDE,
-        "backdrop": backdrop_data(site, np.array(places), 16_000),
+        "backdrop": backdrop_data(site, np.array(places), _PIXELS),
     }
+
+
+def _solid(walls: Grid, robots: list[dict[str, Any]]) -> Grid:
+    """Without small pockets in which no robot starts, such as the inside of a pallet."""
+    areas = np.bincount(walls.pieces.ravel(), minlength=2)
+    kept = areas >= _POCKET * areas[1:].max()
+    kept[walls.pieces[walls.cells(np.array([robot["start"] for robot in robots]))]] = True
+    return replace(walls, blocked=walls.blocked | ~kept[walls.pieces])
 
 
 def _points(found: dict[str, Value], folder: Path, site: Site) -> dict[str, Any]:
@@ -112,7 +124,7 @@ def _points(found: dict[str, Value], folder: Path, site: Site) -> dict[str, Any]
         "points": [
             {"id": n, "name": name if name != str(n) else "", "at": at}
             | {key: _finite(columns[key][n]) for key in RATES}
-            for n, (name, at) in enumerate(zip(names, positions.tolist()))
+            for n, (name, at) in enumerate(zip(names, positions.round(9).tolist()))
         ],
         "shared": {key: _finite(rates(key, [beside[key]], section)[0]) for key in single},
         "events": events,

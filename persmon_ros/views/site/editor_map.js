@@ -5,7 +5,7 @@ class MapView {
     Object.assign(this, { svg, mission, scale: 1, centre: [0, 0] });
     this.backdrop = drawBackdrop(svg, mission.backdrop);
     this.marks = add(svg, "g");
-    this.walls = mission.walls ? mission.backdrop.grids.at(-1) : null;
+    this.walls = mission.walls;
   }
 
   get size() {

@@ -10,7 +10,11 @@ function missionText(mission, now) {
   const mapping = object => `{${pairs(object).join(", ")}}`;
   const quoted = name => !mission.json && /^[a-z_]\w*$/i.test(name) && !/^null$/i.test(name) ? name : JSON.stringify(name);
   const edits = [], put = (span, text) => edits.push({ ...span, text });
-  const putAfter = (span, text) => put({ start: span.end, end: span.end }, span.separator + text);
+  const putAfter = (span, text) => {
+    const [comment] = characters.slice(span.end, span.end + 500).join("").match(span.separator === ", " ? /^/ : /^( *#.*)?/);
+    const end = span.end + [...comment].length;
+    put({ start: end, end }, span.separator + text);
+  };
   // Python counts characters, where a string here counts halves of some.
   const characters = [...mission.text];
 
