@@ -63,6 +63,7 @@ def test_readers_survive_damage(tmp_path, name):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("key", ["route", "points"])
+@pytest.mark.slow
 def test_the_waypoint_reader_survives_damage(tmp_path, key):
     files = [(name, text) for name, text in TEXTS.items()]
     for document in (NAMED_TREES | PLAIN_TREES).values():

@@ -41,6 +41,7 @@ def test_the_cost_and_the_peaks_are_those_of_brute_force(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_gradient_is_the_slope_of_brute_force_also_across_shadows(tmp_path, seed):
     path, said, drawing = random_site(seed, tmp_path, ("floor", "plane", "air")[seed % 3], team=2)
     mission, rng = load_mission(path), np.random.default_rng(seed)

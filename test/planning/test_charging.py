@@ -58,6 +58,7 @@ def test_on_a_route_the_charge_lasts_for_ever_or_until_home(tmp_path, seed, endl
 
 @pytest.mark.parametrize("endless", [False, True], ids=["finite", "endless"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_on_a_site_the_charge_lasts_for_ever_or_until_home(tmp_path, seed, endless):
     mission, batteries, said, drawing = random_site_with_batteries(seed, tmp_path, endless)
     found = plan(mission, effort=0.03)
@@ -103,6 +104,7 @@ def test_a_team_takes_turns_to_charge(tmp_path):
 
 
 @pytest.mark.parametrize("site", [False, True])
+@pytest.mark.slow
 def test_receding_keeps_the_reserve(tmp_path, site):
     battery = BATTERY | {"dock": [1, 1] if site else 0, "endurance": 60, "charge_time": 20}
     robots = [{"start": battery["dock"], "sensing_range": 3, "battery": battery}]

@@ -98,6 +98,7 @@ def test_a_cycle_visits_a_busy_stretch_more_often():
     assert all(point.served and point.empties for point in found.points)
 
 
+@pytest.mark.slow
 def test_a_long_horizon_is_planned_window_by_window():
     mission = replace(example("alarms"), horizon=2500)
     found = plan(mission, effort=0.05)

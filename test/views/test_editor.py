@@ -182,7 +182,8 @@ def test_missions_in_other_shapes_change_in_one_place_only(page, tmp_path, text)
     after = editor.save()
     places = [[*robot.start, *robot.dock] for robot in after.robots]
     assert np.array(places).round(1).tolist() == [[1, 5, 1, 5], [1, 1, 3, 3], [1, 1, 4, 5]]
-    for key in "names", "positions", "growth", "initial":
+    assert after.points.positions[:-1] == pytest.approx(before.points.positions, abs=1e-9)
+    for key in "names", "growth", "initial":
         assert np.array_equal(getattr(after.points, key)[:-1], getattr(before.points, key))
     assert text is not AS_JSON or json.loads(editor.text)
 

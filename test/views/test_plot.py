@@ -60,6 +60,7 @@ def test_a_bad_path_is_found_beforehand(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_on_a_site_a_gif_shows_the_robot_move(tmp_path):
     plot_plan(plan(load_site(tmp_path, two_rooms()), effort=0.01), tmp_path / "plan.gif")
     with Image.open(tmp_path / "plan.gif") as animation:

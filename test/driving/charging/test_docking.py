@@ -7,6 +7,8 @@ from mock_dock import MockDock
 from persmon_ros.driving.charging.gauge import Reading
 from persmon_ros.monitor.odometry import BaseTraits
 
+pytestmark = pytest.mark.slow
+
 
 def with_skill(ground, folder, controller="sweep", **options):
     dock = MockDock()

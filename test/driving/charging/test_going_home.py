@@ -16,8 +16,9 @@ from persmon_ros.driving.pilot import FINISHED, PATROLLING
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 @GROUNDS
 @pytest.mark.parametrize("controller", ["plan", "receding", "sweep"])
 def test_a_battery_that_is_as_the_mission_says_needs_no_errand(tmp_path, ground, controller):
@@ -26,7 +27,6 @@ def test_a_battery_that_is_as_the_mission_says_needs_no_errand(tmp_path, ground,
     assert rig.cost < 1.35 * plan(rig.mission, effort=0.05).cost or controller == "sweep"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("ground", "scale"), [("route", 1), ("site", 100)])
 def test_it_learns_a_faster_drain_and_a_slower_charge(tmp_path, ground, scale):
     rig = start(ground, tmp_path, base=WHEELS)

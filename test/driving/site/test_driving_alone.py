@@ -18,6 +18,8 @@ from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose, distances_to_line
 from persmon_ros.monitor.odometry import Sample
 
+pytestmark = pytest.mark.slow
+
 WHEELS = {"max_speed": 0.5, "max_accel": 1, "max_turn_rate": 1.5, "clearance": 0.1}
 ROBOT = {"start": [1, 1], "sensing_range": 1.5}
 LASER = Laser(half_width=0.2, stop_distance=0.35)

@@ -36,6 +36,7 @@ def test_a_plan_is_feasible_true_and_no_worse_than_the_sweep(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 115))
+@pytest.mark.slow
 def test_an_endless_plan_repeats_safely_at_the_cost_that_it_states(tmp_path, seed):
     path, said, drawing = random_site(seed, tmp_path, KINDS[seed % 5], limits=True, endless=True)
     mission = load_mission(path)
