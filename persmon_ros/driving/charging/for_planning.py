@@ -34,6 +34,10 @@ def with_charges(mission: Mission, charges: Sequence[Charge], homes: Sequence[Po
             robots[n] = replace(
                 robots[n], battery=_battery(mission.ground, robots[n], charge, home)
             )
+    for pair in mission.shared_docks:  # no plan could charge both, and the other has its errands
+        for one, other in pair, pair[::-1]:
+            if max(pair) < len(charges) and charges[one].heading and not charges[other].heading:
+                robots[other] = replace(robots[other], battery=None)
     return replace(mission, robots=tuple(robots))
 
 

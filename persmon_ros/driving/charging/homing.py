@@ -24,10 +24,11 @@ class Homing:
     def charge(self, known: Situation) -> Charge:
         heading, gauge = self._heads(known), known.gauge
         found = Charge(
-            errands=2 * (self.errands.count + self._jams.count) + self._yields,
+            errands=2 * (self.errands.count + self._jams.count) + heading,
             heading=heading,
             slack=self._jams.slack(known.clock),
-            needs_dock=heading and not (known.errand is Errand.UNCHARGED or known.paused),
+            needs_dock=self._comes(known)
+            and not (known.errand is Errand.UNCHARGED or known.paused),
             docked=known.docked,
             leaving=self._yields and self.way.under_way(known),
             paused=known.paused,
@@ -88,8 +89,11 @@ class Homing:
         self.errands.resume()
         self.docking.resume(known)
 
-    def _heads(self, known: Situation) -> bool:
+    def _comes(self, known: Situation) -> bool:
         return bool(known.errand) and not (known.docked or self._yields)
+
+    def _heads(self, known: Situation) -> bool:
+        return self._comes(known) and not self.way.waits
 
     def _escorted(self, known: Situation) -> bool:
         crowded = len(known.mission.robots) > 1 and known.mission.separation

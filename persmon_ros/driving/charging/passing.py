@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from persmon_ros.driving.charging.turns import dock_mates
+from persmon_ros.driving.charging.turns import ahead_in_line, dock_mates
 from persmon_ros.driving.situation import Situation
 from persmon_ros.geometry import Floats, distances_to_line
 from persmon_ros.ground.interface import Position
@@ -13,6 +13,11 @@ from persmon_ros.model.trajectory import Knots
 
 _BERTH = 0.6  # metres beyond the separation, at which a robot is clear of another's way
 _RINGS = np.array([1.1, 1.6, 2.5, 4, 6])  # round the dock, in such gaps
+
+
+class Place(NamedTuple):
+    position: Position
+    roomy: bool  # the others can get past a robot there
 
 
 class _Spot(NamedTuple):
@@ -23,7 +28,7 @@ class _Spot(NamedTuple):
 
 
 class Passing:
-    """Each place is as clear as the ground allows, and then near. None if there is no room."""
+    """Each place is as clear as the ground allows, and then near."""
 
     def __init__(
         self,
@@ -39,41 +44,35 @@ class Passing:
             if way_in is not None and way_out is not None:
                 self._spots.append(_Spot(position, self._place(position), way_in, way_out))
 
-    def place_to_wait(self) -> Position | None:
-        """One that leaves the robot at the dock a place to go."""
-
-        def room(spot: _Spot) -> float:
-            return max(self._room(aside, spot.place, spot.way_in) for aside in self._spots)
-
-        return self._best(room)
-
-    def place_aside(self) -> Position | None:
-        """For the robot at the dock, clear of the others and of their ways to it."""
-        places = [mate.position for mate in dock_mates(self._known).values()]
-        ways = [(self._place(at), self._line(at, self._known.robot.home)) for at in places]
-
-        def room(spot: _Spot) -> float:
-            rooms = [self._room(spot, at, way) for at, way in ways if way is not None]
-            return min(rooms, default=self._gap)
-
-        return self._best(room)
-
-    def _room(self, aside: _Spot, waiting: Floats, way_in: Floats) -> float:
-        """The least gap as one robot goes aside, and then another goes in from where it waits."""
-        out, inward = (
-            distances_to_line(waiting, aside.way_out),
-            distances_to_line(aside.place, way_in),
-        )
-        return min(self._gap, float(out[0]), float(inward[0]))
-
-    def _best(self, room: Callable[[_Spot], float]) -> Position | None:
-        known, found = self._known, []
+    def place(self, yields: bool) -> Place:
+        """For a robot that leaves the dock, or else for one that waits for it."""
+        known, gap, found = self._known, self._gap, []
+        ground, home, mates = known.mission.ground, known.robot.home, dock_mates(known).values()
+        before = list(mates) if yields else ahead_in_line(known)
+        ways = [way for mate in before if (way := self._line(mate.position, home)) is not None]
+        others = ground.places(np.array([mate.position for mate in mates] or [home]))
+        # A robot that is near another already must only not come nearer.
+        allowed = (gap - np.linalg.norm(others - self._place(known.position), axis=1)).clip(0)
         for spot in self._spots:
-            if (way := self._way(known.position, spot.position)) is not None:
-                off = known.mission.ground.distance(spot.position, known.robot.home)
-                rank = -round(min(off, self._gap), 1), -round(room(spot), 1)
-                found.append((rank, way[-1, 0] + off / known.robot.max_speed * 1.5, spot.position))
-        return min(found)[-1] if found else None
+            if (way := self._line(known.position, spot.position)) is None:
+                continue
+            rooms = [gap, *(distances_to_line(spot.place, line)[0] for line in ways)]
+            rooms += [np.linalg.norm(others - spot.place, axis=1).min()]
+            rooms += [] if yields else [max(self._room(aside, spot) for aside in self._spots)]
+            reachable = (distances_to_line(others, way) + allowed).min() > gap - _BERTH / 2
+            room = round(float(min(*rooms, ground.distance(spot.position, home))), 1)
+            metres = _length(way) + (0.0 if yields else 1.2) * _length(spot.way_in)
+            found.append((not reachable, -room, metres, spot.position))
+        if not found:
+            return Place(known.position, not known.mission.separation)
+        unreachable, room, _, position = min(found)
+        roomy = not unreachable and -room > gap - _BERTH / 2
+        return Place(position, roomy or not known.mission.separation)
+
+    def _room(self, aside: _Spot, waiting: _Spot) -> float:
+        """The least gap as one robot goes aside, and then another goes in from where it waits."""
+        out = distances_to_line(waiting.place, aside.way_out)
+        return float(min(out[0], distances_to_line(aside.place, waiting.way_in)[0]))
 
     def _place(self, position: Position) -> Floats:
         return self._known.mission.ground.places(np.array([position]))
@@ -82,3 +81,7 @@ class Passing:
         if (way := self._way(start, end)) is None or way.shape[1] > 2:
             return None if way is None else way[:, 1:]
         return self._known.mission.ground.places(np.linspace(way[0, 1], way[-1, 1], 50))
+
+
+def _length(line: Floats) -> float:
+    return float(np.linalg.norm(np.diff(line, axis=0), axis=1).sum())

@@ -16,6 +16,30 @@ def dock_mates(known: Situation) -> dict[int, RobotState]:
     return {n: mate for n, mate in mates.items() if mate.live}
 
 
+def ahead_in_line(known: Situation) -> list[RobotState]:
+    """The team-mates that get the dock first: the lowest that starve, and then the nearest."""
+    assert known.state
+
+    def rank(n: int, member: RobotState) -> tuple[float, float, int]:
+        metres = known.mission.ground.distance(member.position, known.robot.home)
+        return member.charge.level if _starves(known, n, member) else 1.0, metres, n
+
+    waiting = {n: mate for n, mate in dock_mates(known).items() if mate.charge.needs_dock}
+    own = known.index, known.state.robots[known.index]  # as the others see it
+    last = known.errand is Errand.UNCHARGED
+    return [mate for n, mate in waiting.items() if last or rank(n, mate) < rank(*own)]
+
+
+def must_wait(known: Situation) -> bool:
+    taken = any(mate.charge.docked or mate.charge.leaving for mate in dock_mates(known).values())
+    return taken or bool(ahead_in_line(known))
+
+
+def _starves(known: Situation, n: int, member: RobotState) -> bool:
+    battery = known.mission.batteries[n]
+    return member.charge.level < battery.reserve + to_get_home(0.0, battery.endurance) / 2
+
+
 def enough(known: Situation, needed: float) -> float:
     """The level at which a robot has charged, if it must turn for home at `needed`."""
     wanted = any(mate.charge.needs_dock for mate in dock_mates(known).values())
@@ -31,7 +55,7 @@ class Turns:
 
     def update(self, known: Situation, errand: Errand | None, needed: float) -> None:
         gauge, mates = known.gauge, dock_mates(known)
-        waiting = {n: mate.charge.level for n, mate in mates.items() if mate.charge.needs_dock}
+        waiting = {n: mate for n, mate in mates.items() if mate.charge.needs_dock}
         if not gauge or errand is Errand.ASKED or known.paused:
             self.yields = False
             return
@@ -42,9 +66,9 @@ class Turns:
         elif self.yields:  # until the team-mate is on, unless that costs too much
             self.yields = bool(waiting) and gauge.level > min(needed, self._left_at - 2 * swap)
         elif known.docked and waiting:
-            batteries, self._left_at = known.mission.batteries, gauge.level
+            self._left_at = gauge.level
             starving = [
-                level for n, level in waiting.items() if level < batteries[n].reserve + swap
+                mate.charge.level for n, mate in waiting.items() if _starves(known, n, mate)
             ]
             ahead = any(gauge.level > level + 2 * swap + _LEAD for level in starving)
             self.yields = ahead or (not errand and gauge.level >= enough(known, needed))

@@ -1,12 +1,13 @@
 """A robot's own way home, which needs no leader."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from persmon_ros.driving.charging.passing import Passing
-from persmon_ros.driving.charging.turns import dock_mates
+from persmon_ros.driving.charging.passing import Passing, Place
+from persmon_ros.driving.charging.turns import must_wait
 from persmon_ros.driving.situation import Situation
 from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.ground.interface import Position
@@ -15,6 +16,7 @@ from persmon_ros.model.trajectory import Knots, cut, position, resting, simplify
 from persmon_ros.monitor.mission_state import RobotState
 
 OWN_PLAN = -2.0  # its time of issue, which no leader's plan has
+_REVIEW = 4.0  # seconds for which a place beside the dock is kept, while the others move
 
 
 class Homeward(NamedTuple):
@@ -24,6 +26,12 @@ class Homeward(NamedTuple):
     around: Callable[[Situation, Position, float], Iterable[Position]]  # places so far from one
 
 
+class _Beside(NamedTuple):
+    yields: bool
+    place: Place
+    chosen: float  # the clock
+
+
 class WayHome:
     def __init__(self, ground: Homeward) -> None:
         self.shut = False  # there is no way
@@ -31,7 +39,7 @@ class WayHome:
         self.arrives = 0.0  # the mission's time
         self._ground = ground
         self._own: tuple[object, TeamPlan] | None = None  # with all that it was made for
-        self._beside: tuple[object, Position | None] = None, None  # a role, and its place
+        self._beside: _Beside | None = None
         self._judged: tuple[TeamPlan, bool] | None = None
 
     def seconds(self, known: Situation, start: Position) -> float:
@@ -45,7 +53,7 @@ class WayHome:
         """The leader's, if that makes way for the robot, or else its own."""
         assert known.state
         mates = [m for n, m in enumerate(known.state.robots) if n != known.index]
-        taken = any(m.charge.docked or m.charge.leaving for m in dock_mates(known).values())
+        taken = must_wait(known)
         if team and known.index in team.heading and not (yields or taken):
             if not self._judged or self._judged[0] is not team:
                 self._judged = team, self._brings_home(known, team, slack)
@@ -57,17 +65,20 @@ class WayHome:
         idle = [mate for mate in mates if not mate.able and known.mission.separation]
         places = [np.round(mate.position).tolist() for mate in idle]
         blocks = [known.blocks.tobytes(), *(mate.blocks.tobytes() for mate in mates)]
-        facts = known.state.run, known.bounds, known.robot, blocks, places, yields, self.waits
+        goal = self._goal(known, yields)
+        facts = known.state.run, known.bounds, known.robot, blocks, places, goal
         if not self._own or self._own[0] != facts or self._strayed(known):
-            self._own = facts, _alone(known, self._path(known, idle, yields))
+            self._own = facts, _alone(known, self._path(known, idle, goal))
         return self._own[1]
 
     def forget(self) -> None:
-        self._own, self._beside, self.shut, self.waits = None, (None, None), False, False
+        self._own, self._beside, self.shut, self.waits = None, None, False, False
 
     def under_way(self, known: Situation) -> bool:
-        """Whether the robot has yet to get to the end of its own way, and is not long overdue."""
-        return not self._own or (self._short_of_end(known) and not self._late(known))
+        """Whether the robot has yet to get out of its team-mates' way."""
+        if not (self._own and self._beside and self._beside.place.roomy):
+            return True
+        return self._short_of_end(known) and not self._late(known)
 
     def _strayed(self, known: Situation) -> bool:
         return self._late(known) and (self.shut or self._short_of_end(known))
@@ -89,25 +100,26 @@ class WayHome:
         away = np.linalg.norm(known.mission.ground.offsets(places, known.robot.home), axis=1)
         return bool(((away[1:] < 1e-3) & (away[:-1] < 1e-3)).any())
 
-    def _path(self, known: Situation, idle: list[RobotState], yields: bool) -> Knots:
-        if (role := (yields, self.waits)) != self._beside[0]:
-            self._beside = role, self._place_beside(known, yields) if any(role) else None
-        goal = self._beside[1]
-        if goal is None:
-            goal = known.position if self.waits else known.robot.home
+    def _goal(self, known: Situation, yields: bool) -> Position:
+        if not (yields or self.waits):
+            self._beside = None
+            return known.robot.home
+        last = self._beside if self._beside and self._beside.yields == yields else None
+        if not last or known.clock > last.chosen + _REVIEW:
+            passing = Passing(known, partial(self._open_way, known), self._ground.around)
+            last = self._beside = _Beside(yields, passing.place(yields), known.clock)
+        return last.place.position
+
+    def _open_way(self, known: Situation, start: Position, end: Position) -> Knots | None:
+        return self._ground.way(known, start, end, ())
+
+    def _path(self, known: Situation, idle: list[RobotState], goal: Position) -> Knots:
         way = self._ground.way(known, known.position, goal, idle) if idle else None
         way = self._ground.way(known, known.position, goal, ()) if way is None else way
         self.shut = way is None
         way = resting(known.position, 0.0) if way is None else way
         self.arrives = known.time + float(way[-1, 0])
         return simplify(cut(way, 0, way[-1, 0] + 1))
-
-    def _place_beside(self, known: Situation, yields: bool) -> Position | None:
-        def way(start: Position, end: Position) -> Knots | None:
-            return self._ground.way(known, start, end, ())
-
-        passing = Passing(known, way, self._ground.around)
-        return passing.place_aside() if yields else passing.place_to_wait()
 
 
 def planned_place(known: Situation, plan: TeamPlan, ahead: float) -> Position:

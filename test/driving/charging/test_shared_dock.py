@@ -1,7 +1,10 @@
 """Robots take turns at one dock, with a plan for that or without."""
 
+import os
+import random
+
 import pytest
-from battery_rig import BATTERY, RATES, RING, away, watched
+from battery_rig import BATTERY, RATES, RING, WHEELS, away, watched
 from site_rig import SiteRig
 from sites import load_site
 
@@ -67,3 +70,17 @@ def test_a_robot_that_is_paused_on_the_dock_stays_and_is_named(tmp_path):
     rig.world.batteries.levels[1] = 0.2
     rig.run_until(lambda: "waiting for a team-mate" in rig.pilots[1].status)
     assert away(rig.run(10)) < 0.1
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PERSMON_DOCKS", "4"))))
+def test_a_random_team_that_runs_low_together_has_none_run_flat(tmp_path, seed):
+    rng, field = random.Random(seed), {"bounds": [[-3, -3], [9, 7]]}
+    site, dock = rng.choice([(RING, "dock"), (RING, "a"), (field, [-3, 0])])
+    robot = {"sensing_range": 2, "battery": {"endurance": 600, "charge_time": 70, "dock": dock}}
+    robot |= rng.choice([{}, WHEELS])
+    robots = [robot | {"start": at} for at in [[0, 0], [8, 6], [0, 6]][: rng.choice([2, 3])]]
+    points, horizon = {"positions": [[8, 0], [8, 6], [0, 6]]} | RATES, rng.choice([5, None])
+    mission = load_site(tmp_path, site, horizon=horizon, points=points, robots=robots, separation=1)
+    rig = watched(SiteRig(mission))
+    rig.world.batteries.levels.update({n: rng.uniform(0.2, 0.25) for n in range(len(robots))})
+    assert rig.run(170).lowest > 0 and rig.least_gap() >= 1  # none had charge for over 150 s
