@@ -35,7 +35,7 @@ BEST_EFFORT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 class Graph:
     def __init__(self, folder, namespace="", overrides=()):
         self.folder, self.processes, self._stack = folder, [], ExitStack()
-        self.heard = defaultdict(list)
+        self.heard, self._filled = defaultdict(list), 0
         self.watchers = []  # called while waiting, to raise if the wait is in vain
         self.foreign = []  # processes that are not ours, and so need not end politely
         domain = self._stack.enter_context(private_domain())
@@ -92,12 +92,24 @@ class Graph:
         return {node.name: self.run(node.command) for node in nodes}
 
     def run(self, command, env=None):
+        self._fill_the_places_of_the_killed()
         log = self.folder / f"process_{len(self.processes)}.log"
         with log.open("wb") as file:
             process = subprocess.Popen(command, env=env or self.env, stdout=file, stderr=file)
         process.log = log
         self.processes.append(process)
         return process
+
+    def _fill_the_places_of_the_killed(self):
+        """Fast DDS may lose what is sent to the heir of a killed process's shared-memory port."""
+        killed = sum(process.poll() == -signal.SIGKILL for process in self.processes)
+        for _ in range(killed - self._filled):
+            context = rclpy.Context()
+            rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
+            self._stack.callback(rclpy.shutdown, context=context)
+            node = LeanNode("filler", context=context, start_parameter_services=False)
+            self._stack.callback(node.destroy_node)
+        self._filled = killed
 
     def listen(self, topic, kind, qos=10):
         self.node.create_subscription(kind, topic, self.heard[topic].append, qos)
