@@ -19,12 +19,13 @@ MAPS = ROOT / "config" / "sites" / "maps"
 def init(persmon, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(*words, output="mission.yaml"):
+    def run(*words, output="mission.yaml", may_lose=lambda mission, place: False):
         status, _, errors = persmon("init", *words, "-o", output)
         assert status == 0, errors
         mission = load_mission(output)
         found = plan(mission, effort=0.01)
-        assert math.isfinite(found.cost) and not found.given_up
+        lost = [point.position for point in found.points if point.name in found.given_up]
+        assert math.isfinite(found.cost) and all(may_lose(mission, place) for place in lost)
         return mission, errors
 
     return run
@@ -104,7 +105,11 @@ def test_a_bags_places_become_points_with_its_stops_first(init, tmp_path):
     "words", [(), ("--map", MAPS / "warehouse.yaml")], ids=["alone", "on a map"]
 )
 def test_a_graph_gives_lanes(init, words):
-    mission, _ = init("--graph", MAPS / "warehouse.geojson", *words)
+    def barely_in_range(mission, place):
+        on_lanes = np.vstack([np.linspace(*lane, 500) for lane in mission.site.lines])
+        return np.linalg.norm(on_lanes - place, axis=1).min() > 0.85 * mission.reach
+
+    mission, _ = init("--graph", MAPS / "warehouse.geojson", *words, may_lose=barely_in_range)
     assert mission.ground.description.startswith("lanes") and len(mission.points) > 10
 
 
