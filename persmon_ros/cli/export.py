@@ -81,7 +81,8 @@ def _files(output: Path, mission: Mission) -> list[Path]:
 
 
 def _warnings(mission: Mission, driven: Plan) -> list[str]:
-    found = [f"Without its waits: {w}" for w in driven.warnings[len(mission.warnings) :]]
+    own = driven.warnings[len(mission.warnings) :]
+    found = [f"Without its waits: {w.replace('The plan', 'The round')}" for w in own]
     if mission.ground.frame != "map":
         found.append(f"Nav2's panel takes waypoints in 'map', and not {mission.ground.frame!r}.")
     if len(mission.robots) > 1 and mission.separation:

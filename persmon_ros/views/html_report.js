@@ -98,4 +98,5 @@ function redraw() {
   if (scene.charges.length) chargeChart(scene, byId("charge"));
 }
 addEventListener("resize", redraw);
+new ResizeObserver(redraw).observe(byId("cost"));  // a page can change its width with no event
 redraw();

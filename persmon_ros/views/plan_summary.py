@@ -100,6 +100,8 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
         )
     if not all(point.served and point.empties for point in worst):
         print("served: on average, more can be drained than grows. empties: it is ever at zero.")
+        if not (result.given_up or mission.endless):
+            print("Neither need hold for a good plan with a horizon.")
 
 
 def _journey(path: Knots, period: float | None) -> str:
@@ -115,6 +117,7 @@ def _charging(mission: Mission, battery: Battery, path: Knots, period: float | N
     stays = stays[stays[:, 1] > path[-1, 0] - period] if period else stays
     seconds = float(np.diff(stays.clip(path[-1, 0] - (period or math.inf))).sum())
     charges = f"charges for {lasting(seconds)} in {counted(len(stays), 'stay')}"
+    charges = charges if len(stays) else "need not charge"
     return f". It {charges}, and is never below {battery.levels(mission.ground, path).min():.0%}"
 
 

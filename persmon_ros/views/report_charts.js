@@ -63,7 +63,7 @@ function movingRobots(scene, svg, paint, levels, planned) {
 // Clears the canvas and draws the axes, of which a null unit leaves out one. Returns the plot's box, and its mappings to pixels.
 function axes(scene, canvas, [from, to], [low, high], unit, right = 28, left = 56) {
   const ratio = Math.max(2, devicePixelRatio), { clientWidth, clientHeight } = canvas;
-  [canvas.width, canvas.height] = [clientWidth * ratio, clientHeight * ratio];
+  [canvas.width, canvas.height] = [clientWidth, clientHeight].map(side => Math.max(1, side * ratio));
   const pen = canvas.getContext("2d", { willReadFrequently: true });
   pen.scale(ratio, ratio);
   const box = { left, top: 8, width: Math.max(10, clientWidth - left - right), height: clientHeight - 32 };

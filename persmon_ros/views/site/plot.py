@@ -57,7 +57,9 @@ def draw_plan(plan: Plan) -> Figure:
         axes.set(xmargin=0, ymargin=0, aspect="equal", adjustable="datalim", autoscale_on=True)
         axes.autoscale_view()
         style_axes(axes, title, "x (m)", f"{'xyz'[view[1]]} (m)")
-    style_bar(figure.colorbar(dots, ax=maps, pad=0.012, aspect=32, shrink=0.8), "mean uncertainty")
+    beyond = "max" if max(point.mean for point in plan.points) > dots.get_clim()[1] else "neither"
+    bar = figure.colorbar(dots, ax=maps, pad=0.012, aspect=32, shrink=0.8, extend=beyond)
+    style_bar(bar, "mean uncertainty" + ", or more" * (beyond == "max"))
     if 1 < len(mission.robots) <= len(ROBOTS):
         maps[0].legend(
             loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, fontsize=9,
