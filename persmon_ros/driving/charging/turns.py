@@ -16,6 +16,10 @@ def dock_mates(known: Situation) -> dict[int, RobotState]:
     return {n: mate for n, mate in mates.items() if mate.live}
 
 
+def _waiting(known: Situation) -> dict[int, RobotState]:
+    return {n: mate for n, mate in dock_mates(known).items() if mate.charge.needs_dock}
+
+
 def ahead_in_line(known: Situation) -> list[RobotState]:
     """The team-mates that get the dock first: the lowest that starve, and then the nearest."""
     assert known.state
@@ -24,10 +28,9 @@ def ahead_in_line(known: Situation) -> list[RobotState]:
         metres = known.mission.ground.distance(member.position, known.robot.home)
         return member.charge.level if _starves(known, n, member) else 1.0, metres, n
 
-    waiting = {n: mate for n, mate in dock_mates(known).items() if mate.charge.needs_dock}
     own = known.index, known.state.robots[known.index]  # as the others see it
     last = known.errand is Errand.UNCHARGED
-    return [mate for n, mate in waiting.items() if last or rank(n, mate) < rank(*own)]
+    return [mate for n, mate in _waiting(known).items() if last or rank(n, mate) < rank(*own)]
 
 
 def must_wait(known: Situation) -> bool:
@@ -42,8 +45,7 @@ def _starves(known: Situation, n: int, member: RobotState) -> bool:
 
 def enough(known: Situation, needed: float) -> float:
     """The level at which a robot has charged, if it must turn for home at `needed`."""
-    wanted = any(mate.charge.needs_dock for mate in dock_mates(known).values())
-    return min(needed + _TO_SPARE, FULL) if wanted else FULL
+    return min(needed + _TO_SPARE, FULL) if _waiting(known) else FULL
 
 
 class Turns:
@@ -54,15 +56,14 @@ class Turns:
         self._left_at = 0.0  # the level
 
     def update(self, known: Situation, errand: Errand | None, needed: float) -> None:
-        gauge, mates = known.gauge, dock_mates(known)
-        waiting = {n: mate for n, mate in mates.items() if mate.charge.needs_dock}
+        gauge, waiting = known.gauge, _waiting(known)
         if not gauge or errand is Errand.ASKED or known.paused:
             self.yields = False
             return
         swap = to_get_home(0.0, gauge.endurance)
         full = gauge.level >= FULL - 0.1 * self.yields
         if errand is Errand.UNCHARGED or (errand is Errand.SILENT and full):
-            self.yields = bool(waiting) or any(mate.charge.docked for mate in mates.values())
+            self.yields = bool(waiting) or any(m.charge.docked for m in dock_mates(known).values())
         elif self.yields:  # until the team-mate is on, unless that costs too much
             self.yields = bool(waiting) and gauge.level > min(needed, self._left_at - 2 * swap)
         elif known.docked and waiting:

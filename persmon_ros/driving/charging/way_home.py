@@ -45,7 +45,7 @@ class WayHome:
     def seconds(self, known: Situation, start: Position) -> float:
         """A way that is blocked for now is reckoned as open, if there is no other."""
         robot = known.robot
-        way = self._ground.way(known, start, robot.home, ())
+        way = self._open_way(known, start, robot.home)
         way = known.mission.ground.way(robot, start, robot.home) if way is None else way
         return 0.0 if way is None else float(way[-1, 0]) + robot.turnabout
 
@@ -115,7 +115,7 @@ class WayHome:
 
     def _path(self, known: Situation, idle: list[RobotState], goal: Position) -> Knots:
         way = self._ground.way(known, known.position, goal, idle) if idle else None
-        way = self._ground.way(known, known.position, goal, ()) if way is None else way
+        way = self._open_way(known, known.position, goal) if way is None else way
         self.shut = way is None
         way = resting(known.position, 0.0) if way is None else way
         self.arrives = known.time + float(way[-1, 0])
