@@ -11,6 +11,7 @@ from benchmarks import MISSIONS, ROOT
 from benchmarks.measure import heading, persmon, row
 from persmon_ros import load_mission
 from persmon_ros.geometry import distances_to_line
+from persmon_ros.ground.route.route import Route
 from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.queues import integrate
@@ -46,7 +47,7 @@ def measure(name: str) -> None:
 
         def patrol(graph: Graph) -> tuple[float, float, float]:
             run = GazeboRun(graph, mission, SPEEDUP, plan=plan)
-            if run.mission.ground.projects:
+            if isinstance(run.mission.ground, Route):
                 return *run.score(), run.states[0].cost
             paths, line = run.true_paths(), load_plan(run.mission, plan).trajectories[0][:, 1:]
             strayed = distances_to_line(paths[0][::10, 1:], line).max()

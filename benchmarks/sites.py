@@ -9,7 +9,7 @@ from benchmarks import ROOT
 from benchmarks.measure import heading, persmon, row
 from persmon_ros import Mission, load_mission
 from persmon_ros.errors import InputError
-from persmon_ros.views.plan_summary import sweep_cost
+from persmon_ros.views.costs import sweep_cost
 
 
 def best_known(folder: Path) -> dict[str, float]:

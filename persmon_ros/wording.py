@@ -1,6 +1,6 @@
 """Numbers, times and lists of points as people read them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -35,5 +35,8 @@ def coordinates(position: Iterable[float]) -> str:
     return f"({', '.join(f'{round(value, 2) + 0.0:.10g}' for value in position)})"
 
 
-def place(position: float | Iterable[float]) -> str:
-    return coordinates(position) if isinstance(position, Iterable) else f"{position:g}"
+def place(
+    position: float | Iterable[float], distance: Callable[[float], str] = "{:g}".format
+) -> str:
+    """A position as coordinates or, if it is a single number, as `distance` formats it."""
+    return coordinates(position) if isinstance(position, Iterable) else distance(position)

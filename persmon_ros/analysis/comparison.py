@@ -29,7 +29,7 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
     except InputError:
         advice = "Give the mission a shorter horizon, or fewer points, to compare."
         return Comparison(warnings=[f"The patrol is too long to plan. {advice}"])
-    if mission.ground.unfit(mission.robots, mission.points.positions, mission.points.names):
+    if mission.ground.limits_fault(mission.robots, mission.points.positions, mission.points.names):
         pairs = zip(mission.robots, patrol.tracks)
         mission = replace(mission, robots=tuple(replace(r, start=t.robot.start) for r, t in pairs))
         warnings.append(

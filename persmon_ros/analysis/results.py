@@ -15,7 +15,7 @@ from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
-from persmon_ros.wording import coordinates, counted, figure, lasting, metres
+from persmon_ros.wording import counted, figure, lasting, metres, place
 
 AS_GOOD = 0.02  # a difference in J below this share is none
 
@@ -40,13 +40,11 @@ class PointResult(NamedTuple):
         """Its name or, where it has none, its place."""
         if not self.name.isdigit():
             return shorten(self.name, 80)
-        on_route = isinstance(self.position, float)
-        return f"at {metres(self.position) if on_route else coordinates(self.position)}"
+        return f"at {place(self.position, metres)}"
 
     @property
     def place(self) -> str:
-        on_route = isinstance(self.position, float)
-        return f"{self.position:,.1f} m" if on_route else coordinates(self.position)
+        return place(self.position, "{:,.1f} m".format)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,10 +127,8 @@ class Results:
         """With a byte order mark, without which Excel garbles names that are not ASCII."""
         text = io.StringIO()
         writer = csv.writer(text)
-        axes = self.patrol.mission.ground.axes
-        writer.writerow(
-            ["name", *(["position"] if axes == 1 else "xyz"[:axes]), *PointResult._fields[2:]]
-        )
+        coordinates = self.patrol.mission.ground.terms.coordinates
+        writer.writerow(["name", *coordinates, *PointResult._fields[2:]])
         for name, position, *others in self.points:
             numbers = [*np.atleast_1d(position), *others]
             writer.writerow(
@@ -152,7 +148,7 @@ def _robot(track: Track, charges: Floats | None) -> dict[str, Any]:
         "top_speed": track.top_speed,
         "time_at_rest": track.time_at_rest,
         "time_off_route": track.time_off_route,
-        "turns": [turn._asdict() for turn in track.turns],
+        "turns": [turn._asdict() for turn in track.turns or []],
         "gaps": [gap._asdict() for gap in track.gaps],
         "jumps": track.jumps,
         "dropped": track.dropped,

@@ -66,7 +66,7 @@ def score_bag(
         mission = (mission or recorded.mission()).within(limits)
         request = Request(namespace=recorded.namespace, base_frame=base_frame)
         sources, origins = _placed_sources(bag, recorded, mission, request, topics)
-        team = read_poses(bag, sources, recorded.start, heights=mission.ground.axes == 3)
+        team = read_poses(bag, sources, recorded.start, heights=mission.ground.has_height)
         spaces = [recorded.namespace + f"/{r.name}" * (len(team) > 1) for r in mission.robots]
         charges = {n: read_levels(bag, spaces[n], team[n]) for n in mission.batteries}
     start, duration = _extent(bag, team, recorded.start, mission.horizon)
@@ -190,10 +190,11 @@ def _doubts(track: Track, mission: Mission) -> list[str]:
         )
     if track.time_off_route > 0.1 * mission.horizon:
         ground, share = mission.ground, track.time_off_route / mission.horizon
-        where = "the route" if ground.projects else "the site's lanes or free space"
+        where = ground.terms.allowed_space
+        effect = ", and sensed nothing then" if track.blind_off_route else ""
         found.append(
             f"{track.robot.name} was over {ground.tolerance:g} m from {where} for {share:.0%} of "
-            f"the time{', and sensed nothing then' * ground.projects}. If that is a surprise, "
+            f"the time{effect}. If that is a surprise, "
             f"check the {ground.noun}'s frame and tolerance."
         )
     return found

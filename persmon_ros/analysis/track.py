@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.analysis.by_ground import Turns, turns_on
 from persmon_ros.analysis.held_poses import without_holds
 from persmon_ros.analysis.noise import noise_of, smoothed
 from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.recorded_mission import Origin
 from persmon_ros.bags.stamps import SAME_STAMP, Mask
 from persmon_ros.geometry import Floats, Pose
-from persmon_ros.ground.interface import Ground, Position, lay_through
+from persmon_ros.ground.interface import Ground, Position, ground_origin
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import Knots, position
 
@@ -29,11 +30,6 @@ class Gap(NamedTuple):
     bridged: bool  # by straight motion; otherwise nothing was watched
 
 
-class Turn(NamedTuple):
-    time: float
-    position: float
-
-
 @dataclass(frozen=True, eq=False)
 class Track:
     """Times are the mission's, and x and y are in the ground's frame."""
@@ -45,10 +41,11 @@ class Track:
     y: Floats
     knots: Knots  # NaN where the robot sensed nothing
     start: Position  # the first, even if the robot was off the route
-    turns: list[Turn]  # on a route
+    turns: Turns
     distance: float
     time_at_rest: float
     time_off_route: float
+    blind_off_route: bool  # the robot strayed so far that it sensed nothing
     top_speed: float
     gaps: list[Gap]
     jumps: int  # steps too long to have been driven
@@ -75,18 +72,19 @@ def follow(
     x, y, held = without_holds(times, x, y, poses.yaw[used])
     z = None if poses.z is None else poses.z[used].copy()
     if origins is not None and len(times):
-        laid = lay_through(ground, Pose(x[0], y[0], poses.yaw[first]), robot.start)
+        laid = ground_origin(ground, Pose(x[0], y[0], poses.yaw[first]), robot.start)
         x, y = _in_ground_frame(times, x, y, z, origins or [Origin(0.0, laid)])
     times, label, dropped = times - span.start, poses.source.label, poses.dropped
     del poses  # a long bag's arrays are most of the memory in use
     positions, offsets = ground.locator(robot.start).locate_all(x, y, z)
     began = position(np.append(0.0, positions[0])) if len(times) else robot.start
     off = offsets > ground.tolerance
-    positions[off & ground.projects] = np.nan
+    blind = offsets > ground.max_sensing_offset
+    positions[blind] = np.nan
     del offsets
     noise = noise_of(times, x, y)
     least = max(min(TURN, robot.sensing_range / 2), 8 * noise)
-    turns = find_turns(times[~off], positions[~off], least) if ground.axes == 1 else []
+    turns = turns_on(ground, times[~off], positions[~off], least)
     x, y = smoothed(times, x, y, noise)
     axes = (x, y) if z is None else (x, y, z)
     resting = _resting(times, *axes) & ~held
@@ -95,12 +93,8 @@ def follow(
     unwatched = seconds > span.max_gap + SAME_STAMP
     too_far = 1 + 8 * noise + 5 * robot.max_speed * seconds
     jumps = metres > too_far
-    # Found again on another stretch of the route, a robot has not passed the points between.
-    explained = np.minimum(2 * (metres + ground.tolerance), ground.length)
-    leaps = jumps
-    if ground.projects:
-        leaps = abs(np.diff(positions)) > np.maximum(too_far, explained, out=explained)
-    del too_far, explained
+    leaps = ground.discontinuities(positions, metres, too_far)
+    del too_far
     knots = np.column_stack([times, positions])
     if len(breaks := np.flatnonzero(unwatched | leaps)):
         middles = np.full((len(breaks), knots.shape[1]), np.nan)
@@ -109,12 +103,11 @@ def follow(
 
     share = np.clip((span.duration - times[:-1]) / seconds, 0, 1) * ~unwatched  # of each step
     return Track(
-        robot, label, times, x, y, knots, ground.wrap(began),
-        [Turn(time, ground.wrap(place)) for time, place in turns],
+        robot, label, times, x, y, knots, ground.wrap(began), turns,
         distance=float(np.dot(metres, share * ~(resting | jumps))),
         time_at_rest=float(np.dot(seconds, share * resting)),
         time_off_route=float(np.dot(seconds, share * (off[:-1] | off[1:]))),
-        top_speed=top_speed(times, *axes),
+        blind_off_route=bool(blind.any()), top_speed=top_speed(times, *axes),
         gaps=_gaps(times, unwatched, span.duration), jumps=int(jumps.sum()), dropped=dropped,
     )  # fmt: skip
 
@@ -164,24 +157,6 @@ def top_speed(times: Floats, *axes: Floats) -> float:
     speeds = _lengths(np.diff(np.interp(marks, times, axis)) for axis in axes) / step
     moving = np.sort(speeds[speeds > REST_SPEED])
     return float(moving[int(0.95 * (len(moving) - 1))]) if len(moving) else 0.0
-
-
-def find_turns(times: Floats, positions: Floats, least: float) -> list[Turn]:
-    """The extremes from which the robot came back by more than `least`, so jitter is no turn."""
-    moves = np.flatnonzero(np.diff(positions))
-    if not len(moves):
-        return []
-    rising = positions[moves + 1] > positions[moves]
-    extremes = np.r_[moves[:-1][rising[:-1] != rising[1:]] + 1, moves[-1] + 1]
-    turns, direction, farthest, reached = [], 0.0, 0, float(positions[0])
-    for index, place in zip(extremes.tolist(), positions[extremes].tolist()):
-        if (place - reached) * direction > 0:
-            farthest, reached = index, place
-        elif abs(place - reached) > least:
-            if direction:
-                turns.append(Turn(float(times[farthest]), reached))
-            direction, farthest, reached = math.copysign(1, place - reached), index, place
-    return turns
 
 
 def _resting(times: Floats, *axes: Floats) -> Mask:

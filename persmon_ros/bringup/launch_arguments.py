@@ -18,6 +18,7 @@ from persmon_ros.files.output import refuse_input
 from persmon_ros.files.text import TRUTH, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
+from persmon_ros.simulation.by_ground import simulation_for
 
 # An argument that is left empty keeps the parameter's default, or its value in params_file.
 _COMMON = {
@@ -83,10 +84,10 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
     if "mission" not in parameters:
         raise InputError("mission: is not set. Add mission:=FILE")
     mission = load_mission(Path(str(parameters["mission"])).expanduser())
-    if kind == "gazebo" and not mission.ground.projects:  # there the odometry is the true pose
+    if kind == "gazebo" and simulation_for(mission).true_odometry:
         parameters.pop("at_start", None)
-    if kind == "sim" and not mission.ground.projects:
-        parameters.setdefault("scan_topic", "scan")
+    if kind == "sim":
+        parameters = {**simulation_for(mission).stub_parameters, **parameters}
     if parameters.get("driver") == "nav2":
         check_nav2(mission)
     if kind != "sim":

@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.model.plan_file import load_plan, staleness
     from persmon_ros.planning.waypoint_round import looped, scored_span, waypoints
     from persmon_ros.simulation.closed_loop import replay
-    from persmon_ros.views.plan_summary import against, gain, print_facts, sweep_cost
+    from persmon_ros.views.costs import against, gain, sweep_cost
+    from persmon_ros.views.plan_summary import print_facts
     from persmon_ros.views.terminal import print_warnings
     from persmon_ros.wording import counted
 
@@ -72,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _files(output: Path, mission: Mission) -> list[Path]:
     ground = mission.ground
-    if ground.relative or ground.axes == 3:
+    if ground.relative or ground.has_height:
         lacks = "is given by its length, and has no place on a map" if ground.relative else "is 3-D"
         raise InputError(f"{mission.source}: Nav2 cannot follow this {ground.noun}, which {lacks}.")
     if len(mission.robots) == 1 or output.is_dir():

@@ -29,8 +29,9 @@ from persmon_ros.planning.controllers import make_controller
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
 from persmon_ros.simulation.closed_loop import replay
+from persmon_ros.views.costs import against, gain, sweep_cost
 from persmon_ros.views.live import live_view
-from persmon_ros.views.plan_summary import against, gain, print_facts, sweep_cost
+from persmon_ros.views.plan_summary import print_facts
 from persmon_ros.views.terminal import print_warnings
 from persmon_ros.wording import name_points
 

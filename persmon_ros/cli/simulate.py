@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.cli.outputs import check_outputs, deliver, plan_to_drive
     from persmon_ros.planning.controllers import make_controller
     from persmon_ros.simulation.closed_loop import replay, shortened, simulate
-    from persmon_ros.views.plan_summary import gain, sweep_cost
+    from persmon_ros.views.costs import gain, sweep_cost
     from persmon_ros.views.progress import progress_bar
 
     mission, duration = read_mission(args), args.duration or math.inf

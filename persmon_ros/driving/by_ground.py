@@ -46,7 +46,7 @@ def driving_on(mission: Mission) -> Driving:
 
 
 def check_nav2(mission: Mission) -> None:
-    if not (isinstance(mission.ground, Site) and mission.ground.axes == 2):
+    if not isinstance(mission.ground, Site) or mission.ground.has_height:
         raise InputError(
             f"driver: nav2 needs a site in the plane, and {mission.source} has none. Use cmd_vel, "
             "which passes through Nav2's collision monitor with the profile nav2."

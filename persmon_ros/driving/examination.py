@@ -143,7 +143,5 @@ class Examination:
         elif tracker.localised:
             source = f"at ({known.pose.x:.2f}, {known.pose.y:.2f}) in {tracker.ground.frame!r}"
         yield finding("localisation", self._ask(JumpCheck), source)
-        where = f"{known.offset:.2f} m from its lanes or free space"
-        if tracker.ground.projects:
-            where = f"{known.offset:.2f} m from it, and {known.position:.1f} m along"
+        where = tracker.ground.terms.location.format(offset=known.offset, position=known.position)
         yield finding(noun, self._ask(MissionCheck) or self._ask(ToleranceCheck), where)

@@ -127,7 +127,7 @@ class Pilot:
 
     def on_odometry(self, sample: Sample, now: float) -> bool:
         """Returns whether the sample was new and sound."""
-        sample = sample.on(self.known.mission.ground.axes)
+        sample = sample.on(self.known.mission.ground)
         known, accepted = self.known, self.odometry.accept(sample, now)
         known.malformed = self.odometry.malformed
         if accepted:
@@ -230,7 +230,7 @@ class Pilot:
         patrolling = self._drives
         self.handover.update(known, patrolling)
         self._way = (known.intent.way if known.intent else self._way) * patrolling
-        self._locator.lead(self._way)
+        self._locator.set_direction(self._way)
         if not patrolling:
             self.driver.stopped(known)
             command = Command()

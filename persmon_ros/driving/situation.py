@@ -83,7 +83,7 @@ class Situation:
         self.odometry: Sample | None = None
         self.odometry_heard = -math.inf
         self.malformed = False  # the newest odometry was no pose at all
-        self.motion = Motion(self.robot, flies=mission.ground.axes == 3)
+        self.motion = Motion(self.robot, flies=mission.ground.has_height)
         self.scan: Scan | None = None
         self.tf = Transforms()
 
@@ -135,7 +135,7 @@ class Situation:
     @property
     def carried(self) -> bool:
         """Whether a zone's drift moves the robot."""
-        return self.mission.ground.carries(self.position)
+        return self.mission.ground.has_drift(self.position)
 
     @property
     def docked(self) -> bool:

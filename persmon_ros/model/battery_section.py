@@ -16,8 +16,8 @@ def read_battery(
 ) -> Battery:
     found = section.fields(Battery._fields, Battery._fields[:2], _DEFAULTS)
     endurance, charge_time = (found[key].positive(Quantity.TIME) for key in Battery._fields[:2])
-    dock = read_place(found["dock"]) if "dock" in found else ground.usual_dock(robot)
-    if "dock" in found and ground.way(robot, robot.start, dock) is None:
+    dock = read_place(found["dock"]) if "dock" in found else ground.default_dock(robot)
+    if "dock" in found and ground.quickest_path(robot, robot.start, dock) is None:
         found["dock"].fail(f"{robot.name} has no way there from its start. Move one of them")
     shares = {key: _share(found[key]) for key in ("level", "reserve") if key in found}
     battery = Battery(endurance, charge_time, dock, **shares)

@@ -69,7 +69,7 @@ def level_at(mission: Mission, robot: int, knots: Knots, time: float) -> float:
 def drive_home(mission: Mission, index: int, start: Position) -> float:
     """The seconds to a robot's dock, without those for turns."""
     robot = mission.robots[index]
-    if (way := mission.ground.way(robot, start, robot.dock)) is None:
+    if (way := mission.ground.quickest_path(robot, start, robot.dock)) is None:
         return math.inf
     steps = np.diff(way, axis=0)
     return float(steps[steps[:, 1:].any(axis=1), 0].sum())

@@ -125,7 +125,7 @@ class Mission:
     def within(self, limits: Limits) -> Mission:
         """The mission for bases with these limits. Raises `InputError` if they are unfit."""
         robots = tuple(map(limits.applied_to, self.robots))
-        if problem := self.ground.unfit(robots, self.points.positions, self.points.names):
+        if problem := self.ground.limits_fault(robots, self.points.positions, self.points.names):
             raise InputError(f"{self.source}: with this profile, {problem}.")
         return replace(self, robots=robots)
 

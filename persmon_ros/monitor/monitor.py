@@ -94,7 +94,7 @@ class Monitor:
         return self._agreed() >= self._reported + STATE_PERIOD - ROUNDING
 
     def odometry(self, robot: int, sample: Sample, now: float) -> None:
-        feed, sample = self.feeds[robot], sample.on(self.mission.ground.axes)
+        feed, sample = self.feeds[robot], sample.on(self.mission.ground)
         if not feed.filter.accept(sample, now) or not (knots := feed.tracker.add(sample, now)):
             return
         if self._newest == -math.inf:

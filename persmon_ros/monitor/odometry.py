@@ -6,6 +6,7 @@ from collections import deque
 from typing import NamedTuple
 
 from persmon_ros.geometry import Pose
+from persmon_ros.ground.interface import Ground
 
 SILENT = 2.0  # seconds without odometry, after which a robot senses nothing
 LEAP = 0.3  # metres that a pose may move beyond what driving explains
@@ -34,9 +35,9 @@ class Sample(NamedTuple):
     def finite(self) -> bool:
         return all(abs(value) < 1e12 for value in (self.stamp, *self.pose))
 
-    def on(self, axes: int) -> "Sample":
-        """For a ground with so many axes. Only in 3-D does height count, and nothing is steered."""
-        if axes < 3:
+    def on(self, ground: Ground) -> "Sample":
+        """The sample as this ground reads it. In 3-D, height counts and no base is steered."""
+        if not ground.has_height:
             return self._replace(height=0.0) if self.height else self
         pose = self.pose if abs(self.height) < 1e12 else Pose(math.nan)
         return self._replace(pose=pose, base=self.base._replace(steered=False))

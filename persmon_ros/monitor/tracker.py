@@ -3,8 +3,10 @@
 import math
 import time
 
+import numpy as np
+
 from persmon_ros.geometry import Pose
-from persmon_ros.ground.interface import Position, lay_through
+from persmon_ros.ground.interface import Position, ground_origin
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.localisation import Localisation, blind_distance
@@ -103,7 +105,7 @@ class Tracker:
 
     def localise(self, fix: Sample) -> None:
         """Take a pose in the ground's frame, as AMCL publishes it."""
-        self.localisation.on_pose(fix.on(self.ground.axes))
+        self.localisation.on_pose(fix.on(self.ground))
         self._take_fix()
 
     def read_tf(self, tf: Transforms) -> None:
@@ -119,12 +121,9 @@ class Tracker:
 
     def follow_planner(self, way: int, position: Position) -> None:
         """Where the route doubles back, the planner knows best which leg the robot is on."""
-        if way and self.ground.projects:
-            apart = self.ground.pose_at(position).distance(self.ground.pose_at(self.position))
-            twins = self.ground.distance(position, self.position) > 1.5 * apart + 0.3
-            if twins and apart < 0.3 + self.robot.max_speed:
-                self._locator.position = position
-        self._locator.lead(way)
+        if way and self.ground.doubles_back(position, self.position, 0.3 + self.robot.max_speed):
+            self._locator.position = position
+        self._locator.set_direction(way)
         self._led = self.last.stamp if self.last else 0.0
 
     def _begin(self, first: Sample, now: float) -> None:
@@ -133,7 +132,7 @@ class Tracker:
         self.localisation.restart()
         if self.anchor is None:
             if self.lays:
-                origin = lay_through(self.ground, first.pose, self.robot.start)
+                origin = ground_origin(self.ground, first.pose, self.robot.start)
                 self.anchor, self.laid = origin.inverse(), time.time()
             elif self._is_ground_frame(first.frame):
                 self.anchor = Pose()
@@ -168,14 +167,14 @@ class Tracker:
         if self.anchor is None:
             return self._unseeing(sample)
         if abs(sample.stamp - self._led) > SILENT:
-            self._locator.lead(0)
+            self._locator.set_direction(0)
         x, y, _ = self.anchor.then(sample.pose)
         self.position, self.offset = self._locator.locate(
             x, y, self.localisation.rise + sample.height
         )
-        if not self.ground.projects:
-            return sample.stamp, *self.position
-        return sample.stamp, self.position if self.offset <= self.ground.tolerance else math.nan
+        if self.offset > self.ground.max_sensing_offset:
+            return self._unseeing(sample)
+        return sample.stamp, *np.atleast_1d(self.position).tolist()
 
     def _unseeing(self, sample: Sample) -> Knot:
         return sample.stamp, *[math.nan] * self.ground.axes

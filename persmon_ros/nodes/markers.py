@@ -22,7 +22,7 @@ from persmon_ros.nodes.conversions import to_header, to_path, to_pose
 
 MAX_BARS = 300  # past this, a bar shows the worst of several points
 TALLEST = 2.0  # metres
-WHITE, GREY, RED = (1, 1, 1, 1), (0.6, 0.6, 0.65, 1), (0.9, 0.2, 0.2, 1)
+WHITE = (1, 1, 1, 1)
 
 
 class MissionMarkers:
@@ -81,19 +81,22 @@ class MissionMarkers:
             (place,) = in_space(ground.places(np.array([feed.tracker.position])))
             width, kind = (
                 2 * robot.sensing_range,
-                Marker.SPHERE if ground.axes == 3 else Marker.CYLINDER,
+                Marker.SPHERE if ground.has_height else Marker.CYLINDER,
             )
-            reach = width, width, width if ground.axes == 3 else 0.01
+            reach = width, width, width if ground.has_height else 0.01
             tint = (0.2, 0.8, 0.4) if monitor.is_live(feed) else (0.5, 0.5, 0.5)
             markers += [
                 self._marker("robots", index, Marker.CYLINDER, place, (0.4, 0.4, 0.3), (*tint, 1)),
                 self._marker("range", index, kind, place, reach, (*tint, 0.2)),
             ]
-            blocked = self._marker("blocked", index, Marker.SPHERE_LIST, (0, 0, 0), (0.3,) * 3, RED)
-            blocked.points = [Point(x=x, y=y) for x, y, _ in feed.heartbeat.blocks.tolist()]
-            blocked.action = Marker.ADD if blocked.points else Marker.DELETE
-            markers += [blocked] * (not ground.projects)
+            markers += self._blockages(index, feed.heartbeat.blocks)
         return MarkerArray(markers=markers)
+
+    def _lanes(self) -> list[Marker]:
+        return []
+
+    def _blockages(self, robot: int, discs: Floats) -> list[Marker]:
+        return []
 
     def _seldom(self) -> list[Marker]:
         """What never changes, now and then, for a viewer that has just come."""
@@ -105,12 +108,10 @@ class MissionMarkers:
             self._mission.points,
         )
         if not self._fixed:
-            lanes = self._marker("lanes", 0, Marker.LINE_LIST, (0, 0, 0), (0.06, 0, 0), GREY)
-            lanes.points = [Point(x=x, y=y) for x, y in ground.lines.reshape(-1, 2).tolist()]
             named = np.argsort(-points.growth, kind="stable")[:MAX_BARS]
             places = in_space(ground.places(points.positions[named]))
             places[:, 2] += 0.3
-            self._fixed = [lanes] * (not ground.projects) + [
+            self._fixed = self._lanes() + [
                 self._text("names", index, place, 0.3, points.names[index])
                 for index, place in zip(named.tolist(), places)
             ]

@@ -22,8 +22,8 @@ from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.state_file import RESTORE, dump_state, restore_state
 from persmon_ros.monitor.steady_clock import SteadyClock
 from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
+from persmon_ros.nodes.by_ground import markers_for
 from persmon_ros.nodes.conversions import pack, to_array, to_header, to_pose, to_sample, unpack
-from persmon_ros.nodes.markers import MissionMarkers
 from persmon_ros.nodes.pose_input import PoseInput
 from persmon_ros.nodes.tf_input import TfInput
 from persmon_ros.nodes.topics import LATCHED, best_effort, take
@@ -68,7 +68,7 @@ class MonitorNode(PatrolNode):
                 f"The {mission.ground.noun} lies where it was laid before. If the robot has been "
                 "carried since, stop now, put it at its start, and launch with restore:=nothing."
             )
-        self._drawing = MissionMarkers(mission)
+        self._drawing = markers_for(mission)
         self._steady = SteadyClock()
         self._heard = self._batched = self._published = -math.inf
         self._unready, self._unrecorded = time.monotonic(), False

@@ -96,9 +96,10 @@ def make_pilot(
     allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
     robots = list(mission.robots)
     robots[index] = limits.applied_to(robots[index])
-    if problem := mission.ground.unfit(robots, mission.points.positions, mission.points.names):
-        blamed = "max_speed" if mission.ground.projects else "radius or clearance"
-        raise InputError(f"parameter {blamed}: {problem}.")
+    if problem := mission.ground.limits_fault(
+        robots, mission.points.positions, mission.points.names
+    ):
+        raise InputError(f"parameter {mission.ground.terms.limits}: {problem}.")
     replanner = Replanner(mission, None, Solver())
     if on_solved:
         replanner = _replanner(node, mission, replace(mission, robots=tuple(robots)), on_solved)

@@ -43,7 +43,9 @@ def capacity(mission: Mission) -> Capacity:
     kinds = [[r for r in mission.robots if r.sensing_range == reach] for reach in ranges]
     if len(kinds) > 4:  # longer ranges only lower the load, so the bound holds
         kinds = [list(mission.robots)]
-    kept, tables, at_points = mission.ground.rests(mission.points.positions, need, kinds)
+    kept, tables, at_points = mission.ground.resting_detection(
+        mission.points.positions, need, kinds
+    )
     if len(kinds) == 1 and tables[0].nnz == len(kept):  # isolated points need no solver
         dwell[kept] = need[kept] / tables[0].diagonal()
         away = _away(kinds[0])

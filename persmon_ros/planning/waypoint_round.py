@@ -55,7 +55,7 @@ def _through(mission: Mission, robot: Robot, stops: Sequence[Position]) -> Knots
     """By the quickest ways, with the time that it takes to turn at each stop."""
     legs, here = [], stops[0]
     for stop in stops[1:]:
-        if (way := mission.ground.way(robot, here, stop)) is None:
+        if (way := mission.ground.quickest_path(robot, here, stop)) is None:
             raise InputError(f"{mission.source}: {robot.name} has no way round its waypoints.")
         moves = np.flatnonzero(np.diff(way[:, 1:], axis=0).any(axis=1))
         legs += [(way, *np.diff(way[:, 1:], axis=0)[moves[[0, -1]]])] if len(moves) else []

@@ -8,9 +8,8 @@ from xml.sax.saxutils import escape
 import numpy as np
 import yaml
 
-from persmon_ros.geometry import segments
 from persmon_ros.model.mission import Mission
-from persmon_ros.simulation.by_ground import walls_of
+from persmon_ros.simulation.by_ground import evenly_spaced, simulation_for
 
 MAX_MARKS = 400  # of each kind: Gazebo slows down with more
 WALL_HEIGHT = 0.8  # metres
@@ -32,7 +31,7 @@ def world(mission: Mission) -> str:
         x, y, yaw = mission.ground.pose_at(robot.start)
         given = {"name": _model(mission, robot.name), "pose": f"{x} {y} 0 0 0 {yaw}"}
         given |= {"wheels": "odometry", "localiser": ""}
-        if not mission.ground.projects:  # wheels alone would drift into a wall
+        if simulation_for(mission).true_odometry:
             localiser = _template("localiser").substitute(given, frame=escape(mission.ground.frame))
             given |= {"wheels": "wheel_odometry", "localiser": localiser}
         robots.append(_template("robot").substitute(given))
@@ -86,14 +85,11 @@ def _template(name: str) -> Template:
 def _marks(mission: Mission) -> list[str]:
     """Paint on the floor: the route or the lanes, and for each point a disc, red by its growth."""
     ground, points, shapes = mission.ground, mission.points, []
-    lines = (
-        segments(ground.outline[_some(len(ground.outline))]) if ground.projects else ground.lines
-    )
-    for (x0, y0), (x1, y1) in lines[_some(len(lines))].tolist():
+    for (x0, y0), (x1, y1) in simulation_for(mission).floor_lines(mission, MAX_MARKS).tolist():
         pose = f"{(x0 + x1) / 2} {(y0 + y1) / 2} 0.001 0 0 {math.atan2(y1 - y0, x1 - x0)}"
         box = f"<box><size>{math.hypot(x1 - x0, y1 - y0) + 0.05} 0.05 0.002</size></box>"
         shapes.append((pose, box, "0.2 0.2 0.2 1"))
-    shown = _some(len(points))
+    shown = evenly_spaced(len(points), MAX_MARKS)
     urgency = points.growth[shown] / (points.growth.max() or 1)
     for (x, y), share in zip(ground.places(points.positions[shown]).tolist(), urgency.tolist()):
         disc = "<cylinder><radius>0.12</radius><length>0.004</length></cylinder>"
@@ -107,7 +103,8 @@ def _marks(mission: Mission) -> list[str]:
 
 def _walls(mission: Mission) -> list[str]:
     grey, parts = "<ambient>0.5 0.5 0.55 1</ambient><diffuse>0.5 0.5 0.55 1</diffuse>", []
-    for number, (x, y, yaw, length, width) in enumerate(walls_of(mission).round(4).tolist()):
+    boxes = simulation_for(mission).walls(mission)
+    for number, (x, y, yaw, length, width) in enumerate(boxes.round(4).tolist()):
         box = f"<geometry><box><size>{length} {width} {WALL_HEIGHT}</size></box></geometry>"
         body = f"<pose>{x} {y} {WALL_HEIGHT / 2} 0 0 {yaw}</pose>{box}"
         parts += [
@@ -115,7 +112,3 @@ def _walls(mission: Mission) -> list[str]:
             f'        <visual name="wall_look_{number}">{body}<material>{grey}</material></visual>',
         ]
     return parts
-
-
-def _some(count: int) -> list[int]:
-    return [round(index) for index in np.linspace(0, count - 1, min(count, MAX_MARKS))]

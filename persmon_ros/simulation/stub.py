@@ -45,7 +45,7 @@ class StubWorld:
     ) -> None:
         self.mission, ground, flaws = mission, mission.ground, flaws or Flaws()
         self.posts: Floats = np.empty((0, 3))  # x, y and radius of obstacles that no map shows
-        wheeled = ground.drivable and ground.axes < 3
+        wheeled = ground.drivable and not ground.has_height
         if drive == "differential" and not wheeled:
             why = (
                 "a site in 3-D needs a drone"

@@ -16,7 +16,9 @@ def print_results(results: Results) -> None:
     lines += [*_aligned([[f"  {name}", f"{cost:,.5g}"] for name, cost in costs]), ""]
     ground = patrol.mission.ground
     for n, t in enumerate(patrol.tracks):
-        facts = [f"{figure(t.distance)} m", *[counted(len(t.turns), "turn")] * ground.projects]
+        facts = [f"{figure(t.distance)} m"]
+        if t.turns is not None:
+            facts.append(counted(len(t.turns), "turn"))
         facts += [f"{lasting(t.time_at_rest)} at rest"]
         facts += [f"{lasting(t.time_off_route)} off the {ground.noun}"]
         if n in patrol.charges:

@@ -11,8 +11,10 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.views.route import plot as route_plot
+from persmon_ros.views.route import summary as route_summary
 from persmon_ros.views.route.live import picture
 from persmon_ros.views.site import plot as site_plot
+from persmon_ros.views.site import summary as site_summary
 from persmon_ros.views.site.animation import animate
 from persmon_ros.views.site.live import picture as site_picture
 
@@ -25,12 +27,21 @@ class Pictures(NamedTuple):
     plot: Callable[[Plan], Figure]
     animation: Callable[[Plan], bytes] | None
     live: Callable[[Mission, MissionState, int, float], Text]
+    describe_motion: Callable[[Plan, int], str]
     report: str  # the module that has `report_data` and `SCRIPTS`. It needs rosbags
 
 
 _PICTURES: dict[type, Pictures] = {
-    Route: Pictures(route_plot.draw_plan, None, picture, "route.report_charts"),
-    Site: Pictures(site_plot.draw_plan, animate, site_picture, "site.report_charts"),
+    Route: Pictures(
+        route_plot.draw_plan, None, picture, route_summary.describe_motion, "route.report_charts"
+    ),
+    Site: Pictures(
+        site_plot.draw_plan,
+        animate,
+        site_picture,
+        site_summary.describe_motion,
+        "site.report_charts",
+    ),
 }
 
 

@@ -28,15 +28,15 @@ def render_report(results: Results) -> str:
         ["report_charts.js", *charts.SCRIPTS],
         charts.report_data(results),
         noun=ground.noun,
-        rows="place" if ground.projects else "each point",
-        turns_heading="<th>Turns</th>" * ground.projects,
+        rows=charts.ROW_LABEL,
+        turns_heading="" if patrol.tracks[0].turns is None else "<th>Turns</th>",
         name=escape(patrol.bag.resolve().name),
         facts=escape(" · ".join(_facts(results))),
         verdict=escape(re.sub(r"(?<=\d) (?=(m|s|min|h)\b)", "\xa0", results.verdict)),
         costs=_costs(results),
         tiles=_tiles(results),
         warnings=_warnings(results.warnings),
-        robots="".join(_robot(track, patrol.duration, ground.projects) for track in patrol.tracks),
+        robots="".join(_robot(track, patrol.duration) for track in patrol.tracks),
         turns="".join(map(_turns, patrol.tracks)),
         which="Select a heading to sort by it."
         if len(shown) == len(results.points)
@@ -95,10 +95,10 @@ def _warnings(warnings: Sequence[str]) -> str:
     return f'<aside id="warnings"><h2>Bear in mind</h2><ul>{items}</ul></aside>' if items else ""
 
 
-def _robot(track: Track, duration: float, turns: bool) -> str:
+def _robot(track: Track, duration: float) -> str:
     cells = [
         f"{figure(track.distance)} m",
-        *[f"{len(track.turns):,}"] * turns,
+        *([] if track.turns is None else [f"{len(track.turns):,}"]),
         *(
             f"{lasting(seconds)} ({seconds / duration:.0%})"
             for seconds in (track.time_at_rest, track.time_off_route)

@@ -14,3 +14,8 @@ def printable(text: str) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "replace").decode(encoding)
+
+
+def first_numbers(values: list[float], most: int = 8) -> str:
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(f"{value:.4g}" for value in values[:most]) + more

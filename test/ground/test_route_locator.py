@@ -8,7 +8,7 @@ import pytest
 from missions import make_mission
 
 from persmon_ros.geometry import Pose
-from persmon_ros.ground.interface import lay_through
+from persmon_ros.ground.interface import ground_origin
 from persmon_ros.ground.route.locator import RouteLocator
 from persmon_ros.ground.route.route import Route
 
@@ -31,7 +31,7 @@ def error_along(route, truth, *, noise=0.0, shift=(0, 0)):
 
 
 def test_a_length_route_runs_along_the_first_pose():
-    origin = lay_through(make_mission().route, Pose(1, 2, math.pi / 2), position=3)
+    origin = ground_origin(make_mission().route, Pose(1, 2, math.pi / 2), position=3)
     assert origin == pytest.approx((1, -1, math.pi / 2))
     assert origin.inverse().then(Pose(1, 7))[:2] == pytest.approx((8, 0))
 

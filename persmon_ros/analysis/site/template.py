@@ -91,7 +91,7 @@ def mission_text(sketch: SiteSketch, output: Path) -> str:
         "layout": _layout(sketch, site, robot, spacing),
         "growth": GROWTH,
         "start": _listed(robot.start),
-        "dock": _listed(site.usual_dock(robot)),
+        "dock": _listed(site.default_dock(robot)),
     } | {key: getattr(robot, key) for key in ("sensing_range", "max_speed", "radius", "clearance")}
     draft = _TEXT.format(**words, horizon="", reduction=1e6, every=1)
     lap = max(team_of(parse_mission(draft, str(output), output.parent)).lap_time, 15.0)

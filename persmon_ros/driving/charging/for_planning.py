@@ -18,7 +18,7 @@ def at_their_docks(mission: Mission, state: MissionState) -> MissionState:
     if not any(member.charge.docked for member in state.robots):
         return state
     robots = tuple(
-        member._replace(position=mission.ground.beside(robot.home, member.position))
+        member._replace(position=mission.ground.nearest_lap(robot.home, member.position))
         if member.charge.docked
         else member
         for robot, member in zip(mission.robots, state.robots)
@@ -43,7 +43,7 @@ def with_charges(mission: Mission, charges: Sequence[Charge], homes: Sequence[Po
 
 def _battery(ground: Ground, robot: Robot, charge: Charge, home: Position) -> Battery | None:
     """A robot that is heading home has just enough to get there, and so its team makes way."""
-    if (way := ground.way(robot, robot.start, home)) is None:
+    if (way := ground.quickest_path(robot, robot.start, home)) is None:
         return None  # until the way opens, nothing that it does is any better for its battery
     seconds = way[-1, 0] and float(way[-1, 0]) + 2 * robot.turnabout
     if charge.heading or not robot.battery:

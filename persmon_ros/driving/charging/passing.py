@@ -78,9 +78,8 @@ class Passing:
         return self._known.mission.ground.places(np.array([position]))
 
     def _line(self, start: Position, end: Position) -> Floats | None:
-        if (way := self._way(start, end)) is None or way.shape[1] > 2:
-            return None if way is None else way[:, 1:]
-        return self._known.mission.ground.places(np.linspace(way[0, 1], way[-1, 1], 50))
+        way = self._way(start, end)
+        return None if way is None else self._known.mission.ground.polyline(way)
 
 
 def _length(line: Floats) -> float:

@@ -10,7 +10,7 @@ from persmon_ros.driving.charging.passing import Passing, Place
 from persmon_ros.driving.charging.turns import must_wait
 from persmon_ros.driving.situation import Situation
 from persmon_ros.driving.team_plan import TeamPlan
-from persmon_ros.ground.interface import Position
+from persmon_ros.ground.interface import Position, knot_positions
 from persmon_ros.model.battery import NEAR_DOCK
 from persmon_ros.model.trajectory import Knots, cut, position, resting, simplify, unroll
 from persmon_ros.monitor.mission_state import RobotState
@@ -46,7 +46,7 @@ class WayHome:
         """A way that is blocked for now is reckoned as open, if there is no other."""
         robot = known.robot
         way = self._open_way(known, start, robot.home)
-        way = known.mission.ground.way(robot, start, robot.home) if way is None else way
+        way = known.mission.ground.quickest_path(robot, start, robot.home) if way is None else way
         return 0.0 if way is None else float(way[-1, 0]) + robot.turnabout
 
     def plan(self, known: Situation, team: TeamPlan | None, yields: bool, slack: float) -> TeamPlan:
@@ -96,7 +96,7 @@ class WayHome:
         elapsed = max(0.0, known.time - team.origin)
         within = 2 * self.seconds(known, known.position) + slack + 30
         knots = team.course.between(elapsed, elapsed + within)[known.index]
-        places = knots[:, 1] if knots.shape[1] == 2 else knots[:, 1:]
+        places = knot_positions(knots)
         away = np.linalg.norm(known.mission.ground.offsets(places, known.robot.home), axis=1)
         return bool(((away[1:] < 1e-3) & (away[:-1] < 1e-3)).any())
 

@@ -52,8 +52,7 @@ class JumpCheck(Check):
             coasting = robot.max_speed * (REACTION + robot.halt_time / 2)
             back = sample.pose.distance(self._trusted.pose) <= LEAP + coasting
             turned = spins(self._trusted, sample._replace(stamp=self._trusted.stamp + 0.1))
-            ground = known.mission.ground
-            absolute = not ground.projects and sample.frame == ground.frame != "odom"
+            absolute = known.mission.ground.is_localised_frame(sample.frame)
             if known.own.localised or absolute or (back and not turned):
                 self._trusted = None
 

@@ -124,7 +124,7 @@ class ScanCheck(Check):
         limit = min(_braking(known) + gap, intent.room + at_rest)
         points = known.pose.then(known.odometry.pose.inverse()).carry(view.points)
         along = along_lane(points, intent.path(limit), laser.half_width)
-        if (mapped := known.mission.ground.mapped(points) & (along < limit)).any():
+        if (mapped := known.mission.ground.near_walls(points) & (along < limit)).any():
             # The path clears the map's walls, which count only for a robot that is well astray.
             body = max(0.05, min(laser.half_width, known.robot.room - ASTRAY))
             walls = along_lane(points[mapped], intent.path(limit), body)
@@ -145,7 +145,7 @@ class ScanCheck(Check):
     def _discs(self, known: Situation, points: Floats, nearest: int, view: Obstacles) -> Floats:
         """About what is new near the obstacle, so wide that a robot at a rim is not stopped."""
         about = np.linalg.norm(points - points[nearest], axis=1) < WATCHED
-        about &= ~known.mission.ground.mapped(points)
+        about &= ~known.mission.ground.near_walls(points)
         about[nearest] = True
         radius = abs(view.mount.pose.x) + 1.5 * self.laser.half_width + 0.15
         centres = np.unique(points[about].round(1), axis=0)

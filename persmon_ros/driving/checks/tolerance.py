@@ -13,6 +13,5 @@ class ToleranceCheck(Check):
 
     def reason(self, known: Situation) -> Reason | None:
         if known.offset > (ground := known.mission.ground).tolerance:
-            where = "off the route" if ground.projects else "from the site's lanes or free space"
-            return OffRoute(f"the robot is {known.offset:.2f} m {where}")
+            return OffRoute(f"the robot is {known.offset:.2f} m {ground.terms.offset}")
         return None

@@ -16,7 +16,9 @@ def _way(known: Situation, start: float, end: float, mates: Sequence[RobotState]
             high = min(high, start + ahead)
         if (behind := route.wrap(start - mate.position)) > 0:
             low = max(low, start - behind)
-    return route.way(replace(known.robot, bounds=(min(low, start), max(high, start))), start, end)
+    return route.quickest_path(
+        replace(known.robot, bounds=(min(low, start), max(high, start))), start, end
+    )
 
 
 def _around(known: Situation, place: float, metres: float) -> list[float]:

@@ -22,11 +22,13 @@ def _way(
 ) -> Knots | None:
     assert known.state
     site, robot, gap = known.mission.site, known.robot, planned_gap(known.mission, known.state)
-    discs = np.vstack([team_blocks(known), *(discs_round(m, gap) for m in mates if site.axes == 2)])
-    way = site.way(robot, start, end)
+    discs = np.vstack(
+        [team_blocks(known), *(discs_round(m, gap) for m in mates if not site.has_height)]
+    )
+    way = site.quickest_path(robot, start, end)
     if way is None or (distances_to_line(discs[:, :2], way[:, 1:3]) >= discs[:, 2]).all():
         return way
-    return site.without(discs, robot.room).way(robot, start, end)
+    return site.without(discs, robot.room).quickest_path(robot, start, end)
 
 
 def _around(known: Situation, place: Position, metres: float) -> Iterator[Position]:

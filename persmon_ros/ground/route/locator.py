@@ -47,8 +47,8 @@ class RouteLocator:
             math.nan if position is None else position,
         )
 
-    def lead(self, way: int) -> None:
-        self._projector.lead(way)
+    def set_direction(self, direction: int) -> None:
+        self._projector.lead(direction)
 
     def locate(self, x: float, y: float, z: float = 0.0) -> tuple[float, float]:
         if not (self.route.drivable and math.isfinite(x * x + y * y)):

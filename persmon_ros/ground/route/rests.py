@@ -9,14 +9,18 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.detection import detection
-from persmon_ros.ground.interface import Rests
+from persmon_ros.ground.interface import RestingDetection
 
 MAX_ENTRIES = 150_000
 
 
-def rests_at_points(points: Floats, need: Floats, ranges: list[float], loop: float) -> Rests:
+def rests_at_points(
+    points: Floats, need: Floats, ranges: list[float], loop: float
+) -> RestingDetection:
     kept = _thin(points, need, ranges)
-    return Rests(kept, [_detection(points[kept], reach, loop) for reach in ranges], at_points=True)
+    return RestingDetection(
+        kept, [_detection(points[kept], reach, loop) for reach in ranges], at_points=True
+    )
 
 
 def _thin(positions: Floats, need: Floats, ranges: list[float]) -> Any:

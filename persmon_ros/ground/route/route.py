@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from persmon_ros.files.geography import Datum
-from persmon_ros.geometry import Floats, Pose, segments
-from persmon_ros.ground.interface import SLACK, Body, Rests
+from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.grid import Mask
+from persmon_ros.ground.interface import SLACK, RestingDetection, RobotSpec, Terms
 from persmon_ros.ground.route._sensing import RouteSensing
 from persmon_ros.ground.route.locator import RouteLocator
 from persmon_ros.ground.route.rests import rests_at_points
@@ -38,7 +38,14 @@ class Route:
     """
 
     noun: ClassVar[str] = "route"
-    projects: ClassVar[bool] = True
+    terms: ClassVar[Terms] = Terms(
+        allowed_space="the route",
+        offset="off the route",
+        location="{offset:.2f} m from it, and {position:.1f} m along",
+        limits="max_speed",
+        coordinates=("position",),
+    )
+    has_height: ClassVar[bool] = False
     walls: ClassVar[None] = None
     axes: ClassVar[int] = 1
     vertices: Floats
@@ -93,8 +100,8 @@ class Route:
         return self.vertices
 
     @property
-    def lines(self) -> Floats:
-        return segments(self.vertices)
+    def max_sensing_offset(self) -> float:
+        return self.tolerance
 
     @property
     def description(self) -> str:
@@ -107,23 +114,42 @@ class Route:
     def locator(self, start: float | None) -> RouteLocator:
         return RouteLocator(self, start)
 
+    def doubles_back(self, position: float, other: float, within: float) -> bool:
+        apart = self.pose_at(position).distance(self.pose_at(other))
+        return apart < within and self.distance(position, other) > 1.5 * apart + 0.3
+
+    def discontinuities(self, positions: Floats, steps: Floats, longest: Floats) -> Mask:
+        """A position leaps when the locator finds the robot on another stretch of the route."""
+        explained = np.minimum(2 * (steps + self.tolerance), self.length)
+        return np.asarray(abs(np.diff(positions)) > np.maximum(longest, explained, out=explained))
+
+    def is_localised_frame(self, frame: str) -> bool:
+        return False
+
+    def polyline(self, path: Floats) -> Floats:
+        return self.places(np.linspace(path[0, 1], path[-1, 1], 50))
+
     def sensing(self, points: Floats, reach: float) -> RouteSensing:
         return RouteSensing(points % self.length if self.closed else points, self.loop)
 
-    def rests(self, points: Floats, need: Floats, kinds: Sequence[Sequence[Body]]) -> Rests:
+    def resting_detection(
+        self, points: Floats, need: Floats, kinds: Sequence[Sequence[RobotSpec]]
+    ) -> RestingDetection:
         ranges = [max(robot.sensing_range for robot in robots) for robots in kinds]
         return rests_at_points(points, need, ranges, self.loop)
 
-    def way(self, robot: Body, start: float, end: float) -> Floats | None:
+    def quickest_path(self, robot: RobotSpec, start: float, end: float) -> Floats | None:
         return quickest_way(self, robot, start, end)
 
-    def beside(self, position: float, other: float) -> float:
+    def nearest_lap(self, position: float, other: float) -> float:
         return position + self.loop * round((other - position) / self.length)
 
-    def usual_dock(self, robot: Body) -> float:
+    def default_dock(self, robot: RobotSpec) -> float:
         return float(robot.start)
 
-    def round_trips(self, robot: Body, home: float, points: Floats, reach: float) -> Floats:
+    def round_trip_times(
+        self, robot: RobotSpec, home: float, points: Floats, reach: float
+    ) -> Floats:
         return round_trips(self, robot, home, points)
 
     def offsets(self, points: Floats, position: float) -> Floats:
@@ -133,10 +159,10 @@ class Route:
     def in_sight(self, points: Floats, reach: float, point: int, offset: Floats) -> bool:
         return True
 
-    def mapped(self, places: Floats) -> NDArray[np.bool_]:
+    def near_walls(self, places: Floats) -> Mask:
         return np.zeros(len(places), bool)
 
-    def carries(self, position: float) -> bool:
+    def has_drift(self, position: float) -> bool:
         return any(self.zone_at(position + beside).drift for beside in (-0.2, 0.2))
 
     def distance(self, start: float, end: float) -> float:
@@ -211,10 +237,12 @@ class Route:
                 )
         return None
 
-    def unfit(self, robots: Sequence[Body], points: Floats, names: Sequence[str]) -> str | None:
+    def limits_fault(
+        self, robots: Sequence[RobotSpec], points: Floats, names: Sequence[str]
+    ) -> str | None:
         return next(filter(None, (self.too_slow(r.name, r.max_speed) for r in robots)), None)
 
-    def motion_fault(self, knots: Floats, robot: Body) -> str | None:
+    def motion_fault(self, knots: Floats, robot: RobotSpec) -> str | None:
         """The paper's equation (1), the robot's dynamics, with zones as in its remark on drift."""
         least, most = self.span((-math.inf, math.inf))
         if knots[:, 1].min() < least - SLACK or knots[:, 1].max() > most + SLACK:

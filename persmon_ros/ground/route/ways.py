@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import Body
+from persmon_ros.ground.interface import RobotSpec
 
 if TYPE_CHECKING:
     from persmon_ros.ground.route.route import Route
 
 
-def quickest_way(route: Route, robot: Body, start: float, end: float) -> Floats | None:
+def quickest_way(route: Route, robot: RobotSpec, start: float, end: float) -> Floats | None:
     """On a loop it may go either way round, and so end on another lap."""
     goals = [end]
     if route.closed:
@@ -27,7 +27,7 @@ def quickest_way(route: Route, robot: Body, start: float, end: float) -> Floats 
     return min(ways, key=lambda knots: knots[-1, 0], default=None)
 
 
-def round_trips(route: Route, robot: Body, home: float, points: Floats) -> Floats:
+def round_trips(route: Route, robot: RobotSpec, home: float, points: Floats) -> Floats:
     """There and back the same way or, on a loop, once round."""
     marks = np.array(route.zone_edges)
     zones = np.array([route.zone_at(middle) for middle in (marks[:-1] + marks[1:]) / 2])
@@ -46,7 +46,7 @@ def round_trips(route: Route, robot: Body, home: float, points: Floats) -> Float
     return np.asarray(trips.clip(max=seconds.sum(axis=1).min() if route.closed else math.inf))
 
 
-def _drive(route: Route, robot: Body, start: float, end: float) -> Floats:
+def _drive(route: Route, robot: RobotSpec, start: float, end: float) -> Floats:
     losses = robot.corner_times(route.bends, np.diff(route.stations))
     marks = np.append(route.stations[:-1][losses > 0], route.zone_edges if route.zones else [])
     losses = np.append(losses[losses > 0], np.zeros(len(marks) - np.count_nonzero(losses)))

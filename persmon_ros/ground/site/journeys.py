@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from persmon_ros.geometry import Floats, nearest_on_segments
-from persmon_ros.ground.interface import Body, Position
+from persmon_ros.ground.interface import Position, RobotSpec
 from persmon_ros.ground.site._ways import Ways
 from persmon_ros.ground.site.space import NEAR
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _SURE = 0.9  # of a time that was found from samples, which is surely a lower bound
 
 
-def quickest_way(site: Site, robot: Body, start: Position, end: Position) -> Floats | None:
+def quickest_way(site: Site, robot: RobotSpec, start: Position, end: Position) -> Floats | None:
     first, last = (site.entry(place, robot.room) for place in (start, end))
     if first is None or last is None or not (ways := _ways(site, robot, first)):
         return None
@@ -39,7 +39,9 @@ def quickest_way(site: Site, robot: Body, start: Position, end: Position) -> Flo
     return np.column_stack([np.append(0.0, times), np.repeat(line, 2, axis=0)[1:]])
 
 
-def round_trips(site: Site, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
+def round_trips(
+    site: Site, robot: RobotSpec, home: Position, points: Floats, reach: float
+) -> Floats:
     views, entry = site.viewpoints(points, robot, reach), site.entry(home, robot.room)
     region = site.region(robot)
     assert entry is not None and region
@@ -56,7 +58,7 @@ def round_trips(site: Site, robot: Body, home: Position, points: Floats, reach: 
     return trips
 
 
-def off_the_spur(site: Site, robot: Body, knots: Floats) -> Floats:
+def off_the_spur(site: Site, robot: RobotSpec, knots: Floats) -> Floats:
     """A dock beside the space has a straight spur to it. Knots on that go to where it begins."""
     entry = None if robot.dock is None else site.entry(robot.dock, robot.room)
     if entry is None or math.dist(entry[: site.axes], robot.dock) < 1e-9:
@@ -67,7 +69,7 @@ def off_the_spur(site: Site, robot: Body, knots: Floats) -> Floats:
     return moved
 
 
-def _ways(site: Site, robot: Body, entry: Floats) -> Ways | None:
+def _ways(site: Site, robot: RobotSpec, entry: Floats) -> Ways | None:
     if not (region := site.space.region(entry, robot.room)):
         return None
     return site.remember(

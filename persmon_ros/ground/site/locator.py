@@ -32,5 +32,5 @@ class SiteLocator:
         offsets = [self.locate(*place)[1] for place in positions[::stride].tolist()]
         return positions, np.repeat(offsets, stride)[: len(x)]
 
-    def lead(self, way: int) -> None:
+    def set_direction(self, direction: int) -> None:
         pass

@@ -11,7 +11,7 @@ from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.geometry import Floats, in_space
 from persmon_ros.ground.grid import Mask
-from persmon_ros.ground.interface import Body
+from persmon_ros.ground.interface import RobotSpec
 from persmon_ros.ground.site.floor_points import BESIDE, free_places_beside, lattice, on_the_floor
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.section import node_number, positions_of, read_place
@@ -25,7 +25,7 @@ _MAX_LATTICE = 1_000_000  # before those off the floor are left out
 class SitePointPositions:
     layouts: tuple[str, ...] = ("nodes", "spacing")
 
-    def __init__(self, site: Site, robots: Sequence[Body]) -> None:
+    def __init__(self, site: Site, robots: Sequence[RobotSpec]) -> None:
         self._site, self._robots = site, robots
         self._reach = max(robot.sensing_range for robot in robots)
         self.datum, self.axes = site.datum, site.axes

@@ -131,7 +131,7 @@ def read_place(value: Value, site: Site) -> Floats:
 def positions_of(places: Places, site: Site) -> Floats:
     """A site in the plane ignores heights."""
     plane = places.metres(site.datum, "site")
-    if site.axes == 2:
+    if not site.has_height:
         return plane
     if "z" not in places.table:
         places.first_column[0].fail("the bounds are in 3-D, so each place needs x, y and z")

@@ -12,7 +12,7 @@ import numpy as np
 from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose, in_space, segments
 from persmon_ros.ground.grid import Grid, Mask
-from persmon_ros.ground.interface import SLACK, Body, Position, Rests
+from persmon_ros.ground.interface import SLACK, Position, RestingDetection, RobotSpec, Terms
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.journeys import off_the_spur, quickest_way, round_trips
@@ -33,7 +33,7 @@ class Site:
     """A `Ground`. `walls` block sight. What blocks motion is part of the `space`."""
 
     noun: ClassVar[str] = "site"
-    projects: ClassVar[bool] = False
+    max_sensing_offset: ClassVar[float] = math.inf
     relative: ClassVar[bool] = False
     drivable: ClassVar[bool] = True
     max_drift: ClassVar[float] = 0.0
@@ -45,6 +45,20 @@ class Site:
     tolerance: float = 1.0
     datum: Datum | None = None
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(
+            allowed_space="the site's lanes or free space",
+            offset="from the site's lanes or free space",
+            location="{offset:.2f} m from its lanes or free space",
+            limits="radius or clearance",
+            coordinates=tuple("xyz"[: self.axes]),
+        )
+
+    @property
+    def has_height(self) -> bool:
+        return self.axes == 3
 
     @property
     def length(self) -> float:
@@ -75,12 +89,15 @@ class Site:
             return segments(self.outline)
         return np.asarray(lanes.places[np.unique(np.sort(lanes.pairs), axis=0), :2])
 
-    def usual_dock(self, robot: Body) -> Position:
+    def default_dock(self, robot: RobotSpec) -> Position:
         """The nearest of a graph's chargers that the robot can drive to, and back from."""
         nodes = self.space.nodes if isinstance(self.space, Lanes) else ()
         trips = []
         for place in ((node.x, node.y) for node in nodes if node.charger):
-            there, back = self.way(robot, robot.start, place), self.way(robot, place, robot.start)
+            there, back = (
+                self.quickest_path(robot, robot.start, place),
+                self.quickest_path(robot, place, robot.start),
+            )
             if there is not None and back is not None:
                 trips.append((there[-1, 0] + back[-1, 0], place))
         return min(trips)[1] if trips else robot.start
@@ -93,6 +110,18 @@ class Site:
     def locator(self, start: Position) -> SiteLocator:
         return SiteLocator(self.space, self.axes, self.tolerance, start)
 
+    def doubles_back(self, position: Position, other: Position, within: float) -> bool:
+        return False
+
+    def discontinuities(self, positions: Floats, steps: Floats, longest: Floats) -> Mask:
+        return steps > longest
+
+    def is_localised_frame(self, frame: str) -> bool:
+        return frame == self.frame != "odom"
+
+    def polyline(self, path: Floats) -> Floats:
+        return path[:, 1:]
+
     def wrap(self, position: Position) -> Position:
         return position
 
@@ -102,21 +131,23 @@ class Site:
     def places(self, positions: Floats) -> Floats:
         return positions
 
-    def carries(self, position: Position) -> bool:
+    def has_drift(self, position: Position) -> bool:
         return False
 
-    def mapped(self, places: Floats) -> Mask:
+    def near_walls(self, places: Floats) -> Mask:
         if not self.walls:
             return np.zeros(len(places), bool)
         return np.asarray(self.walls.blocks(places[:, None] + _BESIDE).any(axis=1))
 
-    def way(self, robot: Body, start: Position, end: Position) -> Floats | None:
+    def quickest_path(self, robot: RobotSpec, start: Position, end: Position) -> Floats | None:
         return quickest_way(self, robot, start, end)
 
-    def beside(self, position: Position, other: Position) -> Position:
+    def nearest_lap(self, position: Position, other: Position) -> Position:
         return position
 
-    def round_trips(self, robot: Body, home: Position, points: Floats, reach: float) -> Floats:
+    def round_trip_times(
+        self, robot: RobotSpec, home: Position, points: Floats, reach: float
+    ) -> Floats:
         return round_trips(self, robot, home, points, reach)
 
     def offsets(self, points: Floats, position: Position) -> Floats:
@@ -126,7 +157,9 @@ class Site:
         sight = self.sight(points, reach)
         return not sight or bool(sight.seen_from(point, -in_space(offset[None]))[0])
 
-    def unfit(self, robots: Sequence[Body], points: Floats, names: Sequence[str]) -> str | None:
+    def limits_fault(
+        self, robots: Sequence[RobotSpec], points: Floats, names: Sequence[str]
+    ) -> str | None:
         for robot in robots:
             if not self.region(robot):
                 return (
@@ -140,14 +173,14 @@ class Site:
             )
         return None
 
-    def seen(self, points: Floats, robots: Sequence[Body]) -> Mask:
+    def seen(self, points: Floats, robots: Sequence[RobotSpec]) -> Mask:
         """Which points some robot can get to see."""
         longest = max(robot.sensing_range for robot in robots)
         return np.asarray(
             np.any([self.viewpoints(points, r, longest).seen for r in robots], axis=0)
         )
 
-    def without(self, discs: Floats, room: float, robots: Sequence[Body] = ()) -> "Site":
+    def without(self, discs: Floats, room: float, robots: Sequence[RobotSpec] = ()) -> "Site":
         """The site with no way into these rows of x, y and radius, for robots of this `room`.
 
         What the `robots` could never have come back from is left out, however large it now is.
@@ -179,7 +212,7 @@ class Site:
 
         return self.remember(("entry", start, room), find)
 
-    def region(self, robot: Body) -> Region | None:
+    def region(self, robot: RobotSpec) -> Region | None:
         entry, room = self.entry(robot.start, robot.room), robot.room
         if entry is None:
             return None
@@ -191,7 +224,7 @@ class Site:
         key = "sight", points.tobytes(), reach
         return self.remember(key, lambda: Sight(walls, points, reach))
 
-    def viewpoints(self, points: Floats, robot: Body, longest: float) -> Viewpoints:
+    def viewpoints(self, points: Floats, robot: RobotSpec, longest: float) -> Viewpoints:
         """`longest` is the longest sensing range in the team, which shares one `Sight`."""
         region, reach = self.region(robot), robot.sensing_range
         assert region, "reading a mission refuses a robot that has nowhere to go"
@@ -203,7 +236,9 @@ class Site:
     def sensing(self, points: Floats, reach: float) -> SiteSensing:
         return SiteSensing(in_space(points), reach, self.sight(points, reach))
 
-    def rests(self, points: Floats, need: Floats, kinds: Sequence[Sequence[Body]]) -> Rests:
+    def resting_detection(
+        self, points: Floats, need: Floats, kinds: Sequence[Sequence[RobotSpec]]
+    ) -> RestingDetection:
         longest = max(robot.sensing_range for robots in kinds for robot in robots)
         tables = []
         for robots in kinds:
@@ -212,9 +247,9 @@ class Site:
             )
             reach = max(robot.sensing_range for robot in robots)
             tables.append(best_detection(points, nearest, reach, self.sight(points, longest)))
-        return Rests(np.arange(len(points)), tables, at_points=False)
+        return RestingDetection(np.arange(len(points)), tables, at_points=False)
 
-    def motion_fault(self, knots: Floats, robot: Body) -> str | None:
+    def motion_fault(self, knots: Floats, robot: RobotSpec) -> str | None:
         """A robot that starts beside the allowed space may first go straight to it."""
         lengths = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1)
         for time in knots[:-1, 0][lengths > robot.max_speed * np.diff(knots[:, 0]) + SLACK][:1]:

@@ -14,7 +14,7 @@ def check_ranges(mission: Mission) -> None:
         return
     ground, points, spare = mission.ground, mission.points, []
     for n, robot in enumerate(mission.robots):
-        trips = ground.round_trips(robot, robot.home, points.positions, mission.reach)
+        trips = ground.round_trip_times(robot, robot.home, points.positions, mission.reach)
         spare.append((robot.battery.range if robot.battery else 1e300) - trips)
         if robot.battery and (short := _short_of_its_dock(mission, n)) > 1e-6:
             raise InfeasibleError(

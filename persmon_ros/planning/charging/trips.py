@@ -42,7 +42,7 @@ class Trips:
         return self.ground.distance(self.robot.start, self.battery.dock) < AT_DOCK
 
     def way(self, start: Position, end: Position) -> Knots | None:
-        if (knots := self.ground.way(self.robot, start, end)) is None or not knots[-1, 0]:
+        if (knots := self.ground.quickest_path(self.robot, start, end)) is None or not knots[-1, 0]:
             return knots
         turn = self.robot.turnabout
         return followed_by(

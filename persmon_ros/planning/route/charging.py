@@ -39,7 +39,7 @@ def _each_near_home(mission: Mission) -> Course:
     """Each robot sweeps what is nearer its own home than any other, and charges there."""
     route, gap, robots = mission.route, 1.02 * mission.separation, []
     for robot in mission.robots:
-        home = route.beside(robot.home, robot.start)
+        home = route.nearest_lap(robot.home, robot.start)
         others = np.array([other.home for other in mission.robots if other is not robot])
         offsets = route.offsets(others, home)[:, 0]
         offsets = np.append(offsets, offsets - np.sign(offsets) * route.loop)

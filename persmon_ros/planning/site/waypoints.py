@@ -31,7 +31,7 @@ def _needed(site: Site, robot: Robot, places: list[Position]) -> list[Position]:
     for index in range(2, len(places)):
         line = np.array([places[last], places[index]])
         if not isinstance(site.space, Lanes):
-            way = site.way(robot, places[last], places[index])
+            way = site.quickest_path(robot, places[last], places[index])
             line = line if way is None else way[:, 1:]
         if distances_to_line(np.array(places[last:index]), line).max() > _ASIDE:
             kept.append(places[last := index - 1])

@@ -15,7 +15,7 @@ def wall_boxes(mission: Mission) -> Floats:
     """Rows of x, y, yaw, length and width, for the walls beside the floor. The smallest may go."""
     from scipy.ndimage import binary_dilation
 
-    if mission.ground.axes == 3:
+    if mission.ground.has_height:
         raise InputError(f"{mission.source}: Gazebo's robots have wheels. Try 3-D with the stub.")
     if not (walls := solid_walls(mission)):
         return np.empty((0, 5))

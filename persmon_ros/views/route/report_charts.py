@@ -23,6 +23,7 @@ from persmon_ros.views.route.space_time import SpaceTime, sample
 
 _VERTICES = 4000
 _WIDTH, _HEIGHT, _MARGIN = 1000, 330, 45  # of the route's picture, in its own units
+ROW_LABEL = "place"
 SCRIPTS = ("route/report_charts.js",)
 
 

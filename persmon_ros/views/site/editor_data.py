@@ -92,7 +92,7 @@ def editor_data(path: Path) -> dict[str, Any]:
         "json": bool(root.flow_style),
         "span": _points_spans(sections["points"]),
         "robots": robots,
-        "height": float(site.space.extent[:, 2].mean()) if site.axes == 3 else None,
+        "height": float(site.space.extent[:, 2].mean()) if site.has_height else None,
         "walls": site.walls and picture(_solid(site.walls, robots), WALL, _PIXELS),
         "beside": BESIDE,
         "backdrop": backdrop_data(site, np.array(places), _PIXELS),

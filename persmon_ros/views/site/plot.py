@@ -13,8 +13,8 @@ from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.queues import queues_at
 from persmon_ros.planning.by_ground import sweep
 from persmon_ros.views.charge_plot import draw_charge
+from persmon_ros.views.costs import against, sweep_cost
 from persmon_ros.views.palette import INK, MUTED, NEGLECT, ROBOTS, RULE
-from persmon_ros.views.plan_summary import against, sweep_cost
 from persmon_ros.views.site.backdrop import draw_backdrop
 from persmon_ros.views.site.labels import label_points
 from persmon_ros.views.style import cost_title, style_axes, style_bar

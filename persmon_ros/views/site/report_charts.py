@@ -20,6 +20,7 @@ from persmon_ros.views.site.backdrop_data import backdrop_data
 
 _WIDTH, _HEIGHT, _CAPTION = 1000, 640, 22  # of the picture, in its own units
 _PIXELS = 2000  # along the map's longer side
+ROW_LABEL = "each point"
 SCRIPTS = "site/backdrop.js", "site/report_charts.js"
 
 

@@ -1,0 +1,1 @@
+"""What is analysed only on a route."""
