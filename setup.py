@@ -69,7 +69,6 @@ setup(
         "numpy>=1.21",
         "scipy>=1.8",
         "PyYAML>=5.4",
-        "transforms3d>=0.4.2",
         "pyproj>=3.3",
         "Pillow>=9",
         "rich>=11",

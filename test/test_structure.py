@@ -7,7 +7,7 @@ import persmon_ros
 
 PACKAGE = ROOT / "persmon_ros"
 LAYERS = """
-    errors geometry wording files ground model planning monitor driving simulation
+    errors geometry wording transforms files ground model planning monitor driving simulation
     bags analysis views bringup nodes cli
 """.split()  # noqa: SIM905
 
@@ -23,7 +23,7 @@ def imports(layer):
 
 
 def test_imports_point_one_way():
-    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS[3:])
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS[4:])
     for rank, layer in enumerate(LAYERS):
         used = {name.split(".")[1] for name in imports(layer) if name.startswith("persmon_ros.")}
         assert used <= set(LAYERS[: rank + 1]), layer

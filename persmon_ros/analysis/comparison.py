@@ -10,7 +10,7 @@ from persmon_ros.planning.by_ground import sweep
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
 from persmon_ros.planning.size_limits import check_size
-from persmon_ros.wording import figure
+from persmon_ros.wording import format_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
     if (gap := closest_gap(mission)) < mission.separation - 1e-6:
         mission = replace(mission, separation=gap)
         warnings.append(
-            f"The robots began {figure(gap)} m apart, so the plans keep that separation in place "
-            "of the mission's."
+            f"The robots began {format_number(gap)} m apart, so the plans keep that separation "
+            "in place of the mission's."
         )
     best = best_plan(mission, effort)
     if effort.stopped():

@@ -15,7 +15,7 @@ from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
-from persmon_ros.wording import counted, figure, lasting, metres, place
+from persmon_ros.wording import counted, format_duration, format_number, format_position, metres
 
 AS_GOOD = 0.02  # a difference in J below this share is none
 
@@ -40,11 +40,11 @@ class PointResult(NamedTuple):
         """Its name or, where it has none, its place."""
         if not self.name.isdigit():
             return shorten(self.name, 80)
-        return f"at {place(self.position, metres)}"
+        return f"at {format_position(self.position, metres)}"
 
     @property
     def place(self) -> str:
-        return place(self.position, "{:,.1f} m".format)
+        return format_position(self.position, "{:,.1f} m".format)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Results:
         saving, worst = self.saving, self.most_neglected[0]
         robots = "robot" if len(self.patrol.tracks) == 1 else "robots"
         if saving is None:
-            opening = f"Uncertainty averaged {figure(self.patrol.cost)} over this patrol"
+            opening = f"Uncertainty averaged {format_number(self.patrol.cost)} over this patrol"
         elif saving >= AS_GOOD:
             opening = f"The same {robots} could have kept uncertainty {min(saving, 0.99):.0%} lower"
         elif saving > -AS_GOOD:
@@ -105,7 +105,7 @@ class Results:
             whose = "its" if over == 1 else "their"
             faults.append(f"{counted(over, 'point')} passed {whose} ceiling")
         if worst.mean and worst.worst_idleness >= 0.05:
-            fate = f"went unseen for up to {lasting(worst.worst_idleness)}"
+            fate = f"went unseen for up to {format_duration(worst.worst_idleness)}"
             fate = fate if worst.visits else "was never visited"
             faults.append(f"the most neglected point, {worst.label}, {fate}")
         return f"{opening}; {', and '.join(faults)}." if faults else f"{opening}."

@@ -59,7 +59,7 @@ def route_from_bag(
         )
     x, y = smoothed(times, x, y, noise_of(times, x, y))
     waypoints, closed = trace(np.column_stack([x, y]), SAME_BY_GPS if source.datum else SAME_GROUND)
-    name = source.target.decode(errors="replace") or "odom"
+    name = source.target or "odom"
     return DrivenRoute(
         waypoints,
         closed,
@@ -96,7 +96,7 @@ def _source(bag: Bag, request: Request) -> Source:
         source = choose_source(bag, replace(request, frame=None))
         if request.frame and not source.datum:
             raise error from None
-        return replace(source, target=request.frame.encode()) if request.frame else source
+        return replace(source, target=request.frame) if request.frame else source
 
 
 def _unbroken(bag: Bag, poses: Poses) -> slice:

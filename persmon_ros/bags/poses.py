@@ -1,4 +1,4 @@
-"""One pass through a bag, from raw messages to planar poses in the frame that was asked for."""
+"""Reading planar poses in the requested frame, in a single pass through a bag."""
 
 import struct
 import tempfile
@@ -13,20 +13,21 @@ import numpy as np
 from persmon_ros.bags.decoder import ODOMETRY, Decoder
 from persmon_ros.bags.pose_sources import Source
 from persmon_ros.bags.reader import Bag, Listener
-from persmon_ros.bags.stamps import SAME_STAMP, believable
-from persmon_ros.bags.tf_tree import Link, Motion, normalised, yaws
+from persmon_ros.bags.recorded_tf import LinkHistory, RecordedLink
+from persmon_ros.bags.stamps import SAME_STAMP, filter_stamps
 from persmon_ros.errors import InputError
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, yaw_of
+from persmon_ros.transforms import pose_matrix, transform_pose
 
-_ROW = struct.Struct("9d")  # received, stamp, position, quaternion
-_BLOCK = 2**16  # rows
-_FARTHEST = 1e9  # metres
-_HELD = 5.0  # seconds for which a transform may be held beyond its ends without comment
+_ROW = struct.Struct("9d")  # receive time, stamp, position, quaternion
+_BLOCK = 2**14  # rows that are transformed together
+_MAX_COORDINATE = 1e9  # metres; a larger value counts as not finite
+_MAX_HOLD = 5.0  # seconds for which a transform may be held beyond its ends without a warning
 
 
 @dataclass(frozen=True, eq=False)
 class Poses:
-    """In order of `times`, which are header stamps. `received` is the recorder's clock."""
+    """A robot's poses, sorted by `times`, the header stamps. `received` is the recorder's clock."""
 
     source: Source
     times: Floats
@@ -34,26 +35,28 @@ class Poses:
     x: Floats
     y: Floats
     yaw: Floats
-    dropped: dict[str, int]  # by reason
-    z: Floats | None = None  # if heights were asked for
+    dropped: dict[str, int]  # the number of poses that were dropped, by reason
+    z: Floats | None = None  # only if heights were requested
 
     def stamps_at(self, received: Floats) -> Floats:
-        """The robot's clock, at some times on the recorder's."""
+        """Convert times from the recorder's clock to the robot's."""
         return np.asarray(np.interp(received, np.maximum.accumulate(self.received), self.times))
 
 
 class _Spool:
-    """A temporary file of poses, which wait there until all transforms have been read."""
+    """A temporary file that holds rows of `_ROW` until all transforms have been read."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self.file = file
         self.dropped: Counter[str] = Counter()
 
     def blocks(self) -> Iterator[Floats]:
+        """The rows with finite poses, in blocks that are never empty."""
         self.file.seek(0)
         while data := self.file.read(_BLOCK * _ROW.size):
             rows = np.frombuffer(data).reshape(-1, 9)
-            yield rows[(abs(rows[:, 2:]) < _FARTHEST).all(axis=1)]
+            if (finite := (abs(rows[:, 2:]) < _MAX_COORDINATE).all(axis=1)).any():
+                yield rows[finite]
 
     def __len__(self) -> int:
         return self.file.seek(0, 2) // _ROW.size
@@ -64,75 +67,79 @@ def read_poses(
 ) -> list[Poses]:
     """The poses of each source, from the stamp `start` on."""
     with ExitStack() as stack:
-        spools: dict[str | Link, _Spool] = defaultdict(
+        spools: dict[str | RecordedLink, _Spool] = defaultdict(
             lambda: _Spool(stack.enter_context(tempfile.TemporaryFile()))
         )
-        links = {hop.link: spools[hop.link] for source in sources for hop in source.chain}
-        hearing = {link.topic: _tf_listener(link.topic, links) for link in links}
+        links = {link: spools[link] for source in sources for link, _ in source.chain}
+        listeners = {link.topic: _tf_listener(link.topic, links) for link in links}
         for source in sources:
-            if not source.pace:
-                hearing[source.topic] = _pose_listener(bag, source, spools[source.topic])
-        bag.decode(hearing, lambda *message: hearing[message[0]](*message), tracked=True)
-        return [_gather(bag, s, spools[s.pace or s.topic], links, start, heights) for s in sources]
+            if not source.timing_link:
+                listeners[source.topic] = _pose_listener(bag, source, spools[source.topic])
+        bag.decode(listeners, lambda *message: listeners[message[0]](*message), tracked=True)
+        return [
+            _assemble(
+                bag, source, spools[source.timing_link or source.topic], links, start, heights
+            )
+            for source in sources
+        ]
 
 
 def _pose_listener(bag: Bag, source: Source, spool: _Spool) -> Listener:
     odometry, write = bag.topics[source.topic].type == ODOMETRY, spool.file.write
 
-    def hear(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+    def on_pose(_: str, received: float, decoder: Decoder, data: bytes) -> None:
         stamp, frame, placement = decoder.pose(data, odometry)
         if frame == source.frame or not frame:
             write(_ROW.pack(received, stamp, *placement))
         else:
             spool.dropped["in another frame"] += 1
 
-    def hear_fix(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+    def on_fix(_: str, received: float, decoder: Decoder, data: bytes) -> None:
         stamp, degrees = decoder.fix(data)
         if degrees:
             write(_ROW.pack(received, stamp, *degrees, 0, 0, 0, 0, 1))
         else:
             spool.dropped["without a fix"] += 1
 
-    return hear_fix if source.datum else hear
+    return on_fix if source.datum else on_pose
 
 
-def _tf_listener(topic: str, links: Mapping[Link, _Spool]) -> Listener:
-    wanted = {link[1:]: spool.file for link, spool in links.items() if link.topic == topic}
+def _tf_listener(topic: str, links: Mapping[RecordedLink, _Spool]) -> Listener:
+    files = {(link.parent, link.child): links[link].file for link in links if link.topic == topic}
 
-    def hear(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+    def on_tf(_: str, received: float, decoder: Decoder, data: bytes) -> None:
         for stamp, parent, child, placement in decoder.transforms(data):
-            if file := wanted.get((parent, child)):
+            if file := files.get((parent, child)):
                 file.write(_ROW.pack(received, stamp, *placement))
 
-    return hear
+    return on_tf
 
 
-def _gather(
+def _assemble(
     bag: Bag,
     source: Source,
     spool: _Spool,
-    links: Mapping[Link, _Spool],
+    links: Mapping[RecordedLink, _Spool],
     start: float | None,
     heights: bool,
 ) -> Poses:
-    columns = [
-        np.empty(len(spool)) for _ in range(5 + heights)
-    ]  # the arrays of `Poses`, in its order
-    # On /tf the pace's own rows are the poses, unless the robot's frame hangs below that link.
-    direct = not source.pace or source.chain[0] == (source.pace, True)
-    hops = source.chain[1:] if source.pace and direct else source.chain
-    motions = [_motion(bag, hop.link, links[hop.link]) for hop in hops]
+    """Transform a source's spooled rows to its target frame, and drop those with bad stamps."""
+    # On TF, the timing link's rows are the base's poses only if the chain begins by going up that
+    # link. Otherwise they supply just the stamps, and the base's origin goes through every link.
+    rows_are_poses = not source.timing_link or source.chain[0] == (source.timing_link, True)
+    chain = source.chain[1:] if source.timing_link and rows_are_poses else source.chain
+    histories = {link: _history(bag, link, links[link]) for link, _ in chain}
+    columns = [np.empty(len(spool)) for _ in range(6 if heights else 5)]
     count = 0
     for rows in spool.blocks():
-        if not direct:
-            rows[:, 2:] = 0
-        if source.datum and len(rows):
+        received, times = rows[:, 0], rows[:, 1]
+        if source.datum:
             rows[:, 2:4] = source.datum.to_metres(rows[:, 2:4])
-        places, turns = rows[:, 2:5], normalised(rows[:, 5:])
-        for hop, motion in zip(hops, motions):
-            motion.carry(rows[:, 1], places, turns, hop.upward)
-        found = rows[:, 1], rows[:, 0], *places.T[:2], yaws(turns), places[:, 2]
-        for column, values in zip(columns, found):
+        poses = pose_matrix(rows[:, 2:]) if rows_are_poses else np.eye(3, 4)
+        for link, upward in chain:
+            poses = transform_pose(poses, histories[link].at(times), upward)
+        x, y, z = poses[..., 3].T
+        for column, values in zip(columns, (times, received, x, y, yaw_of(poses), z)):
             column[count : count + len(rows)] = values
         count += len(rows)
     dropped = spool.dropped + Counter({"with a pose that is not finite": len(spool) - count})
@@ -144,45 +151,47 @@ def _gather(
         first = _first_from(columns[0], start)
         columns, count = [column[first:] for column in columns], count - first
     if count:
-        keep, reasons = believable(columns[0], columns[1])
+        keep, reasons = filter_stamps(columns[0], columns[1])
         dropped.update(reasons)
-        for index in range(len(columns) if reasons else 0):
-            columns[index] = columns[index][keep]
+        if reasons:
+            for index in range(len(columns)):  # one at a time, to limit the peak memory
+                columns[index] = columns[index][keep]
     if dropped:
         listed = ", ".join(f"{number:,} {reason}" for reason, number in dropped.items())
         bag.warn(f"Poses on {source.label} were dropped: {listed}.")
-    times, received, x, y, yaw, *z = columns
-    for hop, motion in zip(hops, motions):
-        if count and not hop.link.static:
-            _check_cover(bag, hop.link, motion, times)
-    return Poses(source, times, received, x, y, yaw, dict(dropped), *z)
+    times, received, x, y, yaw, *height = columns
+    for link, history in histories.items():
+        if count and not link.static:
+            _warn_if_held(bag, link, history, times)
+    return Poses(source, times, received, x, y, yaw, dict(dropped), *height)
 
 
 def _first_from(stamps: Floats, start: float) -> int:
-    """The index of the first pose from `start` on. Before it, a simulated clock may repeat."""
+    """The index of the first pose from `start` on.
+
+    A simulated clock may repeat the stamp `start` while it waits, so only the last repeat counts.
+    """
     later = np.flatnonzero(stamps > start + SAME_STAMP)
     first = int(later[0]) if len(later) else len(stamps)
-    return first - int(first > 0 and stamps[first - 1] >= start - SAME_STAMP)
+    if first > 0 and stamps[first - 1] >= start - SAME_STAMP:
+        return first - 1
+    return first
 
 
-def _motion(bag: Bag, link: Link, spool: _Spool) -> Motion:
+def _history(bag: Bag, link: RecordedLink, spool: _Spool) -> LinkHistory:
     rows = np.concatenate([np.empty((0, 9)), *spool.blocks()])
     if not len(rows):
-        raise InputError(f"{bag.path}: no transform {_name(link)} on {link.topic} is finite.")
+        raise InputError(f"{bag.path}: no transform {link} on {link.topic} is finite.")
     if link.static:
-        return Motion(rows[-1:, 1:])
-    keep, reasons = believable(rows[:, 1], rows[:, 0])
-    # Localisers repeat a transform until they have a new one, so that is no loss.
+        return LinkHistory(rows[-1:, 1:])
+    keep, reasons = filter_stamps(rows[:, 1], rows[:, 0])
+    # Localisers repeat a transform until they have a new one, so a repeat is not a loss.
     if lost := len(spool) - int(keep.sum()) - reasons.get("with a repeated stamp", 0):
-        bag.warn(f"{lost:,} transforms {_name(link)} were dropped for their stamps or values.")
-    return Motion(rows[keep, 1:] if reasons else rows[:, 1:])
+        bag.warn(f"{lost:,} transforms {link} were dropped for their stamps or values.")
+    return LinkHistory(rows[keep, 1:] if reasons else rows[:, 1:])
 
 
-def _check_cover(bag: Bag, link: Link, motion: Motion, times: Floats) -> None:
-    outside = max(0, motion.times[0] - times[0]) + max(0, times[-1] - motion.times[-1])
-    if (held := min(outside, times[-1] - times[0])) > _HELD:
-        bag.warn(f"For {held:,.0f} s there is no transform {_name(link)}. The nearest was used.")
-
-
-def _name(link: Link) -> str:
-    return (b"from %s to %s" % (link.parent, link.child)).decode(errors="replace")
+def _warn_if_held(bag: Bag, link: RecordedLink, history: LinkHistory, times: Floats) -> None:
+    outside = max(0, history.times[0] - times[0]) + max(0, times[-1] - history.times[-1])
+    if (held := min(outside, times[-1] - times[0])) > _MAX_HOLD:
+        bag.warn(f"For {held:,.0f} s there is no transform {link}. The nearest was used.")

@@ -9,9 +9,8 @@ import numpy as np
 from persmon_ros.bags.decoder import Decoder
 from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.reader import Bag
-from persmon_ros.bags.tf_tree import normalised, yaws
 from persmon_ros.errors import InputError
-from persmon_ros.geometry import Floats, Pose
+from persmon_ros.geometry import Floats, Pose, rotation_matrix, yaw_of
 from persmon_ros.ground.interface import Ground
 from persmon_ros.model.mission import Event, Mission
 from persmon_ros.model.mission_file import parse_mission
@@ -40,7 +39,7 @@ class RecordedMission:
         self.start: float | None = None  # the stamp of mission time 0
         self._text: str | None = None
         self._rates: list[tuple[float, Floats]] = []  # by receive time
-        self._origins: dict[str, list[tuple[bytes, Origin]]] = defaultdict(list)  # with frames
+        self._origins: dict[str, list[tuple[str, Origin]]] = defaultdict(list)  # with frames
         names = [
             name
             for name, kind, _ in bag.topics.values()
@@ -65,13 +64,13 @@ class RecordedMission:
         recorded = self.mission().ground
         return not recorded.relative and np.array_equal(recorded.outline, ground.outline)
 
-    def origins(self, mission: Mission, robot: str, frame: bytes) -> list[Origin]:
+    def origins(self, mission: Mission, robot: str, frame: str) -> list[Origin]:
         """Where the monitor placed the route for this robot, if it did so in `frame`."""
         laid = self._origins[f"{self.namespace}/{robot}/route_origin"]
         if len(mission.robots) == 1 and not laid:
             laid = self._origins[f"{self.namespace}/route_origin"]
-        leaf = frame.rpartition(b"/")[2]
-        if leaf and any(own.rpartition(b"/")[2] not in (leaf, b"") for own, _ in laid):
+        leaf = frame.rpartition("/")[2]
+        if leaf and any(own.rpartition("/")[2] not in (leaf, "") for own, _ in laid):
             if mission.ground.relative:
                 self._bag.warn(
                     f"The recorded route_origin is not in the frame of the poses of {robot}, so "
@@ -123,8 +122,9 @@ class RecordedMission:
             stamp, frame, placement = decoder.pose(data, odometry=False)
             if not np.isfinite(placement).all():
                 raise ValueError("not a pose")
-            (x, y), (yaw,) = placement[:2], yaws(normalised(np.array([placement[3:]]))).tolist()
-            self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw), placement[2])))
+            x, y, z, *quaternion = placement
+            yaw = float(yaw_of(rotation_matrix(quaternion)))
+            self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw), z)))
 
 
 def _namespace(bag: Bag, topic: str | None) -> str:

@@ -11,7 +11,7 @@ _STRAY = 1.0  # seconds by which a stamp may be ahead of those after it
 _RESET = 3600.0  # seconds; a leap this long that the recorder did not see is a clock being set
 
 
-def believable(stamps: Floats, received: Floats) -> tuple[Mask, dict[str, int]]:
+def filter_stamps(stamps: Floats, received: Floats) -> tuple[Mask, dict[str, int]]:
     """The samples to keep, whose stamps rise strictly, and how many go for each reason."""
     keep, dropped = np.ones(len(stamps), bool), {}
     for reason, test in _TESTS.items():

@@ -35,13 +35,13 @@ class Motion:
         self.trail.append(sample)
         if not (self.elapsed and (sample.base.steered or sample.base.solid)):
             return
-        moved = last.pose.inverse().then(sample.pose)
+        moved = last.pose.inverse().compose(sample.pose)
         along = moved.x * math.cos(moved.yaw / 2) + moved.y * math.sin(moved.yaw / 2)
         self.linear.observe(self.linear.command * self.elapsed if carried else along, self.elapsed)
         self.angular.observe(moved.yaw, self.elapsed)
         for axis, metres in zip(self.drives[1:], (moved.y, sample.height - last.height)):
             axis.observe(metres, self.elapsed)
-        away = self._resting_at.pose.inverse().then(sample.pose)
+        away = self._resting_at.pose.inverse().compose(sample.pose)
         risen = (sample.height - self._resting_at.height) * (len(self.drives) > 1)
         self.still_for += self.elapsed
         if math.hypot(away.x, away.y, risen) > STIRRED[0] or abs(away.yaw) > STIRRED[1]:

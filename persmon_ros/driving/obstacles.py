@@ -32,7 +32,7 @@ class Obstacles:
         """Take a scan made at the pose `base`. Only what is within `radius` matters."""
         distances, bearings = scan.distances(), mount.bearings(scan.angles)
         self.mount, self.coverage = mount, Coverage(bearings, ~np.isnan(distances), scan.increment)
-        scanner = base.then(mount.pose)
+        scanner = base.compose(mount.pose)
         with np.errstate(invalid="ignore"):
             near = np.flatnonzero(distances < radius)
         if not (len(near) or len(self.points)):
@@ -59,7 +59,7 @@ class Obstacles:
         """The known points about which this scan says nothing."""
         if not scan.increment:
             return self.points
-        x, y = scanner.inverse().carry(self.points).T
+        x, y = scanner.inverse().transform_points(self.points).T
         angles = np.arctan2(-y if self.mount.upside_down else y, x)
         turn = (angles - scan.angles[0]) * math.copysign(1, scan.increment)
         rays = (turn + abs(scan.increment) / 2) % math.tau // abs(scan.increment)

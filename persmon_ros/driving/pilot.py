@@ -266,7 +266,7 @@ class Pilot:
     def _locate(self) -> None:
         known = self.known
         if known.odometry and known.placement:
-            known.pose = known.placement.anchor.then(known.odometry.pose)
+            known.pose = known.placement.anchor.compose(known.odometry.pose)
             height = known.placement.rise + known.odometry.height
             known.position, known.offset = self._locator.locate(*known.pose[:2], height)
             for check in self.checks:

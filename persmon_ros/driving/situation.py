@@ -15,7 +15,7 @@ from persmon_ros.model.robot import Bounds, Limits
 from persmon_ros.monitor.claim import NO_DISCS, Claim
 from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, BaseTraits, Sample
-from persmon_ros.monitor.transforms import Transforms
+from persmon_ros.transforms import Transforms
 
 
 class Command(NamedTuple):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, yaw_quaternion
 
 _MARK = "# Written by persmon export, which may replace it."
 
@@ -22,10 +22,10 @@ def dump_waypoints(places: Floats) -> str:
     """Each faces the next. The panel takes them to be in `map`, with a quaternion's w first."""
     lines = [_MARK, "waypoints:"]
     for n, ((x, y), (dx, dy)) in enumerate(zip(places, np.roll(places, -1, axis=0) - places)):
-        half = math.atan2(dy, dx) / 2
+        _, _, z, w = yaw_quaternion(math.atan2(dy, dx))
         lines += [
             f"  waypoint{n}:",
             f"    pose: [{x:.4f}, {y:.4f}, 0.0]",
-            f"    orientation: [{math.cos(half):.6f}, 0.0, 0.0, {math.sin(half):.6f}]",
+            f"    orientation: [{w:.6f}, 0.0, 0.0, {z:.6f}]",
         ]
     return "\n".join(lines) + "\n"

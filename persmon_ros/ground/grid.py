@@ -30,7 +30,7 @@ class Grid:
 
     @staticmethod
     def rimmed(blocked: Mask, resolution: float, origin: Pose, outside: bool = True) -> Grid:
-        corner = origin.then(Pose(-resolution, -resolution))
+        corner = origin.compose(Pose(-resolution, -resolution))
         return Grid(np.pad(blocked, 1, constant_values=outside), resolution, corner)
 
     @staticmethod
@@ -76,13 +76,15 @@ class Grid:
 
     def cells(self, places: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The row and column under each place."""
-        inside = self.origin.inverse().carry(places[..., :2]) / self.resolution
+        inside = self.origin.inverse().transform_points(places[..., :2]) / self.resolution
         rows, columns = self.blocked.shape
         cells = inside.clip(0, (columns - 1, rows - 1)).astype(np.intp)
         return cells[..., 1], cells[..., 0]
 
     def centres(self, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Floats:
-        return self.origin.carry((np.column_stack([columns, rows]) + 0.5) * self.resolution)
+        return self.origin.transform_points(
+            (np.column_stack([columns, rows]) + 0.5) * self.resolution
+        )
 
     def blocks(self, places: Floats) -> Mask:
         return self.blocked[self.cells(places)]

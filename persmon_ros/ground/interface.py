@@ -235,4 +235,4 @@ def knot_positions(knots: Floats) -> Floats:
 
 def ground_origin(ground: Ground, pose: Pose, position: Position) -> Pose:
     """The pose of the ground's frame that puts a robot at `pose` at `position`, facing forwards."""
-    return pose.then(ground.pose_at(position).inverse())
+    return pose.compose(ground.pose_at(position).inverse())

@@ -9,7 +9,7 @@ from persmon_ros.ground.interface import SLACK, Position
 from persmon_ros.model.battery import overlap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import Knots, cut, position, reversals, unroll
-from persmon_ros.wording import place
+from persmon_ros.wording import format_position
 
 
 def driving_faults(mission: Mission, paths: Sequence[Knots]) -> Iterator[str]:
@@ -17,7 +17,8 @@ def driving_faults(mission: Mission, paths: Sequence[Knots]) -> Iterator[str]:
     for robot, knots in zip(mission.robots, paths):
         times, rests = knots[:, 0], reversals(knots)[1]
         if abs(times[0]) > SLACK or abs(knots[0, 1:] - robot.start).max() > SLACK:
-            yield f"{robot.name} does not begin at time 0 at its start, {place(robot.start)}"
+            start = format_position(robot.start)
+            yield f"{robot.name} does not begin at time 0 at its start, {start}"
         elif (np.diff(times) < 0).any():
             yield f"{robot.name} goes back in time"
         elif not mission.endless and times[-1] < mission.horizon - SLACK:

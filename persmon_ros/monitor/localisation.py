@@ -5,7 +5,7 @@ import math
 from persmon_ros.geometry import Pose
 from persmon_ros.monitor.odometry import Holds, Sample, Trail
 from persmon_ros.monitor.traction import Traction
-from persmon_ros.monitor.transforms import Transforms
+from persmon_ros.transforms import Transforms
 
 LATE, EARLY = 3.0, 0.5  # seconds by which a fix may trail the odometry, and lead it
 TOPIC_LAPSE = 1.0  # metres without a fix on the topic, after which TF is used in its place
@@ -67,7 +67,10 @@ class Localisation:
         if base and base.stamps:
             fix, stamps = Sample(base.stamps[0], base.pose, height=base.height), base.stamps
         elif correction:
-            pose, height = correction.pose.then(odometry.pose), correction.height + odometry.height
+            pose, height = (
+                correction.pose.compose(odometry.pose),
+                correction.height + odometry.height,
+            )
             fix, stamps = Sample(odometry.stamp, pose, height=height), correction.stamps
         else:
             return
@@ -89,4 +92,4 @@ class Localisation:
             return None
         self.unfixed, self.rise = 0.0, fix.height - trail.height_at(stamp)
         self.traction.compare(then, fix.pose)
-        return fix.pose.then(then.inverse())
+        return fix.pose.compose(then.inverse())

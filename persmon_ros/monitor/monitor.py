@@ -17,9 +17,9 @@ from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, Sample, SampleFilter
 from persmon_ros.monitor.tracker import Knot, Tracker
-from persmon_ros.monitor.transforms import Transforms
 from persmon_ros.monitor.visits import Passes, Visit
 from persmon_ros.planning.controllers import STATE_PERIOD
+from persmon_ros.transforms import Transforms
 from persmon_ros.wording import name_points
 
 STRAGGLE = 0.5  # seconds for which the team's state waits for one robot's odometry

@@ -57,7 +57,7 @@ def spins(before: Sample, after: Sample) -> bool:
 
 def restarts(before: Sample, after: Sample, max_speed: float) -> bool:
     """Whether the odometry has begun again from zero, as that of a rebooted base does."""
-    moved, gap = before.pose.inverse().then(after.pose), after.stamp - before.stamp
+    moved, gap = before.pose.inverse().compose(after.pose), after.stamp - before.stamp
     metres, from_zero = moved.distance(Pose()), after.pose.distance(Pose())
     if metres > LEAP and from_zero < (0.1 if leaps(before, after, max_speed) else 0.02):
         return gap > SILENT or leaps(before, after, max_speed) or (gap > 0.5 and from_zero < 0.005)
@@ -76,8 +76,8 @@ class Trail(deque[Sample]):
         before, after, share = self._around(stamp)
         if before is after:
             return before.pose
-        step = before.pose.inverse().then(after.pose)
-        return before.pose.then(Pose(share * step.x, share * step.y, share * step.yaw))
+        step = before.pose.inverse().compose(after.pose)
+        return before.pose.compose(Pose(share * step.x, share * step.y, share * step.yaw))
 
     def height_at(self, stamp: float) -> float:
         before, after, share = self._around(stamp)

@@ -11,7 +11,7 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.localisation import Localisation, blind_distance
 from persmon_ros.monitor.odometry import SILENT, Holds, Sample, leaps, restarts, spins
-from persmon_ros.monitor.transforms import Transforms
+from persmon_ros.transforms import Transforms
 
 STEADY = 0.3  # seconds without a jump, after which a new run of poses is believed
 # Odometry that starts again from zero is carried over, if the robot was silent for at most:
@@ -146,7 +146,7 @@ class Tracker:
         if reset and self._heard is None and silence > BRIEF:
             self.lost = True
         elif reset or (self.localised and leaps(last, timed, speed)):
-            self.anchor = self.anchor.then(last.pose).then(first.pose.inverse())
+            self.anchor = self.anchor.compose(last.pose).compose(first.pose.inverse())
             self.doubted = time.time() if silence > REBOOT else self.doubted
 
     def _is_ground_frame(self, frame: str) -> bool:
@@ -168,7 +168,7 @@ class Tracker:
             return self._unseeing(sample)
         if abs(sample.stamp - self._led) > SILENT:
             self._locator.set_direction(0)
-        x, y, _ = self.anchor.then(sample.pose)
+        x, y, _ = self.anchor.compose(sample.pose)
         self.position, self.offset = self._locator.locate(
             x, y, self.localisation.rise + sample.height
         )

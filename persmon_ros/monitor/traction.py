@@ -31,7 +31,7 @@ class Traction:
     def compare(self, wheels: Pose, true: Pose) -> None:
         for kind in "drive", "turn":
             marks = self._marks.setdefault(kind, (wheels, true))
-            said, seen = marks[0].inverse().then(wheels), marks[1].inverse().then(true)
+            said, seen = marks[0].inverse().compose(wheels), marks[1].inverse().compose(true)
             metres = math.hypot(said.x, said.y)
             if kind == "drive" and metres > self._stretch:
                 share = (said.x * seen.x + said.y * seen.y) / metres**2

@@ -11,12 +11,11 @@ from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
 from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension
-from transforms3d.euler import euler2quat
 
 from persmon_ros.driving.charging.gauge import Reading
 from persmon_ros.driving.scan import Scan
 from persmon_ros.driving.situation import Command
-from persmon_ros.geometry import Floats, Pose, is_rotation
+from persmon_ros.geometry import Floats, Pose, is_rotation, rotation_matrix, yaw_of, yaw_quaternion
 from persmon_ros.monitor.encoding import Record, decode, encode
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.simulation.stub_frames import traits_of
@@ -34,10 +33,8 @@ def to_header(seconds: float, frame: str = "") -> Header:
 def to_sample(message: Any) -> Sample:
     """From Odometry or PoseWithCovarianceStamped."""
     position, q = message.pose.pose.position, message.pose.pose.orientation
-    x, y, z, w = q.x, q.y, q.z, q.w
-    yaw = math.nan
-    if is_rotation(x, y, z, w):
-        yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    quaternion = q.x, q.y, q.z, q.w
+    yaw = float(yaw_of(rotation_matrix(quaternion))) if is_rotation(*quaternion) else math.nan
     child = getattr(message, "child_frame_id", "").lstrip("/")
     return Sample(
         to_seconds(message.header.stamp),
@@ -72,7 +69,7 @@ def to_pose(pose: Pose, height: float = 0.0) -> PoseMessage:
     message = PoseMessage()
     message.position.x, message.position.y, message.position.z = map(float, (*pose[:2], height))
     q = message.orientation
-    q.w, q.x, q.y, q.z = map(float, euler2quat(0, 0, pose.yaw))
+    q.x, q.y, q.z, q.w = yaw_quaternion(pose.yaw)
     return message
 
 
@@ -82,7 +79,7 @@ def to_path(places: Floats, header: Header, origin: Pose = Pose()) -> Path:  # n
     dx, dy = np.diff(places[:, :2], axis=0).T
     bearings = np.arctan2(dy, dx).tolist() or [0.0]
     poses = [
-        to_pose(origin.then(Pose(x, y, bearing)), *height)
+        to_pose(origin.compose(Pose(x, y, bearing)), *height)
         for (x, y, *height), bearing in zip(places.tolist(), [*bearings, bearings[-1]])
     ]
     return Path(header=header, poses=[PoseStamped(header=header, pose=pose) for pose in poses])

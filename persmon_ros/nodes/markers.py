@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from persmon_ros.geometry import Floats, Pose, in_space
+from persmon_ros.geometry import Floats, Pose, as_xyz
 from persmon_ros.model.mission import Mission
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.tracker import Tracker
@@ -30,7 +30,7 @@ class MissionMarkers:
         self._mission, self.placed = mission, False
         self._frame, self._origin = mission.ground.frame, Pose()
         self._order, self._groups = _grouped(mission.points.positions)
-        self._places = in_space(
+        self._places = as_xyz(
             mission.ground.places(mission.points.positions[self._order][self._groups])
         )
         self._highest = 1e-9
@@ -59,7 +59,7 @@ class MissionMarkers:
         grid.info.height, grid.info.width = walls.blocked.shape
         grid.info.resolution, grid.info.origin = (
             walls.resolution,
-            to_pose(self._origin.then(walls.origin)),
+            to_pose(self._origin.compose(walls.origin)),
         )
         grid.data = array.array("b", (walls.blocked * np.int8(100)).tobytes())
         return grid
@@ -78,7 +78,7 @@ class MissionMarkers:
         label = self._text("cost", 0, above, 0.5, f"t={queues.time:.0f}s J={queues.cost:.2f}")
         markers = [bars, label, *self._seldom()]
         for index, (robot, feed) in enumerate(zip(self._mission.robots, monitor.feeds)):
-            (place,) = in_space(ground.places(np.array([feed.tracker.position])))
+            (place,) = as_xyz(ground.places(np.array([feed.tracker.position])))
             width, kind = (
                 2 * robot.sensing_range,
                 Marker.SPHERE if ground.has_height else Marker.CYLINDER,
@@ -109,7 +109,7 @@ class MissionMarkers:
         )
         if not self._fixed:
             named = np.argsort(-points.growth, kind="stable")[:MAX_BARS]
-            places = in_space(ground.places(points.positions[named]))
+            places = as_xyz(ground.places(points.positions[named]))
             places[:, 2] += 0.3
             self._fixed = self._lanes() + [
                 self._text("names", index, place, 0.3, points.names[index])
@@ -131,7 +131,7 @@ class MissionMarkers:
         (x, y, z), (*plane, height) = map(float, scale), place
         return Marker(
             header=to_header(0, self._frame), ns=name, id=index, type=kind,
-            pose=to_pose(self._origin.then(Pose(*plane)), height), scale=Vector3(x=x, y=y, z=z),
+            pose=to_pose(self._origin.compose(Pose(*plane)), height), scale=Vector3(x=x, y=y, z=z),
             color=_colour(colour),
         )  # fmt: skip
 

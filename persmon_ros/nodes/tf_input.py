@@ -3,11 +3,12 @@
 from contextlib import suppress
 from importlib import import_module
 
+import scipy.spatial.transform  # noqa: F401 (too slow to load in the first callback)
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from persmon_ros.bags.decoder import MALFORMED, decoder_for
-from persmon_ros.monitor.transforms import Link, Transforms
 from persmon_ros.nodes.topics import LeanNode, best_effort, take
+from persmon_ros.transforms import Link, Transforms
 
 STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -41,6 +42,6 @@ class TfInput:
                     for stamp, parent, child, placement in decoder_for(data, False).transforms(
                         data
                     ):
-                        link = Link(parent.decode(), None if static else stamp, placement)
-                        self.transforms.add(child.decode(), link)
+                        link = Link(parent, None if static else stamp, placement)
+                        self.transforms.add(child, link)
         return self.transforms

@@ -36,7 +36,7 @@ class DifferentialBase:
 
     def odometry(self, stamp: float) -> Sample:
         error = Pose(*(self._rng.gauss(0, self.flaws.noise) for _ in range(3)))
-        return Sample(stamp, self._believed.then(error), "odom", STUB_BASE, traits_of(STUB_BASE))
+        return Sample(stamp, self._believed.compose(error), "odom", STUB_BASE, traits_of(STUB_BASE))
 
     def roll(
         self,
@@ -59,8 +59,8 @@ class DifferentialBase:
         self.velocity = Command(speed, turn)
         wheels = [(speed + side * turn * TRACK / 2) * seconds for side in (-1, 1)]
         gripped = [travel * (1 - self._rng.uniform(0, 2 * self.flaws.slip)) for travel in wheels]
-        self._believed = self._believed.then(carried).then(_arc(*wheels))
-        self.pose = self.pose.then(carried).then(_arc(*gripped))
+        self._believed = self._believed.compose(carried).compose(_arc(*wheels))
+        self.pose = self.pose.compose(carried).compose(_arc(*gripped))
         self.position = self._locator.locate(self.pose.x, self.pose.y)[0]
 
 

@@ -13,7 +13,7 @@ from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.views.by_ground import pictures_for
 from persmon_ros.views.page import render_page
-from persmon_ros.wording import counted, figure, lasting
+from persmon_ros.wording import counted, format_duration, format_number
 
 MOST_ROWS, _MOST_TURNS = 1500, 100
 _DATES = (1e9, 4e9)  # stamps outside these are a simulation's
@@ -48,7 +48,7 @@ def render_report(results: Results) -> str:
 def _facts(results: Results) -> list[str]:
     patrol, mission = results.patrol, results.patrol.mission
     facts = [
-        lasting(patrol.duration),
+        format_duration(patrol.duration),
         counted(len(mission.robots), "robot"),
         f"{counted(len(mission.points), 'point')} on {_with_article(mission.ground.description)}",
     ]
@@ -69,7 +69,7 @@ def _costs(results: Results) -> str:
     most = max(cost for *_, cost in bars) or 1
     return "".join(
         f'<span>{label}</span><span class="bar"><i class="{key}" '
-        f'style="width:{100 * cost / most:.1f}%"></i></span><b>{figure(cost)}</b>'
+        f'style="width:{100 * cost / most:.1f}%"></i></span><b>{format_number(cost)}</b>'
         for key, label, cost in bars
     )
 
@@ -79,8 +79,8 @@ def _tiles(results: Results) -> str:
     where = f"the most neglected point, {shorten(worst.label)}"
     tiles = [
         (f"{sum(p.visits > 0 for p in points):,} of {len(points):,}", "points visited"),
-        (lasting(worst.worst_idleness), f"unseen at most, at {escape(where)}"),
-        (f"{figure(sum(track.distance for track in tracks))} m", "driven"),
+        (format_duration(worst.worst_idleness), f"unseen at most, at {escape(where)}"),
+        (f"{format_number(sum(track.distance for track in tracks))} m", "driven"),
     ]
     if capped := [p for p in points if p.ceiling is not None]:
         tiles.append((f"{results.ceilings_passed:,} of {len(capped):,}", "ceilings passed"))
@@ -97,10 +97,10 @@ def _warnings(warnings: Sequence[str]) -> str:
 
 def _robot(track: Track, duration: float) -> str:
     cells = [
-        f"{figure(track.distance)} m",
+        f"{format_number(track.distance)} m",
         *([] if track.turns is None else [f"{len(track.turns):,}"]),
         *(
-            f"{lasting(seconds)} ({seconds / duration:.0%})"
+            f"{format_duration(seconds)} ({seconds / duration:.0%})"
             for seconds in (track.time_at_rest, track.time_off_route)
         ),
         f"{len(track.gaps):,}",
@@ -113,7 +113,9 @@ def _robot(track: Track, duration: float) -> str:
 def _turns(track: Track) -> str:
     if not track.turns:
         return ""
-    listed = [f"{t.position:,.1f} m at {lasting(t.time)}" for t in track.turns[:_MOST_TURNS]]
+    listed = [
+        f"{t.position:,.1f} m at {format_duration(t.time)}" for t in track.turns[:_MOST_TURNS]
+    ]
     if len(track.turns) > _MOST_TURNS:
         listed.append(f"and {len(track.turns) - _MOST_TURNS:,} more")
     summary = f"<summary>Where {escape(track.robot.name)} turned</summary>"
@@ -122,16 +124,16 @@ def _turns(track: Track) -> str:
 
 def _points(points: Sequence[PointResult]) -> str:
     columns: list[tuple[str, str, Callable[[float], str]]] = [
-        ("Mean", "mean", figure),
-        ("Peak", "peak", figure),
+        ("Mean", "mean", format_number),
+        ("Peak", "peak", format_number),
         ("Visits", "visits", "{:,}".format),
-        ("Mean idleness", "mean_idleness", lasting),
-        ("Worst idleness", "worst_idleness", lasting),
+        ("Mean idleness", "mean_idleness", format_duration),
+        ("Worst idleness", "worst_idleness", format_duration),
     ]
     if any(point.ceiling is not None for point in points):
-        columns.append(("Over its ceiling", "time_over_ceiling", lasting))
+        columns.append(("Over its ceiling", "time_over_ceiling", format_duration))
     if points[0].best_mean is not None:
-        columns.append(("Mean, best plan", "best_mean", figure))
+        columns.append(("Mean, best plan", "best_mean", format_number))
     head = "".join(
         f'<th aria-sort="{"descending" if label == "Mean" else "none"}">'
         f"<button>{label}</button></th>"

@@ -15,7 +15,7 @@ from persmon_ros.planning.capacity import capacity
 from persmon_ros.views.by_ground import pictures_for
 from persmon_ros.views.costs import against
 from persmon_ros.views.terminal import first_numbers
-from persmon_ros.wording import counted, lasting, place
+from persmon_ros.wording import counted, format_duration, format_position
 
 ROWS = 8
 
@@ -55,7 +55,7 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
     worst = sorted(result.points, key=lambda point: -point.mean)[:ROWS]
     title = "Point" if len(worst) == len(result.points) else f"Worst {ROWS} points"
     width = max(len(title), *(len(point.name) for point in worst))
-    places = [place(p.position, "{:.2f}".format) for p in worst]
+    places = [format_position(p.position, "{:.2f}".format) for p in worst]
     wide = 2 + max(8, *map(len, places))
     print(
         f"\n{title:<{width}}{'position':>{wide}}"
@@ -77,6 +77,6 @@ def _charging(mission: Mission, battery: Battery, path: Knots, period: float | N
     stays = battery.stays(mission.ground, path)
     stays = stays[stays[:, 1] > path[-1, 0] - period] if period else stays
     seconds = float(np.diff(stays.clip(path[-1, 0] - (period or math.inf))).sum())
-    charges = f"charges for {lasting(seconds)} in {counted(len(stays), 'stay')}"
+    charges = f"charges for {format_duration(seconds)} in {counted(len(stays), 'stay')}"
     charges = charges if len(stays) else "need not charge"
     return f". It {charges}, and is never below {battery.levels(mission.ground, path).min():.0%}"

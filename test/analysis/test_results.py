@@ -12,7 +12,7 @@ from persmon_ros.analysis.comparison import compare
 from persmon_ros.analysis.results import Results
 from persmon_ros.analysis.scoring import score_bag
 from persmon_ros.planning.effort import Effort
-from persmon_ros.wording import figure, lasting, metres
+from persmon_ros.wording import format_duration, format_number, metres
 
 QUICK = Effort(0.01, workers=1)
 
@@ -91,10 +91,10 @@ def test_names_stay_text_in_the_csv(score):
 
 
 def test_numbers_read_naturally():
-    assert [figure(n) for n in (0, 0.01234, 9.999, 99.97, 12345.6)] == [
+    assert [format_number(n) for n in (0, 0.01234, 9.999, 99.97, 12345.6)] == [
         "0", "0.0123", "10.0", "100", "12,346",
     ]  # fmt: skip
-    assert [lasting(s) for s in (0, 1.26, 59.97, 61, 3599.8, 28_860)] == [
+    assert [format_duration(s) for s in (0, 1.26, 59.97, 61, 3599.8, 28_860)] == [
         "0 s", "1.3 s", "1 min", "1 min 1 s", "1 h", "8 h 1 min",
     ]  # fmt: skip
     assert [metres(m) for m in (0, 0.25, 100, 12345.67)] == ["0 m", "0.25 m", "100 m", "12,345.7 m"]

@@ -9,7 +9,7 @@ from rig import Rig
 from persmon_ros.driving.scan import Coverage, Laser, Scan
 from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose
-from persmon_ros.monitor.transforms import Link
+from persmon_ros.transforms import Link
 
 ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 ELL = {"waypoints": [[0, 0], [4, 0], [4, 4]]}

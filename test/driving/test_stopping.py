@@ -34,7 +34,7 @@ def assert_recovers(rig):
 
 
 def displaced(by):
-    return lambda _, sample: sample._replace(pose=by.then(sample.pose))
+    return lambda _, sample: sample._replace(pose=by.compose(sample.pose))
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def displaced(by):
         (lambda _, sample: sample._replace(stamp=sample.stamp - 0.8), "odometry is stale", 0.6),
         (lambda _, sample: sample._replace(pose=Pose(math.nan)), "odometry is stale", 0.6),
         (displaced(Pose(3, 0)), "jumped", 0.05),
-        (lambda _, s: s._replace(pose=s.pose.then(Pose(yaw=2))), "jumped", 0.05),
+        (lambda _, s: s._replace(pose=s.pose.compose(Pose(yaw=2))), "jumped", 0.05),
         (displaced(Pose(0, 3)), "off the route", 0.05),
     ],
 )
@@ -58,7 +58,7 @@ def test_bad_odometry_stops_the_robot_until_it_is_good_again(tamper, reason, wit
 def test_drifting_off_the_route_stops_the_robot():
     rig = under_way(LINE)
     for _ in range(12):
-        rig.body._believed = Pose(0, 0.1).then(rig.body._believed)
+        rig.body._believed = Pose(0, 0.1).compose(rig.body._believed)
         rig.tick()
     assert rig.commands[0] == Command() and rig.pilot.status.startswith("the robot is 1.")
 

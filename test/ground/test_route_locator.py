@@ -33,7 +33,7 @@ def error_along(route, truth, *, noise=0.0, shift=(0, 0)):
 def test_a_length_route_runs_along_the_first_pose():
     origin = ground_origin(make_mission().route, Pose(1, 2, math.pi / 2), position=3)
     assert origin == pytest.approx((1, -1, math.pi / 2))
-    assert origin.inverse().then(Pose(1, 7))[:2] == pytest.approx((8, 0))
+    assert origin.inverse().compose(Pose(1, 7))[:2] == pytest.approx((8, 0))
 
 
 def test_poses_are_clamped_to_the_ends():

@@ -34,7 +34,7 @@ class MockDock:
         elif busy and self.mood == "works":
             docks, self._left = self.calls[-1] == "dock", self._left - rig.step
             step = Pose((-1 if docks else 1) * METRES * rig.step / SECONDS)
-            body.pose, body._believed = body.pose.then(step), body._believed.then(step)
+            body.pose, body._believed = body.pose.compose(step), body._believed.compose(step)
             body.position = body._locator.locate(*body.pose[:2])[0]
             if self._left <= 0:
                 self.answer, self.docked = Answer.DONE, docks

@@ -73,7 +73,7 @@ class MockBase:
 
     def odometry(self, stamp):
         error = Pose(*(self.rng.gauss(0, self.noise) for _ in range(3)))
-        return Sample(stamp, self.wheels.then(error), "odom", "base_link")
+        return Sample(stamp, self.wheels.compose(error), "odom", "base_link")
 
     def step(self, commands, seconds):
         count = math.ceil(seconds / 0.02)
@@ -116,7 +116,7 @@ class MockLidar:
         self._due -= self.rig.step
         if self._due > 1e-9:
             return
-        self._due, scanner = self.period, self.rig.body.pose.then(self.mount)
+        self._due, scanner = self.period, self.rig.body.pose.compose(self.mount)
         ranges = cast(scanner, self.flip * self.angles, self.posts)
         ranges[ranges > self.range_max] = self.room
         ranges[ranges < self.range_min] = 0.0
@@ -138,7 +138,7 @@ class MockLocaliser:
         if not last or last.distance(base.wheels) > 0.25 or abs(last.yaw - base.wheels.yaw) > 0.2:
             error = Pose(*(base.rng.gauss(0, self.noise) for _ in range(3)))
             self._last = base.wheels
-            self._underway.append(Sample(rig.now, base.pose.then(error), "map"))
+            self._underway.append(Sample(rig.now, base.pose.compose(error), "map"))
         while self._underway and abs(rig.now - self._underway[0].stamp) >= 0.15:
             fix = self._underway.pop(0)
             if self.alive:

@@ -67,7 +67,7 @@ class Lidar:
 
     def step(self):
         base, angles = self.base, np.linspace(-math.pi, math.pi, 360, endpoint=False)
-        scanner = Pose(base.x, base.y, base.yaw).then(self.mount)
+        scanner = Pose(base.x, base.y, base.yaw).compose(self.mount)
         ranges = np.minimum(3.0, cast(scanner, self.flip * angles, self.posts))
         scan = LaserScan(angle_min=-math.pi, angle_increment=math.tau / 360, range_max=8.0)
         scan.header.stamp, scan.header.frame_id = base.stamp(), "laser"

@@ -19,7 +19,7 @@ FRAME = Pose(-7, 3, 2.1)  # where the robot happens to be in its odometry's fram
 
 def feed(monitor, start=0.0, end=38.0, robot=0, skew=0.0):
     for time in np.arange(start, end, 0.05).tolist():
-        pose = FRAME.then(Pose(float(np.interp(time, *KNOTS.T))))
+        pose = FRAME.compose(Pose(float(np.interp(time, *KNOTS.T))))
         monitor.odometry(robot, Sample(500 + skew + time, pose), 500 + time)
         monitor.update()
     return monitor

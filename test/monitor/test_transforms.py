@@ -7,7 +7,7 @@ from persmon_ros.geometry import Pose
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.monitor.steady_clock import SteadyClock
-from persmon_ros.monitor.transforms import Link, Transforms
+from persmon_ros.transforms import Link, Transforms
 
 
 def link(parent, x, y, yaw=0.0, stamp=None):

@@ -44,7 +44,7 @@ def test_gazebos_boxes_cover_the_walls_beside_the_floor_and_none_of_it(tmp_path,
         if wall.get("name").startswith("wall"):
             pose = np.array(wall.findtext("pose").split(), float)
             size = np.array(wall.findtext("geometry/box/size").split(), float)
-            inside = Pose(*pose[[0, 1, 5]]).inverse().carry(np.dstack([x, y]))
+            inside = Pose(*pose[[0, 1, 5]]).inverse().transform_points(np.dstack([x, y]))
             covered, walls = covered | (abs(inside) < size[:2] / 2).all(axis=2), walls + 1
     free = np.pad(~drawing.blocked, 1)
     beside = free[2:, 1:-1] | free[:-2, 1:-1] | free[1:-1, 2:] | free[1:-1, :-2]

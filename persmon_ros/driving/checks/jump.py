@@ -61,7 +61,7 @@ class JumpCheck(Check):
 
     def reason(self, known: Situation) -> Reason | None:
         if self._last and self._trusted:
-            moved = self._trusted.pose.inverse().then(self._last.pose)
+            moved = self._trusted.pose.inverse().compose(self._last.pose)
             metres, radians = math.hypot(moved.x, moved.y), abs(moved.yaw)
             return Jumped(f"the odometry jumped by {metres:.2f} m and {radians:.2f} rad")
         if known.clock - self._jumped < CALM:

@@ -122,7 +122,7 @@ class ScanCheck(Check):
         # At a corner it only turns on the spot, so a wall may be as near as its own corners reach.
         at_rest = min(gap, scanner + 1.5 * laser.half_width) if intent.turns else gap
         limit = min(_braking(known) + gap, intent.room + at_rest)
-        points = known.pose.then(known.odometry.pose.inverse()).carry(view.points)
+        points = known.pose.compose(known.odometry.pose.inverse()).transform_points(view.points)
         along = along_lane(points, intent.path(limit), laser.half_width)
         if (mapped := known.mission.ground.near_walls(points) & (along < limit)).any():
             # The path clears the map's walls, which count only for a robot that is well astray.

@@ -76,7 +76,7 @@ class Steering:
         late = angular.delay + angular.lag + angular.top / angular.accel / 3
         reach, fastest = self._reach(here, 1.5 * late)
         coast = angular.pending + angular.braking
-        ahead = pose.then(Pose(linear.pending, 0, coast))
+        ahead = pose.compose(Pose(linear.pending, 0, coast))
         x, y = self._aim(here, way, reach, straight)
         bearing = math.atan2(gear * (y - ahead.y), gear * (x - ahead.x))
         error = math.remainder(bearing - ahead.yaw, math.tau)

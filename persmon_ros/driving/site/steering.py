@@ -29,7 +29,7 @@ class WheelSteering(Steering):
         self._halt = 0.0
 
     def position_of(self, known: Situation) -> Floats:
-        return np.array(known.pose.then(Pose(known.motion.linear.pending))[:2])
+        return np.array(known.pose.compose(Pose(known.motion.linear.pending))[:2])
 
     def command(
         self, known: Situation, follower: Follower, speed: float, room: float
@@ -67,7 +67,7 @@ class VectorSteering:
         if not known.base.solid:
             return np.array(known.position)
         forwards, leftwards, upwards = (axis.pending for axis in known.motion.drives)
-        x, y, _ = known.pose.then(Pose(forwards, leftwards))
+        x, y, _ = known.pose.compose(Pose(forwards, leftwards))
         return np.array([x, y, known.position[2] + upwards])
 
     def command(
@@ -85,7 +85,7 @@ class VectorSteering:
         change = _within(wanted, min(robot.max_speed, 1.2 * most + 0.1)) - self._velocity
         self._velocity = self._velocity + _within(change, robot.max_accel * step)
         self._velocity[abs(self._velocity) < 1e-9] = 0
-        x, y = Pose(yaw=-known.pose.yaw).carry(self._velocity[:2]).tolist()
+        x, y = Pose(yaw=-known.pose.yaw).transform_points(self._velocity[:2]).tolist()
         command, tangent = (
             Command(x, 0.0, y, float(self._velocity[2])),
             track.tangents[follower.piece],

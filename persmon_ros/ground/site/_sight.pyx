@@ -34,7 +34,7 @@ cdef class Sight:
     """Holds no scratch memory, so threads may share it."""
 
     def __init__(self, grid, points, double reach):
-        inside = grid.origin.inverse().carry(points[:, :2])
+        inside = grid.origin.inverse().transform_points(points[:, :2])
         cdef const double[:, ::1] cells = inside / grid.resolution
         cdef const unsigned char[:, ::1] blocked = grid.blocked.view(np.uint8)
         cdef const double[:, ::1] paces = 1 / rays_at(np.arange(BEARINGS) + 0.5)

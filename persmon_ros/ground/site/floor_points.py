@@ -15,10 +15,10 @@ def free_places_beside(walls: Grid, position: Floats) -> list[Floats]:
     """The nearest free place in each piece of floor beside a position, nearest first."""
     rows, columns = walls.around(position, BESIDE)
     centres, turn = walls.centres(rows, columns), walls.origin._replace(x=0, y=0)
-    offsets, half = turn.inverse().carry(position[:2] - centres), walls.resolution / 2
+    offsets, half = turn.inverse().transform_points(position[:2] - centres), walls.resolution / 2
     distances = np.linalg.norm(offsets - offsets.clip(-half, half), axis=1)
     inner = max(half - _INSET, 0)
-    places = centres + turn.carry(offsets.clip(-inner, inner))
+    places = centres + turn.transform_points(offsets.clip(-inner, inner))
     order = np.argsort(distances, kind="stable")
     order = order[distances[order] <= BESIDE]
     firsts = np.unique(walls.pieces[rows[order], columns[order]], return_index=True)[1]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats, in_space, nearest_on_segments
+from persmon_ros.geometry import Floats, as_xyz, nearest_on_segments
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import SLACK
 from persmon_ros.ground.site._lane_ways import LaneWays
@@ -59,7 +59,7 @@ class Lanes:
     @cached_property
     def places(self) -> Floats:
         """The x, y and z of each node."""
-        return in_space(np.array([(node.x, node.y) for node in self.nodes]))
+        return as_xyz(np.array([(node.x, node.y) for node in self.nodes]))
 
     @cached_property
     def pairs(self) -> NDArray[np.intc]:
@@ -103,7 +103,7 @@ class Lanes:
         for rows in np.array_split(
             np.arange(len(found)), 1 + len(found) * len(self.lanes) // 10**5
         ):
-            shares, distances = self._nearest(in_space(positions[rows]))
+            shares, distances = self._nearest(as_xyz(positions[rows]))
             lanes = distances.argmin(axis=1)
             on = distances.min(axis=1) < NEAR
             rows, shares, lanes = rows[on], shares[on, lanes[on]], lanes[on]
@@ -114,7 +114,7 @@ class Lanes:
         """Lanes end at the discs' rims. A one-way lane that runs into one leads back out."""
         nodes, lanes, pairs = list(self.nodes), [], {lane[:2] for lane in self.lanes}
         cuts: dict[tuple[int, int, float], int] = {}
-        hit = np.asarray((self._nearest(in_space(discs[:, :2]))[1] < discs[:, 2:]).any(axis=0))
+        hit = np.asarray((self._nearest(as_xyz(discs[:, :2]))[1] < discs[:, 2:]).any(axis=0))
         for lane in itertools.compress(self.lanes, hit):
             low, high = sorted(lane[:2])  # so that both directions are cut at the same nodes
             start, end = self.places[[low, high], :2]
@@ -182,7 +182,7 @@ class Lanes:
         return directions, 0.99 * low, 0.99 * high
 
     def fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
-        places, speeds, before = in_space(knots[:, 1:]), self.speeds(max_speed), None
+        places, speeds, before = as_xyz(knots[:, 1:]), self.speeds(max_speed), None
         for leg in range(len(knots) - 1):
             start, step, time = places[leg], places[leg + 1] - places[leg], knots[leg, 0]
             length, seconds = float(np.linalg.norm(step)), knots[leg + 1, 0] - time

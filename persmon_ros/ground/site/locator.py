@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from persmon_ros.geometry import Floats, in_space
+from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.interface import Position
 from persmon_ros.ground.site.space import Space
 
@@ -23,7 +23,7 @@ class SiteLocator:
         self.position = (x, y, z)[: self.axes]
         if not math.isfinite(x * x + y * y + z * z):
             return self.position, math.inf
-        return self.position, self.space.distance(in_space(np.array(self.position)), self.tolerance)
+        return self.position, self.space.distance(as_xyz(np.array(self.position)), self.tolerance)
 
     def locate_all(self, x: Floats, y: Floats, z: Floats | None = None) -> tuple[Floats, Floats]:
         """The distances from the space are those of a sample, since each takes a search."""

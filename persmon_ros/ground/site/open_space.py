@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats, in_space
+from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.interface import SLACK
 from persmon_ros.ground.site._open_ways import OpenWays
@@ -81,7 +81,7 @@ class OpenSpace:
         return np.tile(np.eye(3), (len(places), 1, 1)), low.clip(max=0), high.clip(0)
 
     def fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
-        places = in_space(knots[:, 1:])
+        places = as_xyz(knots[:, 1:])
         outside = (abs(places - places.clip(*self.bounds)) > NEAR).any(axis=1)
         for time in knots[outside, 0][:1]:
             return f"leaves the bounds at {time:g} s"

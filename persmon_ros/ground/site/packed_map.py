@@ -15,7 +15,7 @@ _KEYS = "columns", "rows", "resolution", "origin", "cells"
 
 def dump_packed_map(grid: Grid) -> dict[str, Any]:
     """`cells` has a bit for each, set if it is blocked, in rows from the lowest y up."""
-    inner, corner = grid.blocked[1:-1, 1:-1], grid.origin.then(Pose(*[grid.resolution] * 2))
+    inner, corner = grid.blocked[1:-1, 1:-1], grid.origin.compose(Pose(*[grid.resolution] * 2))
     cells = base64.b64encode(zlib.compress(np.packbits(inner).tobytes())).decode()
     origin = [round(float(number), 9) for number in corner]
     return dict(zip(_KEYS, [*inner.shape[::-1], float(grid.resolution), origin, cells]))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from persmon_ros.files.places import Places
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
-from persmon_ros.geometry import Floats, in_space
+from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import RobotSpec
 from persmon_ros.ground.site.floor_points import BESIDE, free_places_beside, lattice, on_the_floor
@@ -125,7 +125,7 @@ class SitePointPositions:
             if not (sides := free_places_beside(site.walls, position)):
                 return f"it is over {metres(BESIDE)} inside a wall or unmapped space. Move it out"
             position = np.append(sides[0], position[2:])
-        point, sight = in_space(position), site.sight(position[None], self._reach)
+        point, sight = as_xyz(position), site.sight(position[None], self._reach)
         near = site.space.entries(point, min(robot.room for robot in self._robots), self._reach)
         if not len(near):
             return f"no robot may come within {reach} of it. Move it, or lengthen sensing_range"

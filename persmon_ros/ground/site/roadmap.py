@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats, in_space
+from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.site._open_ways import Walls
 from persmon_ros.ground.site.space import first_edges
@@ -59,7 +59,7 @@ def build_roadmap(grid: Grid, room: float, bounds: Floats) -> Roadmap:
     kept[kept] = walls.allow(*tiling.nodes[pairs[kept].T])
     graph = graph + _matrix(pairs[kept], len(tiling.nodes))
     starts, ends = (np.asarray(column, np.intc) for column in graph.nonzero())
-    nodes = in_space(tiling.nodes)
+    nodes = as_xyz(tiling.nodes)
     lengths = np.linalg.norm(nodes[starts] - nodes[ends], axis=1)
     pieces = connected_components(graph, directed=False)[1]
     first = first_edges(starts, len(nodes))

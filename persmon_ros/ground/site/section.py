@@ -16,7 +16,7 @@ from persmon_ros.files.text import shorten, suggest
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
-from persmon_ros.geometry import Floats, Pose, in_space
+from persmon_ros.geometry import Floats, Pose, as_xyz
 from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.interface import Position
 from persmon_ros.ground.site.graph_file import dump_graph, read_graph, written_lanes
@@ -50,9 +50,9 @@ def read_site(section: Value, folder: Path) -> Site:
         space: Lanes | OpenSpace = _open_lanes(_lanes(found, folder), bounds, keepout, found[key])
     elif keepout:
         floor = walls or Grid.blank(bounds, keepout.resolution)
-        space = OpenSpace(in_space(bounds), floor.with_mask(keepout))
+        space = OpenSpace(as_xyz(bounds), floor.with_mask(keepout))
     else:
-        space = OpenSpace(in_space(bounds), walls)
+        space = OpenSpace(as_xyz(bounds), walls)
     return Site(
         space,
         walls,
@@ -95,7 +95,7 @@ def read_start(value: Value, site: Site, room: float, what: str = "start") -> Po
     start = tuple(read_place(value, site).tolist())
     about = f"the {what} {coordinates(start)}"
     if site.walls and site.walls.blocks(np.array(start)):
-        near = site.space.entries(in_space(np.array(start)), room, 3.0)
+        near = site.space.entries(as_xyz(np.array(start)), room, 3.0)
         such_as = f", such as {coordinates(near[0, : site.axes])}" if len(near) else ""
         value.fail(f"{about} is in a wall, or off the mapped floor. Choose a free place{such_as}")
     if (entry := site.entry(start, room)) is None:
@@ -167,7 +167,7 @@ def _lanes(found: dict[str, Value], folder: Path) -> Lanes:
     if len(cells := found["graph_origin"].items()) != 3:
         found["graph_origin"].fail("must be [x, y, yaw]: where the graph's frame is on the site")
     origin = Pose(*(cell.number() for cell in cells))
-    moved = origin.carry(lanes.places[:, :2]).tolist() if lanes.nodes else []
+    moved = origin.transform_points(lanes.places[:, :2]).tolist() if lanes.nodes else []
     return replace(
         lanes, nodes=tuple(n._replace(x=x, y=y) for n, (x, y) in zip(lanes.nodes, moved))
     )

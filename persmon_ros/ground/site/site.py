@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from persmon_ros.files.geography import Datum
-from persmon_ros.geometry import Floats, Pose, in_space, segments
+from persmon_ros.geometry import Floats, Pose, as_xyz, segments
 from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.interface import SLACK, Position, RestingDetection, RobotSpec, Terms
 from persmon_ros.ground.site._sensing import SiteSensing
@@ -155,7 +155,7 @@ class Site:
 
     def in_sight(self, points: Floats, reach: float, point: int, offset: Floats) -> bool:
         sight = self.sight(points, reach)
-        return not sight or bool(sight.seen_from(point, -in_space(offset[None]))[0])
+        return not sight or bool(sight.seen_from(point, -as_xyz(offset[None]))[0])
 
     def limits_fault(
         self, robots: Sequence[RobotSpec], points: Floats, names: Sequence[str]
@@ -204,7 +204,7 @@ class Site:
         """The nearest allowed place that a robot can go straight to, if one is within tolerance."""
 
         def find() -> Floats | None:
-            here = in_space(np.array(start))
+            here = as_xyz(np.array(start))
             for place in self.space.entries(here, room, self.tolerance):
                 if not (self.walls and self.walls.crosses(here, place[:3])):
                     return np.array(place)
@@ -230,11 +230,11 @@ class Site:
         assert region, "reading a mission refuses a robot that has nowhere to go"
         return self.remember(
             ("viewpoints", points.tobytes(), region.key, reach),
-            lambda: find_viewpoints(region, in_space(points), reach, self.sight(points, longest)),
+            lambda: find_viewpoints(region, as_xyz(points), reach, self.sight(points, longest)),
         )
 
     def sensing(self, points: Floats, reach: float) -> SiteSensing:
-        return SiteSensing(in_space(points), reach, self.sight(points, reach))
+        return SiteSensing(as_xyz(points), reach, self.sight(points, reach))
 
     def resting_detection(
         self, points: Floats, need: Floats, kinds: Sequence[Sequence[RobotSpec]]

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats, in_space
+from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.site._ways import Ways
 
 NEAR = 0.01  # metres by which a trajectory may leave the allowed space
@@ -71,7 +71,7 @@ class Space(Protocol):
 
 
 def off_lanes(positions: Floats) -> Floats:
-    return np.column_stack([in_space(positions), np.full((len(positions), 2), -1.0)])
+    return np.column_stack([as_xyz(positions), np.full((len(positions), 2), -1.0)])
 
 
 def by_distance(places: Floats, point: Floats, reach: float) -> Floats:

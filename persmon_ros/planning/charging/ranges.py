@@ -5,7 +5,7 @@ import numpy as np
 from persmon_ros.errors import InfeasibleError
 from persmon_ros.model.feasibility import drive_home
 from persmon_ros.model.mission import Mission
-from persmon_ros.wording import lasting, name_points
+from persmon_ros.wording import format_duration, name_points
 
 
 def check_ranges(mission: Mission) -> None:
@@ -19,15 +19,16 @@ def check_ranges(mission: Mission) -> None:
         if robot.battery and (short := _short_of_its_dock(mission, n)) > 1e-6:
             raise InfeasibleError(
                 f"{mission.source}: impossible: {robot.name} cannot get from its start to its dock "
-                f"above its reserve, by {lasting(short)} of driving. Start it nearer, or fuller."
+                f"above its reserve, by {format_duration(short)} of driving. Start it nearer, or "
+                "fuller."
             )
     lack = -np.max(spare, axis=0)
     if far := [n for n in np.argsort(-lack, kind="stable").tolist() if lack[n] > 0]:
         raise InfeasibleError(
             f"{mission.source}: impossible: no robot can get to "
             f"{name_points([points.names[n] for n in far], 12)} and back to its dock on one "
-            f"charge. It lacks at least {lasting(lack[far[0]])} of driving. Move a dock, or lower "
-            "a reserve."
+            f"charge. It lacks at least {format_duration(lack[far[0]])} of driving. Move a dock, "
+            "or lower a reserve."
         )
 
 

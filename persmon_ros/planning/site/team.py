@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.geometry import Floats, in_space
+from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._ways import Ways
 from persmon_ros.ground.site.journeys import off_the_spur
@@ -39,7 +39,7 @@ class Team:
     def __init__(self, mission: Mission) -> None:
         self.mission, self.robots = mission, mission.robots
         site, points = mission.site, mission.points.positions
-        self.points, self.sight = in_space(points), site.sight(points, mission.reach)
+        self.points, self.sight = as_xyz(points), site.sight(points, mission.reach)
         self.entries: list[Floats] = []
         self.regions: list[Region] = []
         for robot in self.robots:

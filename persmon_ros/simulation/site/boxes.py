@@ -26,7 +26,7 @@ def wall_boxes(mission: Mission) -> Floats:
     cells = np.array(_rectangles(beside, walls.blocked), float).reshape(-1, 4)
     sizes = cells[:, 2:] - cells[:, :2]
     kept = np.sort(np.argsort(-sizes.max(axis=1), kind="stable")[:MAX_BOXES])
-    middles = walls.origin.carry((cells[kept, :2] + sizes[kept] / 2) * walls.resolution)
+    middles = walls.origin.transform_points((cells[kept, :2] + sizes[kept] / 2) * walls.resolution)
     return np.column_stack(
         [middles, np.full(len(kept), walls.origin.yaw), sizes[kept] * walls.resolution]
     )

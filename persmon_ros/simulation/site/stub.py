@@ -66,7 +66,9 @@ class SiteWorld(StubWorld):
         body = self.bodies[index]
         if isinstance(body, DifferentialBase):
             return body.roll(
-                command, seconds, lambda metres: self._fits(index, body.pose.then(Pose(metres))[:2])
+                command,
+                seconds,
+                lambda metres: self._fits(index, body.pose.compose(Pose(metres))[:2]),
             )
         velocity = np.array([command.linear, command.lateral, command.vertical])
         velocity[len(body.position) :] = 0

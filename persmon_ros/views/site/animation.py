@@ -14,7 +14,7 @@ from persmon_ros.model.trajectory import cut
 from persmon_ros.planning.by_ground import sweep
 from persmon_ros.views.palette import INK, NEGLECT, ROBOTS
 from persmon_ros.views.site.backdrop import draw_backdrop
-from persmon_ros.wording import figure
+from persmon_ros.wording import format_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +100,9 @@ class _Panel:
 
     def draw(self, index: int) -> None:
         self.dots.set_array(self.levels[index])
-        self._caption.set_text(f"{self._title}: average uncertainty {figure(self._costs[index])}")
+        self._caption.set_text(
+            f"{self._title}: average uncertainty {format_number(self._costs[index])}"
+        )
         for line, path in zip(self._robots, self._paths):
             line.set_data(
                 *cut(path, self._times[max(index - _TRAIL, 0)], self._times[index]).T[1:3]
