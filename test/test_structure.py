@@ -1,15 +1,44 @@
 import ast
 import re
+from graphlib import CycleError, TopologicalSorter
+from operator import attrgetter
 
+import numpy as np
+import pytest
+from kind_detector import KINDS, RESTRICTED, questions
 from missions import ROOT
 
 import persmon_ros
+from persmon_ros.files.geography import Datum
+from persmon_ros.geometry import Pose
+from persmon_ros.ground.grid import Grid
+from persmon_ros.ground.interface import Ground
+from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.route.shape import Zone
+from persmon_ros.ground.site.open_space import OpenSpace
+from persmon_ros.ground.site.site import Site
 
 PACKAGE = ROOT / "persmon_ros"
 LAYERS = """
     errors geometry wording transforms files ground model planning monitor driving simulation
     bags analysis views bringup nodes cli
 """.split()  # noqa: SIM905
+MAY_KNOW_THE_KIND = {
+    "ground/interface.py",  # defines how a position is stored in knots
+    "model/mission.py",  # gives a ground's own code `mission.route` and `mission.site`
+    "model/mission_file.py",  # chooses the ground by the file's section
+    "cli/init_route.py",  # writes a first mission on a route
+    "cli/init_site.py",  # writes a first mission on a site
+    "cli/edit.py",  # only sites have an editor
+}
+PENDING = {  # files that still ask, and must stop
+    "analysis/route_from_bag.py",
+    "analysis/route_template.py",
+    "model/battery.py",
+    "model/plan_file.py",
+    "model/queues.py",
+    "model/trajectory.py",
+}
 
 
 def imports(layer):
@@ -22,6 +51,25 @@ def imports(layer):
                 yield node.module
 
 
+def import_cycle(sources):
+    """A cycle among these modules, by name, or None. Late and type-only imports count too."""
+    graph = {}
+    for module, source in sources.items():
+        names = set()
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                members = (f"{node.module}.{alias.name}" for alias in node.names)
+                names |= {name if name in sources else node.module for name in members}
+        graph[module] = names & sources.keys() - {module}
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
 def test_imports_point_one_way():
     assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS[4:])
     for rank, layer in enumerate(LAYERS):
@@ -31,19 +79,141 @@ def test_imports_point_one_way():
         assert layer == "cli" or "persmon_ros" not in set(imports(layer))
 
 
-def test_only_a_grounds_own_files_and_those_that_choose_them_know_its_kind():
-    knowing = {
-        str(path.relative_to(PACKAGE))
+def test_no_modules_import_each_other_in_a_cycle():
+    sources = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
         for path in PACKAGE.rglob("*.py")
-        if re.search(r"(mission|persmon_ros\.\w+)\.(route|site)(\b|_)", path.read_text("utf-8"))
     }
-    others = {name for name in knowing if not re.search("route|site/|paper/|by_ground", name)}
-    assert others == {
-        "model/mission.py",
-        "model/mission_file.py",
-        "cli/init_site.py",
-        "cli/edit.py",
-    }
+    assert not import_cycle({name: path.read_text("utf-8") for name, path in sources.items()})
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import p.a",
+        "from p import a",
+        "def f():\n    from p.a import name",
+        "if TYPE_CHECKING:\n    from p.a import Name",
+    ],
+)
+def test_a_cycle_is_found_wherever_the_import_stands(source):
+    assert not import_cycle({"p.a": "", "p.b": source})
+    assert set(import_cycle({"p.a": "import p.b", "p.b": source})) == {"p.a", "p.b"}
+
+
+def test_only_a_grounds_own_files_and_those_that_choose_them_know_its_kind():
+    asking = {}
+    for layer in LAYERS[LAYERS.index("ground") :]:
+        for path in (PACKAGE / layer).rglob("*.py"):
+            name = path.relative_to(PACKAGE)
+            if not {*KINDS, "paper", "by_ground.py"} & set(name.parts):
+                asking[name.as_posix()] = questions(path.read_text("utf-8"))
+    assert all(asking[name] for name in MAY_KNOW_THE_KIND)
+    excused = MAY_KNOW_THE_KIND | PENDING
+    assert {name: lines for name, lines in asking.items() if lines and name not in excused} == {}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from persmon_ros.ground.route.route import Route",
+        "from persmon_ros.model.mission import Site",
+        "from persmon_ros.views import site",
+        "import persmon_ros.planning.route.search as search",
+        "import_module(f'persmon_ros.views.site.{name}')",
+        "length = mission.route.length",
+        "space = self._known.mission.site.space",
+        "getattr(mission, 'site', None)",
+        "isinstance(mission.ground, kind)",
+        "TABLE[type(self._ground)]",
+        "hasattr(ground, 'closed')",
+        "getattr(ground, 'closed', False)",
+        "ground.__class__.__name__",
+        "floor = mission.ground\nhasattr(floor, 'closed')",
+        "def f(floor: Ground):\n    return type(floor)",
+        "match mission.ground:\n    case kind(): pass",
+        "isinstance(robot.position, float)",
+        "flat = ground.axes == 1",
+        "flat = 1 < mission.ground.axes + 1 < 3",
+        "x = a if ground.axes - 1 else b",
+        "x = (a, b, c)[ground.axes - 1]",
+        "x = rows[:, ground.axes]",
+        "x = TABLE.get(ground.noun)",
+        "x = [a] * bool(ground.axes - 1)",
+        "x = ground.noun in ('route',)",
+        "if ground.noun.startswith('r'): pass",
+        "if 'route' in ground.terms.offset: pass",
+        "if ground.description.endswith(' m'): pass",
+        "flat = len(ground.terms.coordinates) < 2",
+        "def f():\n    a, width = 0, ground.axes\n    size = width + 1\n    return size > 2",
+        "def f(axes: int):\n    return axes < 3",
+        "x = [p for p in points if not ground.axes % 2]",
+        "flat = knots.shape[1] == 2",
+        "flat = plan.paths[0].shape[-1] > 2",
+        "flat = len(knots[0]) == 2",
+        "flat = len(knot) == 2",
+        "flat = points.positions.ndim == 1",
+        "flat = np.ndim(robot.position) == 0",
+    ],
+)
+def test_each_way_of_asking_for_the_kind_is_caught(source):
+    assert questions(source)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from persmon_ros.planning.by_ground import methods_for",
+        "rows = np.zeros((count, 1 + ground.axes))",
+        "place = entry[: ground.axes]",
+        "if len(row) != 1 + ground.axes: pass",
+        "if is_finite(row, ground.axes): pass",
+        "text = f'off the {ground.noun}'",
+        "kind = SPHERE if ground.has_height else CYLINDER",
+        "if len(knots) < 2 or knots.shape[0] > 9: pass",
+        "path = markers.route()",
+    ],
+)
+def test_sizes_and_words_may_be_used(source):
+    assert not questions(source)
+
+
+def varied_grounds():
+    """Routes and sites that differ in everything in which two of a kind can differ."""
+    line, box = np.array([[0.0, 0], [5, 0]]), np.array([[0.0, 0, 0], [4, 3, 2]])
+    walls = Grid.rimmed(np.zeros((9, 9), bool), 0.5, Pose())
+    other = {"frame": "yard", "tolerance": 2.0, "datum": Datum(50.0, 8.0)}
+    routes = [
+        Route(line, closed=True, relative=True),
+        Route(2 * line, zones=(Zone(0, 1, drift=0.1),), **other),
+    ]
+    return routes, [
+        Site(OpenSpace(box), axes=3),
+        Site(OpenSpace(box * [2, 2, 0], walls), walls, **other),
+    ]
+
+
+def kind_in_disguise(member, routes, sites):
+    """Whether a value, or its truth, is constant within each kind and tells them apart."""
+
+    def truth(value):
+        return bool(np.any(value))
+
+    for reading in repr, truth:
+        first, second = ({reading(member(ground)) for ground in kind} for kind in (routes, sites))
+        if len(first) == len(second) == 1 and first != second:
+            return True
+    return False
+
+
+def test_no_property_of_a_ground_is_its_kind_in_disguise():
+    grounds = varied_grounds()
+    names = {name for name, member in vars(Ground).items() if isinstance(member, property)}
+    names |= Ground.__annotations__.keys()
+    assert names > RESTRICTED
+    assert [n for n in names - RESTRICTED if kind_in_disguise(attrgetter(n), *grounds)] == []
+    assert kind_in_disguise(attrgetter("noun"), *grounds)
+    assert kind_in_disguise(lambda ground: ground.axes - 1, *grounds)
 
 
 def test_the_stub_is_recognised_in_one_place():

@@ -13,10 +13,8 @@ import json
 import shlex
 from pathlib import Path
 
-from persmon_ros.cli.options import number
+from persmon_ros.cli.options import SIZES, number
 from persmon_ros.errors import InputError
-
-SIZES = (1e-3, 1e6)  # the least and the most for a length, range or speed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

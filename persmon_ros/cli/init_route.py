@@ -5,8 +5,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from persmon_ros.analysis.route_template import RouteShape, mission_text
-from persmon_ros.cli.init import SIZES
 from persmon_ros.cli.inputs import waypoints_of
+from persmon_ros.cli.options import SIZES
 from persmon_ros.errors import InputError
 from persmon_ros.files.geography import Datum
 from persmon_ros.files.notes import note

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from persmon_ros.files.text import parse_number
 
+SIZES = (1e-3, 1e6)  # the least and the most for a length, range or speed
 CONTROLLERS = ("plan", "receding", "myopic", "sweep")
 
 

@@ -1,33 +1,27 @@
 """Turning poses in the plane into positions along the route."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route._locator import Projector
-
-if TYPE_CHECKING:
-    from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.route.shape import RouteGeometry
 
 
 class RouteLocator:
     """Follows one robot along the route by continuity.
 
-    It takes the nearest place on the route, but a place that the robot cannot have reached along
-    the route counts as farther off. So the other side of a hairpin or a crossing does not capture
-    it, and a robot that really has moved over is found again. On a loop, positions count laps.
+    The locator takes the nearest position, but penalises positions that the robot cannot have
+    reached along the route. So the other side of a hairpin or a crossing does not capture the
+    robot, and a robot that really has moved over is found again. Where the route doubles back, a
+    robot that turns near the tip is taken to be on the return leg.
 
-    Where the route doubles back, a robot that turns round near the tip is on the way back.
-
-    `position` says where the robot is thought to be. It decides between places that fit the first
-    pose about equally well, and on a loop it gives the lap.
+    `position` is the current estimate. It chooses between positions that fit the first pose about
+    equally well, and on a loop it gives the lap.
     """
 
-    def __init__(self, route: Route, position: float | None = None) -> None:
+    def __init__(self, route: RouteGeometry, position: float | None = None) -> None:
         self.route = route
         self.position = position
 
@@ -62,11 +56,11 @@ class RouteLocator:
         start = 0
         for leap in self._leaps(x, y, positions, offsets):
             part, start = slice(start, leap + 1), leap
-            self._revise(x[part], y[part], positions[part], offsets[part])
+            self._smooth(x[part], y[part], positions[part], offsets[part])
         return positions, offsets
 
     def _leaps(self, x: Floats, y: Floats, positions: Floats, offsets: Floats) -> list[int]:
-        """The poses at which the robot drove off its stretch, and was found on another."""
+        """The indices of the poses at which the estimate jumped to another stretch of the route."""
         route, at = self.route, np.flatnonzero(abs(np.diff(positions)) > 0.5)
         moved = np.hypot(x[at + 1] - x[at], y[at + 1] - y[at])
         apart = np.hypot(*(route.places(positions[at + 1]) - route.places(positions[at])).T)
@@ -74,22 +68,22 @@ class RouteLocator:
         found: list[int] = (at[on_route & (apart > moved + 0.3)] + 1).tolist()
         return found if route.drivable else []
 
-    def _revise(self, x: Floats, y: Floats, positions: Floats, offsets: Floats) -> None:
-        """Follow the robot back in time from the last pose, and keep what is likelier, in place.
+    def _smooth(self, x: Floats, y: Floats, positions: Floats, offsets: Floats) -> None:
+        """Track backwards from the last pose, and overwrite the part where that is more likely.
 
-        Only the way that it leaves a dead end shows which leg it was on. The likeliest track is
-        the shortest along the route, and then the nearest to the poses.
+        Which leg of a dead end the robot was on shows only when it leaves. The most likely track
+        is the shortest along the route, and then the nearest to the poses.
         """
         if not np.isfinite(positions).all():
             return
         back = RouteLocator(self.route, positions[-1])._follow(x[::-1], y[::-1])
-        later, aside = back[0][::-1], back[1][::-1]
-        steps = abs(np.diff(positions)) - abs(np.diff(later))
-        steps += (offsets - aside)[1:] * np.hypot(np.diff(x), np.diff(y))
-        # Of taking `later` after each step, less what all such tracks share.
-        costs = np.cumsum(steps) - abs(np.diff(positions)) + abs(later[1:] - positions[:-1])
+        backward, backward_offsets = back[0][::-1], back[1][::-1]
+        steps = abs(np.diff(positions)) - abs(np.diff(backward))
+        steps += (offsets - backward_offsets)[1:] * np.hypot(np.diff(x), np.diff(y))
+        # The cost of switching to the backward track after each step, up to a constant.
+        costs = np.cumsum(steps) - abs(np.diff(positions)) + abs(backward[1:] - positions[:-1])
         first = int(np.flatnonzero(costs <= costs.min() + 1e-6)[-1]) + 1
-        positions[first:], offsets[first:] = later[first:], aside[first:]
+        positions[first:], offsets[first:] = backward[first:], backward_offsets[first:]
 
     def _follow(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         x, y = np.ascontiguousarray(x, float), np.ascontiguousarray(y, float)

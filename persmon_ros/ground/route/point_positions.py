@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from persmon_ros.files.places import Places
 from persmon_ros.files.text import MAX_ROWS
 from persmon_ros.files.value import Value
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.route.section import read_position
 from persmon_ros.wording import metres, name_points
 
 
 class PointPositions:
-    """`reach` is the longest range of the robots' sensors."""
+    """The route's `Positions` for the points section. `reach` is the longest sensing range."""
 
     axes = 2
     layouts: tuple[str, ...] = ("count", "cells")
@@ -39,7 +39,7 @@ class PointPositions:
         return int(self._route.distances_to(positions, (position, position)).argmin())
 
     def projected(self, places: Places, names: Sequence[str]) -> Floats:
-        """The model senses along the route, so a point counts as at the nearest place on it."""
+        """The position nearest to each place, since the model senses along the route."""
         route, cells = self._route, places.first_column
         if places.frame not in (None, route.frame) and not route.relative:
             cells[0].warn(
@@ -48,24 +48,22 @@ class PointPositions:
         positions, offsets = route.nearest(places.metres(route.datum))
         unseen, aside = offsets >= self._reach, offsets > route.tolerance
 
-        def about(chosen: NDArray[np.bool_]) -> tuple[Value, str]:
+        def complaint(chosen: Mask) -> tuple[Value, str]:
+            """The first chosen point's cell, and the start of a message about them all."""
             indices = np.flatnonzero(chosen).tolist()
-            how_far = (
-                f"{'is' if len(indices) == 1 else 'are up to'} {metres(offsets[indices].max())}"
-            )
-            return cells[
-                indices[0]
-            ], f"{name_points([names[n] for n in indices], 5)} {how_far} from the route"
+            listed = name_points([names[n] for n in indices], 5)
+            verb, farthest = "is" if len(indices) == 1 else "are up to", offsets[indices].max()
+            return cells[indices[0]], f"{listed} {verb} {metres(farthest)} from the route"
 
         beyond = f"out of range of every sensor, the longest of which reaches {metres(self._reach)}"
         cure = "Lead the route nearer, or move or remove the point"
         if (unseen & aside).any():
-            cell, text = about(unseen & aside)
+            cell, text = complaint(unseen & aside)
             cell.fail(
                 f"{text}, and {beyond}. {cure}. If all are far off, check their frame and unit"
             )
         for chosen, why in (unseen, beyond), (aside, "sensed less well than a point on it"):
             if chosen.any():
-                cell, text = about(chosen)
+                cell, text = complaint(chosen)
                 cell.warn(f"{text}, and {why}. The results count it as on the route. {cure}")
         return positions % route.length if route.closed else positions

@@ -1,6 +1,6 @@
-"""What a resting robot detects on a route, from which the load follows.
+"""What a resting robot detects on a route. The mission's load is computed from this.
 
-Between two points every detection is convex, so no place but a point is worth resting at.
+Between two neighbouring points every detection is convex, so the best resting places are points.
 """
 
 from typing import Any
@@ -24,9 +24,9 @@ def rests_at_points(
 
 
 def _thin(positions: Floats, need: Floats, ranges: list[float]) -> Any:
-    """The points to use, in order of position.
+    """The indices of the points to use, in order of position.
 
-    A huge mission keeps the neediest point of each small cell, which can only lower the load.
+    A huge mission keeps only the point of highest need in each cell, so the load is a lower bound.
     """
     kept, cell = np.argsort(positions, kind="stable"), min(ranges) / 32
     while True:

@@ -13,7 +13,8 @@ from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.waypoints import read_waypoints
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.route.route import Route, Zone
+from persmon_ros.ground.route.route import Route
+from persmon_ros.ground.route.shape import Zone
 
 _SHAPES = ("length", "waypoints", "file")
 _DEFAULTS = {"closed": "false", "tolerance": "1 m", "frame": "odom, or the waypoint file's"}
@@ -56,18 +57,18 @@ def read_route(section: Value, folder: Path) -> Route:
 
 
 def dump_route(route: Route) -> dict[str, Any]:
-    """The section that gives this route without any other file."""
+    """A `route` section that describes this route without referring to other files."""
     shape: dict[str, Any] = {"length": route.length}
     if not route.relative:
         shape = {"waypoints": route.vertices[: -1 if route.closed else None].tolist()}
     zones = [dict(zip(["from", "to", "speed", "drift"], zone)) for zone in route.zones]
-    about: dict[str, Any] = {
+    settings: dict[str, Any] = {
         "closed": route.closed,
         "frame": route.frame,
         "tolerance": route.tolerance,
     }
-    about |= {"datum": list(route.datum)} if route.datum else {}
-    return shape | about | {"zones": zones}
+    settings |= {"datum": list(route.datum)} if route.datum else {}
+    return shape | settings | {"zones": zones}
 
 
 def read_position(value: Value, route: Route) -> float:
@@ -79,6 +80,7 @@ def read_position(value: Value, route: Route) -> float:
 
 
 def _vertices(waypoints: Floats, closed: bool, place: Value) -> Floats:
+    """The waypoints without consecutive duplicates. A loop ends with its first waypoint."""
     vertices = np.vstack([waypoints, waypoints[:1]]) if closed else waypoints
     steps = np.diff(vertices, axis=0)
     lengths = np.hypot(steps[:, 0], steps[:, 1])

@@ -57,10 +57,10 @@ def read_site(section: Value, folder: Path) -> Site:
         space,
         walls,
         keepout,
-        bounds.shape[1],
-        found["frame"].text().lstrip("/") if "frame" in found else "map",
-        found["tolerance"].positive(Quantity.LENGTH) if "tolerance" in found else 1.0,
-        read_datum(found["datum"]) if "datum" in found else None,
+        axes=bounds.shape[1],
+        frame=found["frame"].text().lstrip("/") if "frame" in found else "map",
+        tolerance=found["tolerance"].positive(Quantity.LENGTH) if "tolerance" in found else 1.0,
+        datum=read_datum(found["datum"]) if "datum" in found else None,
     )
 
 

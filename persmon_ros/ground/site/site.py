@@ -1,50 +1,42 @@
-"""The site: a space to move in and walls that hide, where a position is (x, y) or (x, y, z)."""
+"""The site as a ground. A position on it is (x, y) or (x, y, z)."""
 
 import itertools
 import math
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from typing import ClassVar
 
 import numpy as np
 
 from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose, as_xyz, segments
-from persmon_ros.ground.grid import Grid, Mask
+from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import SLACK, Position, RestingDetection, RobotSpec, Terms
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
-from persmon_ros.ground.site.journeys import off_the_spur, quickest_way, round_trips
 from persmon_ros.ground.site.lanes import LaneRegion, Lanes
+from persmon_ros.ground.site.layout import SiteLayout
 from persmon_ros.ground.site.locator import SiteLocator
+from persmon_ros.ground.site.paths import quickest_path, round_trip_times, without_dock_spur
 from persmon_ros.ground.site.rests import best_detection
-from persmon_ros.ground.site.space import Region, Space
-from persmon_ros.ground.site.viewpoints import Viewpoints, find_viewpoints
+from persmon_ros.ground.site.space import rectangle
 from persmon_ros.wording import coordinates, metres, name_points
 
-T = TypeVar("T")
-_REMEMBERED = 300
-_BESIDE = 0.12 * (np.indices((3, 3)).reshape(2, -1).T - 1.0)  # a localiser's usual errors
+_NEAR_WALL = 0.12 * (np.indices((3, 3)).reshape(2, -1).T - 1.0)  # a localiser's typical errors
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
-    """A `Ground`. `walls` block sight. What blocks motion is part of the `space`."""
+class Site(SiteLayout):
+    """A `Ground` on which robots move along lanes or through open space, among walls."""
 
     noun: ClassVar[str] = "site"
     max_sensing_offset: ClassVar[float] = math.inf
     relative: ClassVar[bool] = False
     drivable: ClassVar[bool] = True
     max_drift: ClassVar[float] = 0.0
-    space: Space
-    walls: Grid | None = None
-    keepout: Grid | None = None
-    axes: int = 2
     frame: str = "map"
-    tolerance: float = 1.0
     datum: Datum | None = None
-    _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @property
     def terms(self) -> Terms:
@@ -62,7 +54,7 @@ class Site:
 
     @property
     def length(self) -> float:
-        """As far as once round it. The shortest round through its points is found by planning."""
+        """The bounding box's perimeter, as an estimate. Only planning finds the shortest tour."""
         return max(2 * float(np.ptp(self.space.extent, axis=0).sum()), 1.0)
 
     @property
@@ -71,7 +63,7 @@ class Site:
 
     @cached_property
     def has_ways_through_walls(self) -> bool:
-        """Lanes may, where a door was shut when the map was made."""
+        """Whether a lane crosses a wall, as at a door that was shut when the map was made."""
         lanes, walls = self.space, self.walls
         return isinstance(lanes, Lanes) and any(walls and walls.crosses(*s) for s in lanes.segments)
 
@@ -80,11 +72,11 @@ class Site:
 
     @property
     def outline(self) -> Floats:
-        x, y = self.space.extent.T[:2]
-        return np.column_stack([x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]]])
+        return rectangle(self.space.extent)
 
     @property
     def lines(self) -> Floats:
+        """The lanes, or else the outline: by segment, then its start or end, then x and y."""
         if not isinstance(lanes := self.space, Lanes):
             return segments(self.outline)
         return np.asarray(lanes.places[np.unique(np.sort(lanes.pairs), axis=0), :2])
@@ -137,10 +129,10 @@ class Site:
     def near_walls(self, places: Floats) -> Mask:
         if not self.walls:
             return np.zeros(len(places), bool)
-        return np.asarray(self.walls.blocks(places[:, None] + _BESIDE).any(axis=1))
+        return np.asarray(self.walls.blocks(places[:, None] + _NEAR_WALL).any(axis=1))
 
     def quickest_path(self, robot: RobotSpec, start: Position, end: Position) -> Floats | None:
-        return quickest_way(self, robot, start, end)
+        return quickest_path(self, robot, start, end)
 
     def nearest_lap(self, position: Position, other: Position) -> Position:
         return position
@@ -148,7 +140,7 @@ class Site:
     def round_trip_times(
         self, robot: RobotSpec, home: Position, points: Floats, reach: float
     ) -> Floats:
-        return round_trips(self, robot, home, points, reach)
+        return round_trip_times(self, robot, home, points, reach)
 
     def offsets(self, points: Floats, position: Position) -> Floats:
         return np.asarray(points - position)
@@ -174,64 +166,32 @@ class Site:
         return None
 
     def seen(self, points: Floats, robots: Sequence[RobotSpec]) -> Mask:
-        """Which points some robot can get to see."""
+        """Which points are visible from a place that some robot can reach."""
         longest = max(robot.sensing_range for robot in robots)
         return np.asarray(
             np.any([self.viewpoints(points, r, longest).seen for r in robots], axis=0)
         )
 
     def without(self, discs: Floats, room: float, robots: Sequence[RobotSpec] = ()) -> "Site":
-        """The site with no way into these rows of x, y and radius, for robots of this `room`.
+        """The site with the `discs` (rows of x, y and radius) blocked for robots of this `room`.
 
-        What the `robots` could never have come back from is left out, however large it now is.
+        Lanes that the `robots` could not use before are dropped too. Otherwise a dead end could
+        become the largest network, and be chosen as a robot's region.
         """
         if not len(discs):
             return self
-        key, last = (discs.tobytes(), room), self._memory.get("without")
-        if not (last and last[0] == key):  # only the last is kept, since each has a whole map
-            sights = {k: v for k, v in self._memory.items() if isinstance(v, Sight)}
+        key, last = (discs.tobytes(), room), self._cache.get("without")
+        if not (last and last[0] == key):  # each holds a whole map, so only the last is cached
+            sights = {k: v for k, v in self._cache.items() if isinstance(v, Sight)}
             space, regions = self.space, [self.region(robot) for robot in robots]
             if isinstance(space, Lanes) and regions:
                 used = {
                     lane for r in regions if isinstance(r, LaneRegion) for lane in r.usable.lanes
                 }
                 space = space.only(np.array([lane in used for lane in space.lanes]))
-            last = key, replace(self, space=space.without(discs, room), _memory=sights)
-            self._memory["without"] = last
+            last = key, replace(self, space=space.without(discs, room), _cache=sights)
+            self._cache["without"] = last
         return last[1]
-
-    def entry(self, start: Position, room: float) -> Floats | None:
-        """The nearest allowed place that a robot can go straight to, if one is within tolerance."""
-
-        def find() -> Floats | None:
-            here = as_xyz(np.array(start))
-            for place in self.space.entries(here, room, self.tolerance):
-                if not (self.walls and self.walls.crosses(here, place[:3])):
-                    return np.array(place)
-            return None
-
-        return self.remember(("entry", start, room), find)
-
-    def region(self, robot: RobotSpec) -> Region | None:
-        entry, room = self.entry(robot.start, robot.room), robot.room
-        if entry is None:
-            return None
-        return self.remember(("region", robot.start, room), lambda: self.space.region(entry, room))
-
-    def sight(self, points: Floats, reach: float) -> Sight | None:
-        if not (walls := self.walls):
-            return None
-        key = "sight", points.tobytes(), reach
-        return self.remember(key, lambda: Sight(walls, points, reach))
-
-    def viewpoints(self, points: Floats, robot: RobotSpec, longest: float) -> Viewpoints:
-        """`longest` is the longest sensing range in the team, which shares one `Sight`."""
-        region, reach = self.region(robot), robot.sensing_range
-        assert region, "reading a mission refuses a robot that has nowhere to go"
-        return self.remember(
-            ("viewpoints", points.tobytes(), region.key, reach),
-            lambda: find_viewpoints(region, as_xyz(points), reach, self.sight(points, longest)),
-        )
 
     def sensing(self, points: Floats, reach: float) -> SiteSensing:
         return SiteSensing(as_xyz(points), reach, self.sight(points, reach))
@@ -250,11 +210,12 @@ class Site:
         return RestingDetection(np.arange(len(points)), tables, at_points=False)
 
     def motion_fault(self, knots: Floats, robot: RobotSpec) -> str | None:
-        """A robot that starts beside the allowed space may first go straight to it."""
+        """A robot that starts just outside the allowed space may first drive straight into it."""
         lengths = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1)
-        for time in knots[:-1, 0][lengths > robot.max_speed * np.diff(knots[:, 0]) + SLACK][:1]:
-            return f"is too fast at {time:g} s"
-        knots = off_the_spur(self, robot, knots)
+        too_fast = lengths > robot.max_speed * np.diff(knots[:, 0]) + SLACK
+        if too_fast.any():
+            return f"is too fast at {knots[too_fast.argmax(), 0]:g} s"
+        knots = without_dock_spur(self, robot, knots)
         fault = self.space.fault(knots, robot.max_speed, robot.room)
         entry, steps = self.entry(robot.start, robot.room), np.diff(knots, axis=0)
         moves = np.flatnonzero(steps[:, 1:].any(axis=1))
@@ -274,17 +235,9 @@ class Site:
         pairs = itertools.combinations(paths, 2)
         return min((float(gaps(*pair, until)[1].min()) for pair in pairs), default=math.inf)
 
-    def remember(self, key: Hashable, find: Callable[[], T]) -> T:
-        """What `find` gives, which is kept for as long as it is in use."""
-        found: T = self._memory.pop(key) if key in self._memory else find()
-        self._memory[key] = found
-        if len(self._memory) > _REMEMBERED:
-            del self._memory[next(iter(self._memory))]
-        return found
-
 
 def gaps(one: Floats, other: Floats, until: float) -> tuple[Floats, Floats]:
-    """The times of both robots' knots, and their least distance from each time to the next."""
+    """The times of both robots' knots, and their least distance until the next time."""
     times = np.unique(np.append(one[:, 0], other[:, 0]).clip(0, until))
     apart = np.column_stack(
         [

@@ -84,3 +84,9 @@ def by_distance(places: Floats, point: Floats, reach: float) -> Floats:
 def first_edges(starts: NDArray[np.intc], nodes: int) -> NDArray[np.intc]:
     """Where each node's edges begin, among edges that are sorted by their start."""
     return starts.searchsorted(np.arange(nodes + 1)).astype(np.intc)
+
+
+def rectangle(corners: Floats) -> Floats:
+    """The closed (x, y) polyline around a box, given its lowest and highest corner."""
+    x, y = corners.T[:2]
+    return np.column_stack([x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]]])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._ways import Ways
-from persmon_ros.ground.site.journeys import off_the_spur
+from persmon_ros.ground.site.paths import without_dock_spur
 from persmon_ros.ground.site.space import Region
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
@@ -123,7 +123,7 @@ class Team:
 
     def stops(self, robot: int, knots: Knots, cyclic: bool = False) -> Stops | None:
         """Timed stops from its start through these knots, or round them, if there is a way."""
-        knots = off_the_spur(self.mission.site, self.robots[robot], knots)
+        knots = without_dock_spur(self.mission.site, self.robots[robot], knots)
         moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > STILL
         firsts, lasts = knots[np.append(True, moves)], knots[np.append(moves, True)]
         stops = stops_at(self.regions[robot].places_at(firsts[:, 1:]))

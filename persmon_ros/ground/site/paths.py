@@ -1,24 +1,21 @@
-"""The quickest motion from one position on a site to another, which may be beside its space."""
-
-from __future__ import annotations
+"""The quickest motion between two positions on a site, which may lie just outside its space."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from persmon_ros.geometry import Floats, nearest_on_segments
 from persmon_ros.ground.interface import Position, RobotSpec
 from persmon_ros.ground.site._ways import Ways
+from persmon_ros.ground.site.layout import SiteLayout
 from persmon_ros.ground.site.space import NEAR
 
-if TYPE_CHECKING:
-    from persmon_ros.ground.site.site import Site
-
-_SURE = 0.9  # of a time that was found from samples, which is surely a lower bound
+_DISCOUNT = 0.9  # makes a time that was found from sampled viewpoints a lower bound
 
 
-def quickest_way(site: Site, robot: RobotSpec, start: Position, end: Position) -> Floats | None:
+def quickest_path(
+    site: SiteLayout, robot: RobotSpec, start: Position, end: Position
+) -> Floats | None:
     first, last = (site.entry(place, robot.room) for place in (start, end))
     if first is None or last is None or not (ways := _ways(site, robot, first)):
         return None
@@ -39,8 +36,8 @@ def quickest_way(site: Site, robot: RobotSpec, start: Position, end: Position) -
     return np.column_stack([np.append(0.0, times), np.repeat(line, 2, axis=0)[1:]])
 
 
-def round_trips(
-    site: Site, robot: RobotSpec, home: Position, points: Floats, reach: float
+def round_trip_times(
+    site: SiteLayout, robot: RobotSpec, home: Position, points: Floats, reach: float
 ) -> Floats:
     views, entry = site.viewpoints(points, robot, reach), site.entry(home, robot.room)
     region = site.region(robot)
@@ -51,15 +48,17 @@ def round_trips(
     back = there
     if not region.symmetric:
         back = np.array([[ways.way(place, entry)[1] for place in own] for own in places])
-    near = robot.sensing_range / 3 / robot.max_speed  # by which a sample may miss the range's rim
+    # The edge of the sensing range may be this many seconds nearer than any sampled viewpoint.
+    sampling_error = robot.sensing_range / 3 / robot.max_speed
     trips[views.seen] = (
-        _SURE * (there + back.reshape(there.shape)).min(axis=1, initial=math.inf) - near
+        _DISCOUNT * (there + back.reshape(there.shape)).min(axis=1, initial=math.inf)
+        - sampling_error
     )
     return trips
 
 
-def off_the_spur(site: Site, robot: RobotSpec, knots: Floats) -> Floats:
-    """A dock beside the space has a straight spur to it. Knots on that go to where it begins."""
+def without_dock_spur(site: SiteLayout, robot: RobotSpec, knots: Floats) -> Floats:
+    """Moves the knots on the straight spur to a dock outside the space to the start of the spur."""
     entry = None if robot.dock is None else site.entry(robot.dock, robot.room)
     if entry is None or math.dist(entry[: site.axes], robot.dock) < 1e-9:
         return knots
@@ -69,7 +68,7 @@ def off_the_spur(site: Site, robot: RobotSpec, knots: Floats) -> Floats:
     return moved
 
 
-def _ways(site: Site, robot: RobotSpec, entry: Floats) -> Ways | None:
+def _ways(site: SiteLayout, robot: RobotSpec, entry: Floats) -> Ways | None:
     if not (region := site.space.region(entry, robot.room)):
         return None
     return site.remember(
