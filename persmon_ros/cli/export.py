@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.files.nav2_waypoints import dump_waypoints, may_replace
     from persmon_ros.files.output import check_writable, write_atomically
     from persmon_ros.model.plan import score
-    from persmon_ros.model.plan_file import load_plan, staleness
+    from persmon_ros.model.plan_file import load_plan
     from persmon_ros.planning.waypoint_round import looped, scored_span, waypoints
     from persmon_ros.simulation.closed_loop import replay
     from persmon_ros.views.costs import against, gain, sweep_cost
@@ -57,8 +57,8 @@ def run(args: argparse.Namespace) -> None:
     plan_cost, baseline = replay(span, planned.course).cost, sweep_cost(span)
     for file, stops in zip(files, rounds):
         write_atomically(file, dump_waypoints(mission.ground.places(np.array(stops))))
-    stale = staleness(planned, args.plan) if given else []
-    print_warnings(warnings := stale + _warnings(mission, driven))
+    warnings = [*planned.file_warnings, *_warnings(mission, driven)]
+    print_warnings(warnings)
     if args.json:
         costs = {"cost": driven.cost, "plan_cost": plan_cost, "sweep_cost": baseline}
         about = {"files": list(map(str, files)), "waypoints": list(map(len, rounds))}
@@ -82,8 +82,7 @@ def _files(output: Path, mission: Mission) -> list[Path]:
 
 
 def _warnings(mission: Mission, driven: Plan) -> list[str]:
-    own = driven.warnings[len(mission.warnings) :]
-    found = [f"Without its waits: {w.replace('The plan', 'The round')}" for w in own]
+    found = [f"Without its waits: {warning}" for warning in driven.own_warnings("round")]
     if mission.ground.frame != "map":
         found.append(f"Nav2's panel takes waypoints in 'map', and not {mission.ground.frame!r}.")
     if len(mission.robots) > 1 and mission.separation:

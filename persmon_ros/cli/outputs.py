@@ -47,7 +47,7 @@ def deliver(args: argparse.Namespace, result: Plan, **extra: Any) -> None:
             print(json.dumps(plan_document(result) | extra))
         else:
             print_plan(result, extra)
-    print_warnings(result.warnings[len(result.mission.warnings) :])  # the mission's came first
+    print_warnings(result.own_warnings())  # `read_mission` has printed the mission's
     if args.plot:
         from persmon_ros.views.plot import plot_plan
 

@@ -22,7 +22,7 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.model.plan import Course, Plan
-from persmon_ros.model.plan_file import load_plan, save_plan, staleness
+from persmon_ros.model.plan_file import load_plan, save_plan
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.nodes import require_ros
 from persmon_ros.planning.controllers import make_controller
@@ -53,7 +53,7 @@ def run_nodes(args: argparse.Namespace) -> None:
     require_ros()
     if args.plan:
         planned = load_plan(mission, args.plan)
-        print_warnings(staleness(planned, args.plan))
+        print_warnings(planned.file_warnings)
     elif args.controller == "plan":
         planned = plan_to_drive(mission, args.seed)
     else:  # only a yardstick, so a mission that cannot be met still runs

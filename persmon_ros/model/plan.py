@@ -65,6 +65,7 @@ class Plan:
     given_up: tuple[str, ...] = field(default=(), repr=False)  # the names of such points
     solve_seconds: float = 0.0
     history: tuple[float, ...] = field(default=(), repr=False)
+    file_warnings: tuple[str, ...] = field(default=(), repr=False)  # from `load_plan`
 
     @property
     def period(self) -> float | None:
@@ -101,12 +102,16 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        found = list(self.mission.warnings)
+        return [*self.mission.warnings, *self.own_warnings()]
+
+    def own_warnings(self, noun: str = "plan") -> list[str]:
+        """The warnings that are not the mission's. They refer to this plan as `noun`."""
+        found = list(self.file_warnings)
         if lost := self.given_up:
             found.append(
-                f"The plan gives up on {name_points(lost)}: less is drained there than grows, and "
-                "the queue never empties. Where that matters, and the load allows, set a ceiling "
-                "or `every`."
+                f"The {noun} gives up on {name_points(lost)}: less is drained there than grows, "
+                "and the queue never empties. Where that matters, and the load allows, set a "
+                "ceiling or `every`."
             )
         if over := [point.name for point, _ in self.over_ceiling]:
             found.append(f"The ceiling is passed at {name_points(over)}.")

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -48,10 +49,15 @@ def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
 
 
 def load_plan(mission: Mission, path: str | os.PathLike[str]) -> Plan:
-    """Read a plan file and score it anew. Raises `InputError` if the robots cannot drive it."""
+    """Read a plan file and score it again. Raises `InputError` if the robots cannot drive it.
+
+    The plan has a warning if its cost shows that it was made for another mission.
+    """
     text = read_text(Path(path))
     try:
-        return score(mission, _course(mission, json.loads(text, object_pairs_hook=_unique)))
+        document = json.loads(text, object_pairs_hook=_unique)
+        plan = score(mission, _course(mission, document))
+        return _flag_if_stale(plan, document.get("cost"), Path(path))
     except json.JSONDecodeError as error:
         problem = f"{error.lineno}: not valid JSON: {error.msg}. Make it again with persmon plan"
     except RecursionError:
@@ -61,15 +67,14 @@ def load_plan(mission: Mission, path: str | os.PathLike[str]) -> Plan:
     raise InputError(f"{path}:{problem}.")
 
 
-def staleness(plan: Plan, path: Path) -> list[str]:
-    """A warning if the plan, which was loaded from this file, was made for another mission."""
-    stated = json.loads(read_text(path)).get("cost")
+def _flag_if_stale(plan: Plan, stated: Any, path: Path) -> Plan:
     if not _is_number(stated) or math.isclose(stated, plan.cost, rel_tol=_STALE, abs_tol=1e-9):
-        return []
-    return [
+        return plan
+    warning = (
         f"{path} was made for another mission: it cost {stated:.5g} there, and costs "
         f"{plan.cost:.5g} here. Plan again."
-    ]
+    )
+    return replace(plan, file_warnings=(warning,))
 
 
 def _format(mission: Mission) -> int:

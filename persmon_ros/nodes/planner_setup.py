@@ -19,7 +19,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan_file import load_plan, staleness
+from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_header, to_path
@@ -137,7 +137,7 @@ def _replanner(
     given = None
     if path:
         given = (loaded := load_plan(limited, path)).course
-        for warning in staleness(loaded, path):
+        for warning in loaded.file_warnings:
             node.get_logger().warning(warning)
     if given and not replan:
         if not (driving_on(mission).detours or mission.batteries):

@@ -58,7 +58,9 @@ def test_the_stated_cost_is_that_of_looping_over_the_file(tmp_path, persmon, hor
 def test_a_round_that_needs_its_waits_says_so(tmp_path, persmon):
     points = {"positions": [[2, 2], [18, 5]], "growth": 0.3, "reduction": 1}
     found = export(persmon, write_site(tmp_path, FIELD, horizon=None, points=points))
-    assert found["cost"] > 2 * found["plan_cost"] and "gives up on" in found["warnings"][0]
+    assert (
+        found["cost"] > 2 * found["plan_cost"] and "The round gives up on" in found["warnings"][0]
+    )
 
 
 def test_corners_of_walls_are_left_to_nav2_and_those_of_lanes_are_kept(tmp_path, persmon):

@@ -21,6 +21,12 @@ def test_a_saved_plan_loads_with_the_same_cost(tmp_path, horizon):
     save_plan(found, tmp_path / "plan.json")
     again = load_plan(mission, tmp_path / "plan.json")
     assert (again.cost, again.period) == (pytest.approx(found.cost), found.period)
+    assert not again.file_warnings
+
+
+def test_a_plan_that_was_made_for_another_mission_loads_with_a_warning(tmp_path):
+    loaded = load_plan(make_mission(), written(tmp_path, [[0, 0], [36, 0]], cost=1))
+    assert "was made for another mission: it cost 1 there" in loaded.warnings[0]
 
 
 @pytest.mark.parametrize(
