@@ -1,8 +1,8 @@
-"""The errors that the package raises on purpose. Each message is fit to show to a user."""
+"""The package's own exceptions. Each message is written to be shown to a user."""
 
 
 class PersmonError(Exception):
-    """Anything that stopped the package from doing what was asked."""
+    """The base class, for any failure to do what was asked."""
 
     exit_status = 1
 

@@ -113,7 +113,7 @@ def _placed_sources(
     bag: Bag, recorded: RecordedMission, mission: Mission, request: Request, topics: Sequence[str]
 ) -> tuple[list[Source], Sequence[list[Origin] | None]]:
     """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
-    if recorded.was_laid(mission.ground):
+    if recorded.uses_origins(mission.ground):
         sources = _sources(bag, mission, request, topics)
         if mission.ground.relative and any(source.datum for source in sources):
             raise InputError(

@@ -1,4 +1,4 @@
-"""The levels that a robot's battery reported."""
+"""Reading a robot's recorded battery levels."""
 
 from array import array
 
@@ -20,11 +20,13 @@ def read_levels(bag: Bag, namespace: str, poses: Poses) -> Floats:
     if not (names and len(poses.times)):
         return np.empty((0, 2))
     rows, name = array("d"), min(names, key=lambda name: (name.count("/"), name))
-    bag.decode([name], lambda _, at, decoder, data: rows.extend([at, *decoder.battery(data)]))
-    received, charge, capacity, given = np.array(rows).reshape(-1, 4).T
+    bag.decode({name: lambda at, decoder, data: rows.extend([at, *decoder.battery(data)])})
+    received, charge, capacity, percentage = np.array(rows).reshape(-1, 4).T
     with np.errstate(all="ignore"):
-        given = np.where((given >= 0) & (given < 150), given, np.nan)
-        given /= 100 if (given > 1.5).any() else 1
-        levels = np.where(given > 0, given, np.where(capacity > 0, charge / capacity, given))
+        percentage = np.where((percentage >= 0) & (percentage < 150), percentage, np.nan)
+        if (percentage > 1.5).any():  # some drivers report 0 to 100
+            percentage /= 100
+        fallback = np.where(capacity > 0, charge / capacity, percentage)
+        levels = np.where(percentage > 0, percentage, fallback)
     known = np.isfinite(levels)
     return np.column_stack([poses.stamps_at(received[known]), levels[known].clip(0, 1)])

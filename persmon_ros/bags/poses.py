@@ -75,7 +75,7 @@ def read_poses(
         for source in sources:
             if not source.timing_link:
                 listeners[source.topic] = _pose_listener(bag, source, spools[source.topic])
-        bag.decode(listeners, lambda *message: listeners[message[0]](*message), tracked=True)
+        bag.decode(listeners, tracked=True)
         return [
             _assemble(
                 bag, source, spools[source.timing_link or source.topic], links, start, heights
@@ -87,14 +87,14 @@ def read_poses(
 def _pose_listener(bag: Bag, source: Source, spool: _Spool) -> Listener:
     odometry, write = bag.topics[source.topic].type == ODOMETRY, spool.file.write
 
-    def on_pose(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+    def on_pose(received: float, decoder: Decoder, data: bytes) -> None:
         stamp, frame, placement = decoder.pose(data, odometry)
         if frame == source.frame or not frame:
             write(_ROW.pack(received, stamp, *placement))
         else:
             spool.dropped["in another frame"] += 1
 
-    def on_fix(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+    def on_fix(received: float, decoder: Decoder, data: bytes) -> None:
         stamp, degrees = decoder.fix(data)
         if degrees:
             write(_ROW.pack(received, stamp, *degrees, 0, 0, 0, 0, 1))
@@ -107,7 +107,7 @@ def _pose_listener(bag: Bag, source: Source, spool: _Spool) -> Listener:
 def _tf_listener(topic: str, links: Mapping[RecordedLink, _Spool]) -> Listener:
     files = {(link.parent, link.child): links[link].file for link in links if link.topic == topic}
 
-    def on_tf(_: str, received: float, decoder: Decoder, data: bytes) -> None:
+    def on_tf(received: float, decoder: Decoder, data: bytes) -> None:
         for stamp, parent, child, placement in decoder.transforms(data):
             if file := files.get((parent, child)):
                 file.write(_ROW.pack(received, stamp, *placement))

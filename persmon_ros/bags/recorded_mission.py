@@ -1,12 +1,14 @@
-"""What a recording says about its own mission: the file, its start, its route, and growth."""
+"""What the monitor recorded: the mission file, its start, the route's origin and growth rates."""
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from persmon_ros.bags.decoder import Decoder
+from persmon_ros.bags.decoder import POSE_STAMPED, Decoder
+from persmon_ros.bags.pose_sources import leaf
 from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.reader import Bag
 from persmon_ros.errors import InputError
@@ -20,11 +22,10 @@ _TYPES = {
     "mission_start": "std_msgs/msg/Header",
     "growth_rates": "std_msgs/msg/Float64MultiArray",
 }
-_ORIGIN = "geometry_msgs/msg/PoseStamped"
 
 
 class Origin(NamedTuple):
-    """The pose of the route's own frame, from `stamp` on."""
+    """The pose of the ground's frame in the robot's odometry frame, from `stamp` on."""
 
     stamp: float
     pose: Pose
@@ -32,22 +33,23 @@ class Origin(NamedTuple):
 
 
 class RecordedMission:
+    """The monitor's topics in a bag. Of several missions, the pose `topic` selects one."""
+
     def __init__(self, bag: Bag, topic: str | None = None) -> None:
-        """Reads the monitor's topics. Of several missions, it takes the one above `topic`."""
         self._bag = bag
-        self.namespace = _namespace(bag, topic)
+        self.namespace = _mission_namespace(bag, topic)
         self.start: float | None = None  # the stamp of mission time 0
         self._text: str | None = None
-        self._rates: list[tuple[float, Floats]] = []  # by receive time
-        self._origins: dict[str, list[tuple[str, Origin]]] = defaultdict(list)  # with frames
+        self._rates: list[tuple[float, Floats]] = []  # each with its receive time
+        # For each topic, the origins and the frames that they are in.
+        self._origins: dict[str, list[tuple[str, Origin]]] = defaultdict(list)
         names = [
             name
             for name, kind, _ in bag.topics.values()
-            for space, _, leaf in [name.rpartition("/")]
-            if (space, kind) == (self.namespace, _TYPES.get(leaf))
-            or (leaf, kind) == ("route_origin", _ORIGIN)
+            if (name.rpartition("/")[0], kind) == (self.namespace, _TYPES.get(leaf(name)))
+            or (leaf(name), kind) == ("route_origin", POSE_STAMPED)
         ]
-        bag.decode(names, self._hear)
+        bag.decode({name: partial(self._on_message, name) for name in names})
 
     def mission(self) -> Mission:
         if not self._text:
@@ -57,27 +59,26 @@ class RecordedMission:
             )
         return parse_mission(self._text, f"{self._bag.path} ({self.namespace}/mission)")
 
-    def was_laid(self, ground: Ground) -> bool:
-        """Whether the route lies through a first pose, or where a recorded monitor placed it."""
+    def uses_origins(self, ground: Ground) -> bool:
+        """Whether the ground is located by the recorded origins or a first pose, and not by TF."""
         if ground.relative or not (self._text and any(self._origins.values())):
             return ground.relative
         recorded = self.mission().ground
         return not recorded.relative and np.array_equal(recorded.outline, ground.outline)
 
     def origins(self, mission: Mission, robot: str, frame: str) -> list[Origin]:
-        """Where the monitor placed the route for this robot, if it did so in `frame`."""
-        laid = self._origins[f"{self.namespace}/{robot}/route_origin"]
-        if len(mission.robots) == 1 and not laid:
-            laid = self._origins[f"{self.namespace}/route_origin"]
-        leaf = frame.rpartition("/")[2]
-        if leaf and any(own.rpartition("/")[2] not in (leaf, "") for own, _ in laid):
+        """The origins that the monitor published for a robot. Empty if they are not in `frame`."""
+        recorded = self._origins[f"{self.namespace}/{robot}/route_origin"]
+        if len(mission.robots) == 1 and not recorded:
+            recorded = self._origins[f"{self.namespace}/route_origin"]
+        if leaf(frame) and any(leaf(own) not in (leaf(frame), "") for own, _ in recorded):
             if mission.ground.relative:
                 self._bag.warn(
                     f"The recorded route_origin is not in the frame of the poses of {robot}, so "
                     "the route was laid through the first of those."
                 )
             return []
-        return [origin for _, origin in laid]
+        return [origin for _, origin in recorded]
 
     def with_growth(self, mission: Mission, poses: Poses, start: float) -> Mission:
         """The mission with the recorded changes of growth as events, timed by the poses' clock."""
@@ -104,19 +105,19 @@ class RecordedMission:
             )
         return replace(mission, events=(*events, *reversed(planned)))
 
-    def _hear(self, topic: str, received: float, decoder: Decoder, data: bytes) -> None:
-        leaf = topic.rpartition("/")[2]
-        if leaf == "mission":
+    def _on_message(self, topic: str, received: float, decoder: Decoder, data: bytes) -> None:
+        name = leaf(topic)
+        if name == "mission":
             self._text = self._text or decoder.text(data)
-        elif leaf == "mission_start":
+        elif name == "mission_start":
             if self.start is None:
                 self.start = decoder.stamp(data)
             elif decoder.stamp(data) != self.start:
                 self._bag.warn("The mission was started more than once. Time runs from the first.")
-        elif leaf == "growth_rates":
+        elif name == "growth_rates":
             rates = decoder.numbers(data)
             if self._rates and rates.tobytes() == self._rates[-1][1].tobytes():
-                rates = self._rates[-1][1]  # a steady publisher costs no memory
+                rates = self._rates[-1][1]  # repeated messages share one array
             self._rates.append((received, rates))
         else:
             stamp, frame, placement = decoder.pose(data, odometry=False)
@@ -127,21 +128,16 @@ class RecordedMission:
             self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw), z)))
 
 
-def _namespace(bag: Bag, topic: str | None) -> str:
-    spaces = sorted(
-        {
-            space
-            for name, kind, messages in bag.topics.values()
-            for space, _, leaf in [name.rpartition("/")]
-            if messages and _TYPES.get(leaf) == kind
-        }
-    )
-    if len(spaces) < 2:
-        return spaces[0] if spaces else ""
+def _mission_namespace(bag: Bag, topic: str | None) -> str:
+    topics = bag.topics.values()
+    used = [t.name for t in topics if t.messages and _TYPES.get(leaf(t.name)) == t.type]
+    namespaces = sorted({name.rpartition("/")[0] for name in used})
+    if len(namespaces) < 2:
+        return namespaces[0] if namespaces else ""
     pose_topic = "/" + (topic or "").lstrip("/")
-    if above := [space for space in spaces if pose_topic.startswith(f"{space}/")]:
+    if above := [name for name in namespaces if pose_topic.startswith(f"{name}/")]:
         return above[-1]
     raise InputError(
-        f"{bag.path}: holds the missions of {', '.join(spaces)}. Choose one by naming its poses "
-        "with --topic."
+        f"{bag.path}: holds the missions of {', '.join(namespaces)}. Choose one by naming its "
+        "poses with --topic."
     )

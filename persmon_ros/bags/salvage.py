@@ -1,6 +1,6 @@
 """Reading what survives of a bag file, front to back and without its index.
 
-Each scanner yields (topic, type, receive time in ns, data), and stops where the file does.
+Each scanner yields (topic, type, receive time in ns, data), until the readable data ends.
 """
 
 import bz2
@@ -21,8 +21,9 @@ import zstandard
 Record = tuple[str, str, int, bytes]
 Scanner = Callable[[Path], Iterator[Record]]
 _DAMAGE = (struct.error, ValueError, KeyError, EOFError, OSError, RuntimeError, zstandard.ZstdError)
-_LARGEST = 2**30  # bytes; a longer record is a damaged length
+_MAX_RECORD = 2**30  # bytes; a greater length means that the file is damaged
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 3, 4, 5, 6  # MCAP's opcodes
+_ROS1_MESSAGE, _ROS1_CHUNK, _ROS1_CHUNK_INFO, _ROS1_CONNECTION = b"\2", b"\5", b"\6", b"\7"
 
 
 def scan_mcap(path: Path) -> Iterator[Record]:
@@ -34,28 +35,27 @@ def scan_mcap(path: Path) -> Iterator[Record]:
             with suppress(*_DAMAGE):
                 (number,) = struct.unpack_from("<H", body)
                 if opcode == _SCHEMA:
-                    schemas[number] = re.sub(
-                        r"^(\w+)/(\w+)$", r"\1/msg/\2", _sized(body, 2).decode()
-                    )
+                    type_name = _length_prefixed(body, 2).decode()
+                    schemas[number] = re.sub(r"^(\w+)/(\w+)$", r"\1/msg/\2", type_name)
                 elif opcode == _CHANNEL:
                     (schema,) = struct.unpack_from("<H", body, 2)
-                    channels[number] = _sized(body, 4).decode(), schemas.get(schema, "")
+                    channels[number] = _length_prefixed(body, 4).decode(), schemas.get(schema, "")
                 elif opcode == _MESSAGE:
                     yield *channels[number], struct.unpack_from("<Q", body, 6)[0], body[22:]
 
 
 def mcap_holds_ros1(path: Path) -> bool:
-    """Whether its first channel is in ROS 1's encoding, as in a converted bag."""
+    """Whether the file's first channel is in ROS 1's encoding, as in a converted bag."""
     with path.open("rb") as file, suppress(*_DAMAGE):
         file.seek(8)
         for opcode, body in _mcap_records(file):
             if opcode == _CHANNEL:
-                return _sized(body, 8 + len(_sized(body, 4))) == b"ros1"
+                return _length_prefixed(body, 8 + len(_length_prefixed(body, 4))) == b"ros1"
     return False
 
 
 def mcap_is_whole(path: Path) -> bool:
-    """Whether it ends as it begins, which it does once its writer has closed it."""
+    """Whether the file ends with the magic bytes, which a writer adds when it closes the file."""
     with path.open("rb") as file:
         magic = file.read(8)
         return file.seek(-len(magic), 2) > 0 and file.read() == magic
@@ -64,7 +64,7 @@ def mcap_is_whole(path: Path) -> bool:
 def _mcap_records(file: IO[bytes], nested: bool = False) -> Iterator[tuple[int, bytes]]:
     while len(head := file.read(9)) == 9:
         opcode, size = struct.unpack("<BQ", head)
-        if not opcode or size > _LARGEST:
+        if not opcode or size > _MAX_RECORD:
             return
         body = file.read(size)
         if opcode == _CHUNK and not nested:
@@ -75,9 +75,9 @@ def _mcap_records(file: IO[bytes], nested: bool = False) -> Iterator[tuple[int, 
 
 
 def _mcap_chunk(body: bytes, size: int) -> bytes:
-    """A chunk that is cut short gives its beginning. One that fails its checksum gives nothing."""
-    (checksum,), compression = struct.unpack_from("<I", body, 24), _sized(body, 28)
-    records = _inflate(compression, body[40 + len(compression) :])
+    """A chunk's records: as many as remain if it is truncated, and none if its checksum fails."""
+    (checksum,), compression = struct.unpack_from("<I", body, 24), _length_prefixed(body, 28)
+    records = _decompress(compression, body[40 + len(compression) :])
     return b"" if checksum and len(body) == size and zlib.crc32(records) != checksum else records
 
 
@@ -87,26 +87,26 @@ def scan_ros1(path: Path) -> Iterator[Record]:
         file.readline(20)
         for header, body in _ros1_records(file):
             with suppress(*_DAMAGE):
-                if header[b"op"] == b"\2":
+                if header[b"op"] == _ROS1_MESSAGE:
                     seconds, nanoseconds = struct.unpack("<II", header[b"time"])
                     yield *connections[header[b"conn"]], seconds * 10**9 + nanoseconds, body
-                elif header[b"op"] == b"\7":
+                elif header[b"op"] == _ROS1_CONNECTION:
                     connections[header[b"conn"]] = _ros1_topic(header, body)
 
 
 def count_ros1(path: Path) -> Counter[tuple[str, str]]:
-    """Messages by topic and type, from the summary at the file's end. Empty if that is damaged."""
+    """Count messages by topic and type from the file's index. Empty if the index is damaged."""
     connections: dict[bytes, tuple[str, str]] = {}
     counts: Counter[tuple[str, str]] = Counter()
     with path.open("rb") as file, suppress(*_DAMAGE, StopIteration, OverflowError):
         file.readline(20)
-        about, _ = next(_ros1_records(file))
-        file.seek(struct.unpack("<Q", about[b"index_pos"])[0] or path.stat().st_size)
-        (chunks,) = struct.unpack("<I", about[b"chunk_count"])
+        bag_header, _ = next(_ros1_records(file))
+        file.seek(struct.unpack("<Q", bag_header[b"index_pos"])[0] or path.stat().st_size)
+        (chunks,) = struct.unpack("<I", bag_header[b"chunk_count"])
         for header, body in _ros1_records(file):
-            if header[b"op"] == b"\7":
+            if header[b"op"] == _ROS1_CONNECTION:
                 connections[header[b"conn"]] = _ros1_topic(header, body)
-            elif header[b"op"] == b"\6":
+            elif header[b"op"] == _ROS1_CHUNK_INFO:
                 chunks -= 1
                 for connection, count in struct.iter_unpack("<4sI", body):
                     counts[connections[connection]] += count
@@ -121,23 +121,25 @@ def _ros1_topic(header: dict[bytes, bytes], body: bytes) -> tuple[str, str]:
 
 def _ros1_records(file: IO[bytes]) -> Iterator[tuple[dict[bytes, bytes], bytes]]:
     with suppress(*_DAMAGE):
-        while (size := struct.unpack("<I", file.read(4))[0]) < _LARGEST:
+        while (size := struct.unpack("<I", file.read(4))[0]) < _MAX_RECORD:
             header = _ros1_fields(file.read(size))
             (size,) = struct.unpack("<I", file.read(4))
-            if header[b"op"] != b"\5":
-                if size < _LARGEST and len(body := file.read(size)) == size:
+            if header[b"op"] != _ROS1_CHUNK:
+                if size < _MAX_RECORD and len(body := file.read(size)) == size:
                     yield header, body
                     continue
                 return
             # A chunk that was still open has no size, and runs to the end of the file.
-            chunk = _inflate(header[b"compression"], file.read(min(size or _LARGEST, _LARGEST)))
+            chunk = _decompress(
+                header[b"compression"], file.read(min(size or _MAX_RECORD, _MAX_RECORD))
+            )
             yield from _ros1_records(io.BytesIO(chunk))
 
 
 def _ros1_fields(header: bytes) -> dict[bytes, bytes]:
     fields, at = {}, 0
     while at < len(header):
-        field = _sized(header, at)
+        field = _length_prefixed(header, at)
         name, value = field.split(b"=", 1)
         fields[name], at = value, at + 4 + len(field)
     return fields
@@ -155,19 +157,19 @@ def scan_sqlite(path: Path) -> Iterator[Record]:
                 yield str(name), str(type_name), time, data
 
 
-def _sized(data: bytes, at: int) -> bytes:
+def _length_prefixed(data: bytes, at: int) -> bytes:
     return data[at + 4 : at + 4 + struct.unpack_from("<I", data, at)[0]]
 
 
-def _inflate(compression: bytes, data: bytes) -> bytes:
-    """As much as can be had of a stream that may be cut short."""
+def _decompress(compression: bytes, data: bytes) -> bytes:
+    """Decompress as much as possible of a stream that may be truncated."""
     if compression in (b"", b"none"):
         return data
-    makers: dict[bytes, Callable[[], Any]] = {
+    decompressors: dict[bytes, Callable[[], Any]] = {
         b"zstd": zstandard.ZstdDecompressor().decompressobj,
         b"lz4": lz4.frame.LZ4FrameDecompressor,
         b"bz2": bz2.BZ2Decompressor,
     }
     with suppress(*_DAMAGE):
-        return bytes(makers[compression]().decompress(data))
+        return bytes(decompressors[compression]().decompress(data))
     return b""

@@ -1,4 +1,4 @@
-"""Deciding which samples of a stream have stamps that can be believed."""
+"""Filtering out the samples of a stream whose stamps are implausible."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,17 +6,17 @@ from numpy.typing import NDArray
 from persmon_ros.geometry import Floats
 
 Mask = NDArray[np.bool_]
-SAME_STAMP = 1e-6  # seconds; a double holds today's date no better
-_STRAY = 1.0  # seconds by which a stamp may be ahead of those after it
-_RESET = 3600.0  # seconds; a leap this long that the recorder did not see is a clock being set
+SAME_STAMP = 1e-6  # seconds; about the resolution of a Unix time in a double
+_MAX_LEAD = 1.0  # seconds by which a stamp may lead the next ones without being an outlier
+_CLOCK_STEP = 3600.0  # seconds; a longer step means a clock was set, unless the recorder saw it too
 
 
 def filter_stamps(stamps: Floats, received: Floats) -> tuple[Mask, dict[str, int]]:
-    """The samples to keep, whose stamps rise strictly, and how many go for each reason."""
+    """A mask of samples to keep, with strictly rising stamps, and the number dropped by reason."""
     keep, dropped = np.ones(len(stamps), bool), {}
-    for reason, test in _TESTS.items():
-        whole = keep.all()  # the usual case needs no copies
-        bad = test(stamps, received) if whole else test(stamps[keep], received[keep])
+    for reason, find_bad in _FILTERS.items():
+        all_kept = keep.all()  # the usual case needs no copies
+        bad = find_bad(stamps, received) if all_kept else find_bad(stamps[keep], received[keep])
         if count := int(bad.sum()):
             dropped[reason] = count
             keep[np.flatnonzero(keep)[bad]] = False
@@ -24,10 +24,10 @@ def filter_stamps(stamps: Floats, received: Floats) -> tuple[Mask, dict[str, int
 
 
 def _unset(stamps: Floats, received: Floats) -> Mask:
-    """Simulated time is 0 until the first /clock, unless the simulation really begins there."""
+    """Zero stamps from before the first /clock. The last is kept if the simulation began at 0."""
     zero: Mask = stamps == 0
     first = int(zero.argmin())
-    if first and stamps[first] <= _STRAY + 10 * _usual_step(stamps[first:]):
+    if first and stamps[first] <= _MAX_LEAD + 10 * _usual_step(stamps[first:]):
         zero[first - 1] = False
     return zero if not zero.all() else ~zero
 
@@ -37,16 +37,16 @@ def _usual_step(stamps: Floats) -> float:
 
 
 def _ahead(stamps: Floats, received: Floats) -> Mask:
-    """Stray stamps from the future, which would make all that follow look old."""
+    """Outliers from the future, which would make all later stamps seem to go backwards."""
     bad = np.zeros(len(stamps), bool)
-    for last in np.flatnonzero(np.diff(stamps) < -_STRAY).tolist():
+    for last in np.flatnonzero(np.diff(stamps) < -_MAX_LEAD).tolist():
         after, start = stamps[last + 1], max(0, last - 10)
         late = stamps[start : last + 1] > after
         first = start + int(late.argmax())
-        # They are strays if time goes on from before them, and did not simply step back.
-        if first > start and stamps[first] - after > _STRAY:
+        # These are outliers only if time resumes from before them. Otherwise the clock went back.
+        if first > start and stamps[first] - after > _MAX_LEAD:
             bad[first : last + 1] = late[first - start :]
-        elif last == 0 and len(stamps) > 2 and stamps[0] > stamps[2] + _STRAY:
+        elif last == 0 and len(stamps) > 2 and stamps[0] > stamps[2] + _MAX_LEAD:
             bad[0] = True
     return bad
 
@@ -60,17 +60,17 @@ def _backward(stamps: Floats, received: Floats) -> Mask:
 
 
 def _other_clock(stamps: Floats, received: Floats) -> Mask:
-    """Where the robot's clock was set during the recording, the longest stretch is kept."""
-    leaps = np.flatnonzero(np.diff(stamps) > _RESET)
-    unseen = stamps[leaps + 1] - stamps[leaps] > 1000 * (received[leaps + 1] - received[leaps])
-    edges = np.r_[0, leaps[unseen] + 1, len(stamps)]
+    """If the robot's clock was set during the recording, all but the longest stretch."""
+    steps = np.flatnonzero(np.diff(stamps) > _CLOCK_STEP)
+    unmatched = stamps[steps + 1] - stamps[steps] > 1000 * (received[steps + 1] - received[steps])
+    edges = np.r_[0, steps[unmatched] + 1, len(stamps)]
     longest = int(np.diff(edges).argmax())
     bad = np.ones(len(stamps), bool)
     bad[edges[longest] : edges[longest + 1]] = False
     return bad
 
 
-_TESTS = {
+_FILTERS = {
     "with a stamp of zero": _unset,
     "with a stamp from the future": _ahead,
     "with a repeated stamp": _repeated,

@@ -13,14 +13,14 @@ import yaml
 from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.files.output import write_atomically
 
-FLUSH_SECONDS = 0.5  # a killed writer loses the messages of this last stretch
+FLUSH_SECONDS = 0.5  # a writer that is killed loses the messages since its last flush
 
 
 def check_recording_path(folder: Path) -> None:
-    """Fail now if `folder` cannot be made, or holds anything already."""
+    """Fail early if `folder` cannot be created, or is not empty."""
     try:
         if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
-            raise _taken(folder)
+            raise _exists_error(folder)
         parent = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     except OSError as error:
         raise InputError(f"{folder}: cannot record there: {error.strerror}.") from None
@@ -28,7 +28,7 @@ def check_recording_path(folder: Path) -> None:
         raise InputError(f"{folder}: cannot record there: {parent} is not a writable folder.")
 
 
-def _taken(folder: Path) -> InputError:
+def _exists_error(folder: Path) -> InputError:
     return InputError(f"{folder}: already exists, and is never overwritten. Name a new folder.")
 
 
@@ -41,7 +41,7 @@ class _Channel:
 
 
 class Recording:
-    """Takes serialised messages of ROS 2's standard types, and is a whole bag once closed."""
+    """Writes serialised messages of ROS 2's standard types. `close` completes the bag."""
 
     def __init__(self, folder: Path) -> None:
         try:
@@ -92,10 +92,11 @@ class Recording:
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        """Turn file errors into the package's own."""
         try:
             yield
         except FileExistsError:
-            raise _taken(self.folder) from None
+            raise _exists_error(self.folder) from None
         except OSError as error:
             raise PersmonError(f"{self.folder}: cannot record: {error.strerror}.") from None
 
@@ -115,7 +116,7 @@ class Recording:
         return self._channels[topic]
 
     def _metadata(self) -> dict[str, Any]:
-        """Version 5, as Humble writes it: every later release reads that too."""
+        """The content of metadata.yaml, in Humble's version 5, which later releases also read."""
         first, last = self._span or (0, 0)
 
         def extent() -> dict[str, Any]:
@@ -150,9 +151,9 @@ class Recording:
 
 
 def _offered_qos(latched: bool) -> str:
-    """Reliable, and transient-local if latched, in rmw's numbering. Playback offers the same."""
+    """The QoS for playback, in rmw's numbering: reliable, and transient-local if latched."""
     profile: dict[str, Any] = {"history": 1, "depth": 10, "reliability": 1}
     profile |= {"durability": 1 if latched else 2, "liveliness": 1}
     for key in ("deadline", "lifespan", "liveliness_lease_duration"):
-        profile[key] = {"sec": 9223372036, "nsec": 854775807}  # never
+        profile[key] = {"sec": 9223372036, "nsec": 854775807}  # infinite
     return yaml.safe_dump([profile | {"avoid_ros_namespace_conventions": False}])

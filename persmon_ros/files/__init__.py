@@ -1,1 +1,1 @@
-"""Reading files as people save them, and writing files without losing any."""
+"""Reading text, YAML, JSON and tables as people save them, and writing files safely."""

@@ -1,6 +1,6 @@
-"""The files that a command or a node has read, and that nothing of it may write over.
+"""Remembering which files a command or node has read, so that no output overwrites an input.
 
-A file is known by its inode, so no spelling of its path and no link gets around this.
+Files are identified by inode, so another spelling of the path, or a link, is still recognised.
 """
 
 import os
@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-_inputs: dict[tuple[int, int] | None, Path] | None = None  # by `identity`, while there is a guard
+_inputs: dict[tuple[int, int] | None, Path] | None = None  # by `identity`; None if not guarding
 
 
 @contextmanager
 def guarding_inputs() -> Iterator[None]:
-    """For as long as this lasts, or the outermost of several, each file that is read is safe."""
+    """Protect each file that is read, until the outermost of these contexts ends."""
     global _inputs
     outer, _inputs = _inputs, {} if _inputs is None else _inputs
     try:
@@ -24,19 +24,21 @@ def guarding_inputs() -> Iterator[None]:
 
 
 def protect(path: Path) -> None:
-    """Count this file as an input, or this folder with all that is in it."""
+    """Register a file, or a folder and everything in it, as an input."""
     if _inputs is not None and (found := identity(path)):
         _inputs.setdefault(found, path)
 
 
 def input_at(path: Path) -> Path | None:
-    """The input that writing to `path` would change."""
-    places = [path, *Path(os.path.realpath(path)).parents] if _inputs else []
-    return next(filter(None, map((_inputs or {}).get, map(identity, places))), None)
+    """The input that writing to `path` would change, if there is one."""
+    if not _inputs:
+        return None
+    identities = map(identity, [path, *Path(os.path.realpath(path)).parents])
+    return next((_inputs[found] for found in identities if found in _inputs), None)
 
 
 def identity(path: Path) -> tuple[int, int] | None:
-    """None for what does not exist, and for a device or a pipe, which holds nothing."""
+    """The device and inode of a file or folder. None for a missing path, a device or a pipe."""
     with suppress(OSError, ValueError):
         status = path.stat()
         if stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode):

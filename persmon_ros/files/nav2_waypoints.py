@@ -1,4 +1,4 @@
-"""Writing waypoints as Nav2's RViz panel loads them."""
+"""Writing waypoints in the format of Nav2's RViz panel."""
 
 import math
 from pathlib import Path
@@ -11,7 +11,7 @@ _MARK = "# Written by persmon export, which may replace it."
 
 
 def may_replace(path: Path) -> bool:
-    """Whether a file there holds none of a user's own waypoints."""
+    """Whether the file is missing, is empty, or was written by `dump_waypoints`."""
     if not path.is_file():
         return True
     with path.open("rb") as file:
@@ -19,7 +19,7 @@ def may_replace(path: Path) -> bool:
 
 
 def dump_waypoints(places: Floats) -> str:
-    """Each faces the next. The panel takes them to be in `map`, with a quaternion's w first."""
+    """The file's text. Each waypoint faces the next, and the panel expects w first."""
     lines = [_MARK, "waypoints:"]
     for n, ((x, y), (dx, dy)) in enumerate(zip(places, np.roll(places, -1, axis=0) - places)):
         _, _, z, w = yaw_quaternion(math.atan2(dy, dx))

@@ -1,4 +1,4 @@
-"""Warnings about a file that could be read, but perhaps not as its writer meant."""
+"""Notes: warnings about a file that could be read, but perhaps not as its author meant."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,19 +6,20 @@ from contextvars import ContextVar
 
 from persmon_ros.errors import InputError
 
-MOST = 20
+MAX_NOTES = 20
 _NOTES: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 def note(sentence: str) -> None:
+    """Add a warning to the innermost `taking_notes`. Outside one, the warning is discarded."""
     notes = _NOTES.get()
-    if notes is not None and sentence not in notes and len(notes) < MOST:
+    if notes is not None and sentence not in notes and len(notes) < MAX_NOTES:
         notes.append(sentence)
 
 
 @contextmanager
 def taking_notes() -> Iterator[list[str]]:
-    """Gather what the readers note. An error carries it along, since it may be the cause."""
+    """Collect the notes in a list. An `InputError` quotes them, since they may explain it."""
     notes: list[str] = []
     token = _NOTES.set(notes)
     try:

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or as it was, and never over an input."""
+"""Writing files atomically, and never over an input."""
 
 import os
 import secrets
@@ -10,7 +10,7 @@ from persmon_ros.files.inputs import identity, input_at
 
 
 def check_writable(*paths: Path | None) -> None:
-    """Fail now, and not after a long solve. Call it once the inputs have been read."""
+    """Fail early, before a long solve, if an output cannot be written. Read the inputs first."""
     taken = set()
     for path in filter(None, paths):
         try:
@@ -19,13 +19,13 @@ def check_writable(*paths: Path | None) -> None:
             refuse_input(path)
             if _is_stream(path):
                 continue
-            if (place := identity(path) or path.resolve()) in taken:
+            if (target := identity(path) or path.resolve()) in taken:
                 raise InputError(f"{path}: is given for two outputs. Name two files.")
-            taken.add(place)
-            probe = _sibling(path.resolve())
+            taken.add(target)
+            probe = _temporary_beside(path.resolve())
             probe.touch()
             probe.unlink()
-        except (OSError, RuntimeError) as error:  # pathlib raises the second for a loop of links
+        except (OSError, RuntimeError) as error:  # RuntimeError is for a loop of symlinks
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"{path}: cannot write there: {reason}.") from None
 
@@ -36,31 +36,32 @@ def refuse_input(path: Path) -> None:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the earlier file unchanged."""
     refuse_input(path)
     data = content.encode() if isinstance(content, str) else content
     target = path.resolve()
-    draft = _sibling(target)
+    temporary = _temporary_beside(target)
     try:
         if _is_stream(path):
             path.write_bytes(data)
             return
         try:
-            with draft.open("xb") as file:
+            with temporary.open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
-                draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise PersmonError(
             f"{path}: could not be written: {error.strerror}. Any earlier file is unchanged."
         ) from None
 
 
-def _sibling(path: Path) -> Path:
+def _temporary_beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
 
 

@@ -1,4 +1,4 @@
-"""A list of places as a file gives it, whatever the file's shape."""
+"""A list of places that was read from a file, in one form for all file formats."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from persmon_ros.errors import InputError
-from persmon_ros.files.geography import FARTHEST, Datum, look_like_degrees, read_degrees
+from persmon_ros.files.geography import MAX_DATUM_DISTANCE, Datum, look_like_degrees, read_degrees
 from persmon_ros.files.table import Table
 from persmon_ros.files.text import is_number
 from persmon_ros.files.units import Quantity, scale
@@ -20,11 +20,11 @@ from persmon_ros.wording import counted
 
 @dataclass(frozen=True)
 class Places:
-    """`table` has `x` and `y`, or `lat` and `lon`, and may have `name`, `frame` and more."""
+    """A table with the columns `x` and `y`, or `lat` and `lon`, and perhaps `name` or `frame`."""
 
-    label: str  # where in the file they are, and how they are read
+    label: str  # where the list is in the file, and how it is interpreted
     table: Table
-    left_out: Sequence[Value] = ()  # entries among them that are no places
+    left_out: Sequence[Value] = ()  # the entries of the list that are not places
 
     def __len__(self) -> int:
         return len(self.first_column)
@@ -39,50 +39,53 @@ class Places:
 
     @property
     def names(self) -> list[str]:
-        """Empty for a place that has none."""
+        """The name of each place, or "" if it has none."""
         cells = self.table.get("name")
         return [str(cell.data or "").strip() for cell in cells] if cells else [""] * len(self)
 
     @property
     def frame(self) -> str | None:
+        """The frame that the file states for x and y. Several frames are an error."""
+        if self.geographic:
+            return None
         stated = [cell for cell in self.table.get("frame", ()) if isinstance(cell.data, str)]
         frames = {str(cell.data).strip("/ "): cell for cell in stated}
         frames = {name: cell for name, cell in frames.items() if name and not is_number(name)}
-        if len(frames) > 1 and not self.geographic:
+        if len(frames) > 1:
             list(frames.values())[1].fail(f"the places are in several frames: {', '.join(frames)}")
-        return None if self.geographic else next(iter(frames), None)
+        return next(iter(frames), None)
 
     @property
     def description(self) -> str:
-        """Such as '3 places with names, as x and y in cm'."""
+        """A phrase such as '3 places with names, as x and y in cm'."""
         unit = self.first_column[0].unit
         unit = unit if scale(unit, Quantity.LENGTH) else ""
         kind = "latitude and longitude" if self.geographic else f"x and y in {unit or 'metres'}"
-        return f"{counted(len(self), 'place')}{' with names' * any(self.names)}, as {kind}"
+        named = " with names" if any(self.names) else ""
+        return f"{counted(len(self), 'place')}{named}, as {kind}"
 
     @cached_property
-    def ranks(self) -> dict[str, int]:
+    def indices(self) -> dict[str, int]:
         """Each place's index, by its name and by its key in the file."""
         columns = self.table.get("name", []), self.table.get("key", [])
         return {str(cell.data): index for cells in columns for index, cell in enumerate(cells)}
 
-    def in_order(self, label: str, names: list[str]) -> "Places":
-        rank = self.ranks
-        table = {key: [cells[rank[name]] for name in names] for key, cells in self.table.items()}
+    def reordered(self, label: str, names: list[str]) -> "Places":
+        """The places with these names, in this order."""
+        order = [self.indices[name] for name in names]
+        table = {key: [cells[index] for index in order] for key, cells in self.table.items()}
         return Places(label, table)
 
     def first_as_datum(self) -> Datum:
         return Datum(*read_degrees(self.table["lat"][0], self.table["lon"][0]))
 
     def metres(self, datum: Datum | None, ground: str = "route") -> Floats:
-        """Rows of x and y."""
+        """Rows of x and y in metres. `ground` is the mission's section to name in an error."""
         if not self.geographic:
             x, y = self.table["x"][0], self.table["y"][0]
-            if not (x.unit and y.unit) and scale(x.unit or y.unit, Quantity.LENGTH) not in (
-                1,
-                None,
-            ):
-                x.fail(f"only one of x and y is in {x.unit or y.unit}. State the unit of both")
+            unit = x.unit or y.unit
+            if not (x.unit and y.unit) and scale(unit, Quantity.LENGTH) not in (1, None):
+                x.fail(f"only one of x and y is in {unit}. State the unit of both")
             rows = zip(self.table["x"], self.table["y"])
             return np.array([[cell.number(Quantity.LENGTH) for cell in row] for row in rows])
         if datum is None:
@@ -90,51 +93,53 @@ class Places:
                 f"latitude and longitude need a datum: the place where the {ground}'s frame has "
                 f"its origin. Add {ground}.datum: [latitude, longitude]"
             )
-        places = datum.to_metres(
-            np.array(list(map(read_degrees, self.table["lat"], self.table["lon"])))
-        )
+        degrees = list(map(read_degrees, self.table["lat"], self.table["lon"]))
+        places = datum.to_metres(np.array(degrees))
         distances = np.hypot(*places.T)
-        for index in np.flatnonzero(distances > FARTHEST)[:1]:
+        for index in np.flatnonzero(distances > MAX_DATUM_DISTANCE)[:1]:
             self.first_column[index].fail(
                 f"this place is {distances[index] / 1e3:,.0f} km from the datum, and the limit is "
-                f"{FARTHEST / 1e3:g}. Check both, and the order of latitude and longitude"
+                f"{MAX_DATUM_DISTANCE / 1e3:g}. Check both, and the order of latitude and "
+                "longitude"
             )
         return places
 
     def readings(self) -> "list[Places]":
-        """These places, and if their x and y look like degrees, each way of reading them so."""
+        """The possible interpretations. There are several if x and y look like degrees."""
         if self.geographic or self.first_column[0].unit:
             return [self]
         try:
             if not look_like_degrees(self.metres(None)):
                 return [self]
-        except InputError:  # it matters only if these are the places that are chosen
+        except InputError:  # a bad value matters only if this list is chosen
             return [self]
         found = [self.as_degrees("x", "y"), self.as_degrees("y", "x")]
         found = [one for one in found if all(abs(lat.number()) <= 90 for lat in one.first_column)]
         return [*found, replace(self, label=f"{self.label}:metres".lstrip(":"))]
 
     def as_degrees(self, latitude: str, longitude: str) -> "Places":
+        """These places, with the two named columns read as latitude and longitude."""
         table = {key: column for key, column in self.table.items() if key not in ("x", "y")}
         table |= {"lat": self.table[latitude], "lon": self.table[longitude]}
         order = "lat,lon" if latitude == "x" else "lon,lat"
         return Places(f"{self.label}:{order}".lstrip(":"), table, self.left_out)
 
 
-def from_rows(label: str, rows: Sequence[Sequence[Value]], beside: Table) -> list[Places]:
-    """Rows of bare numbers begin with x and y, unless the first number counts or times them."""
+def from_rows(label: str, rows: Sequence[Sequence[Value]], other_columns: Table) -> list[Places]:
+    """The interpretations of rows of bare numbers: x and y first, or after an id or a stamp."""
     skips = _leading_columns(rows) if min(map(len, rows)) > 2 and len(rows) > 1 else [0]
     return [
         Places(
             f"{label}:{'id,' * skip}x,y".lstrip(":") if skips != [0] else label,
-            beside | {axis: [row[skip + at] for row in rows] for at, axis in enumerate("xy")},
+            other_columns
+            | {axis: [row[skip + at] for row in rows] for at, axis in enumerate("xy")},
         )
         for skip in skips
     ]
 
 
 def written_places(listed: Value, axes: int = 2, extra: Sequence[str] = ()) -> Places:
-    """The places that a mission lists: rows of numbers, or with keys, which may be `extra`."""
+    """Read a list in a mission file. A place is a row, or a mapping that may have `extra` keys."""
     rows, names = [], "xyz"[:axes]
     for item in listed.items():
         if isinstance(item.data, dict):
@@ -161,16 +166,17 @@ def written_places(listed: Value, axes: int = 2, extra: Sequence[str] = ()) -> P
 
 
 def _leading_columns(rows: Sequence[Sequence[Value]]) -> list[int]:
-    """How many columns may come before x: 0, 1, or either."""
+    """The possible numbers of columns before x: [0], [1] or [0, 1]."""
     if not all(is_number(str(cell.data)) for row in rows for cell in row[:3]):
         return [0]
     first, _, third = np.array([[cell.number() for cell in row[:3]] for row in rows]).T
     if not (np.diff(first) > 0).all():
         return [0]
     whole = all(re.fullmatch(r"\d+", str(row[0].data)) for row in rows)
-    unlike = whole and all(re.search("[.,]", str(row[1].data)) for row in rows)
-    counts = whole and first[0] <= 1 and first[-1] - first[0] == len(rows) - 1
-    if len(rows[0]) == 8 or first[0] > 1e8 or (counts and unlike):  # a stamp or a number
+    unlike_second = whole and all(re.search("[.,]", str(row[1].data)) for row in rows)
+    consecutive = whole and first[0] <= 1 and first[-1] - first[0] == len(rows) - 1
+    stamped = len(rows[0]) == 8 or first[0] > 1e8  # 8 is a stamp, a position and a quaternion
+    if stamped or (consecutive and unlike_second):
         return [1]
-    heading = (abs(third) <= math.tau).all() or (third % 15 == 0).all()
-    return [0, 1] if counts or unlike or not heading else [0]
+    third_is_yaw = (abs(third) <= math.tau).all() or (third % 15 == 0).all()
+    return [0, 1] if consecutive or unlike_second or not third_is_yaw else [0]

@@ -1,4 +1,4 @@
-"""Tables as spreadsheets export them: any delimiter or decimal mark, titles and empty rows."""
+"""Reading tables as spreadsheets export them, with any delimiter, decimal mark or title."""
 
 import csv
 import io
@@ -14,11 +14,11 @@ from persmon_ros.files.units import Quantity, is_unit, scale, split_unit
 from persmon_ros.files.value import Value
 
 Table = dict[str, list[Value]]  # columns by name
-Row = tuple[int, list[str]]  # its line, and its cells
-Rating = Callable[[list[str]], int]  # how many of a row's cells are headings that the caller knows
+Row = tuple[int, list[str]]  # the line number and the cells
+HeaderScore = Callable[[list[str]], int]  # 0 if a row has no heading that the caller knows
 _DELIMITERS = ";\t,|\uff0c "
-_PREAMBLE = 50  # rows searched for the header
-_TEXTS = "name", "frame"
+_MAX_PREAMBLE = 50  # rows searched for the header
+_TEXT_COLUMNS = "name", "frame"
 _QUANTITIES = dict.fromkeys(["position", "x", "y", "z"], Quantity.LENGTH)
 _QUANTITIES |= {"growth": Quantity.RATE, "reduction": Quantity.RATE, "every": Quantity.TIME}
 _UNIT_IN_PROSE = re.compile(
@@ -29,18 +29,18 @@ _UNIT_IN_PROSE = re.compile(
 
 @dataclass
 class Sheet:
-    """`header` is empty if there is none. `above` is the text that comes before the data."""
+    """A table that is split into cells, but not yet interpreted."""
 
     source: str
-    line: int
-    header: list[str]
+    line: int  # of the header
+    header: list[str]  # empty if the table has none
     rows: list[Row]
-    above: str
-    semicolons: bool
+    preamble: str  # the text before the data, without the header
+    semicolons: bool  # whether semicolons separate the columns
 
     def table(self, columns: Mapping[str, int]) -> Table:
-        """These columns by name, each with its unit. Others are the user's own."""
-        numeric = [index for name, index in columns.items() if name not in _TEXTS]
+        """The values of these columns, given by name and index, with their units."""
+        numeric = [index for name, index in columns.items() if name not in _TEXT_COLUMNS]
         units, rows = self._units(numeric)
         marks = {decimal_mark(cells[index]) for _, cells in rows for index in numeric} - {None}
         mark = marks.pop() if len(marks) == 1 else None
@@ -51,13 +51,14 @@ class Sheet:
             ]
             for name, index in columns.items()
         }
-        if self.semicolons and not mark:  # where those are usual, a point groups thousands
-            cells = (cell for name in table if name not in _TEXTS for cell in table[name])
+        # Locales that separate columns with semicolons use a point to group thousands.
+        if self.semicolons and not mark:
+            cells = (cell for name in table if name not in _TEXT_COLUMNS for cell in table[name])
             if cell := next((c for c in cells if is_grouped(str(c.data))), None):
                 cell.warn(f"the point in {cell.data} was read as a decimal mark, not as thousands")
-        self._add_units_of_rows(table, rows)
+        self._apply_unit_columns(table, rows)
         stated = any(table[name][0].unit for name in table)
-        if not stated and (prose := _UNIT_IN_PROSE.search(self.above)):
+        if not stated and (prose := _UNIT_IN_PROSE.search(self.preamble)):
             note(
                 f"{self.source}: speaks of {prose[1]!r}, but its columns state no unit, and were "
                 "read in metres and seconds. Put a unit in each heading, as in 'x (cm)'."
@@ -74,27 +75,24 @@ class Sheet:
         units = {index: split_unit(self.header[index])[1] for index in numeric}
         line, cells = self.rows[0]
         below = {index: cells[index].strip("#()[] ") for index in numeric}
-        below = {index: unit * (unit != "-" or not units[index]) for index, unit in below.items()}
+        below |= {index: "" for index in numeric if below[index] == "-" and units[index]}
         known = any(map(is_unit, below.values()))
-        numbers = any(
+        has_numbers = any(
             re.search(r"\d", cell) and not (is_unit(cell) or (known and cell == "1"))
             for cell in below.values()
         )
         others = [cell for index, cell in enumerate(cells) if index not in numeric]
         unnamed = all(is_unit(c) or scale(c.strip("#()[]: "), Quantity.PLAIN) for c in others)
-        if numbers or len(self.rows) < 2 or not (known or (unnamed and any(below.values()))):
+        if has_numbers or len(self.rows) < 2 or not (known or (unnamed and any(below.values()))):
             return units, self.rows
         for index, unit in below.items():
-            if (
-                unit
-                and units[index]
-                and any(scale(unit, q) != scale(units[index], q) for q in Quantity)
-            ):
+            stated = units[index]
+            if unit and stated and any(scale(unit, q) != scale(stated, q) for q in Quantity):
                 Value(None, self.source, line, self.header[index]).fail(f"is in {unit!r} here")
         return {index: units[index] or below[index] for index in numeric}, self.rows[1:]
 
-    def _add_units_of_rows(self, table: Table, rows: list[Row]) -> None:
-        """A column such as `unit` or `growth_unit` may give each row's."""
+    def _apply_unit_columns(self, table: Table, rows: list[Row]) -> None:
+        """Take each row's units from columns such as `unit` or `growth_unit`."""
         for index, label in enumerate(self.header):
             if not (found := re.fullmatch(r"(?:(.*)_)?units?", split_unit(label)[0])):
                 continue
@@ -105,21 +103,26 @@ class Sheet:
                         value.unit = cells[index]
 
 
-def read_sheet(text: str, source: str, rate: Rating, least: int) -> Sheet:
-    """The header is the row that rates best. Without one, rows need `least` numbers."""
-    if text.count("\n") > 3 * MAX_ROWS + _PREAMBLE:
-        raise InputError(f"{source}: has more than the limit of {MAX_ROWS:,} rows.")
-    heads = {
-        delimiter: list(itertools.islice(_rows(text[:50_000], source, delimiter), _PREAMBLE))
+def read_sheet(text: str, source: str, score_header: HeaderScore, min_numbers: int) -> Sheet:
+    """Find a table's delimiter and header, and split it into cells.
+
+    The header is the row that scores best. Without a header, each row needs `min_numbers` numbers.
+    """
+    too_long = f"{source}: has more than the limit of {MAX_ROWS:,} rows."
+    if text.count("\n") > 3 * MAX_ROWS + _MAX_PREAMBLE:
+        raise InputError(too_long)
+    first_rows = {
+        delimiter: list(itertools.islice(_rows(text[:50_000], source, delimiter), _MAX_PREAMBLE))
         for delimiter in _DELIMITERS
     }
-    delimiter, line, header = _find_header(heads, rate) or _find_numbers(heads, source, least)
+    layout = _find_header(first_rows, score_header)
+    delimiter, line, header = layout or _find_bare_numbers(first_rows, source, min_numbers)
     width = len(header)
     # A lone column has no delimiter, so a comma in it is a decimal mark.
     rows = _rows(text, source, delimiter if width > 1 else ";")
     body = list(itertools.islice((row for row in rows if row[0] > line), MAX_ROWS + 1))
     if len(body) > MAX_ROWS:
-        raise InputError(f"{source}: has more than the limit of {MAX_ROWS:,} rows.")
+        raise InputError(too_long)
     if not body:
         raise InputError(f"{source}:{line}: has no rows below its header.")
     for number, cells in body:
@@ -129,12 +132,12 @@ def read_sheet(text: str, source: str, rate: Rating, least: int) -> Sheet:
                 "decimal mark, quote the number or separate the columns with semicolons"
             )
         cells[:] = (cells + [""] * width)[:width]
-    above = text[:50_000].split("\n")[: body[0][0] - 1]
+    preamble = text[:50_000].split("\n")[: body[0][0] - 1]
     if any(header):
-        del above[line - 1 : line]
-    return Sheet(
-        source, line, header * any(header), body, "\n".join(above), delimiter == ";" and width > 1
-    )
+        del preamble[line - 1 : line]
+    else:
+        header = []
+    return Sheet(source, line, header, body, "\n".join(preamble), delimiter == ";" and width > 1)
 
 
 def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
@@ -142,14 +145,14 @@ def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(cells) and not (cells[0].startswith("#") and _is_remark(cells)):
+            if any(cells) and not (cells[0].startswith("#") and _is_comment(cells)):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{source}:{reader.line_num}: {error}. Check its quotes.") from None
 
 
-def _is_remark(cells: list[str]) -> bool:
-    """A line that begins with # may still be a header, a row of units, or the point "#1"."""
+def _is_comment(cells: list[str]) -> bool:
+    """Whether a row that begins with # is a comment, and not a header, units or point "#1"."""
     if len(cells) > 1 and all(is_unit(cell) or cell in ("", "-") for cell in cells[1:]):
         return False
     return not any(
@@ -157,13 +160,16 @@ def _is_remark(cells: list[str]) -> bool:
     )
 
 
-def _find_header(heads: dict[str, list[Row]], rate: Rating) -> tuple[str, int, list[str]] | None:
+def _find_header(
+    first_rows: dict[str, list[Row]], score_header: HeaderScore
+) -> tuple[str, int, list[str]] | None:
+    """The delimiter, line number and headings of the row that scores best as a header."""
     found = [
-        # A title may use the word "position" too, so blanks are the delimiter of last resort.
-        ((delimiter == " ", -rating), (delimiter, line, header))
-        for delimiter, rows in heads.items()
+        # A title may use the word "position" too, so a space is the delimiter of last resort.
+        ((delimiter == " ", -score), (delimiter, line, header))
+        for delimiter, rows in first_rows.items()
         for line, cells in rows
-        if (rating := rate(header := _headings(cells, delimiter)))
+        if (score := score_header(header := _headings(cells, delimiter)))
     ]
     return min(found, key=lambda entry: entry[0])[1] if found else None
 
@@ -172,45 +178,46 @@ def _headings(cells: list[str], delimiter: str) -> list[str]:
     headings = [cell.lstrip("#% ") for cell in cells]
     if delimiter != " ":
         return headings
-    # Between blanks, a comment's sign and a unit in brackets are no columns.
+    # With spaces as the delimiter, a lone # or a unit in brackets must not count as a column.
     return [
         label for label in re.sub(r"\0(?=[(\[])", " ", "\0".join(headings)).split("\0") if label
     ]
 
 
-def _find_numbers(
-    heads: dict[str, list[Row]], source: str, least: int
+def _find_bare_numbers(
+    first_rows: dict[str, list[Row]], source: str, min_numbers: int
 ) -> tuple[str, int, list[str]]:
-    """As `_find_header`, for rows of bare numbers and perhaps a name. The headings are empty."""
-    for delimiter, rows in heads.items():
+    """Like `_find_header`, for rows of numbers and an optional name. The headings are empty."""
+    for delimiter, rows in first_rows.items():
         at = next((n for n, (_, cells) in enumerate(rows) if any(map(is_number, cells))), None)
         if at is None:
             continue
         line, cells = rows[at]
         cells = cells[: max(index for index, cell in enumerate(cells) if cell) + 1]
         count = sum(map(is_number, cells))
-        if count < least or len(cells) > count + (count > 1) or not all(cells):
+        if count < min_numbers or len(cells) > count + (count > 1) or not all(cells):
             continue
         if any(re.fullmatch(r"[-\d.,]+\s[-\d.,\s]+", cell) for cell in cells):
-            continue  # no name, but numbers with blanks between them
+            continue  # this cell is not a name, but numbers that are separated by spaces
         # 4,5 could be one number or two.
         if count == 1 and any("," in row[0] for _, row in rows[at:]):
             continue
+        # 1,5,2,5 could be two numbers with decimal commas.
         if (
             delimiter == ","
-            and count == 2 * least
+            and count == 2 * min_numbers
             and all(cell.isdigit() for _, row in rows[at:] for cell in row[1:count:2])
         ):
             continue
         if at and len(cells) > 1 and sum(map(bool, rows[at - 1][1])) == len(cells):
             if count > 2:
-                break  # it has a header, and not one that is known
+                break  # the table has a header, but its headings are unknown
             if delimiter != " ":
                 note(f"{source}: its headings are unknown, and were taken for x and y in metres.")
         if count > 9:
             break
         return delimiter, line - 1, [""] * len(cells)
+    examples = "position, or x,y or lat,lon" if min_numbers == 1 else "x,y or lat,lon"
     raise InputError(
-        f"{source}:1: cannot tell what its columns are. It needs a header row such as "
-        f"{'position, or ' * (least == 1)}x,y or lat,lon."
+        f"{source}:1: cannot tell what its columns are. It needs a header row such as {examples}."
     )

@@ -1,4 +1,4 @@
-"""The one place where a file becomes text, and text becomes numbers and names."""
+"""Reading a text file, parsing numbers, and suggesting corrections for misspelt names."""
 
 import difflib
 import math
@@ -17,14 +17,14 @@ MAX_ROWS = 200_000
 TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
-_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
-_NARROW |= {0x3000: ord(" "), 0x2212: ord("-")}
+_ASCII_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
+_ASCII_FORMS |= {0x3000: ord(" "), 0x2212: ord("-")}
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def read_text(path: Path, limit: int = MAX_BYTES, *, rewritten: bool = False) -> str:
-    """Read text with any line ends. Unless it is to be `rewritten`, the file counts as an input."""
+    """Read text in any known encoding. The file is protected as an input, unless `rewritten`."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -44,25 +44,28 @@ def read_text(path: Path, limit: int = MAX_BYTES, *, rewritten: bool = False) ->
     return unicodedata.normalize("NFC", text)
 
 
-def narrow(text: str) -> str:
-    """With ASCII for full-width forms and for other scripts' digits. NFKC would make 10² 102."""
+def to_ascii_forms(text: str) -> str:
+    """Convert full-width characters, and the digits of other scripts, to ASCII.
+
+    Unicode's NFKC form is not used, because it would turn 10² into 102.
+    """
     if text.isascii():
         return text
-    return re.sub(r"\d", lambda digit: str(int(digit[0])), text.translate(_NARROW))
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), text.translate(_ASCII_FORMS))
 
 
 def is_number(text: str) -> bool:
-    return len(text) <= 64 and bool(_NUMBER.fullmatch(narrow(text).strip()))
+    return len(text) <= 64 and bool(_NUMBER.fullmatch(to_ascii_forms(text).strip()))
 
 
 def is_grouped(text: str) -> bool:
-    """Whether it is like 1.500, whose mark may be for decimals or for thousands."""
+    """Whether a number is like 1.500, where the mark may separate decimals or thousands."""
     return bool(_GROUPED.fullmatch(text))
 
 
 def decimal_mark(text: str) -> str | None:
-    """The decimal mark that this number proves its file to use, if any."""
-    text = narrow(text)
+    """The decimal mark of a number, or None if it has none or is ambiguous."""
+    text = to_ascii_forms(text)
     if len(text) > 64 or not _NUMBER.fullmatch(text) or _GROUPED.fullmatch(text):
         return None
     return "," if "," in text else "." if "." in text else None
@@ -70,7 +73,7 @@ def decimal_mark(text: str) -> str | None:
 
 def parse_number(text: str, mark: str | None = None) -> float:
     """Read a finite number. `mark` is the file's decimal mark, where that is known."""
-    text = narrow(text).strip()
+    text = to_ascii_forms(text).strip()
     if len(text) > 64 or not _NUMBER.fullmatch(text):
         raise ValueError(f"{shorten(text)!r} is not a finite number. Write one such as 0.5")
     if ("," in text) != (mark == ",") and _GROUPED.fullmatch(text):
@@ -83,10 +86,12 @@ def parse_number(text: str, mark: str | None = None) -> float:
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known word that is most like `word`, if any is similar enough."""
     return next(iter(difflib.get_close_matches(word, list(known), 1, cutoff)), None)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or else lists them all."""
     known = list(known)
     if match := closest(word, known[:1000]):
         return f"Did you mean {match!r}?"

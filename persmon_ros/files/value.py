@@ -1,6 +1,6 @@
 """A value from a file, which remembers where it was written, and in which unit.
 
-It stays text until asked for, so `1e-2`, `1` and `no` mean what their key needs.
+A scalar stays text until a reader asks for a type, so the key decides what `1` or `no` means.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from persmon_ros.files.units import Quantity, is_unit, scale, split_unit
 
 @dataclass(slots=True)
 class Value:
-    """Text, a list, a mapping or nothing, with the place to name in an error."""
+    """Text, a list, a mapping or None, with the file, line and key to name in an error."""
 
     data: str | list[Value] | dict[str, Value] | None
     source: str
@@ -40,7 +40,7 @@ class Value:
         return self.data.strip()
 
     def number(self, quantity: Quantity = Quantity.PLAIN, *, least: float | None = None) -> float:
-        """In the package's own unit for `quantity`."""
+        """The number, converted to the package's unit for `quantity`."""
         text = self.text()
         try:
             number = parse_number(text, self.mark)
@@ -49,7 +49,7 @@ class Value:
             hint = f", and put the unit in its key or heading: ({unit})" if is_unit(unit) else ""
             self.fail(f"{error}{hint}")
         if self.unit:
-            number = float(f"{number * self._scale(quantity):.15g}")  # 70 cm is just 0.7 m
+            number = float(f"{number * self._scale(quantity):.15g}")  # so 70 cm is exactly 0.7
             if abs(number) > MAX_MAGNITUDE:
                 self.fail(f"{text} {self.unit} is too large")
         if least is not None and number < least:
@@ -57,7 +57,7 @@ class Value:
         return number
 
     def positive(self, quantity: Quantity = Quantity.PLAIN) -> float:
-        """A length, speed or time that will be divided by."""
+        """A number that is large enough to divide by."""
         if (number := self.number(quantity)) <= 0:
             self.fail(f"must be greater than 0, but is {number:g}")
         return self.number(quantity, least=1e-6)
@@ -74,13 +74,15 @@ class Value:
         return truth
 
     def read_file(self, folder: Path) -> tuple[str, str]:
-        """The text and the path of the file that this value names, perhaps in Windows' way."""
+        """The text and path of the file that this value names. The name may use backslashes."""
         path = folder / self.text().replace("\\", "/")
         try:
             return read_text(path), str(path)
         except InputError as error:
-            moved = not (path.exists() or Path(self.text()).is_absolute())
-            self.fail(str(error).rstrip(".") + ", which starts at this file's folder" * moved)
+            problem = str(error).rstrip(".")
+            if not (path.exists() or Path(self.text()).is_absolute()):
+                problem += ", which starts at this file's folder"
+            self.fail(problem)
 
     def items(self) -> list[Value]:
         if not isinstance(self.data, list):
@@ -88,6 +90,7 @@ class Value:
         return [item.measured_in(self.unit) for item in self.data] if self.unit else self.data
 
     def measured_in(self, unit: str) -> Value:
+        """This value with `unit`, unless it already has a unit."""
         return replace(self, unit=unit) if unit and not self.unit else self
 
     def fields(
@@ -96,7 +99,10 @@ class Value:
         required: Collection[str] = (),
         defaults: Mapping[str, str] = {},
     ) -> dict[str, Value]:
-        """The keys that have a value. One of `defaults` that is left blank gets a warning."""
+        """Check a mapping's keys, and return the entries that have a value.
+
+        `defaults` describes the defaults of some keys, for a warning if such a key is left blank.
+        """
         if not isinstance(self.data, dict):
             self.fail(f"must hold 'key: value' pairs, with keys from: {', '.join(known)}")
         given: dict[str, Value] = {}
@@ -118,6 +124,7 @@ class Value:
         return found
 
     def one_of(self, found: dict[str, Value], choices: Collection[str]) -> str:
+        """The one key of `choices` that is in `found`. None or several are an error."""
         given = [key for key in choices if key in found]
         if len(given) != 1:
             has = " and ".join(given) or "none"
@@ -137,6 +144,6 @@ class Value:
     def _sentence(self, problem: str) -> str:
         key = f" {self.key}:" if self.key else ""
         end = "" if problem.endswith((".", "?")) else "."
-        if not self.line:  # it is from the command line
+        if not self.line:  # the value is from the command line
             return f"{key} {problem}{end}".lstrip()
         return f"{self.source}:{self.line}:{key} {problem}{end}"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from persmon_ros.files.labels import axes, coordinates, frame_among, name_among, words
+from persmon_ros.files.labels import axes, coordinates, find_frame_label, find_name_label, words
 from persmon_ros.files.notes import note
 from persmon_ros.files.places import Places, from_rows
 from persmon_ros.files.table import Sheet, Table, read_sheet
@@ -12,57 +12,54 @@ from persmon_ros.files.units import split_unit
 
 
 def read_headed(text: str, source: str, extra: Collection[str] = (), least: int = 2) -> Sheet:
-    """A table whose header names coordinates, or some of `extra`."""
+    """Read a table whose header names coordinates or `extra` columns, or that has no header."""
 
-    def rate(header: list[str]) -> int:
+    def score_header(header: list[str]) -> int:
         keys = {split_unit(label)[0] for label in header[:200]}
         return len(keys & {"x", "y", *extra}) + 2 * bool(coordinates(header[:200]))
 
-    return read_sheet(text, source, rate, least)
+    return read_sheet(text, source, score_header, least)
 
 
 def places_in_sheet(sheet: Sheet, extra: Collection[str] = ()) -> list[Places]:
+    """The lists of places in a table, one for each pair of coordinate columns."""
     if not sheet.header:
-        return _bare(sheet)
-    own = named_columns(sheet, ["x", "y", *extra])
-    # Where the names go into results, a column of the user's own must not be taken for them.
-    beside = {"frame": frame_among(sheet.header), "name": not extra and name_among(sheet.header)}
-    own |= {key: sheet.header.index(label) for key, label in beside.items() if label}
+        return _places_without_header(sheet)
+    columns = named_columns(sheet, ["x", "y", *extra])
+    # The names of points, which have `extra` columns, appear in results and are never guessed.
+    optional = {
+        "frame": find_frame_label(sheet.header),
+        "name": not extra and find_name_label(sheet.header),
+    }
+    columns |= {key: sheet.header.index(label) for key, label in optional.items() if label}
     groups = coordinates(sheet.header)
     if not groups:
-        half = next(
-            (label for found in axes(sheet.header).values() for label in found.values()), ""
-        )
-        raise sheet.fail(
-            f"needs {'the column position, or ' * bool(extra)}both of the columns x and y, or lat "
-            f"and lon{f', but has only {half!r}' * bool(half)}."
-        )
+        unpaired = [label for found in axes(sheet.header).values() for label in found.values()]
+        needs = "needs the column position, or" if extra else "needs"
+        has = f", but has only {unpaired[0]!r}" if unpaired else ""
+        raise sheet.fail(f"{needs} both of the columns x and y, or lat and lon{has}.")
     if not extra:
-        _note_other_orders(sheet)
-    if "x" in own and "y" in own:
+        _warn_of_ignored_columns(sheet)
+    if "x" in columns and "y" in columns:
         heights = [n for n, label in enumerate(sheet.header) if split_unit(label)[0] == "z"]
-        return [Places("", sheet.table(own | dict(zip("z", heights))))]
-    own = {key: index for key, index in own.items() if key not in ("x", "y")}
-    return [
-        Places(
-            group,
-            _with_hemispheres(
-                sheet, sheet.table(own | {axis: sheet.header.index(found[axis]) for axis in found})
-            ),
-        )
-        for group, found in groups.items()
-    ]
+        return [Places("", sheet.table(columns | dict(zip("z", heights))))]
+    columns = {key: index for key, index in columns.items() if key not in ("x", "y")}
+    lists = []
+    for group, found in groups.items():
+        table = sheet.table(columns | {axis: sheet.header.index(found[axis]) for axis in found})
+        lists.append(Places(group, _with_hemispheres(sheet, table)))
+    return lists
 
 
 def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
-    """Where these columns are. One that is given twice, or misspelt, is an error."""
+    """The index of each known column. A column that is repeated or misspelt is an error."""
     keys = [split_unit(label)[0] for label in sheet.header]
     # Beside `growth`, the column `growth_min` is the user's own, and not a rate per minute.
     suffixed = [bool(split_unit(label)[1]) and label[-1] not in ")]" for label in sheet.header]
     plain = {key for key, suffix in zip(keys, suffixed) if not suffix}
     places = {label for found in coordinates(sheet.header).values() for label in found.values()}
-    # Columns such as `severity` and `position_x` are near these names, and no slip of the finger.
-    suspects = set(known) - {"every", *["position"] * bool(places)}
+    # `severity` is not a misspelling of `every`, nor is `position_x` one of `position`.
+    suspects = set(known) - ({"every", "position"} if places else {"every"})
     columns: dict[str, int] = {}
     for index, (key, label) in enumerate(zip(keys, sheet.header)):
         if suffixed[index] and key in plain:
@@ -79,18 +76,20 @@ def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
 
 
 def _with_hemispheres(sheet: Sheet, table: Table) -> Table:
-    """A column of N and S, or of E and W, belongs to the degrees."""
+    """Append a column of N and S, or of E and W, to the degrees that it follows."""
     for axis, sides in ("lat", {"N", "S"}), ("lon", {"E", "W"}):
-        rows = sheet.rows[-len(table[axis]) :] if axis in table else []
-        for index in range(len(sheet.header) if rows else 0):
-            beside = index and axes([sheet.header[index - 1]])
-            if beside and {cells[index].upper() for _, cells in rows} <= sides:
+        if axis not in table:
+            continue
+        rows = sheet.rows[-len(table[axis]) :]
+        for index, previous in enumerate(sheet.header[:-1], 1):
+            if axes([previous]) and {cells[index].upper() for _, cells in rows} <= sides:
                 for value, (_, cells) in zip(table[axis], rows):
                     value.data = value.data and f"{value.data} {cells[index]}"
     return table
 
 
-def _note_other_orders(sheet: Sheet) -> None:
+def _warn_of_ignored_columns(sheet: Sheet) -> None:
+    """Warn of a column that would put the rows in another order, or split them into routes."""
     for index, label in enumerate(sheet.header):
         cells, key = [row[index] for _, row in sheet.rows], "_".join(words(label))
         ranks = [
@@ -102,13 +101,13 @@ def _note_other_orders(sheet: Sheet) -> None:
             note(f"{sheet.source}: all rows were joined into one route, whatever their {label!r}.")
 
 
-def _bare(sheet: Sheet) -> list[Places]:
+def _places_without_header(sheet: Sheet) -> list[Places]:
     first, sample = sheet.rows[0][1], sheet.rows[:100]
-    # A number gone wrong in the first row must not make names of its column.
+    # Several rows are sampled, so that one bad number does not turn its column into names.
     numeric = [n for n in range(len(first)) if any(is_number(row[n]) for _, row in sample)]
     texts = [index for index, cell in enumerate(first) if cell and index not in numeric]
     table = sheet.table(
         {f"column {index + 1}": index for index in numeric} | dict(zip(["name"], texts))
     )
-    beside = {"name": table.pop("name")} if texts else {}
-    return from_rows("", list(zip(*table.values())), beside)
+    names = {"name": table.pop("name")} if texts else {}
+    return from_rows("", list(zip(*table.values())), names)

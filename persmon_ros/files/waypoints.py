@@ -1,4 +1,4 @@
-"""Reading a file of places: YAML, JSON or a table, with one list in it or a choice of several."""
+"""Reading a file of places in YAML, JSON or a table, and choosing one of the lists in it."""
 
 import re
 from collections.abc import Collection
@@ -17,12 +17,12 @@ from persmon_ros.files.yaml_tree import parse_all
 _OPENS_A_COLLECTION = re.compile(
     r"^ *([\[{]|-( |$)|[^,;\t\n#]{1,200}:\s*($|[\[{#(]))", re.MULTILINE
 )
-_TREES = ".yaml", ".yml", ".json", ".geojson", ".jsonl"
-_TABLES = ".csv", ".tsv"
+_TREE_SUFFIXES = ".yaml", ".yml", ".json", ".geojson", ".jsonl"
+_TABLE_SUFFIXES = ".csv", ".tsv"
 
 
 def read_waypoints(text: str, source: str, choice: str | None, option: str) -> tuple[Places, str]:
-    """The places, and their frame. `option` is how the user would give a `choice`."""
+    """The places and their frame. `option` is the flag or key with which a user gives `choice`."""
     in_tree = find_in_tree(text, source)
     found = in_tree or places_in_sheet(read_headed(text, source))
     places = choose([one for each in found for one in each.readings()], source, choice, option)
@@ -30,9 +30,9 @@ def read_waypoints(text: str, source: str, choice: str | None, option: str) -> t
 
 
 def find_in_tree(text: str, source: str, extra: Collection[str] = ()) -> list[Places]:
-    """The lists of places in YAML or JSON, and none if the file is to be read as a table."""
+    """The lists of places in YAML or JSON. Empty if the file should be read as a table."""
     suffix, head = PurePath(source).suffix.lower(), text[:50_000]
-    if not _OPENS_A_COLLECTION.search(head) and not (suffix in _TREES and ":" in head):
+    if not _OPENS_A_COLLECTION.search(head) and not (suffix in _TREE_SUFFIXES and ":" in head):
         return []
     text = re.sub(r"(?m)^[ \t]*//.*", "", text)  # comments in JSON
     first = [line for line in head.split("\n")[:50] if line.strip()]
@@ -41,13 +41,15 @@ def find_in_tree(text: str, source: str, extra: Collection[str] = ()) -> list[Pl
     try:
         documents = parse_all(text, source)
     except InputError:
-        if suffix in _TREES or (suffix not in _TABLES and head.lstrip()[:1] in "[{"):
+        if suffix in _TREE_SUFFIXES or (
+            suffix not in _TABLE_SUFFIXES and head.lstrip()[:1] in "[{"
+        ):
             raise
         return []
     # `ros2 topic echo` writes a document for each message.
     root = documents[0] if len(documents) == 1 else Value(documents, source, 1, "")
     found = places_in_tree(root, extra)
-    if not found and suffix in _TREES:
+    if not found and suffix in _TREE_SUFFIXES:
         raise InputError(
             f"{source}:1: holds no list of places. Each needs x and y, or lat and lon, or to be a "
             "row of numbers such as [1.5, 2]."
@@ -56,37 +58,34 @@ def find_in_tree(text: str, source: str, extra: Collection[str] = ()) -> list[Pl
 
 
 def choose(found: list[Places], source: str, choice: str | None, option: str) -> Places:
-    """The only list, or the one with this number, label or part of a label."""
-    fitting = found
+    """The only list, or the one whose number, label or part of a label is `choice`."""
+    matching = found
     if choice is not None:
         part = re.compile(rf"(^|[.:]){re.escape(choice)}($|[.:])", re.IGNORECASE)
-        fitting = (
+        matching = (
             [places for places in found if places.label == choice]
             or [places for number, places in enumerate(found, 1) if str(number) == choice]
             or [places for places in found if part.search(places.label)]
         )
-    if len(fitting) != 1:
-        problem = "can be read in several ways" if fitting else f"has no list {choice!r}"
+    if len(matching) != 1:
+        problem = "can be read in several ways" if matching else f"has no list {choice!r}"
         rows = [
             f"  {number}. {shorten(places.label, 80) or '(the whole file)'}: {places.description}"
             for number, places in enumerate(found[:30], 1)
         ]
-        raise InputError(
-            "\n".join(
-                [f"{source}: {problem}. Choose one with {option}, by its number or name:", *rows]
-            )
-        )
-    for value in fitting[0].left_out:
+        heading = f"{source}: {problem}. Choose one with {option}, by its number or name:"
+        raise InputError("\n".join([heading, *rows]))
+    for value in matching[0].left_out:
         if _was_meant_as_a_place(value):
             value.fail("is not a place as its neighbours are. Give it both coordinates, as numbers")
         value.warn("is not one of the places, and was left out")
-    return fitting[0]
+    return matching[0]
 
 
 def _was_meant_as_a_place(value: Value) -> bool:
     if isinstance(value.data, dict):
-        keys = [key for key in value.data if not labels.names_no_place(key)]
+        keys = [key for key in value.data if not labels.is_non_place_label(key)]
         return bool(labels.axes(keys)) or any(
             labels.is_generic(key) or _was_meant_as_a_place(value.data[key]) for key in keys
         )
-    return isinstance(value.data, list) and any(shapes.holds_a_number(cell) for cell in value.data)
+    return isinstance(value.data, list) and any(shapes.is_numeric(cell) for cell in value.data)

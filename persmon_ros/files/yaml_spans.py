@@ -1,4 +1,4 @@
-"""Where things stand in a YAML text, so that one can be changed and all else kept as it is."""
+"""Locating entries in YAML text, so that an editor can change one and preserve the rest."""
 
 from typing import Any, NamedTuple
 
@@ -6,20 +6,20 @@ import yaml
 
 from persmon_ros.files.units import split_unit
 
-Node = Any  # one of PyYAML's
+Node = Any  # a yaml.Node
 
 
 class Entry(NamedTuple):
-    """A key with its value, or a list's item, from `start` to `end` in the text."""
+    """A key with its value, or an item of a list, which spans `start` to `end` in the text."""
 
     start: int
     end: int
     value: Node
-    separator: str  # what goes between it and a new entry after it
+    separator: str  # the text to put before a new entry that follows this one
 
 
 def without_aliases(text: str) -> str:
-    """The same document with each alias written out, so that no two places share a span."""
+    """The same document with each alias written out, so that no two entries share a span."""
     anchors: dict[str, int] = {}
     aliases = []
     events: Any = yaml.parse(text, yaml.SafeLoader)
@@ -34,7 +34,7 @@ def without_aliases(text: str) -> str:
         node = pending.pop()
         if isinstance(node, tuple):
             pending += node
-        else:  # a mapping comes before its first key, which may begin at the same place
+        else:  # a mapping comes before its first key, which may begin at the same offset
             nodes.setdefault(node.start_mark.index, node)
             pending += node.value if isinstance(node.value, list) else []
     for start, end, anchor_at in reversed(aliases):
@@ -43,11 +43,12 @@ def without_aliases(text: str) -> str:
 
 
 def compose(text: str) -> Node:
+    """The root node of the first document that is not empty."""
     return next(node for node in yaml.compose_all(text, yaml.SafeLoader) if node.value)
 
 
 def entries(mapping: Node) -> dict[str, Entry]:
-    """By their keys without units, with those that `<<` merges in."""
+    """A mapping's entries by key, without units. Entries that `<<` merges in are included."""
     found: dict[str, Entry] = {}
     for key, value in mapping.value:
         if key.value == "<<":
@@ -65,6 +66,7 @@ def item(sequence: Node, node: Node) -> Entry:
 
 
 def on_one_line(node: Node) -> str:
+    """The text of a node in flow style."""
     if isinstance(node, yaml.MappingNode):
         return f"{{{', '.join(f'{on_one_line(k)}: {on_one_line(v)}' for k, v in node.value)}}}"
     if isinstance(node, yaml.SequenceNode):
@@ -75,7 +77,7 @@ def on_one_line(node: Node) -> str:
 
 
 def _end(node: Node) -> int:
-    """A block's own end lies past the comments that follow it."""
+    """The end of a node's last value. PyYAML's end mark for a block includes trailing comments."""
     if isinstance(node, yaml.ScalarNode) or node.flow_style:
         return int(node.end_mark.index)
     last = node.value[-1]

@@ -1,7 +1,7 @@
-"""YAML, and so JSON, as a tree of `Value`s.
+"""Parsing YAML, which includes JSON, into a tree of `Value`s.
 
-The tree is built from the parser's events, so a file that would blow up is refused as soon as it
-starts to.
+The tree is built from the parser's events, so a file that is too deep or too large, for example
+through nested aliases, is refused before it fills the memory.
 """
 
 import re
@@ -22,6 +22,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def parse(text: str, source: str) -> Value:
+    """Parse a file that must hold a single document."""
     first, *others = parse_all(text, source)
     if others:
         others[0].fail("a second document begins here. Remove the '---' before it")
@@ -29,8 +30,8 @@ def parse(text: str, source: str) -> Value:
 
 
 def parse_all(text: str, source: str) -> list[Value]:
-    """Each document that is not empty."""
-    # YAML forbids tabs as indentation, and editors and web pages leave them all the same.
+    """Parse each document that is not empty."""
+    # YAML forbids indenting with tabs, but editors and web pages often insert them.
     advice = "Check the indentation, colons and brackets up to here"
     if tab := re.search(r"^ *\t[ \t]*[^\s#]", text, re.MULTILINE):
         line = text.count("\n", 0, tab.start()) + 1
@@ -54,10 +55,13 @@ def parse_all(text: str, source: str) -> list[Value]:
 
 
 def with_spaces(text: str) -> str:
+    """Replace tabs and no-break spaces with plain spaces."""
     return text.replace("\xa0", " ").expandtabs(4)
 
 
 class _Builder:
+    """Builds values from parser events. `size` counts the values, with aliases expanded."""
+
     def __init__(self, text: str, source: str) -> None:
         self.text, self.source = text, source
         self.events: Iterator[Any] = yaml.parse(text, _LOADER)
@@ -109,14 +113,7 @@ class _Builder:
                 parent.fail(f"has more than the limit of {MAX_ROWS:,} items")
         if start.flow_style and items and all(isinstance(item.data, str) for item in items):
             end: Any = event
-            written = self.text[start.start_mark.index : end.end_mark.index]
-            written = re.sub(r"#.*|\"[^\"\n]*\"|'[^'\n]*'", "", written)
-            pair = re.search(r"(?<![\d.])\d+,\d+(?![\d.])", written)
-            if pair and re.search(r"\d(, +|; *)[-\d]|,0\d", written):
-                parent.fail(
-                    f"{shorten(pair[0])} could be one number or two. In [brackets], write "
-                    "decimals with a point, and a space after each comma"
-                )
+            _refuse_decimal_commas(parent, self.text[start.start_mark.index : end.end_mark.index])
         return items
 
     def mapping(self, parent: Value, depth: int) -> dict[str, Value]:
@@ -138,3 +135,14 @@ class _Builder:
                     base.fail("can only merge 'key: value' pairs")
                 own = base.data | own
         return own
+
+
+def _refuse_decimal_commas(sequence: Value, written: str) -> None:
+    """Fail for a list such as `[1,5, 2,5]`, which YAML would silently read as four numbers."""
+    written = re.sub(r"#.*|\"[^\"\n]*\"|'[^'\n]*'", "", written)
+    pair = re.search(r"(?<![\d.])\d+,\d+(?![\d.])", written)
+    if pair and re.search(r"\d(, +|; *)[-\d]|,0\d", written):
+        sequence.fail(
+            f"{shorten(pair[0])} could be one number or two. In [brackets], write "
+            "decimals with a point, and a space after each comma"
+        )

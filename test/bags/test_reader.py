@@ -80,7 +80,7 @@ def test_a_split_bag_is_read_in_order_of_time(tmp_path, form):
 
 @pytest.mark.parametrize("form", ["ros1", "ros1-bz2", "ros1-lz4"])
 def test_a_long_ros1_bag_is_read_without_its_index(tmp_path, form, monkeypatch):
-    monkeypatch.setattr("persmon_ros.bags.reader.MOST_INDEXED", 10)
+    monkeypatch.setattr("persmon_ros.bags.reader.MAX_INDEXED", 10)
     monkeypatch.delattr("rosbags.rosbag1.Reader")
     poses = drive()
     write_bag(tmp_path / "b", poses[:90] + drive(topic="/other"), form)
