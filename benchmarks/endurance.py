@@ -17,7 +17,7 @@ from ros import Graph
 from benchmarks.measure import heading, persmon, resident, row
 from persmon_ros import load_mission
 from persmon_ros.bringup.launch_arguments import resolve_launch
-from persmon_ros.model.mission import Event
+from persmon_ros.model.growth import Event
 from persmon_ros.monitor.odometry import SILENT
 
 HOUR, DAY = 3600, 86400

@@ -26,7 +26,6 @@ LAYERS = """
 MAY_KNOW_THE_KIND = {
     "ground/interface.py",  # defines how a position is stored in knots
     "model/mission.py",  # gives a ground's own code `mission.route` and `mission.site`
-    "model/mission_file.py",  # chooses the ground by the file's section
     "cli/init_route.py",  # writes a first mission on a route
     "cli/init_site.py",  # writes a first mission on a site
     "cli/edit.py",  # only sites have an editor
@@ -34,10 +33,6 @@ MAY_KNOW_THE_KIND = {
 PENDING = {  # files that still ask, and must stop
     "analysis/route_from_bag.py",
     "analysis/route_template.py",
-    "model/battery.py",
-    "model/plan_file.py",
-    "model/queues.py",
-    "model/trajectory.py",
 }
 
 

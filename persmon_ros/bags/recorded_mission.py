@@ -14,7 +14,8 @@ from persmon_ros.bags.reader import Bag
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats, Pose, rotation_matrix, yaw_of
 from persmon_ros.ground.interface import Ground
-from persmon_ros.model.mission import Event, Mission
+from persmon_ros.model.growth import Event
+from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import parse_mission
 
 _TYPES = {

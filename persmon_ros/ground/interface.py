@@ -228,6 +228,11 @@ class Ground(Protocol):
         """Bytes that identify the ground's shape with these points, to recognise stored state."""
 
 
+def as_position(row: Floats) -> Position:
+    """The position that a row of numbers stands for."""
+    return float(row[0]) if len(row) == 1 else tuple(row.tolist())
+
+
 def knot_positions(knots: Floats) -> Floats:
     """The positions of the knots, in the shape that a ground's methods take."""
     return knots[:, 1] if knots.shape[1] == 2 else knots[:, 1:]

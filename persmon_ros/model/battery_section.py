@@ -1,22 +1,22 @@
 """A robot's `battery` in the mission file."""
 
-from collections.abc import Callable
-
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
-from persmon_ros.ground.interface import Ground, Position
+from persmon_ros.ground.interface import Ground
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.by_ground import format_of
 from persmon_ros.model.robot import Robot
 
 _DEFAULTS = {"dock": "a graph's charger, or the robot's start", "level": "1", "reserve": "0.1"}
 
 
-def read_battery(
-    section: Value, ground: Ground, robot: Robot, read_place: Callable[[Value], Position]
-) -> Battery:
+def read_battery(section: Value, ground: Ground, robot: Robot) -> Battery:
     found = section.fields(Battery._fields, Battery._fields[:2], _DEFAULTS)
     endurance, charge_time = (found[key].positive(Quantity.TIME) for key in Battery._fields[:2])
-    dock = read_place(found["dock"]) if "dock" in found else ground.default_dock(robot)
+    if "dock" in found:
+        dock = format_of(ground).read_position(found["dock"], ground, robot, "dock")
+    else:
+        dock = ground.default_dock(robot)
     if "dock" in found and ground.quickest_path(robot, robot.start, dock) is None:
         found["dock"].fail(f"{robot.name} has no way there from its start. Move one of them")
     shares = {key: _share(found[key]) for key in ("level", "reserve") if key in found}

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from persmon_ros.ground.interface import SLACK, Position
-from persmon_ros.model.battery import overlap
+from persmon_ros.model.charge import charge_levels, level_at
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.trajectory import Knots, cut, position, reversals, unroll
+from persmon_ros.model.stop import overlap, stop_times
+from persmon_ros.model.trajectory import Knots, position, reversals, unroll
 from persmon_ros.wording import format_position
 
 
@@ -44,13 +45,16 @@ def charge_faults(mission: Mission, paths: Sequence[Knots], period: float | None
     until, stays = end + 2 * period if period else mission.horizon, {}
     for n, battery in mission.batteries.items():
         robot, knots = mission.robots[n], unroll(paths[n], period, 0, until)
-        levels, stays[n] = battery.levels(ground, knots), battery.stays(ground, knots)
+        levels, stays[n] = (
+            charge_levels(ground, battery, knots),
+            stop_times(ground, knots, battery.dock),
+        )
         if (low := np.flatnonzero(levels < battery.reserve - SLACK)).size:
             late = (battery.reserve - levels[low[0]]) * battery.endurance
             when = max(knots[low[0], 0] - late, 0)
             yield f"{robot.name} falls below its reserve after {when:.5g} s"
         elif period:
-            first, last = (level_at(mission, n, paths[n], time) for time in (end - period, end))
+            first, last = (level_at(ground, battery, paths[n], t) for t in (end - period, end))
             if last < first - SLACK:
                 yield f"{robot.name} ends each period with less charge than it began it with"
         elif (
@@ -61,10 +65,6 @@ def charge_faults(mission: Mission, paths: Sequence[Knots], period: float | None
     for n, m in mission.shared_docks:
         if overlap(stays[n], stays[m]) > 1e-3:
             yield f"{mission.robots[n].name} and {mission.robots[m].name} are at one dock at once"
-
-
-def level_at(mission: Mission, robot: int, knots: Knots, time: float) -> float:
-    return float(mission.batteries[robot].levels(mission.ground, cut(knots, 0, time))[-1])
 
 
 def drive_home(mission: Mission, index: int, start: Position) -> float:

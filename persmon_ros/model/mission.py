@@ -7,7 +7,6 @@ import math
 import zlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,32 +17,14 @@ from persmon_ros.ground.interface import Ground
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.goal import Goal
+from persmon_ros.model.growth import Event, Growth
+from persmon_ros.model.points import Points
 from persmon_ros.model.robot import Limits, Robot
 
 MAX_ROBOTS = 64
 SAME_DOCK = 0.3  # metres
 SHORTFALL, LATENESS = 0.06, 1.05  # a base may stop so many metres short, and take so much longer
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    """One entry a point, in the file's order: the paper's alpha_i, A_i, B_i and R_i(0)."""
-
-    names: tuple[str, ...]
-    positions: Floats
-    growth: Floats
-    reduction: Floats
-    initial: Floats
-    ceiling: Floats
-
-    def __len__(self) -> int:
-        return len(self.positions)
-
-
-class Event(NamedTuple):
-    time: float
-    point: int
-    growth: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +62,36 @@ class Mission:
         """By the index of the robot."""
         return {n: robot.battery for n, robot in enumerate(self.robots) if robot.battery}
 
+    @property
+    def goals(self) -> dict[int, Goal]:
+        """The goals of the robots that have one, by the robot's index."""
+        return {n: robot.goal for n, robot in enumerate(self.robots) if robot.goal}
+
+    @cached_property
+    def docks(self) -> dict[int, str]:
+        """The resource that each robot with a battery needs for charging, by the robot's index.
+
+        Docks that are within `SAME_DOCK` of each other are one resource.
+        """
+        docks: dict[int, str] = {}
+        for n, battery in self.batteries.items():
+            near = (
+                name
+                for m, name in docks.items()
+                if self.ground.distance(self.robots[m].dock, battery.dock) < SAME_DOCK
+            )
+            docks[n] = next(near, f"dock of {self.robots[n].name}")
+        return docks
+
     @cached_property
     def shared_docks(self) -> list[tuple[int, int]]:
-        """The pairs of robots that have one dock."""
-        pairs = itertools.combinations(self.batteries.items(), 2)
-        return [
-            (n, m) for (n, a), (m, b) in pairs if self.ground.distance(a.dock, b.dock) < SAME_DOCK
-        ]
+        """The pairs of robots that use the same dock, with the lower index first."""
+        pairs = itertools.combinations(self.docks, 2)
+        return [(n, m) for n, m in pairs if self.docks[n] == self.docks[m]]
+
+    @property
+    def growth(self) -> Growth:
+        return Growth(self.points.growth, self.events)
 
     @property
     def endless(self) -> bool:
@@ -132,12 +136,18 @@ class Mission:
     def without_batteries(self) -> Mission:
         return replace(self, robots=tuple(replace(robot, battery=None) for robot in self.robots))
 
-    def growth_at(self, time: float) -> Floats:
-        growth = self.points.growth.copy()
-        for event in self.events:
-            if event.time <= time:
-                growth[event.point] = event.growth
-        return growth
+    def with_growth(self, growth: Growth) -> Mission:
+        points = replace(self.points, growth=growth.initial)
+        return replace(self, points=points, events=growth.events)
+
+    def with_levels(self, levels: Floats) -> Mission:
+        """The mission with these initial queue levels."""
+        return replace(self, points=replace(self.points, initial=levels))
+
+    def steady(self, rates: Floats | None = None) -> Mission:
+        """The mission with empty queues and constant `rates`, which default to the final rates."""
+        growth = Growth(self.growth.final if rates is None else rates)
+        return self.with_growth(growth).with_levels(np.zeros(len(self.points)))
 
     def cautious(self) -> Mission:
         """What to plan for, so that a base that is a little short or late keeps the ceilings."""
@@ -149,19 +159,20 @@ class Mission:
         return replace(self, robots=robots, points=replace(self.points, ceiling=ceiling))
 
     def only(self, kept: NDArray[np.intp]) -> Mission:
-        """The mission with these points alone."""
-        names, *columns = vars(self.points).values()
-        points = Points(tuple(names[index] for index in kept), *(c[kept] for c in columns))
-        rank = {old: new for new, old in enumerate(kept.tolist())}
-        events = tuple(e._replace(point=rank[e.point]) for e in self.events if e.point in rank)
-        return replace(self, points=points, events=events)
+        """The mission with only the points that have these indices."""
+        return replace(self, points=self.points.only(kept), events=self.growth.only(kept).events)
 
     def later(self, time: float, levels: Floats, robots: tuple[Robot, ...]) -> Mission:
-        """What is left at `time`, as a mission whose clock starts again at 0."""
-        return replace(
-            self,
-            horizon=self.horizon - time,
-            points=replace(self.points, initial=levels, growth=self.growth_at(time)),
-            robots=robots,
-            events=tuple(e._replace(time=e.time - time) for e in self.events if e.time > time),
+        """The rest of the mission from `time`, on a clock that starts again at 0.
+
+        `levels` and `robots` give the state at that time. The robots' deadlines are on the old
+        clock, and are moved to the new one.
+        """
+        robots = tuple(
+            replace(r, goal=Goal(r.goal.position, max(r.goal.deadline - time, 0.0)))
+            if r.goal
+            else r
+            for r in robots
         )
+        rest = replace(self, horizon=self.horizon - time, robots=robots)
+        return rest.with_growth(self.growth.after(time)).with_levels(levels)

@@ -4,9 +4,7 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +16,12 @@ from persmon_ros.files.text import read_text, shorten, suggest
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
-from persmon_ros.ground.interface import Position
-from persmon_ros.ground.route.point_positions import PointPositions
-from persmon_ros.ground.route.route import Route
-from persmon_ros.ground.route.section import dump_route, read_position, read_route
-from persmon_ros.ground.site.point_positions import SitePointPositions
-from persmon_ros.ground.site.section import dump_site, read_site, read_start
-from persmon_ros.ground.site.site import Site
+from persmon_ros.ground.interface import Ground
 from persmon_ros.model.battery_section import read_battery
-from persmon_ros.model.mission import MAX_ROBOTS, Event, Mission, Points
+from persmon_ros.model.by_ground import FORMATS, format_of
+from persmon_ros.model.growth import Event
+from persmon_ros.model.mission import MAX_ROBOTS, Mission
+from persmon_ros.model.points import Points
 from persmon_ros.model.points_section import read_points
 from persmon_ros.model.robot import Robot
 
@@ -40,7 +35,6 @@ _POSITIVE = {
 _ROBOT_DEFAULTS = {"start": "0 m", "max_speed": "1 m/s", "turn_time": "0 s", "reverse": "true"}
 _ROBOT_DEFAULTS |= dict.fromkeys(["max_accel", "max_turn_rate"], "no limit")
 _ROBOT_KEYS = ("name", "start", *_POSITIVE, "turn_time", "reverse")
-_ON_SITES = {"radius": "0.25 m", "clearance": "0 m"}
 
 
 def load_mission(path: str | os.PathLike[str]) -> Mission:
@@ -61,18 +55,12 @@ def _mission(document: Value, folder: Path) -> Mission:
     required = ["points", "robots"]
     defaults = {"horizon": "the patrol has no end", "separation": "0 m"}
     found = document.fields(SECTIONS, required, defaults)
-    if not found.keys() & {"route", "site"}:
+    if not found.keys() & FORMATS:
         document.fail("the key 'route' is missing or empty. Add it, or a 'site'")
-    ground: Route | Site
-    if document.one_of(found, ["route", "site"]) == "route":
-        ground = route = read_route(found["route"], folder)
-        robots = read_robots(found["robots"], route)
-        reach = max(robot.sensing_range for robot in robots)
-        points = read_points(found["points"], folder, PointPositions(route, reach))
-    else:
-        ground = site = read_site(found["site"], folder)
-        robots = read_robots(found["robots"], site)
-        points = read_points(found["points"], folder, SitePointPositions(site, robots))
+    noun = document.one_of(found, list(FORMATS))
+    ground = FORMATS[noun].read(found[noun], folder)
+    robots = read_robots(found["robots"], ground)
+    points = read_points(found["points"], folder, FORMATS[noun].point_positions(ground, robots))
     mission = Mission(
         ground,
         found["horizon"].positive(Quantity.TIME) if "horizon" in found else math.inf,
@@ -87,42 +75,44 @@ def _mission(document: Value, folder: Path) -> Mission:
     return mission
 
 
-def read_robots(section: Value, ground: Route | Site) -> tuple[Robot, ...]:
-    if not 1 <= len(section.items()) <= MAX_ROBOTS:
-        section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(section.items())}")
+def read_robots(section: Value, ground: Ground) -> tuple[Robot, ...]:
+    items = section.items()
+    if not 1 <= len(items) <= MAX_ROBOTS:
+        section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(items)}")
     robots: dict[str, Robot] = {}
-    own = _ON_SITES if isinstance(ground, Site) else {}
-    required = ["sensing_range", *["start"] * isinstance(ground, Site)]
-    for number, item in enumerate(section.items(), 1):
-        found = item.fields([*_ROBOT_KEYS, *own, "battery"], required, _ROBOT_DEFAULTS | own)
-        given: dict[str, Any] = {
-            key: found[key].positive(unit) for key, unit in _POSITIVE.items() if key in found
-        }
-        given |= {key: found[key].number(Quantity.LENGTH, least=0) for key in own if key in found}
-        if "turn_time" in found:
-            given["turn_time"] = found["turn_time"].number(Quantity.TIME, least=0)
-        if "reverse" in found:
-            given["reverse"] = found["reverse"].flag()
-        robot = Robot(found["name"].text() if "name" in found else f"robot_{number}", **given)
-        if isinstance(ground, Site):
-            robot = replace(robot, start=read_start(found["start"], ground, robot.room))
-        elif "start" in found:
-            robot = replace(robot, start=read_position(found["start"], ground))
+    kind = format_of(ground)
+    keys = [*_ROBOT_KEYS, *kind.robot_lengths, "battery"]
+    for number, item in enumerate(items, 1):
+        found = item.fields(keys, kind.required_robot_keys, _ROBOT_DEFAULTS | kind.robot_lengths)
+        robot = _read_robot(found, ground, f"robot_{number}")
         if robot.name in robots:
             item.fail(f"two robots are named {robot.name!r}. Rename one")
-        if len(section.items()) > 1 and not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", robot.name):
+        if len(items) > 1 and not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", robot.name):
             found["name"].fail("is also a ROS namespace: use letters, digits and underscores")
-        if isinstance(ground, Route) and (problem := ground.too_slow(robot.name, robot.max_speed)):
+        if problem := kind.robot_fault(ground, robot):
             item.fail(problem)
         if "battery" in found:
-            place: Callable[[Value], Position] = (
-                partial(read_start, site=ground, room=robot.room, what="dock")
-                if isinstance(ground, Site)
-                else partial(read_position, route=ground)
-            )
-            robot = replace(robot, battery=read_battery(found["battery"], ground, robot, place))
+            robot = replace(robot, battery=read_battery(found["battery"], ground, robot))
         robots[robot.name] = robot
     return tuple(robots.values())
+
+
+def _read_robot(found: dict[str, Value], ground: Ground, default_name: str) -> Robot:
+    kind = format_of(ground)
+    given: dict[str, Any] = {
+        key: found[key].positive(unit) for key, unit in _POSITIVE.items() if key in found
+    }
+    for key in kind.robot_lengths:
+        if key in found:
+            given[key] = found[key].number(Quantity.LENGTH, least=0)
+    if "turn_time" in found:
+        given["turn_time"] = found["turn_time"].number(Quantity.TIME, least=0)
+    if "reverse" in found:
+        given["reverse"] = found["reverse"].flag()
+    robot = Robot(found["name"].text() if "name" in found else default_name, **given)
+    if "start" in found:
+        return replace(robot, start=kind.read_position(found["start"], ground, robot, "start"))
+    return robot
 
 
 def read_events(section: Value, points: Points) -> tuple[Event, ...]:
@@ -153,36 +143,34 @@ def read_events(section: Value, points: Points) -> tuple[Event, ...]:
 
 
 def _check_separation(mission: Mission, place: Value) -> None:
-    robots = [mission.robots[index] for index in mission.order]
+    ground, robots = mission.ground, [mission.robots[index] for index in mission.order]
     for first, second in itertools.combinations(robots, 2):
-        if (gap := mission.ground.distance(first.start, second.start)) < mission.separation - 1e-9:
+        if (gap := ground.distance(first.start, second.start)) < mission.separation - 1e-9:
             place.fail(
                 f"{first.name} and {second.name} start {gap:g} m apart, closer than the separation "
                 f"of {mission.separation:g}. Move a start, or lower the separation"
             )
-        if isinstance(site := mission.ground, Site):
-            one, other = (site.entry(robot.start, robot.room) for robot in (first, second))
-            assert one is not None and other is not None
-            if math.dist(one[:3], other[:3]) < mission.separation - 1e-9:
-                place.fail(
-                    f"{first.name} and {second.name} start beside the allowed space, and would "
-                    "meet as they join it. Move a start along it, or lower the separation"
-                )
+        one, other = (format_of(ground).entry(ground, robot) for robot in (first, second))
+        if ground.distance(one, other) < mission.separation - 1e-9:
+            place.fail(
+                f"{first.name} and {second.name} start beside the allowed space, and would "
+                "meet as they join it. Move a start along it, or lower the separation"
+            )
 
 
 def dump_mission(mission: Mission) -> str:
     """The mission as a file that needs no other."""
     points = mission.points
-    # Indices alone identify the points of events, so names that look like indices must go.
-    names = [name if not name.isdigit() or not mission.events else None for name in points.names]
+    # A name that is only an index is left out. So is one that an event could mistake for an index.
+    names = [
+        None if name.isdigit() and (mission.events or key.startswith("@")) else name
+        for name, key in zip(points.names, points.ids)
+    ]
     columns = {key: getattr(points, key) for key in ("growth", "reduction", "initial", "ceiling")}
-    ground, keys = mission.ground, [*_ROBOT_KEYS, *_ON_SITES]
-    if isinstance(ground, Site):
-        section = dump_site(ground)
-    else:
-        section, keys = dump_route(mission.route), list(_ROBOT_KEYS)
+    kind = format_of(mission.ground)
+    keys = [*_ROBOT_KEYS, *kind.robot_lengths]
     document = {
-        ground.noun: section,
+        mission.ground.noun: kind.dump(mission.ground),
         "horizon": None if mission.endless else mission.horizon,
         "points": {"names": names, "positions": points.positions.tolist()}
         | {key: (v[0] if np.all(v == v[0]) else v).tolist() for key, v in columns.items()},

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import SLACK, Position
+from persmon_ros.ground.interface import SLACK, Position, as_position
 from persmon_ros.model.feasibility import charge_faults, closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues, integrate
+from persmon_ros.model.stop import Stop, stops
 from persmon_ros.model.trajectory import Knots, cut, delayed, reversals, unroll
 from persmon_ros.wording import name_points
 
@@ -76,6 +77,11 @@ class Plan:
     def trajectories(self) -> list[Floats]:
         """For each robot, rows of a time and a position, with straight motion between them."""
         return list(self.course.paths)
+
+    @property
+    def stops(self) -> list[list[Stop]]:
+        """For each robot, the waits and charges along its trajectory."""
+        return [stops(self.mission, n, path) for n, path in enumerate(self.course.paths)]
 
     @property
     def switching_locations(self) -> list[list[Position]]:
@@ -141,7 +147,7 @@ def score(mission: Mission, course: Course) -> Plan:
         ledger["area"] / seconds, ledger["peak"], ledger["longest"],
         served, ledger["emptied"] > 0,
     )  # fmt: skip
-    places = [p if isinstance(p, float) else tuple(p) for p in mission.points.positions.tolist()]
+    places = map(as_position, mission.points.positions.reshape(len(mission.points), -1))
     rows = zip(mission.points.names, places, *(column.tolist() for column in columns))
     points = tuple(PointReport(*row) for row in rows)
     cost = float(ledger["area"].sum() / seconds)
@@ -157,27 +163,20 @@ def score(mission: Mission, course: Course) -> Plan:
 
 def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Floats:
     """R_i as a cycle begins, in the long run: one period after being empty, if it is stable."""
-    return integrate(settled(mission), cycle, period).levels
-
-
-def settled(mission: Mission, growth: Floats | None = None) -> Mission:
-    """The mission with empty queues and no events, at this `growth` or else at the final one."""
-    growth = mission.growth_at(math.inf) if growth is None else growth
-    points = replace(mission.points, growth=growth, initial=np.zeros(len(growth)))
-    return replace(mission, points=points, events=())
+    return integrate(mission.steady(), cycle, period).levels
 
 
 def _steady_ledger(mission: Mission, course: Course, period: float) -> NDArray[Any]:
     """One period in the steady state, but with the peaks and longest gaps of all time."""
-    last_event = mission.events[-1].time if mission.events else 0.0
+    last_event = mission.growth.last_change
     # After one whole cycle, each later one can only bring a stable queue nearer its steady state.
     end = course.end + period * (1 + math.ceil(max(0, last_event - course.end + period) / period))
     early = integrate(mission, course.between(0, end), end).ledger
     cycle = [delayed(path, -end) for path in course.between(end, end + period)]
-    steady = settled(mission)
+    steady = mission.steady()
     stuck = np.where(integrate(steady, cycle, period).ledger["served"] > 0, 0, early["level"])
     initial = np.maximum(steady_levels(mission, cycle, period), stuck)
-    queues = Queues(replace(steady, points=replace(steady.points, initial=initial)))
+    queues = Queues(steady.with_levels(initial))
     queues.advance(cycle, period)
     ledger = queues.ledger
     for key in ("peak", "longest"):

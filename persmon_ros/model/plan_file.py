@@ -13,28 +13,29 @@ import numpy as np
 from persmon_ros.errors import InputError
 from persmon_ros.files.output import write_atomically
 from persmon_ros.files.text import MAX_MAGNITUDE, read_text
-from persmon_ros.ground.interface import SLACK
+from persmon_ros.ground.interface import SLACK, Ground
+from persmon_ros.model.by_ground import FORMATS, format_of
 from persmon_ros.model.feasibility import charge_faults, driving_faults
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course, Plan, score
 from persmon_ros.model.trajectory import Knots, position, position_at
 
-_KNOTS = {1: "[time, position] pairs", 2: "[time, x, y] knots", 3: "[time, x, y, z] knots"}
 _STALE = 0.01  # the share by which the cost may differ from the stated one
 MAX_REPEATS = 100_000  # of a cycle, before the horizon or the last event
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     span = {"period": plan.period} if plan.period else {"horizon": plan.mission.horizon}
+    kind = format_of(plan.mission.ground)
     robots = zip(plan.mission.robots, plan.switching_locations, plan.trajectories)
     return {
-        "format": _format(plan.mission),
+        "format": kind.plan_format,
         "cost": plan.cost if math.isfinite(plan.cost) else None,
         **span,
         "solve_seconds": plan.solve_seconds,
         "robots": [
             {"name": robot.name}
-            | ({"switching_locations": theta} if plan.mission.ground.axes == 1 else {})
+            | ({"switching_locations": theta} if kind.lists_switching_locations else {})
             | {"trajectory": knots.tolist()}
             for robot, theta, knots in robots
         ],
@@ -77,10 +78,6 @@ def _flag_if_stale(plan: Plan, stated: Any, path: Path) -> Plan:
     return replace(plan, file_warnings=(warning,))
 
 
-def _format(mission: Mission) -> int:
-    return 1 if mission.ground.axes == 1 else 2
-
-
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
@@ -93,17 +90,19 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _course(mission: Mission, document: Any) -> Course:
     if not isinstance(document, dict) or not isinstance(robots := document.get("robots"), list):
         raise ValueError("is not a plan: it has no list of 'robots'")
-    wanted = _format(mission)
+    wanted = format_of(mission.ground).plan_format
     if (stated := document.get("format", wanted)) != wanted:
-        other = f", but a plan for a {'site' if wanted == 1 else 'route'}. Plan again"
-        advice = other if stated in (1, 2) else ". Upgrade persmon_ros, or plan again"
+        advice = ". Upgrade persmon_ros, or plan again"
+        for noun, kind in FORMATS.items():
+            if stated == kind.plan_format:
+                advice = f", but a plan for a {noun}. Plan again"
         raise ValueError(f"is not in plan format {wanted}{advice}")
     if len(robots) != len(mission.robots) or not all(isinstance(r, dict) for r in robots):
         raise ValueError(f"needs one entry in 'robots' for each of {len(mission.robots)} robots")
     named = {str(robot.get("name")): robot for robot in robots}
     if set(named) == {robot.name for robot in mission.robots}:
         robots = [named[robot.name] for robot in mission.robots]
-    paths = [_knots(robot.get("trajectory"), mission.ground.axes) for robot in robots]
+    paths = [_knots(robot.get("trajectory"), mission.ground) for robot in robots]
     course = Course(paths, document.get("period"))
     if course.period is not None:
         _check_cycle(mission, course, course.period)
@@ -123,25 +122,25 @@ def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) <= MAX_MAGNITUDE
 
 
-def _knots(rows: Any, axes: int) -> Knots:
+def _knots(rows: Any, ground: Ground) -> Knots:
     if not (
         isinstance(rows, list)
         and len(rows) >= 2
-        and all(isinstance(row, list) and len(row) == 1 + axes for row in rows)
+        and all(isinstance(row, list) and len(row) == 1 + ground.axes for row in rows)
         and all(_is_number(value) for row in rows for value in row)
     ):
-        raise ValueError(f"a 'trajectory' must be two or more {_KNOTS[axes]}, all finite")
-    knots = np.array(rows, float)
-    if abs(knots[0, 0]) > SLACK or (np.diff(knots[:, 0]) < 0).any():
+        knots = f"[time, {', '.join(ground.terms.coordinates)}] {format_of(ground).knots_noun}"
+        raise ValueError(f"a 'trajectory' must be two or more {knots}, all finite")
+    path = np.array(rows, float)
+    if abs(path[0, 0]) > SLACK or (np.diff(path[:, 0]) < 0).any():
         raise ValueError("a 'trajectory' must begin at time 0, and never go back in time")
-    return knots
+    return path
 
 
 def _check_cycle(mission: Mission, course: Course, period: float) -> None:
     if not _is_number(period) or not 0 < period <= course.end + SLACK:
         raise ValueError("'period' must be a positive number, no longer than the trajectories")
-    last = max([0.0, *(event.time for event in mission.events)])
-    if (last if mission.endless else mission.horizon) > MAX_REPEATS * period:
+    if (mission.growth.last_change if mission.endless else mission.horizon) > MAX_REPEATS * period:
         raise ValueError(f"'period' is too short: it would repeat over {MAX_REPEATS:,} times")
     for robot, path in zip(mission.robots, course.paths):
         gap = mission.ground.distance(position_at(path, course.end - period), position(path[-1]))

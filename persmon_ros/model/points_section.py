@@ -16,7 +16,7 @@ from persmon_ros.files.value import Value
 from persmon_ros.files.waypoint_table import named_columns, places_in_sheet, read_headed
 from persmon_ros.files.waypoints import choose, find_in_tree
 from persmon_ros.geometry import Floats
-from persmon_ros.model.mission import Points
+from persmon_ros.model.points import Points, point_ids
 
 _DEFAULTS = {
     "growth": None,
@@ -50,6 +50,7 @@ class WrittenPoints(NamedTuple):
     """Before their rates are checked against each other. `cells` holds each of `RATES`."""
 
     names: tuple[str, ...]
+    ids: tuple[str, ...]
     positions: Floats
     cells: dict[str, list[Value | None]]
     beside: dict[str, Value]  # the section's own keys
@@ -64,7 +65,7 @@ def written_points(section: Value, folder: Path, ground: Positions) -> WrittenPo
     table = given.table if isinstance(given, Places) else given
     if isinstance(given, Places):
         names = _names(_cells(table.get("name"), _by_order(found.get("names")), len(given)))
-        positions = ground.projected(given, names)
+        positions = ground.projected(given, _labels(names))
     else:
         positions, own = (
             (ground.listed(table["position"]), None)
@@ -74,11 +75,11 @@ def written_points(section: Value, folder: Path, ground: Positions) -> WrittenPo
         listed = _by_position(found.get("names"), positions, ground)
         names = _names(_cells(table.get("name"), listed, len(positions)), own)
     cells = {key: _cells(table.get(key), found.get(key), len(positions)) for key in _DEFAULTS}
-    return WrittenPoints(names, positions, cells, found)
+    return WrittenPoints(_labels(names), point_ids(names, positions), positions, cells, found)
 
 
 def read_points(section: Value, folder: Path, ground: Positions) -> Points:
-    names, positions, cells, _ = written_points(section, folder, ground)
+    names, ids, positions, cells, _ = written_points(section, folder, ground)
     growth, reduction, initial, ceiling, every = (rates(key, cells[key], section) for key in RATES)
     for index in np.flatnonzero(reduction <= growth)[:1]:
         (cells["reduction"][index] or section).fail(
@@ -101,7 +102,7 @@ def read_points(section: Value, folder: Path, ground: Positions) -> Points:
             f"growth times every is {allowed[index]:g}. Lower the one or raise the other"
         )
     ceiling = np.minimum(ceiling, allowed)
-    return Points(names, positions, growth, reduction, initial, ceiling)
+    return Points(names, ids, positions, growth, reduction, initial, ceiling)
 
 
 def _given(layout: str, found: dict[str, Value], folder: Path, ground: Positions) -> Places | Table:
@@ -177,9 +178,13 @@ def rates(key: str, cells: list[Value | None], section: Value) -> Floats:
     return np.array([number(cell) for cell in cells])
 
 
-def _names(cells: list[Value | None], own: list[str] | None = None) -> tuple[str, ...]:
-    """A point without a name goes by the ground's `own` for it, or by its index."""
-    return tuple(
-        cell.text() if cell and cell.data is not None else own[index] if own else str(index)
+def _names(cells: list[Value | None], own: list[str] | None = None) -> list[str | None]:
+    """Each point's name from the file, or else the ground's `own` name for it, or else None."""
+    return [
+        cell.text() if cell and cell.data is not None else own[index] if own else None
         for index, cell in enumerate(cells)
-    )
+    ]
+
+
+def _labels(names: list[str | None]) -> tuple[str, ...]:
+    return tuple(str(index) if name is None else name for index, name in enumerate(names))

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from persmon_ros.geometry import Floats
 from persmon_ros.ground._sensing import Sensing
 from persmon_ros.model._integrator import Integrator
+from persmon_ros.model.by_ground import knots_per_batch
+from persmon_ros.model.charge import charge_levels
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import Knots, cut, last_motion, position
 
-_AT_ONCE = 2000  # knots, which bounds the memory that a site's pieces take
 LEDGER = np.dtype(
     [
         ("level", float),  # R_i now
@@ -77,7 +78,7 @@ class Queues:
 
     @property
     def growth(self) -> Floats:
-        return self.mission.growth_at(self.time)
+        return self.mission.growth.at(self.time)
 
     @property
     def cost(self) -> float:
@@ -91,9 +92,7 @@ class Queues:
 
     def set_growth(self, rates: Floats) -> None:
         """Change A_i from now on, except where `rates` is NaN. Later events still happen."""
-        points = replace(self.mission.points, growth=np.where(np.isnan(rates), self.growth, rates))
-        events = tuple(event for event in self.mission.events if event.time > self.time)
-        self._adopt(replace(self.mission, points=points, events=events))
+        self._adopt(self.mission.with_growth(self.mission.growth.with_rates(self.time, rates)))
 
     def advance(
         self, paths: Sequence[Knots], until: float, sensitivity: Floats | None = None
@@ -119,8 +118,8 @@ class Queues:
 def integrate(mission: Mission, paths: Sequence[Knots], until: float | None = None) -> Queues:
     """The queues at the horizon, or at `until`."""
     end = mission.horizon if until is None else until
-    if mission.ground.axes > 1 and sum(map(len, paths)) > _AT_ONCE:  # a pass has many pieces
-        times = np.sort(np.concatenate([path[:, 0] for path in paths]))[_AT_ONCE::_AT_ONCE]
+    if sum(map(len, paths)) > (batch := knots_per_batch(mission.ground)):
+        times = np.sort(np.concatenate([path[:, 0] for path in paths]))[batch::batch]
         *_, queues = queues_at(mission, paths, np.append(times[times < end], end))
         return queues
     queues = Queues(mission)
@@ -146,7 +145,9 @@ def mission_after(mission: Mission, paths: Sequence[Knots], time: float) -> Miss
     for robot, path in zip(mission.robots, driven):
         heading, rested = last_motion(path, robot.heading, robot.rested)
         if battery := robot.battery:
-            battery = battery._replace(level=float(battery.levels(mission.ground, path)[-1]))
+            battery = battery._replace(
+                level=float(charge_levels(mission.ground, battery, path)[-1])
+            )
         robots.append(
             replace(
                 robot, start=position(path[-1]), heading=heading, rested=rested, battery=battery

@@ -9,6 +9,7 @@ import numpy as np
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.goal import Goal
 
 DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
 SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
@@ -38,6 +39,7 @@ class Robot:
     heading: Position = 0  # the direction of its last move, as a unit step, or 0
     rested: float = 0.0  # the time since that move
     bounds: tuple[float, float] = (-math.inf, math.inf)  # by obstacles and stopped team-mates
+    goal: Goal | None = None
 
     @property
     def ideal(self) -> bool:

@@ -8,14 +8,14 @@ import math
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import Position
+from persmon_ros.ground.interface import Position, as_position, knot_positions
 
 Knots = Floats
 STILL = 1e-9  # a leg shorter than this, in metres, is a rest
 
 
 def position(knot: Floats) -> Position:
-    return float(knot[1]) if len(knot) == 2 else tuple(knot[1:].tolist())
+    return as_position(knot[1:])
 
 
 def knot_at(knots: Knots, time: float) -> Floats:
@@ -89,8 +89,7 @@ def reversals(knots: Knots) -> tuple[Floats, Floats]:
     headings = steps[moves] / lengths[moves, None]
     turns = (headings[1:] * headings[:-1]).sum(axis=1) < -0.1
     arrive, leave = moves[:-1][turns] + 1, moves[1:][turns]
-    places = knots[leave, 1] if knots.shape[1] == 2 else knots[leave, 1:]
-    return places, knots[leave, 0] - knots[arrive, 0]
+    return knot_positions(knots[leave]), knots[leave, 0] - knots[arrive, 0]
 
 
 def last_motion(knots: Knots, heading: Position, rested: float) -> tuple[Position, float]:
@@ -105,4 +104,4 @@ def last_motion(knots: Knots, heading: Position, rested: float) -> tuple[Positio
 
 def direction(step: Floats) -> Position:
     """A unit step, or zeros, as a robot's `heading`."""
-    return round(step[0]) if len(step) == 1 else tuple(step.tolist())
+    return as_position(step)

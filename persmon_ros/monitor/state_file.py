@@ -26,7 +26,7 @@ _COLUMNS = LEDGER.names or ()
 
 def dump_state(monitor: Monitor) -> str:
     queues, ledger = monitor.queues, monitor.queues.ledger
-    changed = np.flatnonzero(queues.growth != monitor.mission.growth_at(queues.time))
+    changed = np.flatnonzero(queues.growth != monitor.mission.growth.at(queues.time))
     document = {
         "format": FORMAT,
         "mission": monitor.mission.fingerprint,

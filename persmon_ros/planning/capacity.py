@@ -34,7 +34,7 @@ class Capacity:
 
 @lru_cache(maxsize=1)  # a plan's check, its search and its summary each ask
 def capacity(mission: Mission) -> Capacity:
-    need, count = mission.growth_at(mission.horizon) / mission.points.reduction, len(mission.robots)
+    need, count = mission.growth.at(mission.horizon) / mission.points.reduction, len(mission.robots)
     dwell, blame = np.zeros((2, len(need)))
     need, exact = (need - _while_charging(mission)).clip(0), count == 1 and not mission.batteries
     if not need.any():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from persmon_ros.model.charge import charge_curve
 from persmon_ros.model.plan import Plan
 from persmon_ros.views.palette import MUTED, ROBOTS, RULE
 from persmon_ros.views.style import style_axes
@@ -15,9 +16,8 @@ if TYPE_CHECKING:
 def draw_charge(axes: Axes, plan: Plan, end: float) -> None:
     mission, paths = plan.mission, plan.course.between(0, end)
     for n, battery in mission.batteries.items():
-        knots = battery.with_full_times(mission.ground, paths[n])
-        levels = 100 * battery.levels(mission.ground, knots)
-        axes.plot(knots[:, 0], levels, color=ROBOTS[n % len(ROBOTS)], linewidth=1.4)
+        times, levels = charge_curve(mission.ground, battery, paths[n]).T
+        axes.plot(times, 100 * levels, color=ROBOTS[n % len(ROBOTS)], linewidth=1.4)
         axes.axhline(100 * battery.reserve, color=MUTED, linewidth=0.8, linestyle=(0, (4, 4)))
     axes.set(xlim=(0, end), ylim=(0, 104), yticks=[0, 50, 100])
     axes.grid(axis="y", color=RULE, linewidth=0.6)

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.charge import charge_levels
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, score
+from persmon_ros.model.stop import stop_times
 from persmon_ros.model.trajectory import Knots
 from persmon_ros.planning.by_ground import sweep
 from persmon_ros.planning.capacity import capacity
@@ -74,9 +76,10 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
 
 
 def _charging(mission: Mission, battery: Battery, path: Knots, period: float | None) -> str:
-    stays = battery.stays(mission.ground, path)
+    stays = stop_times(mission.ground, path, battery.dock)
     stays = stays[stays[:, 1] > path[-1, 0] - period] if period else stays
     seconds = float(np.diff(stays.clip(path[-1, 0] - (period or math.inf))).sum())
     charges = f"charges for {format_duration(seconds)} in {counted(len(stays), 'stay')}"
     charges = charges if len(stays) else "need not charge"
-    return f". It {charges}, and is never below {battery.levels(mission.ground, path).min():.0%}"
+    lowest = charge_levels(mission.ground, battery, path).min()
+    return f". It {charges}, and is never below {lowest:.0%}"

@@ -13,6 +13,7 @@ from persmon_ros.analysis.scoring import run_queues
 from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.geometry import Floats
+from persmon_ros.model.charge import charge_curve
 from persmon_ros.views.palette import NEGLECT, ROBOTS
 
 ROWS = 400  # points that the pictures show, at most
@@ -86,8 +87,7 @@ def _charges(results: Results) -> list[dict[str, Any]]:
     for n, battery in patrol.mission.batteries.items():
         rows = {"driven": patrol.charges[n]} if n in patrol.charges else {}
         if best:
-            knots = battery.with_full_times(ground, best.course.paths[n])
-            rows["best"] = np.column_stack([knots[:, 0], battery.levels(ground, knots)])
+            rows["best"] = charge_curve(ground, battery, best.course.paths[n])
         lines = {key: listed(np.interp(times, *own.T), 3) for key, own in rows.items()}
         about = {"colour": ROBOTS[n % len(ROBOTS)], "reserve": battery.reserve}
         found += [about | lines] * bool(lines)

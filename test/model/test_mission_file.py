@@ -80,8 +80,8 @@ def test_tables_and_nav2_waypoints_are_found_beside_the_mission(tmp_path):
     )
     assert (mission.route.length, mission.route.frame) == (11, "map")
     assert mission.points.positions.tolist() == [7, 2]
-    assert mission.growth_at(2).tolist() == [0.2, 0.1]
-    assert mission.growth_at(3).tolist() == [0.2, 1]
+    assert mission.growth.at(2).tolist() == [0.2, 0.1]
+    assert mission.growth.at(3).tolist() == [0.2, 1]
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in MISSIONS.glob("*.yaml")))

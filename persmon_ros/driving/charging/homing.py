@@ -9,6 +9,7 @@ from persmon_ros.driving.charging.turns import dock_mates
 from persmon_ros.driving.charging.way_home import Homeward, WayHome
 from persmon_ros.driving.situation import Berth, Errand, Situation
 from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.model.stop import stop_times
 from persmon_ros.monitor.charge import Charge
 
 _SOON = 1.0  # seconds before a planned stay, within which a robot at its dock has begun it
@@ -127,5 +128,5 @@ class Homing:
         knots = plan.course.between(elapsed, elapsed + _SOON + least + 1)[known.index]
         return any(
             begins <= elapsed + _SOON and ends > elapsed + least
-            for begins, ends in battery.stays(ground, knots).tolist()
+            for begins, ends in stop_times(ground, knots, battery.dock).tolist()
         )

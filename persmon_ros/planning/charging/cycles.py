@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.model.battery import overlap
-from persmon_ros.model.feasibility import level_at
+from persmon_ros.model.charge import level_at
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
+from persmon_ros.model.stop import overlap, stop_times
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
 from persmon_ros.planning.charging.trips import Habit, Trips
 
@@ -73,8 +73,9 @@ def sustained(mission: Mission, course: Course) -> Course:
                 [head, rest[1:] + (head[-1] - rest[0])]
             )  # on a loop, its lap may differ
         gains = [
-            level_at(mission, n, paths[n], end) - level_at(mission, n, paths[n], end - period)
-            for n in mission.batteries
+            level_at(mission.ground, battery, paths[n], end)
+            - level_at(mission.ground, battery, paths[n], end - period)
+            for n, battery in mission.batteries.items()
         ]
         if min(gains) >= -1e-9:
             break
@@ -94,7 +95,7 @@ def _waiting_at_the_dock(
         + (1 - level + home[-1, 0] / trips.battery.endurance) * trips.battery.charge_time
     )
     later = course.between(full, max(full, course.end) + 2 * course.period)[robot]
-    if not len(stays := trips.battery.stays(trips.ground, later)):
+    if not len(stays := stop_times(trips.ground, later, trips.battery.dock)):
         return None
     return np.vstack([head, np.append(stays[0, 1], head[-1, 1:])])
 
@@ -133,4 +134,4 @@ class _Tour:
 
 
 def _stays(mission: Mission, robot: int, path: Knots, period: float) -> Floats:
-    return mission.batteries[robot].stays(mission.ground, cut(path, 0, period))
+    return stop_times(mission.ground, cut(path, 0, period), mission.robots[robot].dock)

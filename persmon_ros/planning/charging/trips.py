@@ -11,9 +11,10 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
-from persmon_ros.model.battery import AT_DOCK, overlap
+from persmon_ros.model.charge import charge_levels
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
+from persmon_ros.model.stop import SAME_POSITION, overlap, stop_times
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting
 
 SPARE = 0.002  # of a full charge, kept above the reserve against rounding
@@ -39,7 +40,7 @@ class Trips:
 
     @property
     def at_dock(self) -> bool:
-        return self.ground.distance(self.robot.start, self.battery.dock) < AT_DOCK
+        return self.ground.distance(self.robot.start, self.battery.dock) < SAME_POSITION
 
     def way(self, start: Position, end: Position) -> Knots | None:
         if (knots := self.ground.quickest_path(self.robot, start, end)) is None or not knots[-1, 0]:
@@ -62,7 +63,7 @@ class Trips:
         )
 
     def levels(self, knots: Knots, level: float) -> Floats:
-        return self.battery._replace(level=level).levels(self.ground, knots)
+        return charge_levels(self.ground, self.battery._replace(level=level), knots)
 
     def last_chance(self, knots: Knots, levels: Floats) -> int | None:
         """The last knot from which the robot can get home, or None if it need not leave them."""
@@ -176,7 +177,7 @@ class TeamTrips:
     def taken(self, paths: list[Knots], robot: int) -> Floats:
         """The stays at this robot's dock of the robots before it."""
         earlier = [
-            self.trips[n].battery.stays(self.mission.ground, paths[n])
+            stop_times(self.mission.ground, paths[n], self.trips[n].battery.dock)
             for n, m in self.mission.shared_docks
             if m == robot
         ]

@@ -1,11 +1,12 @@
 """What the paper's own methods are for."""
 
 from persmon_ros.errors import InputError
+from persmon_ros.ground.route.route import Route
 from persmon_ros.model.mission import Mission
 
 
 def check_on_a_line(mission: Mission, what: str, instead: str) -> None:
-    if mission.ground.axes > 1:
+    if not isinstance(mission.ground, Route):
         raise InputError(
             f"{mission.source}: {what} for routes, as in the paper. On a site, use {instead}."
         )

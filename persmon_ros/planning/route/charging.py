@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, settled
+from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import position
 from persmon_ros.planning.charging.cycles import charging_cycle
 from persmon_ros.planning.charging.search import Charging, Found, recharged
@@ -30,7 +30,7 @@ def _improve(mission: Mission, effort: Effort, drafts: list[Course]) -> Found:
         starts = [with_reserve(stops_of(mission, draft)) for draft in drafts]
         best, history = search(mission, starts, effort)
         return [best.course], history
-    steady = settled(mission)
+    steady = mission.steady()
     best, history = search(steady, [_cycle_stops(steady, draft) for draft in drafts], effort)
     return [Course(best.paths, best.end)] * best.safe, history
 

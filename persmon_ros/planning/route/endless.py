@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, settled
+from persmon_ros.model.plan import Course
 from persmon_ros.planning.capacity import Capacity
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.route.itineraries import stops_of
@@ -22,7 +22,7 @@ def plan_endless(
     mission: Mission, found: Capacity, effort: Effort, warm: Course | None = None
 ) -> tuple[Course, list[float]] | None:
     """The course and its cost by round, or None if no cycle keeps the robots apart."""
-    steady = settled(mission)
+    steady = mission.steady()
     starts = [sweep_itinerary(steady), *([stops_of(steady, warm)] if warm else [])]
     if 0 < found.load < 1:
         starts.append(_dwelling_tour(steady, found))
@@ -32,7 +32,7 @@ def plan_endless(
         return None
     cycle = Course(best.paths, best.end)
     course = join_cycle(mission, cycle)
-    last_event = mission.events[-1].time if mission.events else 0.0
+    last_event = mission.growth.last_change
     span = max(2 * best.end, 4 * mission.sweep_time)
     finite = replace(mission, horizon=min(last_event, 30 * span) + span)
     if effort.stopped():

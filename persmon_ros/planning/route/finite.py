@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, settled
+from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import integrate, mission_after
 from persmon_ros.model.trajectory import cut, followed_by
 from persmon_ros.planning.capacity import capacity
@@ -41,7 +41,7 @@ def plan_finite(
 def _drafts(mission: Mission, effort: Effort, starts: list[Course]) -> list[Course]:
     """Two cheap first courses: the best cycle, and that cycle improved one window at a time."""
     endless = _unending(mission)
-    steady = settled(endless)
+    steady = endless.steady()
     cycle, _ = search(steady, [sweep_itinerary(steady)], effort.part(0, 0.2, 0.2, whole=False))
     drafts = []
     if cycle.safe:
@@ -67,8 +67,7 @@ def _plan_long(
 
 
 def _unending(mission: Mission) -> Mission:
-    events = tuple(event for event in mission.events if event.time <= mission.horizon)
-    return replace(mission, horizon=math.inf, events=events)
+    return replace(mission, horizon=math.inf).with_growth(mission.growth.until(mission.horizon))
 
 
 def _starts(mission: Mission, courses: list[Course]) -> list[Itinerary]:

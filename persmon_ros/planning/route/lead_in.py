@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, settled, steady_levels
+from persmon_ros.model.plan import Course, steady_levels
 from persmon_ros.model.queues import integrate, mission_after
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, shifted, simplify
@@ -47,10 +47,10 @@ def join_cycle(mission: Mission, cycle: Course, opening: Course | None = None) -
     """The way in that keeps the ceilings and costs least, perhaps by a part of `opening`."""
     period = cycle.period
     assert period is not None
-    steady = settled(mission)
+    steady = mission.steady()
     ledger = integrate(steady, cycle.paths, period).ledger
     drain = np.maximum((ledger["served"] - ledger["grown"]) / period, 1e-9)
-    last_event = mission.events[-1].time if mission.events else 0.0
+    last_event = mission.growth.last_change
 
     def rank(course: Course) -> tuple[float, float]:
         cycles = 1 + math.ceil(max(0, last_event - course.end + period) / period)

@@ -18,9 +18,8 @@ class Targets:
 
     def __init__(self, mission: Mission) -> None:
         points = mission.points
-        need = points.growth + points.initial / min(mission.horizon, 4 * mission.sweep_time)
-        for event in mission.events:
-            need[event.point] = max(need[event.point], event.growth)
+        backlog = points.initial / min(mission.horizon, 4 * mission.sweep_time)
+        need = mission.growth.highest(points.growth + backlog)
         self.need = need + 1e-9 * need.max() + 1e-30
         self._positions = points.positions.tolist()
         self._cumulative = np.cumsum(np.sqrt(self.need)).tolist()

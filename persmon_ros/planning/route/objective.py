@@ -175,9 +175,7 @@ class Objective:
         kernel.service_weight = price / kernel.service_margin**2
         area = price * min(mission.horizon, 10 * mission.sweep_time + mission.crossing_time)
         ceiling = mission.points.ceiling[self._order]
-        growth = np.maximum(mission.points.growth, 1e-4 * mission.points.reduction)
-        for event in mission.events:
-            growth[event.point] = max(growth[event.point], event.growth)
+        growth = mission.growth.highest(1e-4 * mission.points.reduction)
         # Passing a ceiling by d adds about d^2 / 2A to the area above it.
         kernel.ceiling = ceiling * (1 - margin)
         kernel.ceiling_weight = 2 * area * growth[self._order] / (margin * ceiling) ** 2

@@ -10,7 +10,6 @@ import numpy as np
 
 from persmon_ros.ground.detection import detection
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import settled
 from persmon_ros.model.queues import Queues
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.chain import Chain, Span
@@ -35,12 +34,9 @@ def steady(mission: Mission) -> Mission:
 
     What is there at first counts as growth, to be drained within half of the horizon.
     """
-    growth, mean = mission.points.growth.copy(), mission.points.growth.copy()
-    for time, point, rate in mission.events:
-        mean[point] += (rate - growth[point]) * max(0.0, 1 - time / mission.horizon)
-        growth[point] = rate
+    mean = mission.growth.mean(mission.horizon)
     mean += mission.points.initial / (mission.horizon / 2)
-    return settled(mission, mean * (_SERVICE if mission.endless else 1))
+    return mission.steady(mean * (_SERVICE if mission.endless else 1))
 
 
 def first_seatings(
@@ -78,7 +74,7 @@ def _best_cycle(
     cycle, rows = taut_cycle(team, members[0], robot, points)
     if not len(points) or budget.done(0) >= 1:
         return cycle
-    own = settled(mission, mission.points.growth / len(members)).only(points)
+    own = mission.steady(mission.points.growth / len(members)).only(points)
     own = replace(own, robots=(robot,))
     chain = Chain(team, own, Span.CYCLE, seed, members[:1], points)
     chain.load([_with_waits(team, own, territory, cycle, rows, budget)])

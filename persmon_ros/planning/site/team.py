@@ -16,6 +16,7 @@ from persmon_ros.ground.site.paths import without_dock_spur
 from persmon_ros.ground.site.space import Region
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
+from persmon_ros.model.stop import stop_times
 from persmon_ros.model.trajectory import STILL, Knots, cut
 from persmon_ros.planning.site._round import shortest_round
 from persmon_ros.planning.site._timetable import Timetable
@@ -113,7 +114,7 @@ class Team:
         if not (own.battery and (spur := self.spur(robot))):
             return knots
         root, turn, rows = self.docks[robot][: len(own.dock)], own.turnabout, [knots]
-        stays = own.battery._replace(dock=tuple(root)).stays(self.mission.ground, knots)
+        stays = stop_times(self.mission.ground, knots, tuple(root))
         for begins, ends in stays[stays[:, 1] - stays[:, 0] > 2 * spur].tolist():
             rows[0] = rows[0][(rows[0][:, 0] <= begins) | (rows[0][:, 0] >= ends)]
             times = begins + turn, begins + spur, ends - spur, ends - turn

@@ -36,7 +36,7 @@ def _representatives(mission: Mission, rows: int) -> NDArray[np.intp]:
     if len(points) <= rows:
         return np.argsort(points.positions, kind="stable")
     cells = np.minimum(points.positions * rows // mission.route.length, rows - 1)
-    order = np.lexsort((-np.maximum(points.growth, mission.growth_at(np.inf)), cells))
+    order = np.lexsort((-np.maximum(points.growth, mission.growth.final), cells))
     chosen: NDArray[np.intp] = order[np.r_[True, np.diff(cells[order]) > 0]]
     return chosen
 

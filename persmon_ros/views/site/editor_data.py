@@ -24,8 +24,9 @@ from persmon_ros.ground.site.point_positions import SitePointPositions
 from persmon_ros.ground.site.section import positions_of, read_place, read_site
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.battery import Battery
-from persmon_ros.model.mission import Event, Points
+from persmon_ros.model.growth import Event
 from persmon_ros.model.mission_file import SECTIONS, read_events, read_robots
+from persmon_ros.model.points import Points
 from persmon_ros.model.points_section import RATES, rates, written_points
 from persmon_ros.views.palette import WALL
 from persmon_ros.views.site.backdrop_data import backdrop_data, picture
@@ -109,12 +110,12 @@ def _solid(walls: Grid, robots: list[dict[str, Any]]) -> Grid:
 
 def _points(found: dict[str, Value], folder: Path, site: Site) -> dict[str, Any]:
     section = found["points"]
-    names, positions, cells, beside = written_points(
+    names, ids, positions, cells, beside = written_points(
         section, folder, _AsWritten(site, found["robots"])
     )
     columns = {key: rates(key, cells[key], section) for key in RATES}
     single = [key for key in RATES if key in beside and not isinstance(beside[key].data, list)]
-    points = Points(names, positions, *(columns[key] for key in RATES[:4]))
+    points = Points(names, ids, positions, *(columns[key] for key in RATES[:4]))
     events = [
         {"point": read_events(replace(item, data=[item]), points)[0].point}
         | {"written": item.fields(Event._fields)["point"].text()}

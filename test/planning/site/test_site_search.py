@@ -44,7 +44,7 @@ def test_an_endless_plan_repeats_safely_at_the_cost_that_it_states(tmp_path, see
     assert not faults(said, drawing, found.course.between(0, found.course.end + 2 * found.period))
     save_plan(found, tmp_path / "plan.json")
     assert load_plan(mission, tmp_path / "plan.json").cost == pytest.approx(found.cost)
-    said["points"] |= {"growth": mission.growth_at(math.inf), "initial": 0}
+    said["points"] |= {"growth": mission.growth.at(math.inf), "initial": 0}
     laps = found.course.after(found.course.end).between(0, 3 * found.period)
     levels = brute_force(said | {"events": []}, drawing, laps, 3 * found.period, 9000).sum(axis=0)
     assert [levels[3000:6000].mean(), levels[6000:].mean()] == pytest.approx(
