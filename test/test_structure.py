@@ -13,8 +13,8 @@ from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Pose
 from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.interface import Ground
+from persmon_ros.ground.route.geometry import Zone
 from persmon_ros.ground.route.route import Route
-from persmon_ros.ground.route.shape import Zone
 from persmon_ros.ground.site.open_space import OpenSpace
 from persmon_ros.ground.site.site import Site
 
@@ -176,7 +176,7 @@ def test_sizes_and_words_may_be_used(source):
 def varied_grounds():
     """Routes and sites that differ in everything in which two of a kind can differ."""
     line, box = np.array([[0.0, 0], [5, 0]]), np.array([[0.0, 0, 0], [4, 3, 2]])
-    walls = Grid.rimmed(np.zeros((9, 9), bool), 0.5, Pose())
+    walls = Grid.with_border(np.zeros((9, 9), bool), 0.5, Pose())
     other = {"frame": "yard", "tolerance": 2.0, "datum": Datum(50.0, 8.0)}
     routes = [
         Route(line, closed=True, relative=True),

@@ -1,1 +1,1 @@
-"""Which nodes a patrol needs, with which parameters. It needs no ROS."""
+"""Which nodes a patrol needs, and with which parameters. This folder does not import ROS."""

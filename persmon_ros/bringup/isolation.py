@@ -9,22 +9,24 @@ from pathlib import Path
 
 from persmon_ros.errors import PersmonError
 
-_WAYS_OUT = """
+# These can send traffic to other machines, whatever the discovery range.
+_NETWORK_VARIABLES = """
     ROS_STATIC_PEERS ROS_DISCOVERY_SERVER ROS_SUPER_CLIENT ROS2_EASY_MODE ROS_LOCALHOST_ONLY
     CYCLONEDDS_URI GZ_RELAY
 """.split()  # noqa: SIM905
-_OBEDIENT = "rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp"
+# Zenoh is missing, because it ignores the discovery range.
+_RANGE_AWARE_RMWS = "rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp"
 
 
 def localhost_environment() -> dict[str, str]:
     """This process's environment, changed so that ROS traffic stays on the machine."""
-    env = {key: value for key, value in os.environ.items() if key not in _WAYS_OUT}
+    env = {key: value for key, value in os.environ.items() if key not in _NETWORK_VARIABLES}
     profile = str(Path(__file__).with_name("quick_discovery.xml"))
     env |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "GZ_IP": "127.0.0.1"}
-    if env.get("RMW_IMPLEMENTATION", _OBEDIENT[0]) not in _OBEDIENT:  # Zenoh ignores the range
-        env["RMW_IMPLEMENTATION"] = _OBEDIENT[0]
+    if env.get("RMW_IMPLEMENTATION", _RANGE_AWARE_RMWS[0]) not in _RANGE_AWARE_RMWS:
+        env["RMW_IMPLEMENTATION"] = _RANGE_AWARE_RMWS[0]
     env["FASTDDS_DEFAULT_PROFILES_FILE"] = profile
-    distro = env.get("ROS_DISTRO", "jazzy")  # later ones warn about the older names
+    distro = env.get("ROS_DISTRO", "jazzy")  # later distros warn about the older variable names
     if distro <= "jazzy":
         env["FASTRTPS_DEFAULT_PROFILES_FILE"] = profile
     if distro == "humble":
@@ -34,13 +36,13 @@ def localhost_environment() -> dict[str, str]:
 
 @contextmanager
 def private_domain() -> Iterator[int]:
-    """A ROS domain that nothing on this machine uses, held against other callers meanwhile."""
+    """Yields a ROS domain that is unused on this machine, and reserves it from other callers."""
     for domain in random.sample(range(20, 101), 81):
         port = 7400 + 250 * domain
         with socket.socket() as lock, socket.socket(type=socket.SOCK_DGRAM) as probe:
             try:
-                lock.bind(("127.0.0.1", port))  # DDS has no use for the TCP port
-                probe.bind(("127.0.0.1", port + 10))  # the domain's first participant has this one
+                lock.bind(("127.0.0.1", port))  # the lock: DDS does not use this TCP port
+                probe.bind(("127.0.0.1", port + 10))  # fails if the domain has a participant
             except OSError:
                 continue
             probe.close()

@@ -54,7 +54,17 @@ ARGUMENTS = {
         "robots": ("all", "Whose planners start here: all, none, or names separated by commas."),
     },
 }  # fmt: skip
-_SWITCHES = ("namespace", "params_file", "profile", "rviz", "localhost", "gui", "monitor", "robots")
+# The launch itself reads these arguments, and does not pass them to the nodes.
+_LAUNCH_ONLY = (
+    "namespace",
+    "params_file",
+    "profile",
+    "rviz",
+    "localhost",
+    "gui",
+    "monitor",
+    "robots",
+)
 
 
 @dataclass(frozen=True)
@@ -68,7 +78,10 @@ class LaunchSetup:
 
 @guarding_inputs()
 def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchSetup:
-    """Raises `InputError` before anything starts. `config` is the package's folder of that name."""
+    """Work out what the launch file `kind` starts, or raise `InputError` before anything starts.
+
+    `config` is the package's config folder.
+    """
     args = {name: given.get(name, default) for name, (default, _) in ARGUMENTS[kind].items()}
     check_namespace(args["namespace"])
     parameters: dict[str, object] = (
@@ -79,11 +92,13 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
     elif kind == "robot":
         parameters |= read_profiles(args["profile"], config)
     if args["params_file"]:
-        parameters |= read_parameters(Path(args["params_file"]).expanduser())
-    parameters |= {name: value for name, value in args.items() if value and name not in _SWITCHES}
+        parameters |= read_parameters(_path(args["params_file"]))
+    parameters |= {
+        name: value for name, value in args.items() if value and name not in _LAUNCH_ONLY
+    }
     if "mission" not in parameters:
         raise InputError("mission: is not set. Add mission:=FILE")
-    mission = load_mission(Path(str(parameters["mission"])).expanduser())
+    mission = load_mission(_path(parameters["mission"]))
     if kind == "gazebo" and simulation_for(mission).true_odometry:
         parameters.pop("at_start", None)
     if kind == "sim":
@@ -92,29 +107,24 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
         check_nav2(mission)
     if kind != "sim":
         check_drivable(mission, _flag("allow_no_separation", parameters.get("allow_no_separation")))
-    if "record" in parameters:
-        check_recording_path(Path(str(parameters["record"])).expanduser())
-    if "plan" in parameters:
-        protect(Path(str(parameters["plan"])).expanduser())
-    if "state_file" in parameters:  # its monitor would not know what else was read here
-        refuse_input(Path(str(parameters["state_file"])).expanduser())
+    _check_paths(parameters)
     namespace = args["namespace"].strip("/")
     if kind == "robot" and "state_file" not in parameters:
         parameters = {
-            "state_file": _route_memory(mission, namespace),
+            "state_file": _default_state_file(mission, namespace),
             "restore": "route",
         } | parameters
     switches = {name: _flag(name, args.get(name)) for name in ("rviz", "localhost", "gui")}
     nodes = patrol_nodes(
         mission, namespace, parameters, stub=kind == "sim",
         monitor=_flag("monitor", args.get("monitor", True)),
-        robots=_robots(mission, args.get("robots", "all")),
+        robots=_chosen_robots(mission, args.get("robots", "all")),
     )  # fmt: skip
     return LaunchSetup(mission, namespace, nodes, parameters, switches)
 
 
 def gazebo_parameters(profiles: str, config: Path) -> dict[str, object]:
-    """The profile `gazebo`, within the limits of `profiles`. Their topics are another robot's."""
+    """The profile `gazebo`, restricted to the limits of `profiles`, whose topics are ignored."""
     limits = limits_of(read_profiles(f"gazebo,{profiles}", config))
     own = read_profiles("gazebo", config)
     pairs = zip(limits._fields, limits, limits_of(own))
@@ -133,8 +143,8 @@ def rosbag2_command(setup: LaunchSetup, folder: Path) -> list[str]:
     words = ["ros2", "bag", "record", "-o", str(folder)]
     if NodeSpec("", "", setup.parameters).use_sim_time:
         words, topics = [*words, "--use-sim-time"], {*topics, "/clock"}
-    # Jazzy brought this option, and Lyrical takes topics in no other way.
-    words += ["--topics"] * (os.environ.get("ROS_DISTRO", "jazzy") >= "jazzy")
+    if os.environ.get("ROS_DISTRO", "jazzy") >= "jazzy":
+        words.append("--topics")  # Jazzy added this option, and Lyrical requires it
     return [*words, *sorted(topics)]
 
 
@@ -144,6 +154,7 @@ def check_namespace(namespace: str) -> None:
 
 
 def check_drivable(mission: Mission, allow_no_separation: bool) -> None:
+    """Raise `InputError` if physical robots could not drive the mission safely."""
     if len(mission.robots) > 1 and not (mission.separation or allow_no_separation):
         raise InputError(
             f"{mission.source}: separation: a team of solid robots needs a positive one. Add it, "
@@ -153,20 +164,37 @@ def check_drivable(mission: Mission, allow_no_separation: bool) -> None:
         raise InputError(f"{mission.source}: route: a closed route needs waypoints to be driven.")
 
 
-def _route_memory(mission: Mission, namespace: str) -> Path:
-    """The default state file, which keeps a second launch from laying the route mid-corridor."""
+def _check_paths(parameters: Mapping[str, object]) -> None:
+    """Refuse a recording or a state file that would overwrite an input."""
+    if "record" in parameters:
+        check_recording_path(_path(parameters["record"]))
+    if "plan" in parameters:
+        protect(_path(parameters["plan"]))
+    if "state_file" in parameters:  # checked here, since only the launch knows all of its inputs
+        refuse_input(_path(parameters["state_file"]))
+
+
+def _path(value: object) -> Path:
+    return Path(str(value)).expanduser()
+
+
+def _default_state_file(mission: Mission, namespace: str) -> Path:
+    """With this file, a second launch reuses the anchor and does not move the route."""
     folder = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "persmon"
     folder.mkdir(parents=True, exist_ok=True)
-    place = f"{os.environ.get('ROS_DOMAIN_ID', '0')} {namespace}".encode()
-    return folder / f"{zlib.crc32(place, mission.ground_fingerprint):08x}.json"
+    scope = f"{os.environ.get('ROS_DOMAIN_ID', '0')} {namespace}".encode()
+    return folder / f"{zlib.crc32(scope, mission.ground_fingerprint):08x}.json"
 
 
-def _robots(mission: Mission, text: str) -> list[str] | None:
+def _chosen_robots(mission: Mission, text: str) -> list[str] | None:
+    """The names that the argument `robots` selects, or None for all."""
     names = [robot.name for robot in mission.robots]
     if text in ("all", "none"):
         return None if text == "all" else []
-    for name in set(listed(text)) - set(names):
-        raise InputError(f"robots: {mission.source} has no robot {name!r}. {suggest(name, names)}")
+    for name in listed(text):
+        if name not in names:
+            hint = suggest(name, names)
+            raise InputError(f"robots: {mission.source} has no robot {name!r}. {hint}")
     return listed(text)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from persmon_ros.files.text import TRUTH
 from persmon_ros.model.mission import Mission
 
-PARENT = "PERSMON_PARENT"  # a node ends when the process with this id is no longer its parent
+PARENT = "PERSMON_PARENT"  # a variable with a process id. A node exits if orphaned by that process
 EXAMPLE = Path(__file__).parents[1] / "example.yaml"
 
 
@@ -21,7 +21,7 @@ class NodeSpec:
 
     @property
     def use_sim_time(self) -> bool:
-        """That parameter as a bool: rclpy declares it itself, and takes no text for it."""
+        """The parameter as a bool. rclpy declares it with that type, and rejects a string."""
         return TRUTH.get(str(self.parameters.get("use_sim_time")).lower(), False)
 
     @property
@@ -38,7 +38,7 @@ class NodeSpec:
 
 
 def prefixes(mission: Mission) -> list[str]:
-    """What each robot's topics begin with, seen from the monitor's namespace."""
+    """The prefix of each robot's topics, relative to the monitor's namespace."""
     return [f"{robot.name}/" for robot in mission.robots] if len(mission.robots) > 1 else [""]
 
 
@@ -51,17 +51,22 @@ def patrol_nodes(
     monitor: bool = True,
     robots: list[str] | None = None,
 ) -> list[NodeSpec]:
-    """The nodes to start. Each gets all `parameters`, and takes those that it declares."""
+    """The nodes to start. Each gets all `parameters`, and uses those that it declares."""
     waits = {"wait_for_planner": robots != [], "wait_for_recorder": "record" in parameters}
     shared = {**waits, "watchdog": not stub, **parameters}
-    nodes = [NodeSpec("simulator", namespace, {**shared, "use_sim_time": False})] * stub
-    nodes += [NodeSpec("monitor", namespace, shared)] * monitor
-    nodes += [NodeSpec("recorder", namespace, shared)] * ("record" in parameters)
+    nodes = []
+    if stub:
+        nodes.append(NodeSpec("simulator", namespace, {**shared, "use_sim_time": False}))
+    if monitor:
+        nodes.append(NodeSpec("monitor", namespace, shared))
+    if "record" in parameters:
+        nodes.append(NodeSpec("recorder", namespace, shared))
     for robot, prefix in zip(mission.robots, prefixes(mission)):
         if robots is None or robot.name in robots:
-            home = f"{namespace}/{prefix}".strip("/")
-            nodes += [NodeSpec("planner", home, shared)]
-            nodes += [NodeSpec("watchdog", home, shared)] * (not stub)
+            robot_namespace = f"{namespace}/{prefix}".strip("/")
+            nodes.append(NodeSpec("planner", robot_namespace, shared))
+            if not stub:
+                nodes.append(NodeSpec("watchdog", robot_namespace, shared))
     return nodes
 
 
@@ -70,14 +75,14 @@ def recorded_topics(
 ) -> dict[str, str]:
     """The topics that a recording holds, with their usual types."""
     tf = dict.fromkeys(["tf", "tf_static"], "tf2_msgs/TFMessage")
-    own = tf | {
+    per_robot = tf | {
         odometry: "nav_msgs/Odometry",
         pose: "geometry_msgs/PoseWithCovarianceStamped",
         commands: "geometry_msgs/Twist",
         "route_origin": "geometry_msgs/PoseStamped",
     }
     if mission.batteries and battery != "none":
-        own[battery] = "sensor_msgs/BatteryState"
+        per_robot[battery] = "sensor_msgs/BatteryState"
     topics = {
         "mission": "std_msgs/String",
         "mission_start": "std_msgs/Header",
@@ -90,7 +95,7 @@ def recorded_topics(
         **{
             topic if topic.startswith("/") else prefix + topic: kind
             for prefix in prefixes(mission)
-            for topic, kind in own.items()
+            for topic, kind in per_robot.items()
         },
         **{f"/{topic}": kind for topic, kind in tf.items()},
     }

@@ -27,7 +27,7 @@ _SIZES = "radius", "clearance"
 
 
 def read_parameters(path: Path) -> dict[str, object]:
-    """All parameters in a ROS parameter file, whichever node or namespace they stand under."""
+    """All parameters in a ROS parameter file, under any node or namespace."""
     found: dict[str, object] = {}
     pending = [parse(read_text(path), str(path))]
     while pending:
@@ -44,17 +44,13 @@ def read_parameters(path: Path) -> dict[str, object]:
 
 
 def dump_parameters(parameters: Mapping[str, object]) -> str:
-    """A parameter file for all nodes."""
+    """The text of a parameter file that applies to all nodes."""
 
     def typed(value: object) -> object:
         text = str(value).lower()
-        return (
-            TRUTH[text]
-            if text in ("true", "false")
-            else float(text)
-            if text[:1].isdigit()
-            else value
-        )
+        if text in ("true", "false"):
+            return TRUTH[text]
+        return float(text) if text[:1].isdigit() else value
 
     given = {name: typed(value) for name, value in parameters.items()}
     return yaml.safe_dump(
@@ -73,10 +69,10 @@ def config_folder() -> Path:
 
 
 def read_profiles(names: str, config: Path) -> dict[str, object]:
-    """The parameters of profiles and files, named with commas between them, in any order.
+    """Merge the parameters of a comma-separated list of profiles and files.
 
-    Your own files overrule the bundled profiles, of whose limits the strictest hold. Wherever
-    `nav2` stands, it only fills gaps, and takes over the way that commands go.
+    Among bundled profiles the strictest limits apply, and the user's files override them. The
+    profile `nav2` only fills gaps, except that it sets the topic and type of commands.
     """
     known = {path.stem: path for path in sorted(config.glob("robots/*.yaml"))}
     wanted = listed(names)
@@ -87,7 +83,8 @@ def read_profiles(names: str, config: Path) -> dict[str, object]:
     for name in wanted:
         if name not in known and not Path(name).expanduser().is_file():
             raise InputError(f"profile: {name!r} is no profile and no file. {suggest(name, known)}")
-        found |= {} if name in known else read_parameters(Path(name).expanduser())
+        if name not in known:
+            found |= read_parameters(Path(name).expanduser())
     if "nav2" in wanted:
         nav2 = read_parameters(known["nav2"])
         found = nav2 | found | {key: nav2[key] for key in ("cmd_vel_topic", "cmd_vel_type")}
@@ -111,12 +108,14 @@ def limits_of(parameters: Mapping[str, object]) -> Limits:
 
 
 def listed(text: str) -> list[str]:
+    """The items of a comma-separated list."""
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
 def _with_strictest(first: dict[str, object], second: dict[str, object]) -> dict[str, object]:
+    """`second` overrides `first`, except where `first` has the stricter limit."""
     pairs = zip(_LIMITS, limits_of(first), limits_of(second))
-    lower = {key: first[key] for key, own, other in pairs if own < other}
+    stricter = {key: first[key] for key, own, other in pairs if own < other}
     pairs = zip(_SIZES, limits_of(first)[4:], limits_of(second)[4:])
-    lower |= {key: first[key] for key, own, other in pairs if own > other}
-    return first | second | lower | ({} if limits_of(first).reverse else {"reverse": "false"})
+    stricter |= {key: first[key] for key, own, other in pairs if own > other}
+    return first | second | stricter | ({} if limits_of(first).reverse else {"reverse": "false"})

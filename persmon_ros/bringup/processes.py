@@ -16,19 +16,22 @@ from persmon_ros.errors import PersmonError
 
 @contextmanager
 def running(nodes: list[NodeSpec], domain: int, folder: Path) -> Iterator[Callable[[], None]]:
-    """Yields a function that raises if a node has ended. This process joins their domain too."""
+    """Run the nodes, and yield a function that raises if any of them has exited.
+
+    This process's environment is changed too, so that it joins their domain.
+    """
     env = localhost_environment() | {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
     os.environ.clear()
     os.environ.update(env)
     env |= {PARENT: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"}
     started: list[tuple[NodeSpec, subprocess.Popen[bytes], Path]] = []
 
-    def check(allowed: int | None = None) -> None:
+    def check(expected_status: int | None = None) -> None:
         for node, process, log in started:
-            if process.poll() != allowed:
-                last_words = "\n".join(log.read_text(errors="replace").splitlines()[-12:])
+            if process.poll() != expected_status:
+                log_tail = "\n".join(log.read_text(errors="replace").splitlines()[-12:])
                 raise PersmonError(
-                    f"{node.name}_node ended with status {process.poll()}:\n{last_words}"
+                    f"{node.name}_node ended with status {process.poll()}:\n{log_tail}"
                 )
 
     try:
@@ -46,5 +49,6 @@ def running(nodes: list[NodeSpec], domain: int, folder: Path) -> Iterator[Callab
             with suppress(subprocess.TimeoutExpired):
                 process.wait(15)
             process.kill()
+    # The recorder must exit cleanly, or its bag is incomplete.
     started[:] = [entry for entry in started if entry[0].name == "recorder"]
-    check(allowed=0)
+    check(expected_status=0)

@@ -1,1 +1,1 @@
-"""Where robots can be, and what they sense from there. `interface.py` is all that others see."""
+"""Where robots can be, and what they sense from there. Other folders use `interface.py`."""

@@ -1,4 +1,4 @@
-"""The stub's two-wheeled base, with its flaws."""
+"""The stub's differential-drive base, with command delay, odometry noise and wheel slip."""
 
 import math
 import random
@@ -13,18 +13,18 @@ from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.simulation.stub_frames import STUB_BASE, traits_of
 
-TRACK = 0.3  # metres between the wheels
+WHEEL_SEPARATION = 0.3  # metres
 
 
 @dataclass(frozen=True)
 class Flaws:
     delay: float = 0.0  # seconds before a command takes effect
-    noise: float = 0.0  # the standard deviation of a reported position, and in radians of yaw
-    slip: float = 0.0  # the mean share of a wheel's travel that is lost, unseen by the odometry
+    noise: float = 0.0  # the standard deviation of the reported pose, in metres and radians
+    slip: float = 0.0  # the mean share of a wheel's travel that is lost. Odometry misses this
 
 
 class DifferentialBase:
-    """A steered base. Its odometry misses the slip, and starts at zero unless `frame` is odom."""
+    """A steered base. Its odometry starts at zero, unless the ground's frame is `odom`."""
 
     def __init__(self, ground: Ground, robot: Robot, flaws: Flaws, rng: random.Random) -> None:
         self.robot, self.flaws, self._rng = robot, flaws, rng
@@ -32,7 +32,7 @@ class DifferentialBase:
         self.velocity = Command()
         self._believed = self.pose if ground.frame == "odom" else Pose()
         self._locator = ground.locator(robot.start)
-        self._underway: deque[Command] = deque()
+        self._delayed: deque[Command] = deque()
 
     def odometry(self, stamp: float) -> Sample:
         error = Pose(*(self._rng.gauss(0, self.flaws.noise) for _ in range(3)))
@@ -43,27 +43,32 @@ class DifferentialBase:
         command: Command,
         seconds: float,
         is_free: Callable[[float], bool],
-        share: float = 1.0,
-        carried: Pose = Pose(),  # noqa: B008
+        speed_share: float = 1.0,
+        drift: Pose = Pose(),  # noqa: B008
     ) -> None:
-        """It makes a `share` of its top speed, and moves only if so many metres ahead are free."""
+        """Advance by one step, at up to `speed_share` of the top speed.
+
+        `is_free` says whether the base may move so many metres forwards. `drift` is an extra
+        displacement in the frame of the base.
+        """
         robot = self.robot
-        self._underway.append(command)
-        late = len(self._underway) <= round(self.flaws.delay / seconds)
-        wanted = Command() if late else self._underway.popleft()
-        speed = clip(wanted.linear, share * robot.max_speed)
+        self._delayed.append(command)
+        pending = len(self._delayed) <= round(self.flaws.delay / seconds)
+        wanted = Command() if pending else self._delayed.popleft()
+        speed = clip(wanted.linear, speed_share * robot.max_speed)
         speed = speed if robot.reverse else max(0.0, speed)
         speed = self.velocity.linear + clip(speed - self.velocity.linear, robot.max_accel * seconds)
         speed = speed if is_free(speed * seconds) else 0.0
         turn = clip(wanted.angular, robot.max_turn_rate)
         self.velocity = Command(speed, turn)
-        wheels = [(speed + side * turn * TRACK / 2) * seconds for side in (-1, 1)]
-        gripped = [travel * (1 - self._rng.uniform(0, 2 * self.flaws.slip)) for travel in wheels]
-        self._believed = self._believed.compose(carried).compose(_arc(*wheels))
-        self.pose = self.pose.compose(carried).compose(_arc(*gripped))
+        wheels = [(speed + side * turn * WHEEL_SEPARATION / 2) * seconds for side in (-1, 1)]
+        after_slip = [travel * (1 - self._rng.uniform(0, 2 * self.flaws.slip)) for travel in wheels]
+        self._believed = self._believed.compose(drift).compose(_arc(*wheels))
+        self.pose = self.pose.compose(drift).compose(_arc(*after_slip))
         self.position = self._locator.locate(self.pose.x, self.pose.y)[0]
 
 
 def _arc(left: float, right: float) -> Pose:
-    distance, turn = (left + right) / 2, (right - left) / TRACK
+    """The motion of the base when its wheels travel these distances."""
+    distance, turn = (left + right) / 2, (right - left) / WHEEL_SEPARATION
     return Pose(distance * math.cos(turn / 2), distance * math.sin(turn / 2), turn)

@@ -11,14 +11,14 @@ import yaml
 from persmon_ros.model.mission import Mission
 from persmon_ros.simulation.by_ground import evenly_spaced, simulation_for
 
-MAX_MARKS = 400  # of each kind: Gazebo slows down with more
+MAX_MARKS = 400  # lines, and also points, on the floor. Gazebo slows down with more
 WALL_HEIGHT = 0.8  # metres
 _COMMANDS = "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"
 _ODOMETRY = "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"
 _SCAN = "sensor_msgs/msg/LaserScan", "gz.msgs.LaserScan", "GZ_TO_ROS"
-_HELPERS = "GzSceneManager InteractiveViewControl CameraTracking SelectEntities Spawn"
-_PANELS = [  # the plugin, where it starts, its size, and its options
-    *((name, 0, 5, 5, "") for name in _HELPERS.split()),
+_HIDDEN_PLUGINS = "GzSceneManager InteractiveViewControl CameraTracking SelectEntities Spawn"
+_PANELS = [  # a GUI plugin, its x, width and height in pixels, and its options
+    *((name, 0, 5, 5, "") for name in _HIDDEN_PLUGINS.split()),
     ("Shapes", 0, 300, 50, ""),
     ("TransformControl", 300, 250, 50, ""),
     ("WorldControl", 550, 170, 72, "<play_pause>true</play_pause><use_event>true</use_event>"),
@@ -26,24 +26,28 @@ _PANELS = [  # the plugin, where it starts, its size, and its options
 
 
 def world(mission: Mission) -> str:
+    """The SDF text of a world with the floor marks, the walls and the robots."""
     robots, walls = [], _walls(mission)
     for robot in mission.robots:
         x, y, yaw = mission.ground.pose_at(robot.start)
-        given = {"name": _model(mission, robot.name), "pose": f"{x} {y} 0 0 0 {yaw}"}
-        given |= {"wheels": "odometry", "localiser": ""}
+        fields = {"name": _model_name(mission, robot.name), "pose": f"{x} {y} 0 0 0 {yaw}"}
+        fields |= {"wheels": "odometry", "localiser": ""}
         if simulation_for(mission).true_odometry:
-            localiser = _template("localiser").substitute(given, frame=escape(mission.ground.frame))
-            given |= {"wheels": "wheel_odometry", "localiser": localiser}
-        robots.append(_template("robot").substitute(given))
-    parts = {"marks": "\n".join([*_marks(mission), *walls]), "robots": "".join(robots)}
-    return _template("world").substitute(parts, camera=_camera(mission), panels=_panels())
+            localiser = _template("localiser").substitute(
+                fields, frame=escape(mission.ground.frame)
+            )
+            fields |= {"wheels": "wheel_odometry", "localiser": localiser}
+        robots.append(_template("robot").substitute(fields))
+    parts = {"marks": "\n".join([*_floor_marks(mission), *walls]), "robots": "".join(robots)}
+    return _template("world").substitute(parts, camera=_camera_pose(mission), panels=_panels())
 
 
 def bridge(mission: Mission, namespace: str) -> str:
+    """The YAML configuration of ros_gz_bridge for the clock and each robot's topics."""
     rows = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")]
     for robot in mission.robots:
         ros = Path("/", namespace, robot.name if len(mission.robots) > 1 else "")
-        gz = f"/model/{_model(mission, robot.name)}"
+        gz = f"/model/{_model_name(mission, robot.name)}"
         rows += [
             (f"{ros / 'cmd_vel'}", f"{gz}/cmd_vel", *_COMMANDS),
             (f"{ros / 'odom'}", f"{gz}/odometry", *_ODOMETRY),
@@ -53,17 +57,17 @@ def bridge(mission: Mission, namespace: str) -> str:
     return yaml.safe_dump([dict(zip(keys, row)) for row in rows])
 
 
-def _model(mission: Mission, name: str) -> str:
-    """A lone robot's name may be any text, and a team's must not clash with the scenery."""
+def _model_name(mission: Mission, name: str) -> str:
+    """A single robot's name may be any text, so it is not used. A team's names get a prefix."""
     return f"patrol_{name}" if len(mission.robots) > 1 else "patrol"
 
 
-def _camera(mission: Mission) -> str:
-    """The pose from which the window's camera has the whole ground in view, longer side across."""
+def _camera_pose(mission: Mission) -> str:
+    """A pose for the window's camera that shows the whole ground, with its longer side across."""
     low, high = mission.ground.outline.min(axis=0), mission.ground.outline.max(axis=0)
     size = (high - low + 2).tolist()
     yaw, (across, deep) = (math.pi / 2, size) if size[0] >= size[1] else (0.0, size[::-1])
-    # The lens sees 90 degrees across, and about 65 up. The ground's near edge looks the widest.
+    # The field of view is 90 by about 65 degrees, and the near edge of the ground looks widest.
     pitch = 1.0
     distance = max(0.55 * across, 0.7 * deep) + deep / 2 * math.cos(pitch)
     x, y = (low + high) / 2 - distance * math.cos(pitch) * np.array([math.cos(yaw), math.sin(yaw)])
@@ -71,7 +75,7 @@ def _camera(mission: Mission) -> str:
 
 
 def _panels() -> str:
-    """A world that places the camera must name every other part of the window too."""
+    """A world that places the camera must also list every other plugin of the window."""
     return "".join(
         _template("panel").substitute(name=name, x=x, width=width, height=height, options=options)
         for name, x, width, height, options in _PANELS
@@ -82,8 +86,8 @@ def _template(name: str) -> Template:
     return Template(Path(__file__).with_name(f"gazebo_{name}.sdf").read_text("utf-8"))
 
 
-def _marks(mission: Mission) -> list[str]:
-    """Paint on the floor: the route or the lanes, and for each point a disc, red by its growth."""
+def _floor_marks(mission: Mission) -> list[str]:
+    """The route or the lanes, and a disc for each point that is redder the faster it grows."""
     ground, points, shapes = mission.ground, mission.points, []
     for (x0, y0), (x1, y1) in simulation_for(mission).floor_lines(mission, MAX_MARKS).tolist():
         pose = f"{(x0 + x1) / 2} {(y0 + y1) / 2} 0.001 0 0 {math.atan2(y1 - y0, x1 - x0)}"

@@ -20,10 +20,12 @@ from persmon_ros.simulation.differential_base import DifferentialBase, Flaws
 from persmon_ros.simulation.stub_batteries import StubBatteries
 
 DRIVES = ("auto", "rail", "differential")
-_CREEP = 0.02  # m/s, below which a robot rests
+_REST_SPEED = 0.02  # m/s, below which a robot counts as resting
 
 
 class StubBody(Protocol):
+    """One simulated robot."""
+
     robot: Robot
     position: Position
     velocity: Command
@@ -35,16 +37,16 @@ class StubBody(Protocol):
 
 
 class StubWorld:
-    """The mission's robots. Like TurtleBot3, each keeps its last command for ever.
+    """Simulates the mission's robots. Each kind of ground has a subclass.
 
-    Each ground has a subclass.
+    As on a TurtleBot3, a robot follows its last command until it gets another.
     """
 
     def __init__(
         self, mission: Mission, drive: str = "auto", flaws: Flaws | None = None, seed: int = 0
     ) -> None:
         self.mission, ground, flaws = mission, mission.ground, flaws or Flaws()
-        self.posts: Floats = np.empty((0, 3))  # x, y and radius of obstacles that no map shows
+        self.posts: Floats = np.empty((0, 3))  # x, y and radius of each unmapped obstacle
         wheeled = ground.drivable and not ground.has_height
         if drive == "differential" and not wheeled:
             why = (
@@ -55,9 +57,9 @@ class StubWorld:
             raise InputError(f"{mission.source}: {why}.")
         self.bodies: list[StubBody] = []
         for robot in mission.robots:
-            simple = not wheeled or (robot.ideal and flaws == Flaws())
-            if drive == "rail" or (drive == "auto" and simple):
-                self.bodies.append(self._point(robot))
+            unsteered = not wheeled or (robot.ideal and flaws == Flaws())
+            if drive == "rail" or (drive == "auto" and unsteered):
+                self.bodies.append(self._holonomic_body(robot))
             else:
                 self.bodies.append(
                     DifferentialBase(ground, robot, flaws, random.Random(f"{seed} {robot.name}"))
@@ -66,24 +68,26 @@ class StubWorld:
         fine = min(longest, max(0.005, mission.crossing_time / 30))
         self.step_seconds = STATE_PERIOD / math.ceil(STATE_PERIOD / fine - 1e-9)
         self.batteries = StubBatteries(mission)
-        self._moored = True  # until the first command, so that no current takes a robot away
+        self._awaiting_command = True  # until the first command, no drift moves a robot
 
     def step(self, commands: Sequence[Command], seconds: float) -> None:
-        self._moored = self._moored and not any(any(command) for command in commands)
+        self._awaiting_command = self._awaiting_command and not any(
+            any(command) for command in commands
+        )
         before = [body.position for body in self.bodies]
-        for index, command in enumerate(() if self._moored else commands):
-            sound = all(map(math.isfinite, command)) and not self.batteries.is_flat(index)
-            self._move(index, command if sound else Command(), seconds)
+        for index, command in enumerate(() if self._awaiting_command else commands):
+            obeyed = all(map(math.isfinite, command)) and not self.batteries.is_flat(index)
+            self._move(index, command if obeyed else Command(), seconds)
         if self.batteries.levels:
             after, distance = [body.position for body in self.bodies], self.mission.ground.distance
-            moving = [distance(*pair) > _CREEP * seconds for pair in zip(before, after)]
+            moving = [distance(*pair) > _REST_SPEED * seconds for pair in zip(before, after)]
             self.batteries.step(after, moving, seconds)
 
     def scan(self, index: int, stamp: float) -> Scan | None:
-        """What a robot's lidar sees, on a ground where it has one."""
+        """A robot's lidar scan, or None in a world without lidars."""
 
-    def _point(self, robot: Robot) -> StubBody:
-        """A body that needs no steering."""
+    def _holonomic_body(self, robot: Robot) -> StubBody:
+        """A body that moves as commanded without being steered."""
         raise NotImplementedError
 
     def _move(self, index: int, command: Command, seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""The stub's batteries, which drain, and charge one at a time at a dock."""
+"""The stub's batteries. They drain all the time, except while charging, one robot to a dock."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from persmon_ros.model.mission import Mission
 
 class StubBatteries:
     def __init__(self, mission: Mission) -> None:
-        self.drain = self.charge = 1.0  # times the mission's rates
+        self.drain = self.charge = 1.0  # factors on the mission's rates
         self.levels = {n: battery.level for n, battery in mission.batteries.items()}
         self.charging: set[int] = set()
         self._mission = mission
@@ -25,11 +25,11 @@ class StubBatteries:
     def step(self, positions: Sequence[Position], moving: Sequence[bool], seconds: float) -> None:
         mission = self._mission
         for n, battery in mission.batteries.items():
-            rivals = {sum(pair) - n for pair in mission.shared_docks if n in pair} & self.charging
+            dock_mates = {m for pair in mission.shared_docks if n in pair for m in pair if m != n}
             near = mission.ground.distance(positions[n], battery.dock) < NEAR_DOCK
             self.charging.discard(n)
             change = -self.drain / battery.endurance
-            if near and self.charge and not (moving[n] or rivals):
+            if near and self.charge and not (moving[n] or dock_mates & self.charging):
                 self.charging.add(n)
                 change = self.charge / battery.charge_time
             self.levels[n] = min(max(self.levels[n] + change * seconds, 0.0), 1.0)

@@ -1,4 +1,4 @@
-"""The analysis of a bag for a person at a terminal."""
+"""A bag's analysis in the terminal."""
 
 from persmon_ros.analysis.results import Results
 from persmon_ros.files.text import shorten
@@ -15,15 +15,15 @@ def print_results(results: Results) -> None:
     costs += [("plain sweep", sweep.cost), ("best plan", best.cost)] if sweep and best else []
     lines += [*_aligned([[f"  {name}", f"{cost:,.5g}"] for name, cost in costs]), ""]
     ground = patrol.mission.ground
-    for n, t in enumerate(patrol.tracks):
-        facts = [f"{format_number(t.distance)} m"]
-        if t.turns is not None:
-            facts.append(counted(len(t.turns), "turn"))
-        facts += [f"{format_duration(t.time_at_rest)} at rest"]
-        facts += [f"{format_duration(t.time_off_route)} off the {ground.noun}"]
+    for n, track in enumerate(patrol.tracks):
+        facts = [f"{format_number(track.distance)} m"]
+        if track.turns is not None:
+            facts.append(counted(len(track.turns), "turn"))
+        facts += [f"{format_duration(track.time_at_rest)} at rest"]
+        facts += [f"{format_duration(track.time_off_route)} off the {ground.noun}"]
         if n in patrol.charges:
             facts.append(f"charge never below {patrol.charges[n][:, 1].min():.0%}")
-        lines.append(f"{t.robot.name} ({t.topic}): {', '.join(facts)}")
+        lines.append(f"{track.robot.name} ({track.topic}): {', '.join(facts)}")
     rows = [["point", "position", "mean", "peak", "visits", "mean idle", "worst idle", "over"]]
     rows += [
         [
@@ -40,5 +40,6 @@ def print_results(results: Results) -> None:
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
+    """The lines of a table, with the first column aligned left and the others right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows))
     return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]

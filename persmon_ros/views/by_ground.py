@@ -10,13 +10,13 @@ from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan
 from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.views.route import live as route_live
 from persmon_ros.views.route import plot as route_plot
 from persmon_ros.views.route import summary as route_summary
-from persmon_ros.views.route.live import picture
+from persmon_ros.views.site import live as site_live
 from persmon_ros.views.site import plot as site_plot
 from persmon_ros.views.site import summary as site_summary
 from persmon_ros.views.site.animation import animate
-from persmon_ros.views.site.live import picture as site_picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,19 +28,23 @@ class Pictures(NamedTuple):
     animation: Callable[[Plan], bytes] | None
     live: Callable[[Mission, MissionState, int, float], Text]
     describe_motion: Callable[[Plan, int], str]
-    report: str  # the module that has `report_data` and `SCRIPTS`. It needs rosbags
+    report: str  # the module with the report's charts, imported late because it needs rosbags
 
 
 _PICTURES: dict[type, Pictures] = {
     Route: Pictures(
-        route_plot.draw_plan, None, picture, route_summary.describe_motion, "route.report_charts"
+        plot=route_plot.draw_plan,
+        animation=None,
+        live=route_live.picture,
+        describe_motion=route_summary.describe_motion,
+        report="route.report_charts",
     ),
     Site: Pictures(
-        site_plot.draw_plan,
-        animate,
-        site_picture,
-        site_summary.describe_motion,
-        "site.report_charts",
+        plot=site_plot.draw_plan,
+        animation=animate,
+        live=site_live.picture,
+        describe_motion=site_summary.describe_motion,
+        report="site.report_charts",
     ),
 }
 

@@ -12,6 +12,7 @@ def sweep_cost(mission: Mission) -> float:
 
 
 def against(cost: float, other: float) -> str:
+    """The cost `other`, with how it compares with `cost`."""
     if other == math.inf:
         return "unbounded: some queue would grow for ever"
     cost, other = (round(value, 12) for value in (cost, other))
@@ -25,12 +26,12 @@ def against(cost: float, other: float) -> str:
     return f"{other:.5g} ({abs(change):.1%} {'more' if change > 0 else 'less'})"
 
 
-def gain(cost: float, other: float, round_: str = "a waypoint round") -> str:
-    """Over the sweep, which costs the `other`."""
-    if other == math.inf or cost == 0 < other:
-        return f"keeps up where {round_} does not"
-    if other > 1.5 * cost:
-        return f"{other / cost:.1f} times less uncertainty than {round_}"
-    if other >= 1.005 * cost > 0:
-        return f"{1 - cost / other:.1%} less uncertainty than {round_}"
-    return f"none over {round_}"
+def gain(cost: float, baseline: float, baseline_name: str = "a waypoint round") -> str:
+    """The improvement of `cost` over `baseline`, the cost of the sweep."""
+    if baseline == math.inf or cost == 0 < baseline:
+        return f"keeps up where {baseline_name} does not"
+    if baseline > 1.5 * cost:
+        return f"{baseline / cost:.1f} times less uncertainty than {baseline_name}"
+    if baseline >= 1.005 * cost > 0:
+        return f"{1 - cost / baseline:.1%} less uncertainty than {baseline_name}"
+    return f"none over {baseline_name}"

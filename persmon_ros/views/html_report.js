@@ -60,7 +60,7 @@ function startReplay() {
     if (slider.valueAsNumber >= scene.duration * (1 - 1e-9)) slider.value = 0;
     let last = null;
     frame = requestAnimationFrame(function tick(now) {
-      // What the maps show plays in half a minute.
+      // The time span that the maps show plays in 30 seconds, but never slower than real time.
       const time = slider.valueAsNumber + (now - (last ?? now)) / 1000 * Math.max(1, zoom.value / 30);
       last = now;
       seek(time);
@@ -98,5 +98,5 @@ function redraw() {
   if (scene.charges.length) chargeChart(scene, byId("charge"));
 }
 addEventListener("resize", redraw);
-new ResizeObserver(redraw).observe(byId("cost"));  // a page can change its width with no event
+new ResizeObserver(redraw).observe(byId("cost"));  // the width can change without a resize event
 redraw();

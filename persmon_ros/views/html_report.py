@@ -1,4 +1,4 @@
-"""One HTML page that needs no other file. Its words and tables also read without the script."""
+"""The patrol report: one self-contained HTML page. Its text and tables need no JavaScript."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ from persmon_ros.views.page import render_page
 from persmon_ros.wording import counted, format_duration, format_number
 
 MOST_ROWS, _MOST_TURNS = 1500, 100
-_DATES = (1e9, 4e9)  # stamps outside these are a simulation's
+_DATES = (1e9, 4e9)  # a stamp outside this range is simulated time, and not a date
 
 
 def render_report(results: Results) -> str:

@@ -14,6 +14,7 @@ from persmon_ros.views.by_ground import pictures_for
 
 @contextmanager
 def live_view(mission: Mission, quiet: bool) -> Iterator[Callable[[MissionState], None]]:
+    """Yields a function that takes the newest state. Nothing is drawn without a terminal."""
     console = Console(stderr=True)
     if quiet or not console.is_terminal:
         yield lambda _: None

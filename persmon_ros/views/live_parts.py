@@ -13,9 +13,11 @@ def headline(state: MissionState) -> Text:
     text.append(f"t = {state.time:.1f}{end} s   J = {state.cost:.4g}", "bold")
     text.append(f"   uncertainty now {state.levels.sum():.4g}")
     charges = [member.charge for member in state.robots if not math.isnan(member.charge.level)]
-    text.append("   charge" * bool(charges))
+    if charges:
+        text.append("   charge")
     for charge in charges:
-        text.append(f" {charge.level:.0%}{'+' * charge.docked}", urgency(1 - charge.level))
+        sign = "+" if charge.docked else ""
+        text.append(f" {charge.level:.0%}{sign}", urgency(1 - charge.level))
     return text.append("\n")
 
 

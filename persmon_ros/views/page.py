@@ -1,4 +1,4 @@
-"""One HTML page that needs no other file, and may fetch none."""
+"""A self-contained HTML page, whose security policy forbids fetching anything."""
 
 import base64
 import hashlib
@@ -9,7 +9,10 @@ from string import Template
 
 
 def render_page(name: str, scripts: Iterable[str], data: object, /, **parts: str) -> str:
-    """From `name`.html, .css and .js, after the other `scripts`. The `parts` must be escaped."""
+    """Fill the template `name`.html, with `name`.css and `name`.js inlined.
+
+    The other `scripts` run before `name`.js. The caller must escape the `parts`.
+    """
     script = "".join(map(_asset, ["page.js", *scripts, f"{name}.js"]))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)

@@ -1,4 +1,4 @@
-"""A plan for a person at a terminal."""
+"""A plan's summary in the terminal."""
 
 import math
 from collections.abc import Mapping
@@ -29,6 +29,7 @@ def print_facts(facts: Mapping[str, str]) -> None:
 
 
 def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
+    """`extra` may hold the `load` and the `gradient`."""
     mission = result.mission
     baseline = score(mission, sweep(mission))
     span = f"over {mission.horizon:g} s"
@@ -41,10 +42,10 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
     if baseline.too_close:
         facts["Sweep"] += ", with robots that ignore the separation"
     if "load" in extra:
-        facts["Load"] = (
-            f"{'at least ' * (not capacity(mission).exact)}{extra['load']:.1%} of capacity"
-        )
-        facts["Load"] += ", which no patrol can keep up with" * (extra["load"] > 1)
+        bound = "" if capacity(mission).exact else "at least "
+        facts["Load"] = f"{bound}{extra['load']:.1%} of capacity"
+        if extra["load"] > 1:
+            facts["Load"] += ", which no patrol can keep up with"
     if result.solve_seconds:
         facts["Took"] = f"{result.solve_seconds:.2f} s"
     for index, (robot, path) in enumerate(zip(mission.robots, result.trajectories)):
@@ -54,6 +55,10 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
     if "gradient" in extra:
         facts["Gradient"] = first_numbers(extra["gradient"])
     print_facts(facts)
+    _print_points(result)
+
+
+def _print_points(result: Plan) -> None:
     worst = sorted(result.points, key=lambda point: -point.mean)[:ROWS]
     title = "Point" if len(worst) == len(result.points) else f"Worst {ROWS} points"
     width = max(len(title), *(len(point.name) for point in worst))
@@ -71,11 +76,12 @@ def print_plan(result: Plan, extra: Mapping[str, Any]) -> None:
         )
     if not all(point.served and point.empties for point in worst):
         print("served: on average, more can be drained than grows. empties: it is ever at zero.")
-        if not (result.given_up or mission.endless):
+        if not (result.given_up or result.mission.endless):
             print("Neither need hold for a good plan with a horizon.")
 
 
 def _charging(mission: Mission, battery: Battery, path: Knots, period: float | None) -> str:
+    """A sentence on the robot's charging, to append to the description of its motion."""
     stays = stop_times(mission.ground, path, battery.dock)
     stays = stays[stays[:, 1] > path[-1, 0] - period] if period else stays
     seconds = float(np.diff(stays.clip(path[-1, 0] - (period or math.inf))).sum())

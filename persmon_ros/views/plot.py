@@ -13,9 +13,9 @@ FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def check_plot_path(path: Path | None, mission: Mission) -> None:
-    """Fail now, and not after a long solve, if a plot cannot be saved at `path`."""
+    """Raise `InputError` if a plot cannot be saved at `path`. Call this before a long solve."""
     check_writable(path)
-    formats = [*FORMATS, *[".gif"] * bool(pictures_for(mission).animation)]
+    formats = (*FORMATS, ".gif") if pictures_for(mission).animation else FORMATS
     if path is not None and path.suffix.lower() not in formats:
         raise InputError(f"{path}: the name of a plot must end in one of {', '.join(formats)}.")
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
-    """Yields a function of the share done and, if known, the best cost."""
+    """Yields a function that takes the share that is done and, optionally, the best cost."""
     if not sys.stderr.isatty():
         yield lambda *_: None
         return

@@ -35,7 +35,14 @@ function polyline(x, y) {
   return x.map((_, i) => x[i] === null ? "" : `${i && x[i - 1] !== null ? "L" : "M"}${x[i]},${y[i]}`).join("");
 }
 
-// Returns a function that shows a moment. `planned` gives a robot's place in the best plan.
+// Draws a scale bar in the bottom right corner of the ground's picture.
+function scaleBar(svg, { width, height, scale }, prefix = "") {
+  const metres = roundStep(50 / scale), start = width - 2 - metres * scale;
+  add(svg, "path", { d: `M${start},${height - 12}v5H${width - 2}v-5`, stroke: token("muted") });
+  add(svg, "text", { x: start - 7, y: height - 5, "text-anchor": "end" }, `${prefix}${figure(metres)} m`);
+}
+
+// Returns a function that shows the robots at a given time. `planned` gives a robot's place in the best plan.
 function movingRobots(scene, svg, paint, levels, planned) {
   const marks = scene.robots.map(({ colour, name }) => {
     const ghost = add(svg, "circle", { r: 7, fill: "white", stroke: colour, "stroke-width": 2.5, class: "ghost" });
@@ -60,7 +67,8 @@ function movingRobots(scene, svg, paint, levels, planned) {
 
 // ---- Charts against time ----
 
-// Clears the canvas and draws the axes, of which a null unit leaves out one. Returns the plot's box, and its mappings to pixels.
+// Clears the canvas and draws the axes, without the vertical axis if `unit` is null.
+// Returns the plot's box, and its mappings between values and pixels.
 function axes(scene, canvas, [from, to], [low, high], unit, right = 28, left = 56) {
   const ratio = Math.max(2, devicePixelRatio), { clientWidth, clientHeight } = canvas;
   [canvas.width, canvas.height] = [clientWidth, clientHeight].map(side => Math.max(1, side * ratio));
@@ -85,8 +93,8 @@ function axes(scene, canvas, [from, to], [low, high], unit, right = 28, left = 5
   return { pen, box, x, y, time: pixel => from + (pixel - box.left) / box.width * (to - from) };
 }
 
-// One row of pixels for each band, each pixel the mean of the columns that it covers.
-function heat(scene, ramp, levels, [from, to], pixels) {
+// A heat map with one row of pixels for each band. Each pixel is the mean of the columns that it covers.
+function heatMap(scene, ramp, levels, [from, to], pixels) {
   const first = Math.floor(from / scene.duration * scene.columns);
   const count = Math.min(scene.columns, Math.ceil(to / scene.duration * scene.columns)) - first;
   const width = Math.min(count, pixels), image = new ImageData(width, scene.bands.length);
@@ -109,7 +117,8 @@ function shadeGaps(scene, { pen, box, x }) {
   for (const [start, end] of scene.gaps) pen.fillRect(x(start), box.top, Math.max(1, x(end) - x(start)), box.height);
 }
 
-// Returns a function that marks a time on what `draw` paints, which is kept while it stays the same.
+// Returns a function that draws a time cursor over the chart that `draw` paints.
+// The chart is cached until its time span or its width changes.
 function withCursor(canvas, draw) {
   let drawn = {};
   return (time, span) => {
@@ -131,14 +140,14 @@ function costChart(scene, canvas) {
   const lines = Object.entries(scene.costs).sort(([, a], [, b]) => b.at(-1) - a.at(-1));
   const most = Math.max(...lines.flatMap(([, costs]) => costs)) || 1;
   const { pen, box, x, y } = axes(scene, canvas, [0, scene.duration], [0, 1.08 * most], "", 132);
-  let taken = -Infinity;
+  let labelY = -Infinity;
   lines.forEach(([key, costs], rank) => {
     pen.beginPath();
     costs.forEach((cost, i) => pen.lineTo(x(i * scene.duration / (costs.length - 1)), y(cost)));
     Object.assign(pen, { strokeStyle: token(key), lineWidth: 2.2 }).stroke();
-    taken = clamp(y(costs.at(-1)), taken + 15, box.top + box.height - 15 * (lines.length - 1 - rank));
+    labelY = clamp(y(costs.at(-1)), labelY + 15, box.top + box.height - 15 * (lines.length - 1 - rank));
     Object.assign(pen, { fillStyle: token(key === "sweep" ? "muted" : key), textAlign: "left", font: "600 12px system-ui, sans-serif" });
-    pen.fillText(`${names[key]} ${figure(costs.at(-1), 3)}`, box.left + box.width + 8, taken);
+    pen.fillText(`${names[key]} ${figure(costs.at(-1), 3)}`, box.left + box.width + 8, labelY);
   });
 }
 

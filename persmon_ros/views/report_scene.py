@@ -1,4 +1,4 @@
-"""The part of the report's data that all grounds share. Its size has a bound for any patrol."""
+"""The part of the report's data that all grounds share. Its size is bounded for any patrol."""
 
 import base64
 import itertools
@@ -14,16 +14,16 @@ from persmon_ros.analysis.track import Track
 from persmon_ros.files.text import shorten
 from persmon_ros.geometry import Floats
 from persmon_ros.model.charge import charge_curve
-from persmon_ros.views.palette import NEGLECT, ROBOTS
+from persmon_ros.views.palette import NEGLECT, ROBOTS, robot_colour
 
-ROWS = 400  # points that the pictures show, at most
-_CELLS, _COLUMNS = 700_000, 12_000  # at most, in each map of uncertainty against time
-_SAMPLES = 30_000  # of all the robots together
+ROWS = 400  # the most points that the pictures show
+_CELLS, _COLUMNS = 700_000, 12_000  # limits for each map of uncertainty against time
+_SAMPLES = 30_000  # the most path samples, for all robots together
 _GAPS, _CHARGE_SAMPLES = 2000, 1500
 
 
 def column_times(results: Results) -> Floats:
-    """The middle of each column of the maps against time."""
+    """The time at the middle of each column of the maps of uncertainty against time."""
     patrol = results.patrol
     most = min(_COLUMNS, _CELLS // min(len(patrol.mission.points), ROWS))
     columns = min(max(math.ceil(4 * patrol.duration / patrol.mission.crossing_time), 900), most)
@@ -31,7 +31,7 @@ def column_times(results: Results) -> Floats:
 
 
 def path_times(results: Results, detail: float = 10) -> Floats:
-    """With so many samples in the time to cross a sensing range, if they fit."""
+    """Times at which to sample paths: `detail` per crossing of a sensing range, within limits."""
     patrol = results.patrol
     wanted = math.ceil(detail * patrol.duration / patrol.mission.crossing_time)
     count = min(max(wanted, 2000), _SAMPLES // len(patrol.tracks))
@@ -39,9 +39,9 @@ def path_times(results: Results, detail: float = 10) -> Floats:
 
 
 def scene(results: Results, levels: Sequence[Floats], paths: Sequence[Floats]) -> dict[str, Any]:
-    """`levels` are as driven and then as planned, and `paths` are in the picture's own units."""
+    """`levels` holds the map as driven, then the best plan's if any. `paths` are in SVG units."""
     patrol, comparison = results.patrol, results.comparison
-    # One abandoned point must not bleach all the others.
+    # Cap the colour scale, so that one abandoned point does not wash out the rest.
     top = min(float(levels[0].max()), 1.5 * float(np.quantile(levels[0], 0.99))) or 1.0
     costs = {"driven": patrol.costs} | {
         key: run_queues(plan.mission, plan.course.paths)[1]
@@ -57,7 +57,7 @@ def scene(results: Results, levels: Sequence[Floats], paths: Sequence[Floats]) -
         "levels": {key: _packed(own / top) for key, own in zip(["driven", "best"], levels)},
         "robots": [
             {"name": shorten(track.robot.name), "colour": colour}
-            | {"x": listed(path[:, 0], 1), "y": listed(path[:, 1], 1), "best": None}
+            | {"x": json_numbers(path[:, 0], 1), "y": json_numbers(path[:, 1], 1), "best": None}
             for track, path, colour in zip(patrol.tracks, paths, itertools.cycle(ROBOTS))
         ],
         "costs": {key: rows[:, 1].tolist() for key, rows in costs.items()},
@@ -67,7 +67,7 @@ def scene(results: Results, levels: Sequence[Floats], paths: Sequence[Floats]) -
 
 
 def driven_places(track: Track, times: Floats) -> Floats:
-    """NaN while it is not known where the robot was."""
+    """The robot's (x, y) at these times, or NaN where that is unknown."""
     if not len(track.times):
         return np.full((len(times), 2), np.nan)
     places = np.column_stack([np.interp(times, track.times, axis) for axis in (track.x, track.y)])
@@ -77,7 +77,8 @@ def driven_places(track: Track, times: Floats) -> Floats:
     return places
 
 
-def listed(values: Floats, digits: int) -> list[float | None]:
+def json_numbers(values: Floats, digits: int) -> list[float | None]:
+    """The values rounded, with None in place of those that JSON cannot hold."""
     return [round(value, digits) if math.isfinite(value) else None for value in values.tolist()]
 
 
@@ -88,11 +89,12 @@ def _charges(results: Results) -> list[dict[str, Any]]:
         rows = {"driven": patrol.charges[n]} if n in patrol.charges else {}
         if best:
             rows["best"] = charge_curve(ground, battery, best.course.paths[n])
-        lines = {key: listed(np.interp(times, *own.T), 3) for key, own in rows.items()}
-        about = {"colour": ROBOTS[n % len(ROBOTS)], "reserve": battery.reserve}
-        found += [about | lines] * bool(lines)
+        lines = {key: json_numbers(np.interp(times, *own.T), 3) for key, own in rows.items()}
+        if lines:
+            found.append({"colour": robot_colour(n), "reserve": battery.reserve} | lines)
     return found
 
 
 def _packed(shares: Floats) -> str:
+    """Shares from 0 to 1 as one byte each, in base64."""
     return base64.b64encode(np.round(255 * shares.clip(0, 1)).astype(np.uint8).tobytes()).decode()

@@ -10,12 +10,13 @@ def print_warnings(warnings: Sequence[str]) -> None:
 
 
 def printable(text: str) -> str:
-    """Names come from other people's files, and must not steer the terminal."""
+    """Replace control characters, so that a name from a file cannot send terminal commands."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "replace").decode(encoding)
 
 
 def first_numbers(values: list[float], most: int = 8) -> str:
+    """A list of numbers for a sentence, cut short after the first `most`."""
     more = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(f"{value:.4g}" for value in values[:most]) + more

@@ -113,7 +113,7 @@ def _start(
         start = start_on_the_lanes(site, wanted)
         return start._replace(place=wanted[0]) if sketch.start else start, None
     assert site.walls
-    floor = read_map(values["map"], Path(), known=True)
+    floor = read_map(values["map"], Path(), block_unknown=True)
     floor = floor.with_mask(site.keepout) if site.keepout else floor
     if floor.blocked.all():
         values["keepout"].fail("covers all of the floor. Check its thresholds")
@@ -121,10 +121,12 @@ def _start(
     if start.radius < FirstStart(wanted).radius:
         note(f"The floor is too narrow for a usual robot, so its radius is {start.radius:g} m.")
     start = start._replace(place=wanted[0]) if sketch.start else start
-    own = site.walls.pieces == site.walls.pieces[site.walls.cells(start.place)]
+    own = site.walls.components == site.walls.components[site.walls.cells(start.place)]
     if not (own[[1, -2]].any() or own[:, [1, -2]].any()) or floor.digest == site.walls.digest:
         return start, None
-    known = floor.centres(*np.nonzero(floor.pieces == floor.pieces[floor.cells(start.place)]))
+    known = floor.centres(
+        *np.nonzero(floor.components == floor.components[floor.cells(start.place)])
+    )
     return start, np.array([known.min(axis=0) - 0.1, known.max(axis=0) + 0.1]).round(2)
 
 

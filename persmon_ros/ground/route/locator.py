@@ -6,7 +6,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route._locator import Projector
-from persmon_ros.ground.route.shape import RouteGeometry
+from persmon_ros.ground.route.geometry import RouteGeometry
 
 
 class RouteLocator:

@@ -6,7 +6,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import RobotSpec
-from persmon_ros.ground.route.shape import RouteGeometry
+from persmon_ros.ground.route.geometry import RouteGeometry
 
 
 def quickest_path(

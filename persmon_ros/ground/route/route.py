@@ -12,10 +12,10 @@ from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import SLACK, RestingDetection, RobotSpec, Terms
 from persmon_ros.ground.route._sensing import RouteSensing
+from persmon_ros.ground.route.geometry import RouteGeometry
 from persmon_ros.ground.route.locator import RouteLocator
 from persmon_ros.ground.route.paths import quickest_path, round_trip_times
 from persmon_ros.ground.route.rests import rests_at_points
-from persmon_ros.ground.route.shape import RouteGeometry
 from persmon_ros.wording import metres
 
 

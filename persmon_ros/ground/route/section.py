@@ -13,8 +13,8 @@ from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.waypoints import read_waypoints
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.route.geometry import Zone
 from persmon_ros.ground.route.route import Route
-from persmon_ros.ground.route.shape import Zone
 
 _SHAPES = ("length", "waypoints", "file")
 _DEFAULTS = {"closed": "false", "tolerance": "1 m", "frame": "odom, or the waypoint file's"}

@@ -1,1 +1,1 @@
-"""A building, a yard or an air space: lanes or open space to move in, and walls that hide."""
+"""A building, a yard or an air space: lanes or open space, and walls that block sight."""

@@ -1,4 +1,4 @@
-"""Lanes as they are written: a Nav2 route graph, an Open-RMF nav graph, or a mission's own."""
+"""Reading lanes from a Nav2 route graph, an Open-RMF nav graph, or the mission file itself."""
 
 import itertools
 import math
@@ -24,7 +24,7 @@ def read_graph(name: Value, folder: Path, level: Value | None) -> Lanes:
 
 
 def dump_graph(lanes: Lanes) -> dict[str, Any]:
-    """As a Nav2 route graph, which may stand in the mission file."""
+    """The lanes as a Nav2 route graph, which can be embedded in the mission file."""
     features: list[dict[str, Any]] = [
         {
             "properties": {"id": node.id, "name": node.name or None},
@@ -65,7 +65,7 @@ def written_lanes(nodes: Value, both_ways: Value | None, one_way: Value | None) 
                 lanes.append(Lane(*ends, limit=limit))
                 if listed is both_ways:
                     lanes.append(Lane(*ends[::-1], limit=limit))
-    return Lanes.of(found, lanes)
+    return Lanes.build(found, lanes)
 
 
 def _route_graph(features: Value) -> Lanes:
@@ -76,21 +76,24 @@ def _route_graph(features: Value) -> Lanes:
         if _member(feature, "properties", "startid") or _member(feature, "properties", "endid"):
             edges.append(feature)
         elif kind and kind.text() == "Point":
-            given = _needed(feature, "properties", "id")
+            given = _required(feature, "properties", "id")
             name = _setting(feature, "name")
-            place = _coordinates(_needed(feature, "geometry", "coordinates"))
+            place = _coordinates(_required(feature, "geometry", "coordinates"))
             node = Node(_id(given), str(name.data).strip() if name else "", *place)
             if nodes.setdefault(node.id, node)[2:4] != place:
                 given.fail(f"two nodes in different places have the id {node.id}. Change one")
     index, lanes = {key: number for number, key in enumerate(nodes)}, []
     for edge in edges:
-        start, end = (_needed(edge, "properties", key) for key in ("startid", "endid"))
+        start, end = (_required(edge, "properties", key) for key in ("startid", "endid"))
         for cell in start, end:
             if _id(cell) not in index:
                 cell.fail(f"no node has the id {_id(cell)}. Remove the edge, or add the node")
-        limits = _share(_setting(edge, "speed_limit")), _limit(_setting(edge, "abs_speed_limit"))
+        limits = (
+            _speed_share(_setting(edge, "speed_limit")),
+            _speed_limit(_setting(edge, "abs_speed_limit")),
+        )
         lanes.append(Lane(index[_id(start)], index[_id(end)], *limits))
-    return Lanes.of(list(nodes.values()), lanes)
+    return Lanes.build(list(nodes.values()), lanes)
 
 
 def _level(levels: Value, choice: Value | None) -> Value:
@@ -110,23 +113,23 @@ def _level(levels: Value, choice: Value | None) -> Value:
 
 def _rmf_graph(level: Value) -> Lanes:
     nodes, lanes = [], []
-    for number, vertex in enumerate(_needed(level, "vertices").items()):
-        place, about = _coordinates(vertex), vertex.items()[-1]
+    for number, vertex in enumerate(_required(level, "vertices").items()):
+        place, properties = _coordinates(vertex), vertex.items()[-1]
         if len(vertex.items()) > 3:
             vertex.fail("is a vertex of the traffic editor's file. Make a nav graph from that")
-        name, charger = _member(about, "name"), _member(about, "is_charger")
+        name, charger = _member(properties, "name"), _member(properties, "is_charger")
         label = str(name.data).strip() if name else ""
         nodes.append(Node(str(number), label, *place, bool(charger and charger.flag())))
-    for lane in _needed(level, "lanes").items():
+    for lane in _required(level, "lanes").items():
         if len(cells := lane.items()) < 2:
             lane.fail("a lane needs the numbers of two vertices")
         start, end = (cell.whole(0, len(nodes) - 1) for cell in cells[:2])
-        lanes.append(Lane(start, end, limit=_limit(_member(cells[-1], "speed_limit"))))
-    return Lanes.of(nodes, lanes)
+        lanes.append(Lane(start, end, limit=_speed_limit(_member(cells[-1], "speed_limit"))))
+    return Lanes.build(nodes, lanes)
 
 
-def _share(percentage: Value | None) -> float:
-    """0 means no limit."""
+def _speed_share(percentage: Value | None) -> float:
+    """Nav2's percentage as a share of top speed. A value of 0 means no limit."""
     if percentage is None or not (number := percentage.number(least=0)):
         return 1.0
     if number > 1:
@@ -135,8 +138,8 @@ def _share(percentage: Value | None) -> float:
     return percentage.positive()
 
 
-def _limit(speed: Value | None) -> float:
-    """0 means no limit."""
+def _speed_limit(speed: Value | None) -> float:
+    """A limit in m/s. A value of 0 means no limit."""
     return speed.positive() if speed and speed.number(least=0) else math.inf
 
 
@@ -151,11 +154,12 @@ def _coordinates(value: Value, most: int = 9) -> tuple[float, float]:
 
 
 def _setting(feature: Value, key: str) -> Value | None:
-    """Nav2 keeps these under `metadata`, and a GIS program beside it."""
+    """Nav2 stores a setting under `metadata`, and a GIS program directly under `properties`."""
     return _member(feature, "properties", "metadata", key) or _member(feature, "properties", key)
 
 
 def _member(value: Value, *keys: str) -> Value | None:
+    """The value under a path of keys, or None if it is missing or empty."""
     for key in keys:
         if not isinstance(value.data, dict) or key not in value.data:
             return None
@@ -163,5 +167,5 @@ def _member(value: Value, *keys: str) -> Value | None:
     return None if value.data is None else value
 
 
-def _needed(value: Value, *keys: str) -> Value:
+def _required(value: Value, *keys: str) -> Value:
     return _member(value, *keys) or value.fail(f"has no {'.'.join(keys)}. Add it")

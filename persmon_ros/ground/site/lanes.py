@@ -1,4 +1,4 @@
-"""Lanes: straight, directed ways between nodes, to which a robot must keep."""
+"""Lanes: a directed graph of straight segments, to which a robot must keep."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from persmon_ros.ground.site._lane_ways import LaneWays
 from persmon_ros.ground.site.space import NEAR, by_distance, first_edges
 from persmon_ros.wording import counted
 
-_STRAIGHT = 0.99  # the least cosine between two directions that count as one
+_STRAIGHT = 0.99  # the least cosine between two directions that count as parallel
 
 
 class Node(NamedTuple):
@@ -31,7 +31,7 @@ class Node(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """One direction. A robot keeps to `share` of its top speed, and to `limit` m/s."""
+    """One direction between two nodes. Speed is capped at `share` of top speed and `limit` m/s."""
 
     start: int
     end: int
@@ -41,15 +41,15 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Lanes:
-    """A `Space`. `lanes` is sorted, and has no pair of nodes twice."""
+    """A `Space`. `lanes` is sorted, and has at most one lane from any node to any other."""
 
     nodes: tuple[Node, ...]
     lanes: tuple[Lane, ...]
     _regions: dict[int, LaneRegion] = field(default_factory=dict, repr=False, init=False)
 
     @staticmethod
-    def of(nodes: Sequence[Node], lanes: Sequence[Lane]) -> Lanes:
-        """Without self-loops. A lane that is given twice keeps the lower of its limits."""
+    def build(nodes: Sequence[Node], lanes: Sequence[Lane]) -> Lanes:
+        """Drops self-loops. A lane that is given twice keeps its lower limits."""
         kept: dict[tuple[int, int], Lane] = {}
         for lane in lanes:
             old = kept.get(lane[:2], lane)
@@ -63,11 +63,12 @@ class Lanes:
 
     @cached_property
     def pairs(self) -> NDArray[np.intc]:
+        """The start node and the end node of each lane."""
         return np.array([lane[:2] for lane in self.lanes], np.intc).reshape(-1, 2)
 
     @cached_property
     def segments(self) -> Floats:
-        """By lane, then its start or end, then x, y and z."""
+        """Indexed by [lane, start or end, x y z]."""
         return self.places[self.pairs]
 
     @cached_property
@@ -76,7 +77,7 @@ class Lanes:
 
     @cached_property
     def named(self) -> dict[str, list[int]]:
-        """The numbers of the nodes that have each name, or failing that each id."""
+        """The indices of the nodes with each name or id. A name takes precedence over an id."""
         found: dict[str, list[int]] = {}
         for number, node in enumerate(self.nodes):
             if node.name:
@@ -92,7 +93,7 @@ class Lanes:
         return f"lanes between {counted(len(self.nodes), 'node')}"
 
     @property
-    def shape(self) -> Floats:
+    def signature(self) -> Floats:
         return self.segments.ravel()
 
     def distance(self, point: Floats, reach: float) -> float:
@@ -100,9 +101,8 @@ class Lanes:
 
     def places_at(self, positions: Floats) -> Floats:
         found = np.full((len(positions), 5), np.nan)
-        for rows in np.array_split(
-            np.arange(len(found)), 1 + len(found) * len(self.lanes) // 10**5
-        ):
+        batches = 1 + len(found) * len(self.lanes) // 10**5
+        for rows in np.array_split(np.arange(len(found)), batches):
             shares, distances = self._nearest(as_xyz(positions[rows]))
             lanes = distances.argmin(axis=1)
             on = distances.min(axis=1) < NEAR
@@ -111,7 +111,7 @@ class Lanes:
         return found
 
     def without(self, discs: Floats, room: float) -> Lanes:
-        """Lanes end at the discs' rims. A one-way lane that runs into one leads back out."""
+        """Cuts the lanes at the discs' edges. A one-way lane that runs into a disc is reversed."""
         nodes, lanes, pairs = list(self.nodes), [], {lane[:2] for lane in self.lanes}
         cuts: dict[tuple[int, int, float], int] = {}
         hit = np.asarray((self._nearest(as_xyz(discs[:, :2]))[1] < discs[:, 2:]).any(axis=0))
@@ -126,7 +126,7 @@ class Lanes:
                 first, last = ends if lane.start == low else ends[::-1]
                 backs_out = first == lane.start and (lane.end, lane.start) not in pairs
                 lanes.append(Lane(*((last, first) if backs_out else (first, last)), *lane[2:]))
-        return Lanes.of(nodes, [*itertools.compress(self.lanes, ~hit), *lanes])
+        return Lanes.build(nodes, [*itertools.compress(self.lanes, ~hit), *lanes])
 
     def only(self, kept: Mask) -> Lanes:
         return replace(self, lanes=tuple(self.lanes[k] for k in np.flatnonzero(kept)))
@@ -139,16 +139,16 @@ class Lanes:
         return LaneWays(self.places, first, ends, self.lengths / self.speeds(speed), speed)
 
     def places_near(self, point: Floats, reach: float, step: float) -> Floats:
-        """The nearest place on each lane in reach, and others along it."""
+        """The nearest place on each lane within reach, and other places along that lane."""
         low, high = self._boxes
         near = np.flatnonzero(
             ((low <= point[:2] + reach) & (high >= point[:2] - reach)).all(axis=1)
         )
         starts, lengths = self.segments[near, 0], self.lengths[near].clip(1e-12)
         steps = self.segments[near, 1] - starts
-        abeam = (((point - starts) * steps).sum(axis=1) / lengths).clip(0, lengths)
+        nearest = (((point - starts) * steps).sum(axis=1) / lengths).clip(0, lengths)
         count = min(math.ceil(reach / step), 1000)
-        along = abeam[:, None] + np.arange(-count, count + 1) * reach / count
+        along = nearest[:, None] + np.arange(-count, count + 1) * reach / count
         rows, columns = np.nonzero((along > -step) & (along < lengths[:, None] + step))
         return self._places_along(near[rows], along[rows, columns])
 
@@ -156,33 +156,33 @@ class Lanes:
         return by_distance(self.places_near(start, reach, reach), start, reach)
 
     def region(self, entry: Floats, room: float) -> LaneRegion | None:
-        """The longest network of lanes that the robot can get to and need never leave."""
+        """The longest strongly connected network of lanes that can be reached from `entry`."""
         from scipy.sparse.csgraph import breadth_first_order
 
-        pieces, other = self._pieces, int(entry[4])
-        inner = pieces[self.pairs[:, 0]] == pieces[self.pairs[:, 1]]
-        sizes = np.bincount(pieces[self.pairs[inner, 0]], self.lengths[inner], len(pieces))
-        reached = pieces[breadth_first_order(self._graph, other, return_predecessors=False)]
-        if not sizes[piece := int(reached[sizes[reached].argmax()])]:
+        labels, next_node = self._components, int(entry[4])
+        inner = labels[self.pairs[:, 0]] == labels[self.pairs[:, 1]]
+        sizes = np.bincount(labels[self.pairs[inner, 0]], self.lengths[inner], len(labels))
+        reached = labels[breadth_first_order(self._graph, next_node, return_predecessors=False)]
+        if not sizes[component := int(reached[sizes[reached].argmax()])]:
             return None
-        if piece in self._regions:
-            return self._regions[piece]
-        inner &= pieces[self.pairs[:, 0]] == piece
-        # A search that went down a dead end could not come back, so those lanes are left out.
-        leads_in = np.zeros(len(pieces), bool)
+        if component in self._regions:
+            return self._regions[component]
+        inner &= labels[self.pairs[:, 0]] == component
+        # Leave out the lanes that lead into dead ends, since a plan could not return from them.
+        leads_in = np.zeros(len(labels), bool)
         leads_in[breadth_first_order(self._graph.T, self.pairs[inner][0, 0], True, False)] = True
-        region = LaneRegion(piece, self.only(inner), self.only(leads_in[self.pairs[:, 1]]))
-        return self._regions.setdefault(piece, region)
+        region = LaneRegion(component, self.only(inner), self.only(leads_in[self.pairs[:, 1]]))
+        return self._regions.setdefault(component, region)
 
-    def freedom(self, places: Floats) -> tuple[Floats, Floats, Floats]:
+    def shift_limits(self, places: Floats) -> tuple[Floats, Floats, Floats]:
         back, ahead = self.places[places[:, 3:].astype(int).T] - places[:, :3]
         directions, (low, high) = np.zeros((len(places), 3, 3)), np.zeros((2, len(places), 3))
         low[:, 0], high[:, 0] = -np.linalg.norm(back, axis=1), np.linalg.norm(ahead, axis=1)
         directions[:, 0] = (ahead - back) / (high - low)[:, :1].clip(1e-12)
         return directions, 0.99 * low, 0.99 * high
 
-    def fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
-        places, speeds, before = as_xyz(knots[:, 1:]), self.speeds(max_speed), None
+    def motion_fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
+        places, speeds, last_heading = as_xyz(knots[:, 1:]), self.speeds(max_speed), None
         for leg in range(len(knots) - 1):
             start, step, time = places[leg], places[leg + 1] - places[leg], knots[leg, 0]
             length, seconds = float(np.linalg.norm(step)), knots[leg + 1, 0] - time
@@ -194,25 +194,23 @@ class Lanes:
                 continue
             heading = step / length
             spans = self._spans_under(start, heading, length)
-            if not _cover(spans, length):
+            if not _covers(spans, length):
                 return f"leaves the lanes, or takes one the wrong way, after {time:g} s"
-            if not _cover(spans[speeds * seconds + SLACK >= length], length):
+            if not _covers(spans[speeds * seconds + SLACK >= length], length):
                 return f"is too fast for its lane at {time:g} s"
-            turns = before is not None and abs(before @ heading) < _STRAIGHT
+            turns = last_heading is not None and abs(last_heading @ heading) < _STRAIGHT
             if turns and np.linalg.norm(self.places - start, axis=1).min() > NEAR:
                 return f"changes lane where there is no node, at {time:g} s"
-            before = heading
+            last_heading = heading
         return None
 
     def _nearest(self, points: Floats) -> tuple[Floats, Floats]:
         return nearest_on_segments(points, self.segments[:, 0], self.segments[:, 1])
 
     def _places_along(self, lanes: NDArray[np.intp], metres: Floats) -> Floats:
-        pairs, lengths, (starts, ends) = (
-            self.pairs[lanes],
-            self.lengths[lanes],
-            self.segments[lanes].swapaxes(0, 1),
-        )
+        """The places at these distances along these lanes. Those very near a node snap to it."""
+        pairs, lengths = self.pairs[lanes], self.lengths[lanes]
+        starts, ends = self.segments[lanes].swapaxes(0, 1)
         for end, at_node in enumerate([metres < 2e-4, metres > lengths - 2e-4]):
             pairs[at_node] = pairs[at_node, end, None]
         between = starts + (metres / lengths.clip(1e-12))[:, None] * (ends - starts)
@@ -220,7 +218,7 @@ class Lanes:
         return np.column_stack([np.where(at_node, self.places[pairs[:, 0]], between), pairs])
 
     def _spans_under(self, start: Floats, heading: Floats, length: float) -> Floats:
-        """For each lane, the metres along a leg between which it is on that lane, or NaN."""
+        """For each lane, the interval of a leg that lies on the lane, in metres, or NaN."""
         offsets = self.segments - start
         along, aside = offsets @ heading, offsets @ (-heading[1], heading[0], 0)
         spans, forward = along.clip(0, length), along[:, 1] - along[:, 0]
@@ -232,6 +230,7 @@ class Lanes:
 
     @cached_property
     def _boxes(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest corner of each lane's bounding box."""
         return self.segments[..., :2].min(axis=1), self.segments[..., :2].max(axis=1)
 
     @cached_property
@@ -241,7 +240,8 @@ class Lanes:
         return csr_matrix((np.ones(len(self.pairs)), self.pairs.T), (len(self.nodes),) * 2)
 
     @cached_property
-    def _pieces(self) -> NDArray[np.intc]:
+    def _components(self) -> NDArray[np.intc]:
+        """The label of each node's strongly connected component."""
         from scipy.sparse.csgraph import connected_components
 
         return np.asarray(connected_components(self._graph, connection="strong")[1])
@@ -249,7 +249,7 @@ class Lanes:
 
 @dataclass(frozen=True, eq=False)
 class LaneRegion:
-    """A `Region`: the lanes of one strongly connected piece, and those that lead into it."""
+    """A `Region`. `inner` is one strongly connected component, and `usable` adds its approaches."""
 
     key: int
     inner: Lanes
@@ -271,7 +271,7 @@ class LaneRegion:
 
 
 def _clear_stretches(start: Floats, end: Floats, discs: Floats) -> list[tuple[float, float]]:
-    """The shares of a lane between which it is outside all discs."""
+    """The intervals of a lane that are outside all discs, as fractions of its length."""
     length = max(math.dist(start, end), 1e-9)
     offsets, heading = discs[:, :2] - start, (end - start) / length
     along, aside = offsets @ heading, offsets @ (-heading[1], heading[0])
@@ -285,7 +285,8 @@ def _clear_stretches(start: Floats, end: Floats, discs: Floats) -> list[tuple[fl
     return found
 
 
-def _cover(spans: Floats, length: float) -> bool:
+def _covers(spans: Floats, length: float) -> bool:
+    """Whether the intervals leave no gap between 0 and `length`."""
     spans = spans[~np.isnan(spans[:, 0])]
     spans = spans[np.argsort(spans[:, 0])]
     reached = np.maximum.accumulate(np.append(0.0, spans[:, 1]))

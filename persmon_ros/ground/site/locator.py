@@ -1,4 +1,4 @@
-"""Turning poses into positions on a site, where a robot is just where its pose says."""
+"""Turning poses into positions on a site, where a position is simply the pose's coordinates."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.interface import Position
 from persmon_ros.ground.site.space import Space
 
-_SAMPLE = 2000
+_MAX_OFFSETS = 2000  # that are computed for one recorded drive
 
 
 @dataclass
@@ -26,9 +26,9 @@ class SiteLocator:
         return self.position, self.space.distance(as_xyz(np.array(self.position)), self.tolerance)
 
     def locate_all(self, x: Floats, y: Floats, z: Floats | None = None) -> tuple[Floats, Floats]:
-        """The distances from the space are those of a sample, since each takes a search."""
+        """Offsets are computed only for a sample of the poses, since each needs a search."""
         positions = np.column_stack([x, y, 0 * x if z is None else z][: self.axes])
-        stride = 1 + len(x) // _SAMPLE
+        stride = 1 + len(x) // _MAX_OFFSETS
         offsets = [self.locate(*place)[1] for place in positions[::stride].tolist()]
         return positions, np.repeat(offsets, stride)[: len(x)]
 

@@ -1,4 +1,4 @@
-"""Nav2's map files, read as its map server reads them from Jazzy on."""
+"""Nav2's map files, read as Nav2's map server reads them in Jazzy and later."""
 
 import math
 import warnings
@@ -18,17 +18,17 @@ from persmon_ros.ground.grid import MAX_CELLS, MAX_SIDE, Grid, Mask
 from persmon_ros.ground.site.packed_map import read_packed_map
 
 _REQUIRED = "image", "resolution", "origin"
-_USUAL = {"occupied_thresh": 0.65, "free_thresh": 0.196}
+_DEFAULT_THRESHOLDS = {"occupied_thresh": 0.65, "free_thresh": 0.196}
 _MODES = "trinary", "scale", "raw"
 _FORMATS = "PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP"
 _SUFFIXES = ".pgm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".ppm"
-_UNKNOWN_GREYS = 205, 204, 216, 128  # what mapping programs save unknown space as
+_UNKNOWN_GREYS = 205, 204, 216, 128  # shades that mapping programs use for unknown space
 
 
-def read_map(name: Value, folder: Path, keepout: bool = False, known: bool = False) -> Grid:
-    """A map blocks all that is not free. A `keepout` mask blocks only what is occupied.
+def read_map(name: Value, folder: Path, keepout: bool = False, block_unknown: bool = False) -> Grid:
+    """A map blocks every cell that is not free. A `keepout` mask blocks only occupied cells.
 
-    With `known`, it also blocks a grey that is free but probably marks unknown space.
+    `block_unknown` also blocks a grey that counts as free but probably marks unknown space.
     """
     if isinstance(name.data, dict):
         return read_packed_map(name, outside=not keepout)
@@ -39,25 +39,28 @@ def read_map(name: Value, folder: Path, keepout: bool = False, known: bool = Fal
     found = _fields(document)
     resolution, origin = found["resolution"].positive(), _origin(found["origin"])
     shades, opaque = _pixels(found["image"], _image_path(found["image"], Path(source)))
-    free, occupied, rule = _meanings(document, found)
+    free, occupied, rule = _classify_shades(document, found)
     if keepout:
-        return Grid.rimmed((occupied[shades] & opaque)[::-1], resolution, origin, outside=False)
+        return Grid.with_border(
+            (occupied[shades] & opaque)[::-1], resolution, origin, outside=False
+        )
     blocked = ~(free[shades] & opaque)
     if blocked.all():
         document.fail(f"has no free cell, with {rule}. Check those, and that the image is opaque")
     counts = np.bincount(shades[::2, ::2][~blocked[::2, ::2]], minlength=256)
     for grey in _UNKNOWN_GREYS:
         if counts[grey] > 0.01 * counts.sum() and counts[grey + 1 :].any() and free[255]:
-            blocked |= (shades == grey) & known
+            if block_unknown:
+                blocked |= shades == grey
             found.get("free_thresh", document).warn(
                 f"the grey {grey} counts as free, here as in Nav2. If it marks unknown space, use "
                 f"the mode trinary with a free_thresh of {math.floor(1e3 - grey / 0.255) / 1e3:g}"
             )
-    return Grid.rimmed(blocked[::-1], resolution, origin)
+    return Grid.with_border(blocked[::-1], resolution, origin)
 
 
 def _fields(document: Value) -> dict[str, Value]:
-    """Other programs keep keys of their own in these files."""
+    """The keys that have a value. Unknown keys are allowed, since other programs add their own."""
     given = document.data if isinstance(document.data, dict) else {}
     found = {key: value for key, value in given.items() if value.data is not None}
     for key in _REQUIRED:
@@ -75,17 +78,22 @@ def _origin(value: Value) -> Pose:
     return Pose(cells[0].number(), cells[1].number(), yaw)
 
 
-def _meanings(document: Value, found: dict[str, Value]) -> tuple[Mask, Mask, str]:
-    """Which of the 256 shades are free, which are occupied, and the settings that say so."""
+def _classify_shades(document: Value, found: dict[str, Value]) -> tuple[Mask, Mask, str]:
+    """Which of the 256 shades are free, which are occupied, and the deciding settings in words."""
     mode = found["mode"].text().lower() if "mode" in found else "trinary"
     if mode not in _MODES:
         found["mode"].fail(f"is unknown. {suggest(mode, _MODES)}")
     shades = np.arange(256)
     if mode == "raw":
         return shades < 100, shades == 100, "the mode raw, in which a free pixel is below 100"
-    for key in sorted(_USUAL.keys() - found.keys()):
-        document.warn(f"has no {key}, which Nav2 needs. It was taken as {_USUAL[key]:g}")
-    high, low = (found[key].number() if key in found else usual for key, usual in _USUAL.items())
+    for key in sorted(_DEFAULT_THRESHOLDS.keys() - found.keys()):
+        document.warn(
+            f"has no {key}, which Nav2 needs. It was taken as {_DEFAULT_THRESHOLDS[key]:g}"
+        )
+    high, low = (
+        found[key].number() if key in found else default
+        for key, default in _DEFAULT_THRESHOLDS.items()
+    )
     negate = "negate" in found and found["negate"].flag()
     occupancy = (shades if negate else 255 - shades) / 255
     occupied = occupancy >= high
@@ -94,7 +102,7 @@ def _meanings(document: Value, found: dict[str, Value]) -> tuple[Mask, Mask, str
 
 
 def _image_path(name: Value, source: Path) -> Path:
-    """Maps often name their image by its path on the machine that saved them."""
+    """Find the image. Maps often name it by its path on the machine that saved them."""
     stated = source.parent / name.text().replace("\\", "/")
     others = [source.with_suffix(suffix) for suffix in (stated.suffix or ".pgm", *_SUFFIXES)]
     tried = stated, source.parent / stated.name, *others
@@ -106,7 +114,7 @@ def _image_path(name: Value, source: Path) -> Path:
 
 
 def _pixels(name: Value, path: Path) -> tuple[NDArray[np.uint8], Any]:
-    """The shades, and which of them are opaque."""
+    """The shade of each pixel, and which pixels are opaque: a mask, or True for all."""
     from PIL import Image
 
     limit = f"The limit is {MAX_CELLS:,} cells, and {MAX_SIDE:,} a side. Crop or coarsen the map"

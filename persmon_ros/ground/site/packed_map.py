@@ -1,4 +1,4 @@
-"""A map that stands in the mission file itself, as recordings carry it."""
+"""A map that is embedded in the mission file, which is how recordings carry it."""
 
 import base64
 import zlib
@@ -14,7 +14,7 @@ _KEYS = "columns", "rows", "resolution", "origin", "cells"
 
 
 def dump_packed_map(grid: Grid) -> dict[str, Any]:
-    """`cells` has a bit for each, set if it is blocked, in rows from the lowest y up."""
+    """`cells` has one bit per cell, set if the cell is blocked, in rows from the lowest y up."""
     inner, corner = grid.blocked[1:-1, 1:-1], grid.origin.compose(Pose(*[grid.resolution] * 2))
     cells = base64.b64encode(zlib.compress(np.packbits(inner).tobytes())).decode()
     origin = [round(float(number), 9) for number in corner]
@@ -22,6 +22,7 @@ def dump_packed_map(grid: Grid) -> dict[str, Any]:
 
 
 def read_packed_map(section: Value, outside: bool) -> Grid:
+    """`outside` says whether everything beyond the map is blocked."""
     found = section.fields(_KEYS, _KEYS)
     columns, rows = (found[key].whole(1, MAX_SIDE) for key in _KEYS[:2])
     if columns * rows > MAX_CELLS:
@@ -37,4 +38,6 @@ def read_packed_map(section: Value, outside: bool) -> Grid:
         found["cells"].fail("is damaged. Give the map's YAML file in its place")
     bits = np.unpackbits(np.frombuffer(data, np.uint8))[: columns * rows].astype(bool)
     corner = Pose(*(cell.number() for cell in origin))
-    return Grid.rimmed(bits.reshape(rows, columns), found["resolution"].positive(), corner, outside)
+    return Grid.with_border(
+        bits.reshape(rows, columns), found["resolution"].positive(), corner, outside
+    )

@@ -12,17 +12,24 @@ from persmon_ros.files.value import Value
 from persmon_ros.geometry import Floats, as_xyz
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import RobotSpec
-from persmon_ros.ground.site.floor_points import BESIDE, free_places_beside, lattice, on_the_floor
+from persmon_ros.ground.site.floor_points import (
+    MAX_WALL_DEPTH,
+    free_places_beside,
+    lattice,
+    on_the_floor,
+)
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.section import node_number, positions_of, read_place
 from persmon_ros.ground.site.site import Site
 from persmon_ros.wording import coordinates, metres, name_points
 
 MAX_POINTS = 10_000
-_MAX_LATTICE = 1_000_000  # before those off the floor are left out
+_MAX_LATTICE = 1_000_000  # positions, counted before those off the floor are dropped
 
 
 class SitePointPositions:
+    """The site's `Positions` for the points section. Every point must be visible to some robot."""
+
     layouts: tuple[str, ...] = ("nodes", "spacing")
 
     def __init__(self, site: Site, robots: Sequence[RobotSpec]) -> None:
@@ -40,6 +47,7 @@ class SitePointPositions:
         return int(np.linalg.norm(positions - read_place(cell, self._site), axis=1).argmin())
 
     def projected(self, places: Places, names: Sequence[str]) -> Floats:
+        """The positions of the places, moved out of walls."""
         site, cells = self._site, places.first_column
         if places.frame not in (None, site.frame):
             cells[0].warn(
@@ -47,10 +55,11 @@ class SitePointPositions:
             )
         given = positions_of(places, site)
         positions, seen = self.placed(given, cells[0])
-        self._refuse(np.flatnonzero(~seen), given, names, cells)
+        self._refuse_unseen(np.flatnonzero(~seen), given, names, cells)
         return positions
 
     def _nodes(self, value: Value) -> tuple[Floats, list[str]]:
+        """Points at the graph's nodes, with their names."""
         if not isinstance(lanes := self._site.space, Lanes):
             value.fail("the site has no graph. Give the points as positions, a file or a spacing")
         every = isinstance(value.data, str) and value.text().lower() == "all"
@@ -62,7 +71,7 @@ class SitePointPositions:
         positions, seen = self.placed(lanes.places[numbers, :2], value)
         unseen = np.flatnonzero(~seen)
         if not (every and seen.any()):
-            self._refuse(unseen, positions, names, cells)
+            self._refuse_unseen(unseen, positions, names, cells)
         elif unseen.size:
             value.warn(
                 f"leaves out {name_points([names[n] for n in unseen], 10)}, which no robot can "
@@ -71,6 +80,7 @@ class SitePointPositions:
         return positions[seen], [name for name, kept in zip(names, seen) if kept]
 
     def _spaced(self, value: Value) -> Floats:
+        """A lattice of points over the floor."""
         site, spacing = self._site, value.positive(Quantity.LENGTH)
         extent = site.space.extent[:, : site.axes]
         if site.walls and isinstance(site.space, Lanes):
@@ -86,8 +96,11 @@ class SitePointPositions:
             value.fail("puts no point where a robot can see it. Make it narrower")
         return positions[seen]
 
-    def placed(self, given: Floats, place: Value) -> tuple[Floats, Mask]:
-        """A point in a wall goes to the nearest free place that a robot can see, if any."""
+    def placed(self, given: Floats, source: Value) -> tuple[Floats, Mask]:
+        """The positions, and which of them a robot can see.
+
+        A point inside a wall moves to the nearest free place that a robot can see, if there is one.
+        """
         walls, positions = self._site.walls, given.copy()
         sides: dict[int, list[Floats]] = {}
         if walls:
@@ -98,22 +111,22 @@ class SitePointPositions:
             moved = [n for n, others in sides.items() if others and not seen[n]]
             for index in moved:
                 positions[index, :2] = sides[index].pop(0)
-            seen = self._seen(positions, place)
+            seen = self._seen(positions, source)
             if not any(others and not seen[n] for n, others in sides.items()):
                 return positions, seen
 
-    def _seen(self, positions: Floats, place: Value) -> Mask:
+    def _seen(self, positions: Floats, source: Value) -> Mask:
         if len(positions) > MAX_POINTS:
-            place.fail(f"{len(positions):,} points are more than a site's limit of {MAX_POINTS:,}")
+            source.fail(f"{len(positions):,} points are more than a site's limit of {MAX_POINTS:,}")
         return self._site.seen(positions, self._robots)
 
-    def _refuse(
+    def _refuse_unseen(
         self, unseen: NDArray[np.intp], given: Floats, names: Sequence[str], cells: Sequence[Value]
     ) -> None:
         if unseen.size:
             first, others = unseen[0], [names[n] for n in unseen[1:]]
-            also = f". Nor can {name_points(others, 10)}" * bool(others)
-            all_off = ". Check their frame and unit" * (len(given) == len(unseen) > 1)
+            also = f". Nor can {name_points(others, 10)}" if others else ""
+            all_off = ". Check their frame and unit" if len(given) == len(unseen) > 1 else ""
             cells[first].fail(
                 f"point {names[first]} at {coordinates(given[first])} can never be seen: "
                 f"{self._why_unseen(given[first])}{also}{all_off}"
@@ -123,7 +136,8 @@ class SitePointPositions:
         site, reach = self._site, metres(self._reach)
         if site.walls and site.walls.blocks(position):
             if not (sides := free_places_beside(site.walls, position)):
-                return f"it is over {metres(BESIDE)} inside a wall or unmapped space. Move it out"
+                depth = metres(MAX_WALL_DEPTH)
+                return f"it is over {depth} inside a wall or unmapped space. Move it out"
             position = np.append(sides[0], position[2:])
         point, sight = as_xyz(position), site.sight(position[None], self._reach)
         near = site.space.entries(point, min(robot.room for robot in self._robots), self._reach)

@@ -1,7 +1,7 @@
-"""An upper bound on what a resting robot detects, from which the load follows.
+"""An upper bound on what a resting robot detects on a site. The load is computed from this.
 
-In the plane the best place to rest may lie between points. So space is cut into cells, and each
-gets the best detection of each point from anywhere in it.
+In the plane the best resting place may lie between points. So space is divided into cells, and each
+cell is credited with the best detection of each point from anywhere inside it.
 """
 
 import math
@@ -17,7 +17,7 @@ MAX_ENTRIES = 40_000
 
 
 def best_detection(points: Floats, nearest: Floats, reach: float, sight: Sight | None) -> Any:
-    """A sparse matrix, by point and cell. `nearest` is how near a robot can get to each."""
+    """A sparse matrix by point and cell. `nearest` is how near a robot can get to each point."""
     from scipy import sparse
 
     count, axes = points.shape

@@ -1,8 +1,9 @@
 """A sparse graph of a map's free space, for one size of robot.
 
-The map is cut into square tiles, each with a node where it has most room. A tile is quartered
-until its node is joined to that of every tile that it touches. So the graph is coarse in halls,
-and passes through every door that the robot fits.
+The map is divided into square tiles, and each tile has a node at its cell with the most clearance.
+A tile is split into quarters until its node is connected to the nodes of all adjacent tiles,
+directly or through one other node. So the graph is coarse in halls, and still passes through every
+door that the robot fits.
 """
 
 import math
@@ -17,7 +18,7 @@ from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.site._open_ways import Walls
 from persmon_ros.ground.site.space import first_edges
 
-TILE = 0.8  # metres, before any is quartered
+TILE = 0.8  # the side of a tile in metres, before it is split
 Ints = NDArray[np.intc]
 
 
@@ -26,13 +27,13 @@ class Roadmap:
     walls: Walls | None
     tiles: Ints  # each cell's node, or -1 where the robot may not be
     nodes: Floats
-    first: Ints
-    ends: Ints
+    first: Ints  # the index of each node's first edge
+    ends: Ints  # the node that each edge leads to
     lengths: Floats
-    pieces: Ints  # each node's connected piece of the graph
+    components: Ints  # the label of each node's connected component
 
 
-def no_roadmap() -> Roadmap:
+def empty_roadmap() -> Roadmap:
     none = np.zeros(0, np.intc)
     return Roadmap(None, none[:, None], np.zeros((0, 3)), none, none, np.zeros(0), none)
 
@@ -47,26 +48,29 @@ def build_roadmap(grid: Grid, room: float, bounds: Floats) -> Roadmap:
     while True:
         pairs = tiling.touching()
         clear = walls.allow(*tiling.nodes[pairs.T])
-        graph = _matrix(pairs[clear], len(tiling.nodes))
-        cut = pairs[~clear]
-        by_a_third = np.asarray(graph[cut[:, 0]].multiply(graph[cut[:, 1]]).sum(axis=1)).ravel()
-        if not tiling.quarter(np.unique(cut[by_a_third == 0])):
+        graph = _adjacency(pairs[clear], len(tiling.nodes))
+        obstructed = pairs[~clear]
+        common_neighbours = np.asarray(
+            graph[obstructed[:, 0]].multiply(graph[obstructed[:, 1]]).sum(axis=1)
+        ).ravel()
+        if not tiling.quarter(np.unique(obstructed[common_neighbours == 0])):
             break
-    # Edges across the tiles' corners keep the graph's distances near the true ones.
+    # Diagonal edges bring the graph's distances close to the true distances.
     pairs = np.column_stack((graph @ graph + graph).nonzero())
     lengths = np.linalg.norm(np.subtract(*tiling.nodes[pairs.T]), axis=1)
     kept = (lengths < 1.7 * grid.resolution * tiling.sizes[pairs].max(axis=1)) & (lengths > 0)
     kept[kept] = walls.allow(*tiling.nodes[pairs[kept].T])
-    graph = graph + _matrix(pairs[kept], len(tiling.nodes))
+    graph = graph + _adjacency(pairs[kept], len(tiling.nodes))
     starts, ends = (np.asarray(column, np.intc) for column in graph.nonzero())
     nodes = as_xyz(tiling.nodes)
     lengths = np.linalg.norm(nodes[starts] - nodes[ends], axis=1)
-    pieces = connected_components(graph, directed=False)[1]
+    components = connected_components(graph, directed=False)[1]
     first = first_edges(starts, len(nodes))
-    return Roadmap(walls, tiling.tiles, nodes, first, ends, lengths, pieces)
+    return Roadmap(walls, tiling.tiles, nodes, first, ends, lengths, components)
 
 
-def _matrix(pairs: NDArray[Any], count: int) -> Any:
+def _adjacency(pairs: NDArray[Any], count: int) -> Any:
+    """The symmetric sparse matrix of these edges."""
     from scipy.sparse import csr_matrix
 
     one_way = csr_matrix((np.ones(len(pairs)), pairs.T), (count, count))
@@ -76,12 +80,12 @@ def _matrix(pairs: NDArray[Any], count: int) -> Any:
 def _scores(
     grid: Grid, squares: NDArray[np.float32], least: float, bounds: Floats, size: int
 ) -> NDArray[np.uint8]:
-    """Each cell's room to spare, up to half a tile, and 0 where the robot may not be."""
+    """A score for each cell that rises with its clearance, or 0 where the robot may not be."""
     rows, columns = squares.shape
     scores = np.zeros((rows + -rows % size, columns + -columns % size), np.uint8)
     for row in np.flatnonzero(squares.max(axis=1) >= least):
         spare = np.sqrt(squares[row]) - math.sqrt(least)
-        scores[row, :columns] = (squares[row] >= least) * (1 + 2 * spare.clip(0, size / 2))
+        scores[row, :columns] = np.where(squares[row] >= least, 1 + 2 * spare.clip(0, size / 2), 0)
         if np.isfinite(bounds).all():
             centres = grid.centres(np.full(columns, row), np.arange(columns))
             scores[row, :columns] *= _inside(centres, bounds)
@@ -93,7 +97,7 @@ def _inside(places: Floats, bounds: Floats) -> Mask:
 
 
 class _Tiling:
-    """Tiles and their nodes. One that has been quartered keeps its number, but has no cell."""
+    """Tiles and their nodes. A tile that has been split keeps its index, but owns no cell."""
 
     def __init__(self, grid: Grid, scores: NDArray[np.uint8], size: int) -> None:
         self._grid, self._scores = grid, scores
@@ -103,7 +107,7 @@ class _Tiling:
         self._add(np.argwhere(self._blocks(scores, size).any(axis=(2, 3))) * size, size)
 
     def touching(self) -> NDArray[np.int64]:
-        """The pairs of tiles that have allowed cells side by side."""
+        """The pairs of tiles that have adjacent allowed cells."""
         found, count = [], len(self.nodes)
         for one, other in (
             (self.tiles[1:], self.tiles[:-1]),
@@ -114,7 +118,7 @@ class _Tiling:
         return np.column_stack(np.divmod(np.unique(np.concatenate(found)), max(count, 1)))
 
     def quarter(self, chosen: NDArray[np.int64]) -> bool:
-        """False if they are all single cells."""
+        """Split the chosen tiles. Returns False if each is already a single cell."""
         sizes = self.sizes[chosen]
         for size in np.unique(sizes[sizes > 1]).tolist():
             quarters = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * (size // 2)
@@ -124,6 +128,7 @@ class _Tiling:
         return bool((sizes > 1).any())
 
     def _add(self, corners: NDArray[Any], size: int) -> None:
+        """Add tiles with these first cells, except those that have no allowed cell."""
         scores = self._blocks(self._scores, size)[tuple(corners.T // size)]
         used = scores.any(axis=(1, 2))
         corners, scores = corners[used], scores[used]
@@ -140,5 +145,5 @@ class _Tiling:
 
     @staticmethod
     def _blocks(cells: NDArray[Any], size: int) -> NDArray[Any]:
-        """A view, by tile row and column, and then by row and column within the tile."""
+        """A view indexed by [tile row, tile column, row in the tile, column in the tile]."""
         return cells.reshape(len(cells) // size, size, -1, size).swapaxes(1, 2)

@@ -30,6 +30,7 @@ from persmon_ros.wording import coordinates, counted, metres
 
 _SPACES = "map", "graph", "nodes", "bounds"
 _DEFAULTS = {"frame": "map", "tolerance": "1 m"}
+# Keys that are valid only together with another key.
 _NEEDS = {"lanes": "nodes", "one_way": "nodes", "level": "graph", "graph_origin": "graph"}
 
 
@@ -47,7 +48,9 @@ def read_site(section: Value, folder: Path) -> Site:
         key = section.one_of(found, ["graph", "nodes"])
         if bounds.shape[1] == 3:
             found["bounds"].fail("lanes lie in the plane, so give two numbers for each corner")
-        space: Lanes | OpenSpace = _open_lanes(_lanes(found, folder), bounds, keepout, found[key])
+        space: Lanes | OpenSpace = _permitted_lanes(
+            _lanes(found, folder), bounds, keepout, found[key]
+        )
     elif keepout:
         floor = walls or Grid.blank(bounds, keepout.resolution)
         space = OpenSpace(as_xyz(bounds), floor.with_mask(keepout))
@@ -65,7 +68,7 @@ def read_site(section: Value, folder: Path) -> Site:
 
 
 def dump_site(site: Site) -> dict[str, Any]:
-    """The section that gives this site without any other file."""
+    """A `site` section that describes this site without referring to other files."""
     section: dict[str, Any] = {"frame": site.frame, "tolerance": site.tolerance}
     section |= {"datum": list(site.datum)} if site.datum else {}
     if isinstance(site.space, Lanes):
@@ -77,37 +80,37 @@ def dump_site(site: Site) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=1)
-def _unpickled(text: str) -> Site:
-    """A solver's process gets the same site with each job, and keeps what it has worked out."""
+def _unpickle(text: str) -> Site:
+    """Cached, because a solver process gets the same site with each job and reuses its caches."""
     return read_site(parse(text, "site"), Path())
 
 
-def _pickled(site: Site) -> tuple[Any, tuple[str]]:
+def _pickle(site: Site) -> tuple[Any, tuple[str]]:
     text = site.remember("text", lambda: json.dumps(dump_site(site), ensure_ascii=False))
-    return _unpickled, (text,)
+    return _unpickle, (text,)
 
 
-copyreg.pickle(Site, _pickled)
+copyreg.pickle(Site, _pickle)
 
 
 def read_start(value: Value, site: Site, room: float, what: str = "start") -> Position:
-    """A place, or a node's name, from which a robot that needs this `room` can patrol."""
+    """Read a place or a node's name, and check that a robot of this `room` can patrol from it."""
     start = tuple(read_place(value, site).tolist())
-    about = f"the {what} {coordinates(start)}"
+    subject = f"the {what} {coordinates(start)}"
     if site.walls and site.walls.blocks(np.array(start)):
         near = site.space.entries(as_xyz(np.array(start)), room, 3.0)
         such_as = f", such as {coordinates(near[0, : site.axes])}" if len(near) else ""
-        value.fail(f"{about} is in a wall, or off the mapped floor. Choose a free place{such_as}")
+        value.fail(f"{subject} is in a wall, or off the mapped floor. Choose a free place{such_as}")
     if (entry := site.entry(start, room)) is None:
         allowed = "lane" if isinstance(site.space, Lanes) else "place within the bounds"
         if isinstance(site.space, OpenSpace) and site.space.obstacles:
             allowed = f"place with {metres(room)} of room for the robot's radius and clearance"
         value.fail(
-            f"{about} has no {allowed} within the tolerance of {metres(site.tolerance)}. Move it"
+            f"{subject} has no {allowed} within the tolerance of {metres(site.tolerance)}. Move it"
         )
     if (region := site.space.region(entry, room)) is None:
         value.fail(
-            f"the lanes from {about} have no way back: each leads one way, to a dead end. "
+            f"the lanes from {subject} have no way back: each leads one way, to a dead end. "
             "Add a lane that closes the loop, or make them two-way"
         )
     unbounded = isinstance(region, OpenRegion) and np.isinf(region.space.bounds).any()
@@ -116,8 +119,8 @@ def read_start(value: Value, site: Site, room: float, what: str = "start") -> Po
             "the floor is free from here out to the edge of the map, so the robot could leave "
             "the building. If it could, add bounds or a keepout mask"
         )
-    on_it = math.dist(start, entry[: site.axes]) < NEAR / 2
-    return tuple(entry[: site.axes].tolist()) if on_it else start
+    at_entry = math.dist(start, entry[: site.axes]) < NEAR / 2
+    return tuple(entry[: site.axes].tolist()) if at_entry else start
 
 
 def read_place(value: Value, site: Site) -> Floats:
@@ -129,7 +132,7 @@ def read_place(value: Value, site: Site) -> Floats:
 
 
 def positions_of(places: Places, site: Site) -> Floats:
-    """A site in the plane ignores heights."""
+    """The places as positions. A site in the plane ignores their heights."""
     plane = places.metres(site.datum, "site")
     if not site.has_height:
         return plane
@@ -139,7 +142,7 @@ def positions_of(places: Places, site: Site) -> Floats:
 
 
 def node_number(value: Value, lanes: Lanes) -> int:
-    """Of the node with this name, or else with this id."""
+    """The index of the node with this name, or else with this id."""
     name = value.text()
     if len(numbers := lanes.named.get(name, [])) > 1:
         ids = ", ".join(lanes.nodes[number].id for number in numbers[:10])
@@ -173,17 +176,17 @@ def _lanes(found: dict[str, Value], folder: Path) -> Lanes:
     )
 
 
-def _open_lanes(lanes: Lanes, bounds: Floats, keepout: Grid | None, place: Value) -> Lanes:
-    """Those that stay within the bounds and out of the keep-out zones."""
+def _permitted_lanes(lanes: Lanes, bounds: Floats, keepout: Grid | None, source: Value) -> Lanes:
+    """The lanes that stay within the bounds and out of the keep-out zones."""
     if not lanes.lanes:
-        place.fail("has no lane between two nodes. Add one, as in lanes: [[gate, hall]]")
+        source.fail("has no lane between two nodes. Add one, as in lanes: [[gate, hall]]")
     ends = lanes.segments[..., :2]
     kept = (abs(ends - ends.clip(*bounds)) < NEAR).all(axis=(1, 2))
     if keepout:
         kept &= [not keepout.crosses(start, end) for start, end in ends]
     closed = len(np.unique(np.sort(lanes.pairs[~kept], axis=1), axis=0))
     if not kept.any():
-        place.fail("every lane leaves the bounds or enters a keep-out zone. Check their frames")
+        source.fail("every lane leaves the bounds or enters a keep-out zone. Check their frames")
     if closed:
-        place.warn(f"the bounds or the keep-out zones close {counted(closed, 'lane')}")
+        source.warn(f"the bounds or the keep-out zones close {counted(closed, 'lane')}")
     return lanes.only(kept)

@@ -12,7 +12,7 @@ import numpy as np
 from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose, as_xyz, segments
 from persmon_ros.ground.grid import Mask
-from persmon_ros.ground.interface import SLACK, Position, RestingDetection, RobotSpec, Terms
+from persmon_ros.ground.interface import Position, RestingDetection, RobotSpec, Terms
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.lanes import LaneRegion, Lanes
@@ -20,7 +20,7 @@ from persmon_ros.ground.site.layout import SiteLayout
 from persmon_ros.ground.site.locator import SiteLocator
 from persmon_ros.ground.site.paths import quickest_path, round_trip_times, without_dock_spur
 from persmon_ros.ground.site.rests import best_detection
-from persmon_ros.ground.site.space import rectangle
+from persmon_ros.ground.site.space import rectangle, speed_fault
 from persmon_ros.wording import coordinates, metres, name_points
 
 _NEAR_WALL = 0.12 * (np.indices((3, 3)).reshape(2, -1).T - 1.0)  # a localiser's typical errors
@@ -95,7 +95,7 @@ class Site(SiteLayout):
         return min(trips)[1] if trips else robot.start
 
     def digest(self, points: Floats) -> bytes:
-        numbers = np.concatenate([self.space.shape, points.ravel()]).clip(-1e12, 1e12)
+        numbers = np.concatenate([self.space.signature, points.ravel()]).clip(-1e12, 1e12)
         grids = [grid.digest if grid else 0 for grid in (self.walls, self.keepout)]
         return np.append(np.round(numbers * 1e4 + 0.123), grids).astype("<i8").tobytes()
 
@@ -211,12 +211,10 @@ class Site(SiteLayout):
 
     def motion_fault(self, knots: Floats, robot: RobotSpec) -> str | None:
         """A robot that starts just outside the allowed space may first drive straight into it."""
-        lengths = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1)
-        too_fast = lengths > robot.max_speed * np.diff(knots[:, 0]) + SLACK
-        if too_fast.any():
-            return f"is too fast at {knots[too_fast.argmax(), 0]:g} s"
+        if fault := speed_fault(knots, robot.max_speed):
+            return fault
         knots = without_dock_spur(self, robot, knots)
-        fault = self.space.fault(knots, robot.max_speed, robot.room)
+        fault = self.space.motion_fault(knots, robot.max_speed, robot.room)
         entry, steps = self.entry(robot.start, robot.room), np.diff(knots, axis=0)
         moves = np.flatnonzero(steps[:, 1:].any(axis=1))
         if not fault or entry is None or math.dist(entry[: self.axes], robot.start) < 1e-9:
@@ -229,7 +227,7 @@ class Site(SiteLayout):
             return fault
         if self.walls and self.walls.crosses(start[1:], end[1:]):
             return fault
-        return self.space.fault(knots[moves[0] + 1 :], robot.max_speed, robot.room)
+        return self.space.motion_fault(knots[moves[0] + 1 :], robot.max_speed, robot.room)
 
     def closest_gap(self, paths: Sequence[Floats], until: float) -> float:
         pairs = itertools.combinations(paths, 2)

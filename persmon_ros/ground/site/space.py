@@ -1,6 +1,7 @@
-"""Where a robot may be on a site: what lanes and open space have in common.
+"""Where a robot may be on a site: the interface that lanes and open space share.
 
-A place is a row of x, y and z, and the two ends of the lane that it is on, as in `_ways.pxd`.
+In this folder a place is a row of five numbers, as in `_ways.pxd`: x, y, z, and the two end nodes
+of the lane that the place is on.
 """
 
 from collections.abc import Hashable
@@ -10,33 +11,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats, as_xyz
+from persmon_ros.ground.interface import SLACK
 from persmon_ros.ground.site._ways import Ways
 
 NEAR = 0.01  # metres by which a trajectory may leave the allowed space
 
 
 class Region(Protocol):
-    """The part of a space in which one robot can go anywhere, and come back."""
+    """The part of a space in which a robot can reach every place, and return from it."""
 
     @property
     def key(self) -> Hashable:
-        """The same for the same region."""
+        """A cache key, which is equal for equal regions."""
 
     @property
     def symmetric(self) -> bool:
-        """Whether every way takes as long as the way back."""
+        """Whether every path takes as long as the path back."""
 
     def ways(self, speed: float) -> Ways:
-        """Each thread needs its own."""
+        """A shortest-path search for a robot of this speed. Use one per thread."""
 
     def places_at(self, positions: Floats) -> Floats:
         """The place at each position, or a row of NaN where that is outside the region."""
 
     def places_near(self, point: Floats, reach: float, step: float) -> Floats:
-        """Places about `step` apart, among which are all within `reach` of the point."""
+        """Places about `step` apart that cover `reach` around the point. Some lie beyond."""
 
 
 class Space(Protocol):
+    """Lanes or open space."""
+
     @property
     def extent(self) -> Floats:
         """The lowest and the highest x, y and z."""
@@ -45,32 +49,39 @@ class Space(Protocol):
     def description(self) -> str: ...
 
     @property
-    def shape(self) -> Floats:
-        """Numbers that tell it from another space, its map aside."""
+    def signature(self) -> Floats:
+        """Numbers that identify the space's geometry, apart from its map."""
 
     def distance(self, point: Floats, reach: float) -> float:
-        """To the nearest lane or free floor. Beyond `reach` it may be too low."""
+        """The distance to the nearest lane or free floor. Beyond `reach` it may be too low."""
 
     def without(self, discs: Floats, room: float) -> "Space":
-        """With no way into these rows of x, y and radius, for robots of at least this `room`."""
+        """The space with `discs` (x, y, radius) blocked for robots of at least this `room`."""
 
     def entries(self, start: Floats, room: float, reach: float) -> Floats:
         """Places within `reach` at which a robot could join the space, nearest first."""
 
     def region(self, entry: Floats, room: float) -> Region | None:
-        """None if there is no way back from wherever a robot can go."""
+        """The region of a robot that joins at `entry`, or None if all paths are dead ends."""
 
-    def freedom(self, places: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each place, three directions in which it may shift, and its limits along each.
+    def shift_limits(self, places: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each place, three directions in which it may shift, and the limits along each.
 
-        Walls are left out of account.
+        The limits are the lowest and the highest shift in metres. They ignore walls.
         """
 
-    def fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
-        """Why a robot could not drive these knots, as the rest of a sentence about it."""
+    def motion_fault(self, knots: Floats, max_speed: float, room: float) -> str | None:
+        """Why a robot could not drive these knots, as a phrase that follows its name."""
 
 
-def off_lanes(positions: Floats) -> Floats:
+def speed_fault(knots: Floats, max_speed: float) -> str | None:
+    lengths = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1)
+    too_fast = lengths > max_speed * np.diff(knots[:, 0]) + SLACK
+    return f"is too fast at {knots[too_fast.argmax(), 0]:g} s" if too_fast.any() else None
+
+
+def open_places(positions: Floats) -> Floats:
+    """The positions as places that are on no lane."""
     return np.column_stack([as_xyz(positions), np.full((len(positions), 2), -1.0)])
 
 
@@ -82,7 +93,7 @@ def by_distance(places: Floats, point: Floats, reach: float) -> Floats:
 
 
 def first_edges(starts: NDArray[np.intc], nodes: int) -> NDArray[np.intc]:
-    """Where each node's edges begin, among edges that are sorted by their start."""
+    """The index of each node's first edge, given the sorted start nodes of all edges."""
     return starts.searchsorted(np.arange(nodes + 1)).astype(np.intc)
 
 

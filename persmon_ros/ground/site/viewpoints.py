@@ -10,15 +10,15 @@ from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.space import Region, by_distance
 
 SAMPLES = 32
-MARGIN = 0.025  # metres by which a real robot may be astray
+MARGIN = 0.025  # metres of position error that a viewpoint should tolerate
 _FINEST = 0.02  # metres between the places that are tried for a point that is hard to see
 
 
 @dataclass(frozen=True, eq=False)
 class Viewpoints:
-    places: Floats  # by point, then SAMPLES places, of which the first is the nearest
-    distances: Floats  # to the nearest, and infinite for a point that is never seen
-    margins: Floats  # by how much a robot there may be astray, and still see the point
+    places: Floats  # for each point, SAMPLES places, with the nearest first
+    distances: Floats  # to the nearest place, or infinite for a point that is never seen
+    margins: Floats  # the position error with which a robot there still sees the point
 
     @property
     def seen(self) -> Mask:
@@ -32,12 +32,15 @@ def find_viewpoints(
     distances, margins = np.full(len(points), np.inf), np.zeros(len(points))
 
     def views(index: int, within: float, step: float, margin: float) -> Floats:
+        """The sampled places from which the point is visible, nearest first."""
         point = points[index]
         near = by_distance(region.places_near(point, within, step), point, within * (1 - 1e-9))
         return near[sight.seen_from(index, near[:, :3] - point, margin)] if sight else near
 
     usual = min(MARGIN, reach / 8) if sight else 0.0
-    tries = [(reach / 6, usual), *[(_FINEST, usual), (_FINEST, 0.0)] * bool(sight)]
+    tries = [(reach / 6, usual)]  # a step and a margin, from coarse and safe to fine and exact
+    if sight:
+        tries += [(_FINEST, usual), (_FINEST, 0.0)]
     for index, point in enumerate(points):
         for step, margin in tries:
             if len(found := views(index, reach, max(step, reach / 200), margin)):

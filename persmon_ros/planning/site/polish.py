@@ -90,7 +90,7 @@ class Objective:
     def _freedom(self) -> tuple[Floats, Floats, Floats]:
         """The directions in which each stop may shift, and how far back and forth."""
         stops, space = self._stops, self._mission.site.space
-        directions, low, high = space.freedom(stops[:, PLACE])
+        directions, low, high = space.shift_limits(stops[:, PLACE])
         lengths = self._legs(stops[:, :3])[1]
         most = np.minimum(lengths, np.roll(lengths, 1)) / 4
         most[self._first[:-1]] = 0

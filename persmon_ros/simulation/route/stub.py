@@ -1,4 +1,4 @@
-"""The stub on a route: a point on a rail, and robots that cannot pass each other."""
+"""The stub on a route, where robots cannot pass each other."""
 
 import math
 from collections.abc import Sequence
@@ -16,12 +16,12 @@ Span = tuple[float, float]
 
 
 class Rail:
-    """A point on the route that moves as commanded, within its zone's speed and turn time."""
+    """A point on the route that moves as commanded, within its zone's speed and its turn time."""
 
     def __init__(self, mission: Mission, robot: Robot) -> None:
         self.route, self.robot, self.position = mission.route, robot, robot.start
         self.velocity = Command()
-        self._heading, self._rested = 0, 0.0
+        self._direction, self._rested = 0, 0.0
 
     @property
     def pose(self) -> Pose:
@@ -31,27 +31,28 @@ class Rail:
         return Sample(stamp, self.pose, self.route.frame, STUB_RAIL, traits_of(STUB_RAIL))
 
     def step(self, command: Command, seconds: float, span: Span) -> None:
-        position, left = self.position, seconds
-        while left > 0:
+        """Move for `seconds`, zone by zone, without leaving `span`."""
+        position, remaining = self.position, seconds
+        while remaining > 0:
             zone = self.route.zone_at(position, command.linear or 1)
             speed = zone.drift + clip(command.linear, zone.speed * self.robot.max_speed)
             edge = zone.end if speed > 0 else zone.start
             taken = (edge - position) / speed if abs(speed) > 1e-9 else math.inf
-            taken = taken if 1e-9 < taken < left else left
-            position, left = position + speed * taken, left - taken
+            taken = taken if 1e-9 < taken < remaining else remaining
+            position, remaining = position + speed * taken, remaining - taken
         span = self.route.span(span)
         moved = min(max(position, span[0]), span[1]) - self.position
-        too_soon = moved * self._heading < 0 and self._rested < self.robot.turn_time - 1e-6
+        too_soon = moved * self._direction < 0 and self._rested < self.robot.turn_time - 1e-6
         if abs(moved) < 1e-9 or too_soon:
             moved, self._rested = 0.0, self._rested + seconds
         else:
-            self._heading, self._rested = (1 if moved > 0 else -1), 0.0
+            self._direction, self._rested = (1 if moved > 0 else -1), 0.0
         self.position += moved
         self.velocity = Command(moved / seconds)
 
 
 def room_between(mission: Mission, positions: Sequence[float], index: int) -> Span:
-    """Where a robot can go before it bumps into a neighbour, at the separation."""
+    """The interval in which a robot can move while keeping the separation from its neighbours."""
     order = mission.order
     if not mission.separation or len(order) == 1:
         return -math.inf, math.inf
@@ -59,13 +60,12 @@ def room_between(mission: Mission, positions: Sequence[float], index: int) -> Sp
     lap = mission.route.length if mission.route.closed else math.inf
     line, rank = [line[-1] - lap, *line, line[0] + lap], order.index(index) + 1
     here = line[rank]
-    return min(here, line[rank - 1] + mission.separation), max(
-        here, line[rank + 1] - mission.separation
-    )
+    low, high = line[rank - 1] + mission.separation, line[rank + 1] - mission.separation
+    return min(here, low), max(here, high)
 
 
 class RouteWorld(StubWorld):
-    def _point(self, robot: Robot) -> Rail:
+    def _holonomic_body(self, robot: Robot) -> Rail:
         return Rail(self.mission, robot)
 
     def _move(self, index: int, command: Command, seconds: float) -> None:
@@ -75,9 +75,9 @@ class RouteWorld(StubWorld):
             return body.step(command, seconds, span)
         assert isinstance(body, DifferentialBase)
         zone, angle = route.zone_at(body.position), route.pose_at(body.position).yaw - body.pose.yaw
-        carried = Pose(*(zone.drift * seconds * axis(angle) for axis in (math.cos, math.sin)))
+        drift = Pose(*(zone.drift * seconds * axis(angle) for axis in (math.cos, math.sin)))
 
         def is_free(metres: float) -> bool:
             return bool(low <= body.position + metres * math.cos(angle) <= high)
 
-        return body.roll(command, seconds, is_free, zone.speed, carried)
+        return body.roll(command, seconds, is_free, zone.speed, drift)

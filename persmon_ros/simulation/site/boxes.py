@@ -1,4 +1,4 @@
-"""A map's walls as few boxes, for Gazebo."""
+"""A map's walls as a small number of boxes, for Gazebo."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ MAX_BOXES = 3000  # Gazebo slows down with more
 
 
 def wall_boxes(mission: Mission) -> Floats:
-    """Rows of x, y, yaw, length and width, for the walls beside the floor. The smallest may go."""
+    """Rows of x, y, yaw, length and width for the walls around the floor that robots start on.
+
+    If there are more than MAX_BOXES, the shortest are dropped.
+    """
     from scipy.ndimage import binary_dilation
 
     if mission.ground.has_height:
@@ -20,10 +23,10 @@ def wall_boxes(mission: Mission) -> Floats:
     if not (walls := solid_walls(mission)):
         return np.empty((0, 5))
     starts = np.array([robot.start for robot in mission.robots])
-    floor = np.isin(walls.pieces, walls.pieces[walls.cells(starts)]) & ~walls.blocked
+    floor = np.isin(walls.components, walls.components[walls.cells(starts)]) & ~walls.blocked
     depth = max(1, round(0.1 / walls.resolution))
-    beside = binary_dilation(floor, np.ones((3, 3)), depth) & walls.blocked
-    cells = np.array(_rectangles(beside, walls.blocked), float).reshape(-1, 4)
+    facing_floor = binary_dilation(floor, np.ones((3, 3)), depth) & walls.blocked
+    cells = np.array(_rectangles(facing_floor, walls.blocked), float).reshape(-1, 4)
     sizes = cells[:, 2:] - cells[:, :2]
     kept = np.sort(np.argsort(-sizes.max(axis=1), kind="stable")[:MAX_BOXES])
     middles = walls.origin.transform_points((cells[kept, :2] + sizes[kept] / 2) * walls.resolution)
@@ -33,20 +36,26 @@ def wall_boxes(mission: Mission) -> Floats:
 
 
 def _rectangles(needed: Mask, allowed: Mask) -> list[tuple[int, int, int, int]]:
-    """Left, bottom, right and top of rectangles of `allowed` cells that cover the `needed` ones."""
-    found, left = [], needed.copy()
+    """Greedily cover the `needed` cells with rectangles of `allowed` cells.
+
+    Each rectangle is given by its left, bottom, right and top.
+    """
+    found, uncovered = [], needed.copy()
     for row, column in np.argwhere(needed).tolist():
-        if left[row, column]:
-            wide, tall = _grown(allowed[row:, column:]), _grown(allowed[row:, column:].T)[::-1]
-            rows, columns = max(
-                wide, tall, key=lambda s: left[row : row + s[0], column : column + s[1]].sum()
+        if uncovered[row, column]:
+            wide, tall = (
+                _widest_rectangle(allowed[row:, column:]),
+                _widest_rectangle(allowed[row:, column:].T)[::-1],
             )
-            left[row : row + rows, column : column + columns] = False
+            rows, columns = max(
+                wide, tall, key=lambda s: uncovered[row : row + s[0], column : column + s[1]].sum()
+            )
+            uncovered[row : row + rows, column : column + columns] = False
             found.append((column, row, column + columns, row + rows))
     return found
 
 
-def _grown(cells: Mask) -> tuple[int, int]:
-    """The rows and columns of a rectangle from the first cell: as wide as can be, then as tall."""
+def _widest_rectangle(cells: Mask) -> tuple[int, int]:
+    """The rows and columns of a rectangle at the first cell: as wide as possible, then as tall."""
     columns = int(np.append(cells[0], False).argmin())
     return int(np.append(cells[:, :columns].all(axis=1), False).argmin()), columns

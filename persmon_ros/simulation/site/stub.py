@@ -1,4 +1,4 @@
-"""The stub on a site: walls, posts and team-mates that stop a robot, and a lidar that sees them."""
+"""The stub on a site. Walls, posts and team-mates stop a robot, and its lidar sees them."""
 
 import math
 from functools import cached_property
@@ -16,13 +16,13 @@ from persmon_ros.simulation.site.walls import solid_walls
 from persmon_ros.simulation.stub import StubWorld
 from persmon_ros.simulation.stub_frames import STUB_RAIL, traits_of
 
-RANGE = 4.0  # metres, of the lidar
-HULL = 0.6  # the share of a robot's radius that is hard. Plans may graze a wall with the rest
+RANGE = 4.0  # the lidar's range in metres
+HULL = 0.6  # the share of a robot's radius that collides. The rest may graze a wall
 _ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 
 
 class FreePoint:
-    """A body that faces along x, and moves in any direction."""
+    """A holonomic body that always faces along x."""
 
     def __init__(self, robot: Robot, frame: str) -> None:
         self.robot, self.position, self.velocity, self._frame = robot, robot.start, Command(), frame
@@ -46,7 +46,7 @@ class SiteWorld(StubWorld):
             steps = np.arange(0, RANGE, min(0.04, walls.resolution / 2))
             hits = walls.blocks(here + rays[:, None] * steps[:, None])
             ranges = np.where(hits.any(axis=1), steps[hits.argmax(axis=1)], ranges)
-        for x, y, radius in self._round_things(index).tolist():
+        for x, y, radius in self._round_obstacles(index).tolist():
             along, aside = rays @ ((x, y) - here), rays @ (here[1] - y, x - here[0])
             hit = (along > 0) & (abs(aside) < radius)
             ranges[hit] = np.minimum(ranges[hit], along[hit] - np.sqrt(radius**2 - aside[hit] ** 2))
@@ -59,7 +59,7 @@ class SiteWorld(StubWorld):
     def _walls(self) -> Grid | None:
         return solid_walls(self.mission)
 
-    def _point(self, robot: Robot) -> FreePoint:
+    def _holonomic_body(self, robot: Robot) -> FreePoint:
         return FreePoint(robot, self.mission.ground.frame)
 
     def _move(self, index: int, command: Command, seconds: float) -> None:
@@ -74,33 +74,40 @@ class SiteWorld(StubWorld):
         velocity[len(body.position) :] = 0
         velocity *= min(1.0, body.robot.max_speed / max(float(np.linalg.norm(velocity)), 1e-12))
         place = tuple(np.add(body.position, velocity[: len(body.position)] * seconds).tolist())
-        x, y, z = (velocity * (fits := self._fits(index, place))).tolist()
-        body.position, body.velocity = place if fits else body.position, Command(x, 0.0, y, z)
+        if self._fits(index, place):
+            x, y, z = velocity.tolist()
+            body.position, body.velocity = place, Command(x, 0.0, y, z)
+        else:
+            body.velocity = Command()
         return None
 
     def _fits(self, index: int, place: tuple[float, ...]) -> bool:
-        """Whether a robot there is clear of everything, or at least no deeper in it."""
-        room = self._room(index, place)
-        return room > 0 or room >= self._room(index, self.bodies[index].position)
+        """Whether the robot would be clear of obstacles there, or at least overlap them no more."""
+        clearance = self._clearance(index, place)
+        return clearance > 0 or clearance >= self._clearance(index, self.bodies[index].position)
 
-    def _room(self, index: int, place: tuple[float, ...]) -> float:
+    def _clearance(self, index: int, place: tuple[float, ...]) -> float:
+        """The distance from the robot's hull at this place to the nearest obstacle."""
         hull, here = HULL * self.bodies[index].robot.radius, np.array(place[:2])
-        things = self._round_things(index)
-        room = (np.linalg.norm(things[:, :2] - here, axis=1) - things[:, 2]).min(initial=math.inf)
-        if (walls := self._walls) and (
-            cells := walls.blocked[window := walls.window(here, hull)]
-        ).any():
-            rows, columns = np.nonzero(cells)
+        obstacles = self._round_obstacles(index)
+        clearance = (np.linalg.norm(obstacles[:, :2] - here, axis=1) - obstacles[:, 2]).min(
+            initial=math.inf
+        )
+        if walls := self._walls:
+            window = walls.window(here, hull)
+            rows, columns = np.nonzero(walls.blocked[window])
             centres = walls.centres(rows + window[0].start, columns + window[1].start)
-            room = min(room, np.linalg.norm(centres - here, axis=1).min())
-        return float(room - hull)
+            clearance = min(clearance, np.linalg.norm(centres - here, axis=1).min(initial=math.inf))
+        return float(clearance - hull)
 
-    def _round_things(self, index: int) -> Floats:
-        """The posts, and the team-mates at the robot's height if the team has to keep apart."""
+    def _round_obstacles(self, index: int) -> Floats:
+        """Rows of x, y and radius: the posts and, given a separation, team-mates at this height."""
+        if not self.mission.separation:
+            return self.posts
         own = self.bodies[index]
         mates = [
             (*body.position[:2], min(HULL * body.robot.radius, self.mission.separation / 4))
-            for body in self.bodies[: len(self.bodies) * bool(self.mission.separation)]
+            for body in self.bodies
             if body is not own
             and math.dist(body.position[2:], own.position[2:]) < body.robot.radius
         ]

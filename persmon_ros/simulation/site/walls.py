@@ -8,7 +8,7 @@ from persmon_ros.model.mission import Mission
 
 
 def solid_walls(mission: Mission) -> Grid | None:
-    """Where a lane leads through a wall, a door was shut when the map was made. Here it is open."""
+    """The map with an opening wherever a lane crosses a wall, which is taken for a shut door."""
     site = mission.site
     if not (site.walls and isinstance(site.space, Lanes)):
         return site.walls

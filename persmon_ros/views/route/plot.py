@@ -11,20 +11,28 @@ from persmon_ros.model.plan import Plan
 from persmon_ros.views.charge_plot import draw_charge
 from persmon_ros.views.palette import BLANK, MUTED, NEGLECT, ROBOTS, RULE
 from persmon_ros.views.route.space_time import sample
-from persmon_ros.views.style import cost_title, style_axes, style_bar
+from persmon_ros.views.style import (
+    DASHED,
+    add_robot_legend,
+    colour_limit,
+    cost_title,
+    neglect_colormap,
+    style_axes,
+    style_bar,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLUMNS, _ROWS = 1200, 800  # of the map
-_MOST_SWEEPS = 150  # beyond this many, trajectories merge into a block of ink
+_COLUMNS, _ROWS = 1200, 800  # the resolution of the space-time map
+_MOST_SWEEPS = 150  # with more, the trajectories merge into a solid block
 
 
 def draw_plan(plan: Plan) -> Figure:
     from matplotlib.figure import Figure
 
-    heights = [4.4, 1.2][: 1 + bool(plan.mission.batteries)]
+    heights = [4.4, 1.2] if plan.mission.batteries else [4.4]
     figure = Figure((11, 1.5 * sum(heights) - 2.2), facecolor="white", constrained_layout=True)
     widths = [3.4, 1] if len(plan.history) > 1 else [1]
     grid = figure.add_gridspec(
@@ -49,13 +57,12 @@ def _shown_time(plan: Plan) -> float:
 
 
 def _title(plan: Plan, end: float) -> str:
-    cut_short = plan.period is None and end < plan.course.end
-    return cost_title(plan) + f" (the first {end:,.0f} s are shown)" * cut_short
+    if plan.period is None and end < plan.course.end:
+        return f"{cost_title(plan)} (the first {end:,.0f} s are shown)"
+    return cost_title(plan)
 
 
 def _draw_map(figure: Figure, axes: Axes, plan: Plan, end: float) -> None:
-    from matplotlib.colors import LinearSegmentedColormap
-
     length = plan.mission.route.length
     times = (np.arange(_COLUMNS, dtype=float) + 0.5) * end / _COLUMNS
     timeline = sample(plan.mission, plan.course.between(0, end), times)
@@ -63,12 +70,10 @@ def _draw_map(figure: Figure, axes: Axes, plan: Plan, end: float) -> None:
     heights = np.linspace(-margin, length + margin, _ROWS)
     rows = np.minimum(timeline.bands[:, 1].searchsorted(heights), len(timeline.bands) - 1)
     covered = (timeline.bands[rows, 0] <= heights) & (heights <= timeline.bands[rows, 1])
-    # One abandoned point must not bleach all the others.
-    peak = float(timeline.levels.max())
-    top = min(peak, 1.5 * float(np.quantile(timeline.levels, 0.99))) or peak or 1.0
+    peak, top = float(timeline.levels.max()), colour_limit(timeline.levels, 0.99)
     image = axes.imshow(
         np.where(covered[:, None], timeline.levels[rows], np.nan),
-        cmap=LinearSegmentedColormap.from_list("neglect", NEGLECT),
+        cmap=neglect_colormap(),
         vmin=0,
         vmax=top,
         origin="lower",
@@ -105,12 +110,8 @@ def _draw_paths(axes: Axes, plan: Plan, end: float) -> None:
         )
     if plan.period is not None:
         for time in (end - 2 * plan.period, end - plan.period):
-            axes.axvline(time, color=MUTED, linewidth=0.8, linestyle=(0, (4, 4)))
-    if 1 < len(robots) <= len(ROBOTS):
-        axes.legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, fontsize=9,
-            labelcolor=MUTED, handlelength=1.2, columnspacing=1.2, borderaxespad=0.1,
-        )  # fmt: skip
+            axes.axvline(time, color=MUTED, linewidth=0.8, linestyle=DASHED)
+    add_robot_legend(axes, len(robots))
 
 
 def _draw_history(axes: Axes, history: tuple[float, ...]) -> None:

@@ -1,12 +1,12 @@
 // The report's pictures of a route. Each takes the scene that report_charts.py made.
 
-const FEW = 24;  // points, that are each drawn as a dot
+const FEW = 24;  // the most points that are drawn as separate dots, or get a label
 const wrap = (scene, s) => scene.closed ? s - scene.length * Math.floor(s / scene.length) : s;
 
 // ---- The route, seen from above ----
 
 function place(scene, position) {
-  const { stations, x, y } = scene.site, s = clamp(wrap(scene, position), 0, scene.length);
+  const { stations, x, y } = scene.picture, s = clamp(wrap(scene, position), 0, scene.length);
   const i = Math.max(1, stations.findIndex(station => station >= s));
   const part = (s - stations[i - 1]) / (stations[i] - stations[i - 1]);
   return [x[i - 1] + (x[i] - x[i - 1]) * part, y[i - 1] + (y[i] - y[i - 1]) * part];
@@ -14,13 +14,13 @@ function place(scene, position) {
 
 function stretch(scene, from, to) {
   const laps = scene.closed ? [-scene.length, 0, scene.length] : [0];
-  const corners = laps.flatMap(lap => scene.site.stations.map(s => s + lap)).filter(s => from < s && s < to);
+  const corners = laps.flatMap(lap => scene.picture.stations.map(s => s + lap)).filter(s => from < s && s < to);
   return "M" + [from, ...corners, to].map(s => place(scene, s)).join("L");
 }
 
-// Writes next to the route: on the side away from the picture's middle, or with -1 on the other.
+// Writes a label next to the route: on the outer side, or on the inner side if `side` is -1.
 function label(scene, svg, position, text, side = 1, kind = "") {
-  const { width, height, scale } = scene.site, [x, y] = place(scene, position);
+  const { width, height, scale } = scene.picture, [x, y] = place(scene, position);
   const [[ax, ay], [bx, by]] = [-12, 12].map(step => place(scene, position + step / scale));
   const size = Math.hypot(bx - ax, by - ay) || 1;
   let [dx, dy] = [(by - ay) / size, (ax - bx) / size];
@@ -33,8 +33,8 @@ function label(scene, svg, position, text, side = 1, kind = "") {
 }
 
 // Draws the route under the driven paths. Returns a function that colours it, band by band.
-function drawSite(scene, svg, ramp, opacity) {
-  const { width, height, scale, x, y, turned } = scene.site;
+function drawGround(scene, svg, ramp, opacity) {
+  const { width, height, scale, x, y, turned } = scene.picture;
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   const d = polyline(x, y) + (scene.closed ? "Z" : "");
   add(svg, "path", { d, stroke: "#c5cbd5", "stroke-width": 22 });
@@ -52,13 +52,10 @@ function drawSite(scene, svg, ramp, opacity) {
     const [cx, cy] = place(scene, band.position);
     return add(svg, "circle", { cx, cy, r: 11, stroke: "#98a2b3", "pointer-events": "none" });
   });
-  // On a loop one mark cannot say which way positions run, so a second follows it.
+  // A loop has no ends to label, so two marks show the direction in which positions rise.
   const marks = scene.closed ? [1, 2].map(n => n * roundStep(scene.length / 16)) : [0, scene.length];
   for (const s of marks) label(scene, svg, s, `${figure(s)} m`, -1);
-  const metres = roundStep(50 / scale), start = width - 2 - metres * scale;
-  add(svg, "path", { d: `M${start},${height - 12}v5H${width - 2}v-5`, stroke: token("muted") });
-  const caption = `${turned ? "y runs to the right · " : ""}${figure(metres)} m`;
-  add(svg, "text", { x: start - 7, y: height - 5, "text-anchor": "end" }, caption);
+  scaleBar(svg, scene.picture, turned ? "y runs to the right · " : "");
   return level => bands.forEach((band, row) => {
     band.setAttribute("stroke", `rgb(${ramp[level(row)]})`);
     dots[row]?.setAttribute("fill", `rgb(${ramp[level(row)]})`);
@@ -67,7 +64,7 @@ function drawSite(scene, svg, ramp, opacity) {
 
 function neglectMap(scene, svg, ramp) {
   const [worst, ...others] = [...scene.bands].sort((a, b) => b.mean - a.mean);
-  drawSite(scene, svg, ramp, 0.55)(row => Math.round(255 * scene.bands[row].mean / (worst.mean || 1)));
+  drawGround(scene, svg, ramp, 0.55)(row => Math.round(255 * scene.bands[row].mean / (worst.mean || 1)));
   if (!worst.mean) return 0;
   const [cx, cy] = place(scene, worst.position), named = band => !/^\d+$/.test(band.name);
   add(svg, "circle", { cx, cy, r: 13, fill: "none", stroke: token("ink"), "stroke-width": 2 });
@@ -75,21 +72,21 @@ function neglectMap(scene, svg, ramp) {
   const taken = [label(scene, svg, worst.position, `Most neglected: ${name}`, 1, "worst").getBBox()];
   for (const band of others.filter(named).slice(0, FEW)) {
     const element = label(scene, svg, band.position, band.name), a = element.getBBox();
-    const meets = b => a.x < b.x + b.width + 8 && b.x < a.x + a.width + 8 && Math.abs(a.y - b.y) < b.height;
-    if (taken.some(meets)) element.remove();
+    const overlaps = b => a.x < b.x + b.width + 8 && b.x < a.x + a.width + 8 && Math.abs(a.y - b.y) < b.height;
+    if (taken.some(overlaps)) element.remove();
     else taken.push(a);
   }
   return worst.mean;
 }
 
 function replayMap(scene, svg, ramp, levels) {
-  const paint = drawSite(scene, svg, ramp, 0.15);
+  const paint = drawGround(scene, svg, ramp, 0.15);
   return movingRobots(scene, svg, paint, levels, (robot, share) => place(scene, sampled(robot.best, share)));
 }
 
 // ---- Charts against time ----
 
-// Returns false, and draws nothing, if the line would be a block of ink.
+// Returns false, and draws nothing, if the line would be too dense to read.
 function drawPath(scene, { pen, box, x, y }, series, [from, to], colour) {
   const step = scene.duration / (series.length - 1), path = new Path2D();
   let ink = 0;
@@ -119,7 +116,7 @@ function spaceTime(scene, canvas, ramp, levels, key) {
     pen.rect(box.left, box.top, box.width, box.height);
     pen.clip();
     Object.assign(pen, { fillStyle: token("blank"), imageSmoothingEnabled: false }).fill();
-    const map = heat(scene, ramp, levels, span, Math.round(box.width)), [left, right] = map.span.map(x);
+    const map = heatMap(scene, ramp, levels, span, Math.round(box.width)), [left, right] = map.span.map(x);
     scene.bands.forEach((band, row) => {
       for (const lap of scene.closed ? [-scene.length, 0, scene.length] : [0]) {
         const top = Math.floor(y(band.to + lap)), height = Math.ceil(y(band.from + lap)) - top;

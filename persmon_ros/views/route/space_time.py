@@ -31,7 +31,7 @@ def sample(mission: Mission, paths: Sequence[Knots], times: Floats, rows: int = 
 
 
 def _representatives(mission: Mission, rows: int) -> NDArray[np.intp]:
-    """From each of `rows` cells the point that grows fastest, so that no hot spot is lost."""
+    """The fastest-growing point in each of `rows` cells, so that no hot spot is lost."""
     points = mission.points
     if len(points) <= rows:
         return np.argsort(points.positions, kind="stable")
@@ -42,7 +42,7 @@ def _representatives(mission: Mission, rows: int) -> NDArray[np.intp]:
 
 
 def _bands(mission: Mission) -> Floats:
-    """The stretch drawn for each point: halfway to its neighbours, or a stripe if alone."""
+    """The stretch that is drawn for each point: halfway to its neighbours, up to a limit."""
     positions, length = mission.points.positions, mission.route.length
     sensed = min(robot.sensing_range for robot in mission.robots)
     reach = min(max(0.51 * sensed, length / 100), length / 12)

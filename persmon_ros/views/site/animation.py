@@ -12,17 +12,18 @@ from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.queues import queues_at
 from persmon_ros.model.trajectory import cut
 from persmon_ros.planning.by_ground import sweep
-from persmon_ros.views.palette import INK, NEGLECT, ROBOTS
-from persmon_ros.views.site.backdrop import draw_backdrop
+from persmon_ros.views.palette import INK, robot_colour
+from persmon_ros.views.site.backdrop import bounding_box, draw_backdrop
+from persmon_ros.views.style import neglect_colormap
 from persmon_ros.wording import format_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FRAMES, _MILLISECONDS = 240, 70
-_CROSSINGS = 120  # of a sensing range that are shown at most. More would make the robots jump
-_NO_DITHER: Any = 0  # Pillow 9.0 has no name for it that later ones keep
-_TRAIL = 14  # frames
+_CROSSINGS = 120  # the time shown, in crossings of a sensing range. More would look jerky
+_NO_DITHER: Any = 0  # no name for this constant works in both Pillow 9.0 and later versions
+_TRAIL = 14  # the length of a robot's trail, in frames
 
 
 def animate(plan: Plan) -> bytes:
@@ -32,8 +33,7 @@ def animate(plan: Plan) -> bytes:
 
     mission = plan.mission
     times = np.linspace(0, min(mission.horizon, _CROSSINGS * mission.crossing_time), _FRAMES)
-    shown = np.vstack([mission.site.outline, mission.points.positions[:, :2]])
-    box = np.array([shown.min(axis=0), shown.max(axis=0)])
+    box = bounding_box(mission.site, mission.points.positions)
     box += np.array([[-0.03], [0.03]]) * max(float(np.ptp(box, axis=0).max()), 1.0)
     width, height = np.ptp(box, axis=0)
     picture = Figure((9, float(np.clip(4.4 * height / width, 1, 6)) + 0.45), 100, facecolor="white")
@@ -49,32 +49,25 @@ def animate(plan: Plan) -> bytes:
         panel.axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal")
         panel.dots.set_clim(0, top)
     canvas.draw()
-    still, frames = canvas.copy_from_bbox(picture.bbox), []
+    background, frames = canvas.copy_from_bbox(picture.bbox), []
     for index in range(_FRAMES):
-        canvas.restore_region(still)
+        canvas.restore_region(background)
         for panel in panels:
             panel.draw(index)
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3].copy()))
-    # One palette for all, so that the file holds only what changes.
-    colours = Image.fromarray(np.vstack([np.asarray(frame) for frame in frames[::20]])).quantize(
-        128, 1
-    )
+    # With one palette for all frames, the file stores only the pixels that change.
+    samples = np.vstack([np.asarray(frame) for frame in frames[::20]])
+    colours = Image.fromarray(samples).quantize(128, 1)
     first, *others = (frame.quantize(palette=colours, dither=_NO_DITHER) for frame in frames)
-    first.save(
-        file := io.BytesIO(),
-        "GIF",
-        save_all=True,
-        append_images=others,
-        duration=_MILLISECONDS,
-        loop=0,
-    )
+    file = io.BytesIO()
+    first.save(file, "GIF", save_all=True, append_images=others, duration=_MILLISECONDS, loop=0)
     return file.getvalue()
 
 
 class _Panel:
-    def __init__(self, axes: Axes, plan: Plan, title: str, course: Course, times: Floats) -> None:
-        from matplotlib.colors import LinearSegmentedColormap
+    """One half of the animation, which shows one course."""
 
+    def __init__(self, axes: Axes, plan: Plan, title: str, course: Course, times: Floats) -> None:
         mission, self.axes, self._title, self._times = plan.mission, axes, title, times
         self._paths = course.between(0, times[-1])
         rows = [(q.levels, q.cost) for q in queues_at(mission, self._paths, times)]
@@ -84,12 +77,12 @@ class _Panel:
         x, y = mission.points.positions.T[:2]
         self.dots = axes.scatter(
             x, y, float(np.interp(len(x), [30, 300, 2000], [110, 30, 8])), self.levels[0],
-            cmap=LinearSegmentedColormap.from_list("neglect", NEGLECT), edgecolors=INK,
+            cmap=neglect_colormap(), edgecolors=INK,
             linewidths=0.6, animated=True,
         )  # fmt: skip
         self._robots = [
             axes.plot(
-                [], [], color=ROBOTS[n % len(ROBOTS)], linewidth=1.6, marker="o", markevery=[-1],
+                [], [], color=robot_colour(n), linewidth=1.6, marker="o", markevery=[-1],
                 markersize=9, markeredgecolor="white", animated=True,
             )[0]
             for n in range(len(mission.robots))
@@ -104,8 +97,7 @@ class _Panel:
             f"{self._title}: average uncertainty {format_number(self._costs[index])}"
         )
         for line, path in zip(self._robots, self._paths):
-            line.set_data(
-                *cut(path, self._times[max(index - _TRAIL, 0)], self._times[index]).T[1:3]
-            )
+            trail = cut(path, self._times[max(index - _TRAIL, 0)], self._times[index])
+            line.set_data(*trail.T[1:3])
         for artist in self.dots, *self._robots, self._caption:
             self.axes.draw_artist(artist)

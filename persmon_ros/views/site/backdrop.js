@@ -12,13 +12,14 @@ function drawBackdrop(svg, { grids, lanes, bounds }) {
   return group;
 }
 
-// Writes a name beside a place, on a side where it meets no box that is `taken`.
+// Writes a name beside a place, on a side where it overlaps no box in `taken`.
+// If no side is free, a name with a `kind` goes below the place, and any other is left out.
 function nameBeside(svg, [x, y], name, taken, width, kind = "") {
   const element = add(svg, "text", { class: kind }, name), half = element.getComputedTextLength() / 2 + 2;
   for (const [dx, dy] of [[half + 10, 0], [-half - 10, 0], [0, -18], [0, 18]]) {
     const box = [x + dx, y + dy, half, 7];
-    const meets = other => [0, 1].every(axis => Math.abs(box[axis] - other[axis]) < box[axis + 2] + other[axis + 2]);
-    if ((half < box[0] && box[0] < width - half && !taken.some(meets)) || (kind && dy > 0)) {
+    const overlaps = other => [0, 1].every(axis => Math.abs(box[axis] - other[axis]) < box[axis + 2] + other[axis + 2]);
+    if ((half < box[0] && box[0] < width - half && !taken.some(overlaps)) || (kind && dy > 0)) {
       taken.push(box);
       Object.entries({ x: box[0], y: box[1] + 4, "text-anchor": "middle" }).forEach(pair => element.setAttribute(...pair));
       return;

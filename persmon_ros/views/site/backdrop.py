@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Grid, Mask
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.open_space import OpenSpace
 from persmon_ros.ground.site.site import Site
+from persmon_ros.ground.site.space import rectangle
 from persmon_ros.views.palette import KEEPOUT, LANE, WALL
 
 if TYPE_CHECKING:
@@ -25,12 +27,20 @@ def draw_backdrop(axes: Axes, site: Site) -> None:
     if isinstance(site.space, Lanes):
         _draw_lanes(axes, site.space)
     elif isinstance(site.space, OpenSpace) and np.isfinite(site.space.bounds).all():
-        x, y = site.space.bounds.T[:2]
-        axes.plot(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], color=WALL, linewidth=1, zorder=1)
+        axes.plot(*rectangle(site.space.bounds).T, color=WALL, linewidth=1, zorder=1)
 
 
-def coarse(grid: Grid, pixels: int) -> tuple[Mask, float]:
-    """Blocks of cells and their side. Each is blocked if any cell is, so no thin wall is lost."""
+def bounding_box(site: Site, places: Floats) -> Floats:
+    """The lowest and the highest (x, y) of the site together with these places."""
+    shown = np.vstack([site.outline, places[:, :2]])
+    return np.array([shown.min(axis=0), shown.max(axis=0)])
+
+
+def downsample(grid: Grid, pixels: int) -> tuple[Mask, float]:
+    """The grid with at most `pixels` cells a side, and the size of those cells.
+
+    A coarse cell is blocked if any of its cells is, so that no thin wall is lost.
+    """
     block, blocked = -(-max(grid.blocked.shape) // pixels), grid.blocked
     for axis in 0, 1:
         blocked = np.logical_or.reduceat(blocked, range(0, blocked.shape[axis], block), axis)
@@ -41,7 +51,7 @@ def _draw_cells(axes: Axes, grid: Grid, colour: str) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.transforms import Affine2D
 
-    blocked, size = coarse(grid, _PIXELS)
+    blocked, size = downsample(grid, _PIXELS)
     height, width = np.array(blocked.shape) * size
     placed = Affine2D().rotate(grid.origin.yaw).translate(*grid.origin[:2])
     axes.imshow(

@@ -10,32 +10,32 @@ import numpy as np
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.site.lanes import Lanes
+from persmon_ros.ground.site.open_space import OpenSpace
 from persmon_ros.ground.site.site import Site
 from persmon_ros.views.palette import KEEPOUT, WALL
-from persmon_ros.views.site.backdrop import coarse
+from persmon_ros.views.site.backdrop import bounding_box, downsample
 
 
 def backdrop_data(site: Site, places: Floats, pixels: int) -> dict[str, Any]:
-    """Its `box` also holds the `places`. A map is cut down to so many `pixels` a side."""
-    shown = np.vstack([site.outline, places[:, :2]])
-    low, high = shown.min(axis=0), shown.max(axis=0)
+    """The `box` in the result also contains `places`. Maps have at most `pixels` a side."""
+    low, high = bounding_box(site, places)
     margin = 0.03 * max(float((high - low).max()), 10.0)
     lanes, lines = isinstance(site.space, Lanes), site.lines.round(3).tolist()
-    bounded = not lanes and np.isfinite(getattr(site.space, "bounds", math.inf)).all()
+    bounded = isinstance(site.space, OpenSpace) and np.isfinite(site.space.bounds).all()
     layers = (site.keepout, KEEPOUT), (site.walls, WALL)
     return {
         "box": [(low - margin).tolist(), (high + margin).tolist()],
-        "grids": [picture(grid, colour, pixels) for grid, colour in layers if grid],
+        "grids": [grid_image(grid, colour, pixels) for grid, colour in layers if grid],
         "lanes": lines if lanes else [],
         "bounds": lines if bounded else [],
     }
 
 
-def picture(grid: Grid, colour: str, pixels: int) -> dict[str, Any]:
-    """Its first row is the lowest, and what is free is transparent."""
+def grid_image(grid: Grid, colour: str, pixels: int) -> dict[str, Any]:
+    """A PNG of the blocked cells, lowest row first, with its transform from pixels to metres."""
     from PIL import Image
 
-    blocked, size = coarse(grid, pixels)
+    blocked, size = downsample(grid, pixels)
     image, file = Image.fromarray(blocked.astype(np.uint8)), io.BytesIO()
     image.putpalette([255, 255, 255, *bytes.fromhex(colour[1:])])
     image.save(file, "PNG", bits=1, transparency=0)

@@ -1,6 +1,7 @@
-"""A site's mission as the editor takes it: its places and rates, and where they stand in its text.
+"""A site's mission as data for the editor: its places and rates, and their spans in the text.
 
-It reads less strictly than `load_mission`, so that a point or a start in a wall can be mended.
+The mission is read less strictly than by `load_mission`, so that the user can fix a point or a
+start that is in a wall.
 """
 
 import math
@@ -19,7 +20,7 @@ from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse, with_spaces
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Grid
-from persmon_ros.ground.site.floor_points import BESIDE
+from persmon_ros.ground.site.floor_points import MAX_WALL_DEPTH
 from persmon_ros.ground.site.point_positions import SitePointPositions
 from persmon_ros.ground.site.section import positions_of, read_place, read_site
 from persmon_ros.ground.site.site import Site
@@ -29,16 +30,16 @@ from persmon_ros.model.mission_file import SECTIONS, read_events, read_robots
 from persmon_ros.model.points import Points
 from persmon_ros.model.points_section import RATES, rates, written_points
 from persmon_ros.views.palette import WALL
-from persmon_ros.views.site.backdrop_data import backdrop_data, picture
+from persmon_ros.views.site.backdrop_data import backdrop_data, grid_image
 
 _LAYOUTS = "positions", "file", "nodes", "spacing"
-_PIXELS = 16_000  # a side, which a browser can still draw
-_POCKET = 0.05  # of the largest piece of floor
+_PIXELS = 16_000  # the longest side of an image that a browser can still draw
+_POCKET = 0.05  # floor smaller than this share of the largest component is a pocket
 
 
 @dataclass
-class _AsWritten:
-    """`Positions` that leaves listed points where they are."""
+class _UncheckedPositions:
+    """`Positions` that leaves listed points where they are written, even inside a wall."""
 
     site: Site
     robots: Value
@@ -48,18 +49,18 @@ class _AsWritten:
         self.datum, self.axes = self.site.datum, self.site.axes
 
     def spread(self, layout: str, value: Value) -> tuple[Floats, list[str] | None]:
-        return self._strictly().spread(layout, value)
+        return self._checked().spread(layout, value)
 
     def listed(self, cells: Sequence[Value]) -> Floats:
-        return self._strictly().listed(cells)
+        return self._checked().listed(cells)
 
     def nearest(self, cell: Value, positions: Floats) -> int:
-        return self._strictly().nearest(cell, positions)
+        return self._checked().nearest(cell, positions)
 
     def projected(self, places: Places, names: Sequence[str]) -> Floats:
         return positions_of(places, self.site)
 
-    def _strictly(self) -> SitePointPositions:
+    def _checked(self) -> SitePointPositions:
         return SitePointPositions(self.site, read_robots(self.robots, self.site))
 
 
@@ -94,27 +95,27 @@ def editor_data(path: Path) -> dict[str, Any]:
         "span": _points_spans(sections["points"]),
         "robots": robots,
         "height": float(site.space.extent[:, 2].mean()) if site.has_height else None,
-        "walls": site.walls and picture(_solid(site.walls, robots), WALL, _PIXELS),
-        "beside": BESIDE,
+        "walls": site.walls and grid_image(_without_pockets(site.walls, robots), WALL, _PIXELS),
+        "maxWallDepth": MAX_WALL_DEPTH,
         "backdrop": backdrop_data(site, np.array(places), _PIXELS),
     }
 
 
-def _solid(walls: Grid, robots: list[dict[str, Any]]) -> Grid:
-    """Without small pockets in which no robot starts, such as the inside of a pallet."""
-    areas = np.bincount(walls.pieces.ravel(), minlength=2)
+def _without_pockets(walls: Grid, robots: list[dict[str, Any]]) -> Grid:
+    """Fill the small pockets of floor where no robot starts, such as the inside of a pallet."""
+    areas = np.bincount(walls.components.ravel(), minlength=2)
     kept = areas >= _POCKET * areas[1:].max()
-    kept[walls.pieces[walls.cells(np.array([robot["start"] for robot in robots]))]] = True
-    return replace(walls, blocked=walls.blocked | ~kept[walls.pieces])
+    kept[walls.components[walls.cells(np.array([robot["start"] for robot in robots]))]] = True
+    return replace(walls, blocked=walls.blocked | ~kept[walls.components])
 
 
 def _points(found: dict[str, Value], folder: Path, site: Site) -> dict[str, Any]:
     section = found["points"]
-    names, ids, positions, cells, beside = written_points(
-        section, folder, _AsWritten(site, found["robots"])
+    names, ids, positions, cells, settings = written_points(
+        section, folder, _UncheckedPositions(site, found["robots"])
     )
     columns = {key: rates(key, cells[key], section) for key in RATES}
-    single = [key for key in RATES if key in beside and not isinstance(beside[key].data, list)]
+    single = [key for key in RATES if key in settings and not isinstance(settings[key].data, list)]
     points = Points(names, ids, positions, *(columns[key] for key in RATES[:4]))
     events = [
         {"point": read_events(replace(item, data=[item]), points)[0].point}
@@ -124,22 +125,24 @@ def _points(found: dict[str, Value], folder: Path, site: Site) -> dict[str, Any]
     return {
         "points": [
             {"id": n, "name": name if name != str(n) else "", "at": at}
-            | {key: _finite(columns[key][n]) for key in RATES}
+            | {key: _finite_or_none(columns[key][n]) for key in RATES}
             for n, (name, at) in enumerate(zip(names, positions.round(9).tolist()))
         ],
-        "shared": {key: _finite(rates(key, [beside[key]], section)[0]) for key in single},
+        "shared": {key: _finite_or_none(rates(key, [settings[key]], section)[0]) for key in single},
         "events": events,
-        "table": beside["file"].text() if "file" in beside else None,
+        "table": settings["file"].text() if "file" in settings else None,
     }
 
 
 def _points_spans(section: yaml_spans.Entry) -> dict[str, Any]:
-    """The rows of places take the layout's span, and all that has a value for each point goes."""
-    own = yaml_spans.entries(section.value)
-    layout = next(key for key in _LAYOUTS if key in own and own[key].value.tag[-4:] != "null")
-    lists = [key for key in RATES if key in own and isinstance(own[key].value.value, list)]
-    gone = {*_LAYOUTS, *lists, "names", "select"} & own.keys() - {layout}
-    return _span(own[layout]) | {"gone": [_span(own[key]) for key in sorted(gone)]}
+    """The span that the edited list of points replaces, and the spans that are then obsolete."""
+    entries = yaml_spans.entries(section.value)
+    layout = next(
+        key for key in _LAYOUTS if key in entries and entries[key].value.tag[-4:] != "null"
+    )
+    lists = [key for key in RATES if key in entries and isinstance(entries[key].value.value, list)]
+    obsolete = {*_LAYOUTS, *lists, "names", "select"} & entries.keys() - {layout}
+    return _span(entries[layout]) | {"obsolete": [_span(entries[key]) for key in sorted(obsolete)]}
 
 
 def _robot(item: Value, node: yaml_spans.Node, site: Site, number: int) -> dict[str, Any]:
@@ -166,5 +169,5 @@ def _span(entry: yaml_spans.Entry) -> dict[str, Any]:
     return {"start": entry.start, "end": entry.end, "separator": entry.separator}
 
 
-def _finite(number: float) -> float | None:
+def _finite_or_none(number: float) -> float | None:
     return float(number) if number < math.inf else None

@@ -19,12 +19,13 @@ class MapView {
     this.fitted = this.scale = Math.min(...this.size.map((pixels, axis) => pixels / (high[axis] - low[axis])));
   }
 
-  // From metres to pixels within the picture, and from a pointer's event to metres.
+  // Returns a function from metres to pixels within the picture.
   projection() {
     const [width, height] = this.size, { scale, centre } = this;
     return ([x, y]) => [width / 2 + (x - centre[0]) * scale, height / 2 - (y - centre[1]) * scale];
   }
 
+  // The place under a pointer event, in metres.
   place({ clientX, clientY }) {
     const { left, top, width, height } = this.svg.getBoundingClientRect();
     return [this.centre[0] + (clientX - left - width / 2) / this.scale, this.centre[1] - (clientY - top - height / 2) / this.scale];
@@ -44,7 +45,7 @@ class MapView {
     Object.assign(this, { image, pen, depths: new Map() });
   }
 
-  // How far a place is from the nearest free cell: 0 on the floor, and Infinity past `beside`.
+  // The distance from a place to the nearest free cell: 0 on the floor, and Infinity beyond `maxWallDepth`.
   depth([x, y]) {
     if (!this.image) return 0;
     if (!this.depths.has(`${x} ${y}`)) this.depths.set(`${x} ${y}`, this.#measure(x, y));
@@ -53,7 +54,7 @@ class MapView {
 
   #measure(x, y) {
     const { matrix, columns, rows } = this.walls, cell = Math.hypot(matrix[0], matrix[1]), { pen } = this;
-    const at = new DOMMatrix(matrix).inverse().transformPoint({ x, y }), reach = Math.ceil(this.mission.beside / cell) + 1;
+    const at = new DOMMatrix(matrix).inverse().transformPoint({ x, y }), reach = Math.ceil(this.mission.maxWallDepth / cell) + 1;
     const [left, top, side] = [Math.floor(at.x) - reach, Math.floor(at.y) - reach, 2 * reach + 1];
     pen.canvas.width = pen.canvas.height = side;
     pen.drawImage(this.image, -left, -top);
@@ -65,10 +66,10 @@ class MapView {
         if (free) least = Math.min(least, cell * Math.hypot(gap(column, at.x), gap(row, at.y)));
       }
     }
-    return least > this.mission.beside ? Infinity : least;
+    return least > this.mission.maxWallDepth ? Infinity : least;
   }
 
-  // Each mark has a `kind`, an `index`, a place `at`, a `name`, and perhaps a `size` and a `state`.
+  // Each mark has a `kind`, an `index`, a place `at`, a `name`, and optionally a `size` and a `state`.
   draw(marks) {
     const toPixels = this.projection(), [width, height] = this.size;
     this.backdrop.setAttribute("transform", `matrix(${[this.scale, 0, 0, -this.scale, ...toPixels([0, 0])]})`);

@@ -15,27 +15,24 @@ from persmon_ros.views.palette import INK
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST = 60
-_SIZE, _GAP = 8.0, 6.0  # in printer's points: of the letters, and from the point's centre
+_MAX_LABELS = 60
+_SIZE, _GAP = 8.0, 6.0  # in typographic points: the font size, and a label's distance from its dot
 _SIDES = (1, 0), (-1, 0), (0, 1), (0, -1)
 
 
-def label_points(axes: Axes, places: Floats, names: Sequence[str], inches_a_metre: float) -> None:
-    """Earlier points come first."""
+def label_points(axes: Axes, places: Floats, names: Sequence[str], inches_per_metre: float) -> None:
+    """Where labels compete for room, earlier points take priority."""
     from matplotlib.patheffects import withStroke
 
-    warnings.filterwarnings("ignore", "Glyph .* missing from")  # a box shows that well enough
-    centres = places * inches_a_metre * 72
+    warnings.filterwarnings("ignore", "Glyph .* missing from")  # it is drawn as a box
+    centres = places * inches_per_metre * 72
     taken = np.column_stack([centres, np.full(centres.shape, _GAP / 2)])  # centres and half sizes
-    for index, name in enumerate(map(shorten, names[:_MOST])):
+    for index, name in enumerate(map(shorten, names[:_MAX_LABELS])):
         half = np.array([0.3 * _SIZE * len(name), 0.55 * _SIZE])
         for side in _SIDES:
             offset = side * (half + _GAP)
-            if (
-                (abs(taken[:, :2] - centres[index] - offset) >= taken[:, 2:] + half)
-                .any(axis=1)
-                .all()
-            ):
+            apart = abs(taken[:, :2] - centres[index] - offset) >= taken[:, 2:] + half
+            if apart.any(axis=1).all():
                 taken = np.vstack([taken, [*(centres[index] + offset), *half]])
                 axes.annotate(
                     name.replace("$", r"\$"), tuple(places[index]), tuple(offset),

@@ -9,16 +9,18 @@ from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
 from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.views.live_parts import headline, urgency
+from persmon_ros.views.site.backdrop import bounding_box
 
 MOST_ROWS = 24
 _WALLS = " ▄▀█"
-_SAMPLES = 4  # of the map along each side of a half character, so that thin walls show
+_SAMPLES = 4  # map samples along each side of half a character, so that thin walls show
 
 
 class _Screen:
+    """A grid of characters that covers the site, with its walls and lanes as the `backdrop`."""
+
     def __init__(self, site: Site, points: Floats, width: int) -> None:
-        shown = np.vstack([site.outline, points[:, :2]])
-        low, high = shown.min(axis=0), shown.max(axis=0)
+        low, high = bounding_box(site, points)
         margin = 0.3 if site.walls else 0.0
         self._corner, size = np.array([low[0] - margin, high[1] + margin]), high - low + 2 * margin
         self._scale = max(size[0] / (width - 1), size[1] / (2 * MOST_ROWS - 2), 1e-3)
@@ -37,20 +39,20 @@ class _Screen:
                 self.backdrop[self.cells(np.linspace(start, end, count))] = "·"
 
     def cells(self, places: Floats) -> tuple[list[int], list[int]]:
+        """The row and the column of the character that shows each place."""
         across, down = ((places[:, :2] - self._corner) / self._scale * (1, -0.5)).T
         rows, columns = self.backdrop.shape
-        return down.clip(0, rows - 1).astype(int).tolist(), across.clip(0, columns - 1).astype(
-            int
-        ).tolist()
+        down, across = down.clip(0, rows - 1), across.clip(0, columns - 1)
+        return down.astype(int).tolist(), across.astype(int).tolist()
 
 
 def picture(mission: Mission, state: MissionState, width: int, highest: float) -> Text:
-    """Seen from above: each point by how uncertain it is, each robot by its number."""
+    """The site from above. A point's mark shows its uncertainty, and a robot's mark its number."""
     screen = mission.site.remember(
         ("screen", width), lambda: _Screen(mission.site, mission.points.positions, width)
     )
     marks: dict[tuple[int, int], tuple[str, str]] = {}
-    order = np.argsort(state.levels, kind="stable")  # the worst in a character is drawn last
+    order = np.argsort(state.levels, kind="stable")  # so the worst point in a character wins
     for share, *cell in zip(
         state.levels[order] / highest, *screen.cells(mission.points.positions[order])
     ):
@@ -59,7 +61,8 @@ def picture(mission: Mission, state: MissionState, width: int, highest: float) -
         marks |= dict.fromkeys(zip(*screen.cells(member.blocks)), ("x", "bold red"))
     places = np.array([member.position for member in state.robots])
     for index, (member, row, column) in enumerate(zip(state.robots, *screen.cells(places))):
-        marks[row, column] = str((index + 1) % 10), "bold reverse" + " cyan" * member.able
+        style = "bold reverse cyan" if member.able else "bold reverse"
+        marks[row, column] = str((index + 1) % 10), style
     text = headline(state)
     for row, line in enumerate(screen.backdrop.tolist()):
         done = 0

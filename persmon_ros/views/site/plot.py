@@ -14,10 +14,19 @@ from persmon_ros.model.queues import queues_at
 from persmon_ros.planning.by_ground import sweep
 from persmon_ros.views.charge_plot import draw_charge
 from persmon_ros.views.costs import against, sweep_cost
-from persmon_ros.views.palette import INK, MUTED, NEGLECT, ROBOTS, RULE
+from persmon_ros.views.palette import INK, NEGLECT, ROBOTS, RULE
 from persmon_ros.views.site.backdrop import draw_backdrop
 from persmon_ros.views.site.labels import label_points
-from persmon_ros.views.style import cost_title, style_axes, style_bar
+from persmon_ros.views.style import (
+    DASHED,
+    add_legend,
+    add_robot_legend,
+    colour_limit,
+    cost_title,
+    neglect_colormap,
+    style_axes,
+    style_bar,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,10 +48,11 @@ def draw_plan(plan: Plan) -> Figure:
     margin = 0.03 * max(float(np.ptp(shown, axis=0).max()), 1.0)
     box = np.array([shown.min(axis=0) - margin, shown.max(axis=0) + margin])
     sizes = np.ptp(box, axis=0)
-    views = [(0, 1), (0, 2)][: points.shape[1] - 1]  # from above, and in 3-D from the side
+    views = [(0, 1), (0, 2)] if mission.site.has_height else [(0, 1)]  # from above, and the side
     scale = min((_WIDTH - 2.0) / sizes[0], 9.5 / sizes[1:].sum())
     heights = [max(scale * sizes[up], 1.2) for _, up in views] + [1.9]
-    heights += [1.0] * bool(mission.batteries)
+    if mission.batteries:
+        heights.append(1.0)
     size = max(scale * sizes[0] + 2.0, 7.5), sum(heights) + 0.95 * len(heights)
     figure = Figure(size, facecolor="white", constrained_layout=True)
     panels = list(figure.subplots(len(heights), gridspec_kw={"height_ratios": heights}))
@@ -59,12 +69,8 @@ def draw_plan(plan: Plan) -> Figure:
         style_axes(axes, title, "x (m)", f"{'xyz'[view[1]]} (m)")
     beyond = "max" if max(point.mean for point in plan.points) > dots.get_clim()[1] else "neither"
     bar = figure.colorbar(dots, ax=maps, pad=0.012, aspect=32, shrink=0.8, extend=beyond)
-    style_bar(bar, "mean uncertainty" + ", or more" * (beyond == "max"))
-    if 1 < len(mission.robots) <= len(ROBOTS):
-        maps[0].legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, fontsize=9,
-            labelcolor=MUTED, handlelength=1.2, columnspacing=1.2, borderaxespad=0.1,
-        )  # fmt: skip
+    style_bar(bar, "mean uncertainty, or more" if beyond == "max" else "mean uncertainty")
+    add_robot_legend(maps[0], len(mission.robots))
     _draw_totals(chart, plan, end)
     by_neglect = np.argsort([-point.mean for point in plan.points], kind="stable")
     label_points(
@@ -74,7 +80,7 @@ def draw_plan(plan: Plan) -> Figure:
 
 
 def _draw_paths(axes: Axes, plan: Plan, paths: list[Floats], view: tuple[int, int]) -> None:
-    """Each leg is faint, so that the ways that are driven most are darkest."""
+    """Each leg is translucent, so the paths that are driven most often are the darkest."""
     from matplotlib.collections import LineCollection
 
     for robot, path, colour in zip(plan.mission.robots, paths, itertools.cycle(ROBOTS)):
@@ -88,35 +94,29 @@ def _draw_paths(axes: Axes, plan: Plan, paths: list[Floats], view: tuple[int, in
 
 
 def _draw_points(axes: Axes, plan: Plan, places: Floats) -> PathCollection:
-    from matplotlib.colors import LinearSegmentedColormap
-
     means = np.array([point.mean for point in plan.points])
-    # One abandoned point must not bleach all the others.
-    top = min(means.max(), 1.5 * np.quantile(means, 0.95)) or means.max() or 1.0
     size = float(np.interp(len(means), [30, 300, 2000], [70, 30, 10]))
     return axes.scatter(
         places[:, 0], places[:, 1], size, means,
-        cmap=LinearSegmentedColormap.from_list("neglect", NEGLECT), vmin=0, vmax=top,
+        cmap=neglect_colormap(), vmin=0, vmax=colour_limit(means, 0.95),
         edgecolors=INK, linewidths=0.5, zorder=4,
     )  # fmt: skip
 
 
 def _draw_totals(axes: Axes, plan: Plan, end: float) -> None:
-    times, other = np.linspace(0, end, _SAMPLES), sweep_cost(plan.mission)
+    """The total uncertainty against time, for the plan and for the sweep."""
+    times, baseline = np.linspace(0, end, _SAMPLES), sweep_cost(plan.mission)
 
     def draw(course: Course, cost: float, colour: str, label: str) -> None:
         levels = queues_at(plan.mission, course.between(0, end), times)
         axes.plot(times, [queues.levels.sum() for queues in levels], color=colour, label=label)
         if math.isfinite(cost):
-            axes.axhline(cost, color=colour, linewidth=0.8, linestyle=(0, (4, 4)))
+            axes.axhline(cost, color=colour, linewidth=0.8, linestyle=DASHED)
 
-    draw(sweep(plan.mission), other, NEGLECT[3], "sweep")
+    draw(sweep(plan.mission), baseline, NEGLECT[3], "sweep")
     draw(plan.course, plan.cost, ROBOTS[0], "this plan")
     axes.set(xlim=(0, end), ylim=(0, None))
     axes.grid(axis="y", color=RULE, linewidth=0.6)
-    axes.legend(
-        loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False, fontsize=9,
-        labelcolor=MUTED, borderaxespad=0.1,
-    )  # fmt: skip
-    title = f"The sweep's J is {against(plan.cost, other)}"
+    add_legend(axes, ncol=2)
+    title = f"The sweep's J is {against(plan.cost, baseline)}"
     style_axes(axes, title, "time (s)", "total uncertainty")

@@ -1,10 +1,10 @@
 // The report's pictures of a site. Each takes the scene that report_charts.py made.
 
-const NAMED = 30;  // points, at most
+const NAMED = 30;  // the most points that get a label
 
-// Draws the map under the driven paths and the points. Returns a function that colours those.
-function drawSite(scene, svg, ramp, opacity) {
-  const { width, height, scale, corner } = scene.site;
+// Draws the map under the driven paths and the points. Returns a function that colours the points.
+function drawGround(scene, svg, ramp, opacity) {
+  const { width, height, scale, corner } = scene.picture;
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   const inner = add(svg, "svg", { width, height: height - 22 });
   drawBackdrop(inner, scene.backdrop).setAttribute("transform", `matrix(${[scale, 0, 0, -scale, ...corner]})`);
@@ -17,15 +17,13 @@ function drawSite(scene, svg, ramp, opacity) {
     add(dot, "title", {}, `${name}: mean ${figure(mean)}`);
     return dot;
   });
-  const metres = roundStep(50 / scale), start = width - 2 - metres * scale;
-  add(svg, "path", { d: `M${start},${height - 12}v5H${width - 2}v-5`, stroke: token("muted") });
-  add(svg, "text", { x: start - 7, y: height - 5, "text-anchor": "end" }, `${figure(metres)} m`);
+  scaleBar(svg, scene.picture);
   return level => dots.forEach((dot, row) => dot.setAttribute("fill", `rgb(${ramp[level(row)]})`));
 }
 
 function neglectMap(scene, svg, ramp) {
-  const [worst, ...others] = scene.bands, { width } = scene.site;
-  drawSite(scene, svg, ramp, 0.5)(row => Math.round(255 * scene.bands[row].mean / (worst.mean || 1)));
+  const [worst, ...others] = scene.bands, { width } = scene.picture;
+  drawGround(scene, svg, ramp, 0.5)(row => Math.round(255 * scene.bands[row].mean / (worst.mean || 1)));
   if (!worst.mean) return 0;
   add(svg, "circle", { cx: worst.x, cy: worst.y, r: 12, fill: "none", stroke: token("ink"), "stroke-width": 2 });
   const taken = [];
@@ -36,7 +34,7 @@ function neglectMap(scene, svg, ramp) {
 }
 
 function replayMap(scene, svg, ramp, levels) {
-  const paint = drawSite(scene, svg, ramp, 0.12);
+  const paint = drawGround(scene, svg, ramp, 0.12);
   return movingRobots(scene, svg, paint, levels, (robot, share) => robot.best.map(axis => sampled(axis, share)));
 }
 
@@ -52,7 +50,7 @@ function spaceTime(scene, canvas, ramp, levels, key) {
     pen.save();
     pen.rect(box.left, box.top, box.width, box.height);
     pen.clip();
-    const map = heat(scene, ramp, levels, span, Math.round(box.width)), [left, right] = map.span.map(x);
+    const map = heatMap(scene, ramp, levels, span, Math.round(box.width)), [left, right] = map.span.map(x);
     pen.drawImage(map.canvas, left, box.top, right - left, box.height);
     if (key === "driven") shadeGaps(scene, plot);
     pen.restore();

@@ -12,13 +12,13 @@ from persmon_ros.views.report_scene import (
     ROWS,
     column_times,
     driven_places,
-    listed,
+    json_numbers,
     path_times,
     scene,
 )
 from persmon_ros.views.site.backdrop_data import backdrop_data
 
-_WIDTH, _HEIGHT, _CAPTION = 1000, 640, 22  # of the picture, in its own units
+_WIDTH, _HEIGHT, _CAPTION = 1000, 640, 22  # of the picture, in SVG units
 _PIXELS = 2000  # along the map's longer side
 ROW_LABEL = "each point"
 SCRIPTS = "site/backdrop.js", "site/report_charts.js"
@@ -31,7 +31,7 @@ def report_data(results: Results) -> dict[str, Any]:
     scale = float(min((_WIDTH, _HEIGHT) / (high - low)))
     corner = _WIDTH / 2 - scale * (low[0] + high[0]) / 2, scale * high[1]
 
-    def drawn(places: Floats) -> Floats:
+    def to_svg(places: Floats) -> Floats:
         return np.asarray(places[:, :2] * (scale, -scale) + corner)
 
     rows = np.argsort([-point.mean for point in results.points], kind="stable")[:ROWS]
@@ -41,15 +41,15 @@ def report_data(results: Results) -> dict[str, Any]:
         np.column_stack([queues.levels for queues in queues_at(shown, paths, middles)])
         for paths in courses
     ]
-    data = scene(results, levels, [drawn(driven_places(track, times)) for track in patrol.tracks])
+    data = scene(results, levels, [to_svg(driven_places(track, times)) for track in patrol.tracks])
     for robot, path in zip(data["robots"], best.course.paths if best else ()):
         places = np.column_stack([np.interp(times, path[:, 0], axis) for axis in path.T[1:3]])
-        robot["best"] = [listed(axis, 1) for axis in drawn(places).T]
-    points = zip([results.points[row] for row in rows], drawn(shown.points.positions).tolist())
+        robot["best"] = [json_numbers(axis, 1) for axis in to_svg(places).T]
+    points = zip([results.points[row] for row in rows], to_svg(shown.points.positions).tolist())
     height = scale * (high[1] - low[1]) + _CAPTION
     return data | {
         "backdrop": backdrop,
-        "site": {"width": _WIDTH, "height": height, "scale": scale, "corner": corner},
+        "picture": {"width": _WIDTH, "height": height, "scale": scale, "corner": corner},
         "bands": [
             {
                 "name": shorten(p.label),
