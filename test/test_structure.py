@@ -30,10 +30,6 @@ MAY_KNOW_THE_KIND = {
     "cli/init_site.py",  # writes a first mission on a site
     "cli/edit.py",  # only sites have an editor
 }
-PENDING = {  # files that still ask, and must stop
-    "analysis/route_from_bag.py",
-    "analysis/route_template.py",
-}
 
 
 def imports(layer):
@@ -104,8 +100,8 @@ def test_only_a_grounds_own_files_and_those_that_choose_them_know_its_kind():
             if not {*KINDS, "paper", "by_ground.py"} & set(name.parts):
                 asking[name.as_posix()] = questions(path.read_text("utf-8"))
     assert all(asking[name] for name in MAY_KNOW_THE_KIND)
-    excused = MAY_KNOW_THE_KIND | PENDING
-    assert {name: lines for name, lines in asking.items() if lines and name not in excused} == {}
+    others = {name: lines for name, lines in asking.items() if name not in MAY_KNOW_THE_KIND}
+    assert {name: lines for name, lines in others.items() if lines} == {}
 
 
 @pytest.mark.parametrize(

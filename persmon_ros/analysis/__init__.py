@@ -1,1 +1,1 @@
-"""A recording's score, and a mission learnt from a recording."""
+"""Scoring a recorded patrol, and writing a first mission from a map, waypoints or a recording."""

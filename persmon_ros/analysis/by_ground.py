@@ -8,8 +8,8 @@ from persmon_ros.ground.route.route import Route
 Turns = list[Turn] | None  # None on a ground where motion has no turning points
 
 
-def turns_on(ground: Ground, times: Floats, positions: Floats, least: float) -> Turns:
-    """Where the robot turned, and came back by more than `least` metres."""
+def turns_on(ground: Ground, times: Floats, positions: Floats, hysteresis: float) -> Turns:
+    """Where the robot reversed and then came back by more than `hysteresis` metres."""
     if not isinstance(ground, Route):
         return None
-    return [Turn(time, ground.wrap(at)) for time, at in find_turns(times, positions, least)]
+    return [Turn(time, ground.wrap(at)) for time, at in find_turns(times, positions, hysteresis)]

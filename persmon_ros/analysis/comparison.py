@@ -1,4 +1,4 @@
-"""What the same robots could have done, from the same start and for the same time."""
+"""Comparing a patrol with plans for the same robots, starts and duration."""
 
 from dataclasses import dataclass, field, replace
 
@@ -15,7 +15,7 @@ from persmon_ros.wording import format_number
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The sweep and the best plan. They are None if not asked for, or too large to plan."""
+    """The sweep and the best plan. Both are None if planning was skipped or is too large."""
 
     sweep: Plan | None = None
     best: Plan | None = None
@@ -23,7 +23,7 @@ class Comparison:
 
 
 def compare(patrol: Patrol, effort: Effort) -> Comparison:
-    mission, warnings = patrol.mission, _speed_doubts(patrol)
+    mission, warnings = patrol.mission, _speed_warnings(patrol)
     try:
         check_size(mission)
     except InputError:
@@ -51,13 +51,14 @@ def compare(patrol: Patrol, effort: Effort) -> Comparison:
     return Comparison(score(mission, sweep(mission)), best, warnings)
 
 
-def _speed_doubts(patrol: Patrol) -> list[str]:
+def _speed_warnings(patrol: Patrol) -> list[str]:
     """A warning for each robot whose top speed in the bag is far from its max_speed."""
-    drift = patrol.mission.ground.max_drift
-    return [
-        f"The plans assume that {track.robot.name} can drive at {limit:g} m/s, and in the bag it "
-        f"reached {track.top_speed:.2g} m/s. If that is its limit, set max_speed to it."
-        for track in patrol.tracks
-        for limit in [track.robot.max_speed]
-        if track.top_speed and not 0.67 * limit < track.top_speed < 1.15 * (limit + drift)
-    ]
+    drift, warnings = patrol.mission.ground.max_drift, []
+    for track in patrol.tracks:
+        name, limit, reached = track.robot.name, track.robot.max_speed, track.top_speed
+        if reached and not 0.67 * limit < reached < 1.15 * (limit + drift):
+            warnings.append(
+                f"The plans assume that {name} can drive at {limit:g} m/s, and in the bag it "
+                f"reached {reached:.2g} m/s. If that is its limit, set max_speed to it."
+            )
+    return warnings

@@ -1,4 +1,4 @@
-"""The results of an analysis in the forms that are handed out: a sentence, a table and JSON."""
+"""The results of an analysis, as a one-sentence verdict, a CSV table and JSON."""
 
 import csv
 import io
@@ -17,11 +17,11 @@ from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
 from persmon_ros.wording import counted, format_duration, format_number, format_position, metres
 
-AS_GOOD = 0.02  # a difference in J below this share is none
+TIE = 0.02  # a relative difference in J below this counts as a tie
 
 
 class PointResult(NamedTuple):
-    """Idleness is the time since the point was last within a robot's range."""
+    """The statistics of one point. Idleness is the time since a robot last had it in range."""
 
     name: str
     position: Position
@@ -37,7 +37,7 @@ class PointResult(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its name or, where it has none, its place."""
+        """The point's name, or its position if it has only a number."""
         if not self.name.isdigit():
             return shorten(self.name, 80)
         return f"at {format_position(self.position, metres)}"
@@ -49,6 +49,8 @@ class PointResult(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Results:
+    """A scored patrol, and the plans that it is compared with."""
+
     patrol: Patrol
     comparison: Comparison = field(default_factory=Comparison)
 
@@ -83,7 +85,7 @@ class Results:
 
     @property
     def saving(self) -> float | None:
-        """The share of the patrol's J that the best plan does without."""
+        """The fraction by which the best plan's J is below the patrol's."""
         if self.comparison.best is None:
             return None
         return 1 - self.comparison.best.cost / self.patrol.cost if self.patrol.cost else 0.0
@@ -94,9 +96,9 @@ class Results:
         robots = "robot" if len(self.patrol.tracks) == 1 else "robots"
         if saving is None:
             opening = f"Uncertainty averaged {format_number(self.patrol.cost)} over this patrol"
-        elif saving >= AS_GOOD:
+        elif saving >= TIE:
             opening = f"The same {robots} could have kept uncertainty {min(saving, 0.99):.0%} lower"
-        elif saving > -AS_GOOD:
+        elif saving > -TIE:
             opening = "This patrol was as good as the best plan found"
         else:
             opening = "This patrol beat the best plan found within the mission's limits"
@@ -105,9 +107,9 @@ class Results:
             whose = "its" if over == 1 else "their"
             faults.append(f"{counted(over, 'point')} passed {whose} ceiling")
         if worst.mean and worst.worst_idleness >= 0.05:
-            fate = f"went unseen for up to {format_duration(worst.worst_idleness)}"
-            fate = fate if worst.visits else "was never visited"
-            faults.append(f"the most neglected point, {worst.label}, {fate}")
+            neglect = f"went unseen for up to {format_duration(worst.worst_idleness)}"
+            neglect = neglect if worst.visits else "was never visited"
+            faults.append(f"the most neglected point, {worst.label}, {neglect}")
         return f"{opening}; {', and '.join(faults)}." if faults else f"{opening}."
 
     def as_json(self) -> dict[str, Any]:
@@ -119,26 +121,25 @@ class Results:
             "sweep_cost": sweep.cost if sweep else None,
             "best_cost": best.cost if best else None,
             "warnings": self.warnings,
-            "robots": [_robot(t, patrol.charges.get(n)) for n, t in enumerate(patrol.tracks)],
+            "robots": [_robot_json(t, patrol.charges.get(n)) for n, t in enumerate(patrol.tracks)],
             "points": [point._asdict() for point in self.points],
         }
 
     def as_csv(self) -> bytes:
-        """With a byte order mark, without which Excel garbles names that are not ASCII."""
+        """The table of points. Text that is not ASCII gets a byte order mark, for Excel."""
         text = io.StringIO()
         writer = csv.writer(text)
         coordinates = self.patrol.mission.ground.terms.coordinates
         writer.writerow(["name", *coordinates, *PointResult._fields[2:]])
         for name, position, *others in self.points:
             numbers = [*np.atleast_1d(position), *others]
-            writer.writerow(
-                [_inert(str(name)), *("" if n is None else f"{n:.9g}" for n in numbers)]
-            )
+            cells = ["" if number is None else f"{number:.9g}" for number in numbers]
+            writer.writerow([_escape_formula(str(name)), *cells])
         data = text.getvalue()
         return data.encode("utf-8" if data.isascii() else "utf-8-sig")
 
 
-def _robot(track: Track, charges: Floats | None) -> dict[str, Any]:
+def _robot_json(track: Track, charges: Floats | None) -> dict[str, Any]:
     return {
         "name": track.robot.name,
         "topic": track.topic,
@@ -156,6 +157,6 @@ def _robot(track: Track, charges: Floats | None) -> dict[str, Any]:
     }
 
 
-def _inert(name: str) -> str:
+def _escape_formula(name: str) -> str:
     """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from persmon_ros.analysis.track import GAP, Span, Track, follow
+from persmon_ros.analysis.track import GAP, Span, Track, make_track
 from persmon_ros.bags.battery_levels import read_levels
 from persmon_ros.bags.pose_sources import Request, Source, check_for_poses, choose_source
 from persmon_ros.bags.poses import Poses, read_poses
@@ -23,13 +23,13 @@ from persmon_ros.model.robot import Limits, Robot
 from persmon_ros.model.trajectory import Knots
 from persmon_ros.wording import counted
 
-_STEPS = 400  # times at which J so far is noted
-_PIECES = 100_000  # legs times points in range, for the integrator to hold at once
+_COST_SAMPLES = 400  # the number of times at which the running cost is sampled
+_MAX_PIECES = 100_000  # the most pairs of a leg and a point in range to integrate at once
 
 
 @dataclass(frozen=True, eq=False)
 class Patrol:
-    """What was driven. `mission` has the measured starts, duration and changes of growth."""
+    """A scored recording. `mission` has the measured starts, duration and changes of growth."""
 
     bag: Path
     start: float  # the stamp of time 0
@@ -65,54 +65,58 @@ def score_bag(
         recorded = RecordedMission(bag, topics[0] if topics else None)
         mission = (mission or recorded.mission()).within(limits)
         request = Request(namespace=recorded.namespace, base_frame=base_frame)
-        sources, origins = _placed_sources(bag, recorded, mission, request, topics)
+        sources, origins = _sources_and_origins(bag, recorded, mission, request, topics)
         team = read_poses(bag, sources, recorded.start, heights=mission.ground.has_height)
-        spaces = [recorded.namespace + f"/{r.name}" * (len(team) > 1) for r in mission.robots]
-        charges = {n: read_levels(bag, spaces[n], team[n]) for n in mission.batteries}
-    start, duration = _extent(bag, team, recorded.start, mission.horizon)
+        namespaces = [recorded.namespace + f"/{r.name}" * (len(team) > 1) for r in mission.robots]
+        charges = {n: read_levels(bag, namespaces[n], team[n]) for n in mission.batteries}
+    start, duration = _start_and_duration(bag, team, recorded.start, mission.horizon)
     mission = recorded.with_growth(mission, max(team, key=lambda poses: len(poses.times)), start)
     span = Span(start, duration, max_gap)
     tracks = [
-        follow(team.pop(0), mission.ground, robot, span, own)
+        make_track(team.pop(0), mission.ground, robot, span, own)
         for robot, own in zip(mission.robots, origins)
     ]
     charges = {n: rows - (start, 0) for n, rows in charges.items() if len(rows)}
-    robots = tuple(_as_it_began(track, charges.get(n)) for n, track in enumerate(tracks))
+    robots = tuple(_measured_robot(track, charges.get(n)) for n, track in enumerate(tracks))
     events = tuple(event for event in mission.events if event.time < duration)
     mission = replace(mission, horizon=duration, robots=robots, events=events)
     ledger, costs = run_queues(mission, [track.knots for track in tracks])
-    doubts = [sentence for track in tracks for sentence in _doubts(track, mission)]
-    return Patrol(bag.path, start, mission, tracks, ledger, costs, bag.warnings + doubts, charges)
+    warnings = [sentence for track in tracks for sentence in _track_warnings(track, mission)]
+    return Patrol(bag.path, start, mission, tracks, ledger, costs, bag.warnings + warnings, charges)
 
 
 def run_queues(mission: Mission, paths: Sequence[Knots]) -> tuple[NDArray[Any], Floats]:
-    """The ledger at the horizon and J on the way there, in memory that does not grow with time."""
+    """The ledger at the horizon, and rows of a time and J so far. Memory use is bounded."""
     points = mission.points.positions
     in_range = max(
         int((np.linalg.norm(mission.ground.offsets(points, at), axis=1) < mission.reach).sum())
         for at in points[:: 1 + len(points) // 100]
     )
-    marks = np.linspace(0, mission.horizon, _STEPS + 1, dtype=float)
-    stride = max(1, _PIECES // (max(in_range, 1) * len(paths)))
-    times = np.unique(np.concatenate([marks, *(path[::stride, 0] for path in paths)]))
+    samples = np.linspace(0, mission.horizon, _COST_SAMPLES + 1, dtype=float)
+    stride = max(1, _MAX_PIECES // (max(in_range, 1) * len(paths)))
+    times = np.unique(np.concatenate([samples, *(path[::stride, 0] for path in paths)]))
     times = times[(times >= 0) & (times <= mission.horizon)]
     costs = []
     for queues in queues_at(mission, paths, times):
         costs.append(queues.cost)
-    return queues.ledger, np.column_stack([marks, np.interp(marks, times, costs)])
+    return queues.ledger, np.column_stack([samples, np.interp(samples, times, costs)])
 
 
-def _as_it_began(track: Track, levels: Floats | None) -> Robot:
+def _measured_robot(track: Track, levels: Floats | None) -> Robot:
+    """The robot with the start and the battery level that were measured at time 0."""
     battery = track.robot.battery
     if battery and levels is not None:
         battery = battery._replace(level=max(float(np.interp(0, *levels.T)), battery.reserve))
     return replace(track.robot, start=track.start, battery=battery)
 
 
-def _placed_sources(
+def _sources_and_origins(
     bag: Bag, recorded: RecordedMission, mission: Mission, request: Request, topics: Sequence[str]
 ) -> tuple[list[Source], Sequence[list[Origin] | None]]:
-    """Each robot's poses: in their own frame with the route's origins, or else in the route's."""
+    """Each robot's source of poses, and the origins of the ground in that source's frame.
+
+    The origins are None if the source is transformed to the ground's frame by TF or a datum.
+    """
     if recorded.uses_origins(mission.ground):
         sources = _sources(bag, mission, request, topics)
         if mission.ground.relative and any(source.datum for source in sources):
@@ -139,7 +143,7 @@ def _sources(bag: Bag, mission: Mission, request: Request, topics: Sequence[str]
     named: Sequence[str | None] = topics or [None]
     sources = []
     for index, robot in enumerate(robots):
-        # A lone robot needs no namespace, but is told from others in the bag if it has one.
+        # A lone robot needs no namespace. If it has one, that separates it from others in the bag.
         own = f"{request.namespace}/{robot.name}/odom" in bag.topics
         usual = f"{request.namespace}/odom" in bag.topics
         name = robot.name if len(robots) > 1 or (own and not usual and not topics) else None
@@ -153,20 +157,20 @@ def _sources(bag: Bag, mission: Mission, request: Request, topics: Sequence[str]
     return sources
 
 
-def _extent(
+def _start_and_duration(
     bag: Bag, team: list[Poses], start: float | None, horizon: float
 ) -> tuple[float, float]:
     """The stamp of time 0, and the duration."""
-    heard = [poses.times for poses in team if len(poses.times)]
-    recorded = start is not None  # a monitor's recording always runs on a little
+    stamps = [poses.times for poses in team if len(poses.times)]
+    monitored = start is not None  # a monitor's recording always passes the horizon a little
     if start is None:
-        start = min((float(times[0]) for times in heard), default=0.0)
-    end = max((float(times[-1]) for times in heard if times[-1] > start), default=start)
+        start = min((float(times[0]) for times in stamps), default=0.0)
+    end = max((float(times[-1]) for times in stamps if times[-1] > start), default=start)
     if end == start:
         labels = ", ".join(poses.source.label for poses in team)
         problem = f"{bag.path}: {labels} has too few usable poses to score: they span no time."
         raise InputError(" ".join([problem, *bag.warnings]))
-    if end - start > horizon + GAP and not recorded:
+    if end - start > horizon + GAP and not monitored:
         bag.warn(
             f"The bag lasts {end - start:,.0f} s, and only the mission's horizon of {horizon:,g} s "
             "was scored. Leave the horizon out to score it all."
@@ -174,7 +178,7 @@ def _extent(
     return start, min(round(end - start, 6) or end - start, horizon)
 
 
-def _doubts(track: Track, mission: Mission) -> list[str]:
+def _track_warnings(track: Track, mission: Mission) -> list[str]:
     found = []
     for bridged, outcome in [(True, "bridged by straight motion"), (False, "counted as unwatched")]:
         if gaps := [gap for gap in track.gaps if gap.bridged == bridged]:

@@ -1,10 +1,11 @@
 """The `persmon` command. Each subcommand is a module with `configure` and `run`.
 
-They import the heavy parts inside `run`, so that `--help` answers at once.
+A subcommand imports its heavy dependencies inside `run`, so that `--help` answers at once.
 """
 
 import argparse
 import inspect
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -60,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(args, str(error), error.exit_status)
     except KeyboardInterrupt:
         return _fail(args, "interrupted.", 1)
-    except BrokenPipeError:
+    except BrokenPipeError:  # Python flushes stdout at exit, which must not fail again
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (MemoryError, OSError) as error:
@@ -71,7 +72,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _fail(args: argparse.Namespace, message: str, status: int) -> int:
     print(f"persmon: {message}", file=sys.stderr)
     if args.json:
-        import json
-
         print(json.dumps({"error": message}))
     return status

@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
 
     mission = load_mission(args.mission) if args.mission else None
     limits = profile_limits(args)
-    _check(args)
+    _check_options(args)
     with progress_bar("Reading the bag") as progress:
         patrol = score_bag(
             args.bag, mission, topics=args.topic, base_frame=args.base_frame,
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
             print(f"Wrote {path}")
 
 
-def _check(args: argparse.Namespace) -> None:
+def _check_options(args: argparse.Namespace) -> None:
     from persmon_ros.bags.reader import protect_bag
     from persmon_ros.files.output import check_writable
 
@@ -85,7 +85,7 @@ def _check(args: argparse.Namespace) -> None:
     if not args.time_limit >= 0:
         raise InputError(f"--time-limit: must be at least 0 seconds, but is {args.time_limit:g}.")
     for path in filter(None, (args.report, args.csv)):
-        if path.name == "metadata.yaml" or {".mcap", ".db3", ".bag"} & {path.suffix.lower()}:
+        if path.name == "metadata.yaml" or path.suffix.lower() in (".mcap", ".db3", ".bag"):
             raise InputError(f"{path}: is the name of a part of a bag. Choose another.")
     protect_bag(args.bag)
     check_writable(args.report, args.csv)

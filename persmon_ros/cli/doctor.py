@@ -46,12 +46,15 @@ def run(args: argparse.Namespace) -> int:
     ready = all(row["status"] != "failed" for row in rows)
     if args.json:
         print(json.dumps({"ready": ready, "checks": rows}))
-        return int(not ready)
-    for row in rows:
-        whose = f"{row['robot']}: " * (len(mission.robots) > 1)
-        status = row["status"].upper() if row["status"] == "failed" else row["status"]
-        print(f"{status:<8} {whose}{row['name']:<13} {row['detail']}")
-        if row["cure"]:
-            print(f"{'':<{23 + len(whose)}}-> {row['cure']}")
-    print("\nA patrol could start." if ready else "\nA patrol could not start.")
-    return int(not ready)
+    else:
+        for row in rows:
+            _print_check(row, prefix=f"{row['robot']}: " if len(mission.robots) > 1 else "")
+        print("\nA patrol could start." if ready else "\nA patrol could not start.")
+    return 0 if ready else 1
+
+
+def _print_check(row: dict[str, str], prefix: str) -> None:
+    status = "FAILED" if row["status"] == "failed" else row["status"]
+    print(f"{status:<8} {prefix}{row['name']:<13} {row['detail']}")
+    if row["cure"]:
+        print(f"{'':<{23 + len(prefix)}}-> {row['cure']}")

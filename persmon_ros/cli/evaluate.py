@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from persmon_ros import load_plan
     from persmon_ros.cli.inputs import read_mission
-    from persmon_ros.cli.outputs import check_outputs, deliver
+    from persmon_ros.cli.outputs import check_outputs, output_plan
     from persmon_ros.model.plan import score
     from persmon_ros.planning.paper.algorithm_1 import Switching
     from persmon_ros.planning.size_limits import check_size
@@ -30,9 +30,9 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(args, mission)
     check_size(mission)
     if args.plan:
-        deliver(args, load_plan(mission, args.plan))
+        output_plan(args, load_plan(mission, args.plan))
     else:
         problem = Switching(mission)
         theta = problem.check(args.theta)
         gradient = problem.evaluate(theta)[1].tolist()
-        deliver(args, score(mission, problem.course(theta)), gradient=gradient)
+        output_plan(args, score(mission, problem.course(theta)), gradient=gradient)

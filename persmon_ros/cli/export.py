@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     import numpy as np
 
     from persmon_ros.cli.inputs import read_mission
-    from persmon_ros.cli.outputs import plan_to_drive
+    from persmon_ros.cli.outputs import plan_with_progress
     from persmon_ros.files.nav2_waypoints import dump_waypoints, may_replace
     from persmon_ros.files.output import check_writable, write_atomically
     from persmon_ros.model.plan import score
@@ -46,12 +46,13 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.wording import counted
 
     mission = read_mission(args)
-    files, given = _files(args.output, mission), args.plan and load_plan(mission, args.plan)
+    files = _files(args.output, mission)
+    loaded = load_plan(mission, args.plan) if args.plan else None
     check_writable(*files)
     for file in files:
         if not (args.force or may_replace(file)):
             raise InputError(f"{file}: already exists. Name another with -o, or add --force.")
-    planned = given or plan_to_drive(mission, args.seed)
+    planned = loaded or plan_with_progress(mission, args.seed)
     rounds, span = waypoints(planned), scored_span(planned)
     driven = score(span, looped(span, rounds))
     plan_cost, baseline = replay(span, planned.course).cost, sweep_cost(span)
@@ -72,16 +73,18 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _files(output: Path, mission: Mission) -> list[Path]:
+    """One output file for each robot. Fails for a ground that Nav2 cannot follow."""
     ground = mission.ground
     if ground.relative or ground.has_height:
-        lacks = "is given by its length, and has no place on a map" if ground.relative else "is 3-D"
-        raise InputError(f"{mission.source}: Nav2 cannot follow this {ground.noun}, which {lacks}.")
+        why = "is given by its length, and has no place on a map" if ground.relative else "is 3-D"
+        raise InputError(f"{mission.source}: Nav2 cannot follow this {ground.noun}, which {why}.")
     if len(mission.robots) == 1 or output.is_dir():
         return [output]
     return [output.with_name(f"{output.stem}_{r.name}{output.suffix}") for r in mission.robots]
 
 
 def _warnings(mission: Mission, driven: Plan) -> list[str]:
+    """The warnings about the round that a waypoint follower drives."""
     found = [f"Without its waits: {warning}" for warning in driven.own_warnings("round")]
     if mission.ground.frame != "map":
         found.append(f"Nav2's panel takes waypoints in 'map', and not {mission.ground.frame!r}.")

@@ -51,22 +51,24 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros.model.mission_file import parse_mission
     from persmon_ros.views.terminal import print_warnings, printable
 
-    _check(args)
+    _check_options(args)
     kind = init_site if args.map or args.graph else init_route
     with taking_notes() as warnings:
         text, read = kind.draft(args)
     mission = parse_mission(text, str(args.output), args.output.parent)
     write_atomically(args.output, text)
     print_warnings(warnings := [*warnings, *mission.warnings])
-    words, about = kind.summary(mission, shlex.quote(str(args.output)))
+    message, details = kind.summary(mission, shlex.quote(str(args.output)))
     if args.json:
-        about |= {"frame": mission.ground.frame, "datum": mission.ground.datum, "read": read}
-        print(json.dumps({"mission": str(args.output), **about, "warnings": warnings}))
-    else:
-        print(f"{printable(read)}\n" * bool(read) + f"Wrote {args.output}: {words}")
+        details |= {"frame": mission.ground.frame, "datum": mission.ground.datum, "read": read}
+        print(json.dumps({"mission": str(args.output), **details, "warnings": warnings}))
+        return
+    if read:
+        print(printable(read))
+    print(f"Wrote {args.output}: {message}")
 
 
-def _check(args: argparse.Namespace) -> None:
+def _check_options(args: argparse.Namespace) -> None:
     from persmon_ros.files.inputs import protect
     from persmon_ros.files.output import check_writable
 
@@ -83,12 +85,11 @@ def _check(args: argparse.Namespace) -> None:
         if getattr(args, key) is not None:
             cure = "is for a route. Leave it out" if site else "is for a site. Add --map or --graph"
             raise InputError(f"--{key}: {cure}.")
-    if args.frame and not (args.from_bag or args.waypoints or site):
-        raise InputError("--frame: a route given by its length has none. Leave it out.")
+    for key in ("frame", "datum"):
+        if getattr(args, key) and not (args.from_bag or args.waypoints or site):
+            raise InputError(f"--{key}: a route given by its length has none. Leave it out.")
     if args.select and not args.waypoints:
         raise InputError("--select chooses a list in a file. Add --waypoints.")
-    if args.datum and not (args.from_bag or args.waypoints or site):
-        raise InputError("--datum: a route given by its length has none. Leave it out.")
     if args.datum and (abs(args.datum[0]) > 90 or abs(args.datum[1]) > 180):
         raise InputError("--datum: must be a latitude and then a longitude, in degrees.")
     for path in filter(None, (args.waypoints, args.map, args.keepout, args.graph)):

@@ -1,11 +1,11 @@
-"""The work of `persmon init` for a route."""
+"""`persmon init` for a route."""
 
 import argparse
 import math
 from typing import TYPE_CHECKING, Any
 
-from persmon_ros.analysis.route_template import RouteShape, mission_text
-from persmon_ros.cli.inputs import waypoints_of
+from persmon_ros.analysis.route.template import RouteShape, mission_text
+from persmon_ros.cli.inputs import read_waypoints_option
 from persmon_ros.cli.options import SIZES
 from persmon_ros.errors import InputError
 from persmon_ros.files.geography import Datum
@@ -14,11 +14,11 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.views.progress import progress_bar
 
 if TYPE_CHECKING:
-    from persmon_ros.analysis.route_from_bag import DrivenRoute
+    from persmon_ros.analysis.route.route_from_bag import DrivenRoute
 
 
 def draft(args: argparse.Namespace) -> tuple[str, str]:
-    """The mission's text, and a sentence on what was read."""
+    """The mission's text, and a sentence that says what was read."""
     shape, speed, read = RouteShape(args.length or 20.0), 0.5, ""
     if args.waypoints:
         shape, read = _from_waypoints(args)
@@ -41,29 +41,29 @@ def draft(args: argparse.Namespace) -> tuple[str, str]:
 
 
 def summary(mission: Mission, file: str) -> tuple[str, dict[str, Any]]:
-    """For a person, and for JSON."""
+    """A summary of the new mission, as a message and as JSON fields."""
     route = mission.route
-    words = (
+    message = (
         f"{len(mission.points):,} points on a {'loop' if route.closed else 'route'} of "
         f"{route.length:,.1f} m.\nPut in your site's rates, and then: persmon plan {file}"
     )
-    return words, {"length": route.length, "closed": route.closed}
+    return message, {"length": route.length, "closed": route.closed}
 
 
 def _from_waypoints(args: argparse.Namespace) -> tuple[RouteShape, str]:
-    places, frame, datum, read = waypoints_of(args)
+    places, frame, datum, read = read_waypoints_option(args)
     waypoints, frame = places.metres(datum), args.frame or frame
     if len(waypoints) < 2 or RouteShape(0, waypoints).total < 10 * SIZES[0]:
         raise InputError(f"{args.waypoints}: needs at least two different waypoints.")
-    returns = len(waypoints) > 3 and math.dist(waypoints[0], waypoints[-1]) < SIZES[0]
-    if returns and args.closed is not False:
+    is_loop = len(waypoints) > 3 and math.dist(waypoints[0], waypoints[-1]) < SIZES[0]
+    if is_loop and args.closed is not False:
         waypoints = waypoints[:-1]
-    shape = RouteShape(0, waypoints, frame, returns, datum, places.names)
+    shape = RouteShape(0, waypoints, frame, is_loop, datum, places.names)
     return shape, f"{read}, in the frame {frame!r}."
 
 
 def _driven_route(args: argparse.Namespace) -> "DrivenRoute":
-    from persmon_ros.analysis.route_from_bag import route_from_bag
+    from persmon_ros.analysis.route.route_from_bag import route_from_bag
 
     with progress_bar("Reading the bag") as progress:
         return route_from_bag(

@@ -1,4 +1,4 @@
-"""The mission, or the waypoints, that a command works on."""
+"""Reading the mission, profile and waypoints that the options name."""
 
 import argparse
 from pathlib import Path
@@ -19,16 +19,16 @@ def profile_limits(args: argparse.Namespace) -> Limits:
 
 
 def read_mission(args: argparse.Namespace, default: Path = Path()) -> Mission:
-    """The mission, with its robots held to the limits of `--profile`."""
+    """Load the mission, apply the limits of `--profile`, and print the warnings."""
     mission = load_mission(args.mission or default).within(profile_limits(args))
     print_warnings(mission.warnings)
     return mission
 
 
-def waypoints_of(args: argparse.Namespace) -> tuple[Places, str, Datum | None, str]:
-    """The places of `--waypoints`, their frame and datum, and words on what was read."""
+def read_waypoints_option(args: argparse.Namespace) -> tuple[Places, str, Datum | None, str]:
+    """The places of `--waypoints`, their frame and datum, and a phrase that describes them."""
     path, datum = args.waypoints, Datum(*args.datum) if args.datum else None
     places, frame = read_waypoints(read_text(path), str(path), args.select, "--select")
     datum = datum or (places.first_as_datum() if places.geographic else None)
-    where = f" ({shorten(places.label, 80)})" * bool(places.label)
+    where = f" ({shorten(places.label, 80)})" if places.label else ""
     return places, frame, datum, f"Read {path}{where}: {places.description}"

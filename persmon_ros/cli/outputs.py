@@ -1,4 +1,4 @@
-"""What the commands that make a plan share: checking, writing and printing their outputs."""
+"""Checking, writing and printing the outputs of the commands that make a plan."""
 
 import argparse
 import json
@@ -16,20 +16,23 @@ from persmon_ros.views.progress import progress_bar
 from persmon_ros.views.terminal import print_warnings
 
 
-def plan_to_drive(mission: Mission, seed: int) -> Plan:
-    """The default plan, with a progress bar. Ctrl-C ends the command, and not just the search."""
-    usual = signal.signal(signal.SIGINT, lambda *why: signal.default_int_handler(*why))
+def plan_with_progress(mission: Mission, seed: int) -> Plan:
+    """Plan with a progress bar. Ctrl-C ends the whole command, and not just the search."""
+    # `plan` takes over Ctrl-C only from Python's default handler, so wrap that handler.
+    previous = signal.signal(
+        signal.SIGINT, lambda *arguments: signal.default_int_handler(*arguments)
+    )
     try:
         with progress_bar("Planning") as progress:
             return plan(mission, seed=seed, progress=lambda done, _: progress(done))
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGINT, previous)
 
 
 def check_outputs(args: argparse.Namespace, mission: Mission) -> None:
-    """Raise now, and not after a long solve, if an output cannot be written."""
+    """Fail early, before a long solve, if an output cannot be written."""
     if given := getattr(args, "plan", None):
-        protect(given)  # it is read later
+        protect(given)  # the plan file has not been read yet
     check_writable(getattr(args, "output", None), args.plot)
     if args.plot:
         from persmon_ros.views.plot import check_plot_path
@@ -37,12 +40,12 @@ def check_outputs(args: argparse.Namespace, mission: Mission) -> None:
         check_plot_path(args.plot, mission)
 
 
-def deliver(args: argparse.Namespace, result: Plan, **extra: Any) -> None:
-    """Write the plan where the options say, and print it."""
+def output_plan(args: argparse.Namespace, result: Plan, **extra: Any) -> None:
+    """Save, print and plot a plan, as the options ask. `extra` adds to what is printed."""
     try:
         if args.output:
             save_plan(result, args.output)
-    finally:  # a full disk must not lose the result too
+    finally:  # print the result even if the disk is full
         if args.json:
             print(json.dumps(plan_document(result) | extra))
         else:

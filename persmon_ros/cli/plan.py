@@ -13,13 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("mission", type=Path, metavar="MISSION", help="a mission file")
     add("--method", choices=["search", "ipa"], default="search", help="ipa is Algorithm 1")
-    add(
-        "--theta",
-        type=number,
-        nargs="+",
-        metavar="X",
-        help="switching locations for ipa to start at",
-    )
+    add("--theta", type=number, nargs="+", metavar="X",
+        help="switching locations for ipa to start at")  # fmt: skip
     add("--seed", type=seed, default=0, metavar="N", help="of the search (default: 0)")
     add("--time-limit", type=number, metavar="S", help="give the best plan found in S seconds")
     add("--effort", type=positive, default=1.0, metavar="X", help="search X times as long")
@@ -30,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from persmon_ros import plan
     from persmon_ros.cli.inputs import read_mission
-    from persmon_ros.cli.outputs import check_outputs, deliver
+    from persmon_ros.cli.outputs import check_outputs, output_plan
     from persmon_ros.planning.capacity import capacity
     from persmon_ros.views.progress import progress_bar
 
@@ -41,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
     }
     with progress_bar("Planning") as progress:
         result = plan(mission, **options, progress=progress)
-    deliver(args, result, load=capacity(mission).load)
+    output_plan(args, result, load=capacity(mission).load)

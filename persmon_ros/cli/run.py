@@ -11,20 +11,11 @@ from persmon_ros.cli.options import add_controller, add_plot, add_profile, posit
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "mission",
-        type=Path,
-        nargs="?",
-        metavar="MISSION",
-        help="default: the paper's first example",
-    )
+    add("mission", type=Path, nargs="?", metavar="MISSION",
+        help="default: the paper's first example")  # fmt: skip
     add_controller(parser)
-    add(
-        "--speedup",
-        type=positive,
-        metavar="X",
-        help="at most X times real time (default: 15 s in all)",
-    )
+    add("--speedup", type=positive, metavar="X",
+        help="at most X times real time (default: 15 s in all)")  # fmt: skip
     add("--plan", type=Path, metavar="FILE", help="start on this plan file, in place of planning")
     add("--record", type=Path, metavar="DIR", help="write a rosbag2 MCAP into this new folder")
     add_profile(parser)

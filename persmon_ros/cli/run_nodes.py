@@ -1,4 +1,4 @@
-"""The work of `persmon run`: start the nodes, watch them, stop them, and sum up."""
+"""`persmon run`: start the nodes, watch them, stop them, and print a summary."""
 
 import argparse
 import json
@@ -16,7 +16,7 @@ from persmon_ros.bringup.isolation import private_domain
 from persmon_ros.bringup.node_list import EXAMPLE, patrol_nodes
 from persmon_ros.bringup.processes import running
 from persmon_ros.cli.inputs import read_mission
-from persmon_ros.cli.outputs import check_outputs, plan_to_drive
+from persmon_ros.cli.outputs import check_outputs, plan_with_progress
 from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
@@ -36,13 +36,13 @@ from persmon_ros.views.terminal import print_warnings
 from persmon_ros.wording import name_points
 
 NAMESPACE = "persmon"
-SHOW = 15.0  # wall seconds that a run takes by default
-STUCK = 300.0  # wall seconds in which the mission's clock must move
+DEFAULT_WALL_TIME = 15.0  # wall seconds that a run takes by default
+STALL_TIMEOUT = 300.0  # wall seconds for which the mission's clock may stand still
 
 
 def run_nodes(args: argparse.Namespace) -> None:
     mission = read_mission(args, EXAMPLE)
-    make_controller(args.controller, mission, args.window, args.step)
+    make_controller(args.controller, mission, args.window, args.step)  # checks these options
     check_outputs(args, mission)
     if args.plan and args.controller != "plan":
         raise InputError(f"--plan: needs the controller 'plan', and not {args.controller!r}.")
@@ -55,8 +55,8 @@ def run_nodes(args: argparse.Namespace) -> None:
         planned = load_plan(mission, args.plan)
         print_warnings(planned.file_warnings)
     elif args.controller == "plan":
-        planned = plan_to_drive(mission, args.seed)
-    else:  # only a yardstick, so a mission that cannot be met still runs
+        planned = plan_with_progress(mission, args.seed)
+    else:  # this plan is only for comparison, so an infeasible mission is not refused
         planned = best_plan(mission, Effort(seed=args.seed))
     with tempfile.TemporaryDirectory(prefix="persmon-") as folder, private_domain() as domain:
         nodes = patrol_nodes(
@@ -64,10 +64,11 @@ def run_nodes(args: argparse.Namespace) -> None:
         )
         with running(nodes, domain, Path(folder)) as check:
             state, track = _watch(mission, check, quiet=args.json)
-    _sum_up(args, planned, state, track)
+    _print_summary(args, planned, state, track)
 
 
 def _parameters(args: argparse.Namespace, planned: Plan, folder: Path) -> dict[str, object]:
+    """Write the mission and plan files into `folder`, and return the nodes' parameters."""
     mission = planned.mission
     (folder / "mission.yaml").write_text(dump_mission(mission), "utf-8")
     seconds = min(mission.horizon, args.duration or math.inf)
@@ -76,7 +77,10 @@ def _parameters(args: argparse.Namespace, planned: Plan, folder: Path) -> dict[s
         key: getattr(args, key) for key in ("controller", "window", "step", "duration", "seed")
     }
     parameters |= {"mission": folder / "mission.yaml", "use_sim_time": True}
-    parameters |= {"speedup": args.speedup or max(1.0, seconds / SHOW), "record": args.record}
+    parameters |= {
+        "speedup": args.speedup or max(1.0, seconds / DEFAULT_WALL_TIME),
+        "record": args.record,
+    }
     if args.controller == "plan":
         save_plan(planned, folder / "plan.json")
         parameters |= {"plan": folder / "plan.json", "replan": True}
@@ -86,23 +90,27 @@ def _parameters(args: argparse.Namespace, planned: Plan, folder: Path) -> dict[s
 def _watch(
     mission: Mission, check: Callable[[], None], quiet: bool
 ) -> tuple[MissionState, list[Floats]]:
-    """Until the end or Ctrl-C. Returns the last state, and rows of a time and all positions."""
+    """Show the mission live until it ends or is interrupted.
+
+    Returns the last state, and a history whose rows are a time and every robot's position.
+    """
     from persmon_ros.nodes.state_listener import watch
 
     track = [np.append(0.0, [robot.start for robot in mission.robots])]
-    last, moved = None, time.monotonic()
+    last, advanced_at = None, time.monotonic()
     interrupted: list[int] = []
 
-    def show(state: MissionState | None) -> bool:
-        nonlocal last, moved
+    def on_state(state: MissionState | None) -> bool:
+        """Record and draw a state. Returns whether to go on watching."""
+        nonlocal last, advanced_at
         check()
         if state and state.time > track[-1][0]:
-            last, moved = state, time.monotonic()
+            last, advanced_at = state, time.monotonic()
             track.append(np.append(state.time, [member.position for member in state.robots]))
             if len(track) > 200_000:  # an endless run must not fill the memory
                 del track[1:-1:2]
             draw(state)
-        if time.monotonic() - moved > STUCK:
+        if time.monotonic() - advanced_at > STALL_TIMEOUT:
             raise PersmonError(
                 "the mission's clock stands still: the nodes do not hear each other."
             )
@@ -114,7 +122,7 @@ def _watch(
     }
     try:
         with live_view(mission, quiet) as draw:
-            watch(NAMESPACE, show)
+            watch(NAMESPACE, on_state)
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
@@ -123,7 +131,7 @@ def _watch(
     return last, track
 
 
-def _sum_up(
+def _print_summary(
     args: argparse.Namespace, planned: Plan, state: MissionState, track: list[Floats]
 ) -> None:
     mission = replace(planned.mission, horizon=state.time)

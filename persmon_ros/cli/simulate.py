@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> None:
     from dataclasses import replace
 
     from persmon_ros.cli.inputs import read_mission
-    from persmon_ros.cli.outputs import check_outputs, deliver, plan_to_drive
+    from persmon_ros.cli.outputs import check_outputs, output_plan, plan_with_progress
     from persmon_ros.planning.controllers import make_controller
     from persmon_ros.simulation.closed_loop import replay, shortened, simulate
     from persmon_ros.views.costs import gain, sweep_cost
@@ -31,12 +31,13 @@ def run(args: argparse.Namespace) -> None:
     controller = make_controller(args.controller, mission, args.window, args.step)
     driven = shortened(mission, duration)
     check_outputs(args, mission)
-    if args.controller == "plan":  # one decision, which can show progress and can be refused
-        planned = plan_to_drive(mission, args.seed)
+    if args.controller == "plan":
+        # Unlike the controller, the offline planner shows progress and can refuse the mission.
+        planned = plan_with_progress(mission, args.seed)
         result = replace(replay(driven, planned.course), solve_seconds=planned.solve_seconds)
     else:
         with progress_bar("Simulating") as progress:
             result = simulate(mission, controller, duration, args.seed, progress)
-    deliver(args, result)
+    output_plan(args, result)
     if not args.json and args.controller != "sweep":
         print(f"\nGain: {gain(result.cost, sweep_cost(result.mission))}")

@@ -9,8 +9,8 @@ from missions import make_mission
 from oracle import brute_force
 from rig import Rig
 
-from persmon_ros.analysis.route_from_bag import route_from_bag
-from persmon_ros.analysis.route_template import RouteShape
+from persmon_ros.analysis.route.route_from_bag import route_from_bag
+from persmon_ros.analysis.route.template import RouteShape
 from persmon_ros.analysis.scoring import score_bag
 from persmon_ros.geometry import Pose
 from persmon_ros.ground.route.route import Route

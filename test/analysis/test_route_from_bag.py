@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from persmon_ros.analysis.route_from_bag import trace
+from persmon_ros.analysis.route.route_from_bag import trace
 from persmon_ros.ground.route.route import Route
 
 A, B, C, D = (0, 0), (12, 0), (12, 8), (0, 8)

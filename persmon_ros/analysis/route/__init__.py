@@ -1,1 +1,1 @@
-"""What is analysed only on a route."""
+"""Analysis on a route: turns, and a first mission."""

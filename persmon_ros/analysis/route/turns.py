@@ -1,4 +1,4 @@
-"""Where a robot turned back along a route."""
+"""Finding where a robot reversed along a route."""
 
 import math
 from typing import NamedTuple
@@ -13,8 +13,8 @@ class Turn(NamedTuple):
     position: float
 
 
-def find_turns(times: Floats, positions: Floats, least: float) -> list[Turn]:
-    """The extremes from which the robot came back by more than `least`, so jitter is no turn."""
+def find_turns(times: Floats, positions: Floats, hysteresis: float) -> list[Turn]:
+    """The extremes from which the robot came back by more than `hysteresis` metres."""
     moves = np.flatnonzero(np.diff(positions))
     if not len(moves):
         return []
@@ -24,7 +24,7 @@ def find_turns(times: Floats, positions: Floats, least: float) -> list[Turn]:
     for index, place in zip(extremes.tolist(), positions[extremes].tolist()):
         if (place - reached) * direction > 0:
             farthest, reached = index, place
-        elif abs(place - reached) > least:
+        elif abs(place - reached) > hysteresis:
             if direction:
                 turns.append(Turn(float(times[farthest]), reached))
             direction, farthest, reached = math.copysign(1, place - reached), index, place

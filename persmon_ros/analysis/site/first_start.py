@@ -1,8 +1,9 @@
-"""Where on a map a first mission's robot starts, and how much room it can keep."""
+"""Choosing the start, radius and clearance of the robot in a first mission on a site."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Grid
@@ -10,51 +11,46 @@ from persmon_ros.ground.site.lanes import LaneRegion, Lanes
 from persmon_ros.ground.site.site import Site
 
 _SIZES = (0.25, 0.1), (0.25, 0.0), (0.1, 0.0), (0.0, 0.0)  # radii and clearances, best first
-_ROOMY = 0.6  # metres from the walls, beyond which no start is better
-_MOST_OF_IT = 0.75  # of the floor that a robot gets to without a clearance
-_OUTDOORS = 0.1  # what floor counts for that reaches the edge of the image
-_CELLS = 4e6  # that are looked at. A larger map is thinned
-_TRIED = 30  # nodes
+_AMPLE_ROOM = 0.6  # metres from the walls; more room does not make a start better
+_MIN_AREA_KEPT = 0.75  # the fraction of the reachable floor that a clearance must leave
+_OUTDOOR_WEIGHT = 0.1  # for the area of floor that reaches the edge of the image
+_MAX_CELLS = 4e6  # a larger floor is subsampled
+_TRIED_NODES = 30  # roughly how many nodes are tried to find the largest network of lanes
 
 
 class FirstStart(NamedTuple):
+    """A start, and a size of robot that can move around from there."""
+
     place: Floats
     radius: float = 0.25
     clearance: float = 0.0
-    area: float = 0.0  # of the floor that it can get to, in square metres
+    area: float = 0.0  # of the reachable floor, in square metres
+
+
+class _Component(NamedTuple):
+    """A connected part of the floor that a robot of some size can drive on."""
+
+    votes: float  # how many of the wanted places are near it
+    area: float
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
 
 
 def start_on_the_floor(floor: Grid, places: Floats) -> FirstStart:
-    """In the piece of floor that has most of the `places`, and then in the largest one indoors.
+    """Choose the largest usual size of robot that fits, and a start that is clear of the walls.
 
-    It is near the first place or else the frame's origin, where mapping usually begins.
+    The start is near the first of the `places`. Without any, it is near the frame's origin, where
+    mapping usually begins, or else near the middle of the floor.
     """
-    from scipy.ndimage import label
-
-    room = np.sqrt(floor.clearances(_ROOMY + 2 * floor.resolution)) * floor.resolution
-    margin, best = min(floor.resolution, 0.1), []
-    for radius, clearance in _SIZES:
-        pieces = label(room > radius + clearance + margin * bool(radius))[0]
-        areas = np.bincount(pieces.ravel(), minlength=2) * floor.resolution**2
-        areas[0], depth = 0, int((radius + clearance + margin) / floor.resolution) + 2
-        weights = np.ones(len(areas))
-        for edges, free in (pieces, ~floor.blocked), (pieces.T, ~floor.blocked.T):
-            for inner, outer in ((depth, 1), (-1 - depth, -2)) * (depth < len(edges)):
-                weights[edges[inner][free[outer]]] = _OUTDOORS
-        votes = np.zeros(len(areas))
-        for place in places[:: 1 + len(places) // 200]:
-            votes[np.unique(pieces[floor.window(place, 1.0)])] += 1
-        votes[0] = 0
-        piece = int(np.lexsort((areas * weights, votes))[-1])
-        rows, columns = np.nonzero(pieces == piece) if areas[piece] else np.empty((2, 0), np.intp)
-        thinned = slice(None, None, 1 + int(len(rows) // _CELLS))
-        best.append((votes[piece], areas[piece], rows[thinned], columns[thinned]))
-    chosen = next(n for n, (_, area, *_) in enumerate(best) if area)
-    if chosen == 0 and (best[0][0] < best[1][0] or best[0][1] < _MOST_OF_IT * best[1][1]):
-        chosen = 1  # the clearance would close a door
+    room = np.sqrt(floor.clearances(_AMPLE_ROOM + 2 * floor.resolution)) * floor.resolution
+    best = [_best_component(floor, room, places, *size) for size in _SIZES]
+    chosen = next(n for n, component in enumerate(best) if component.area)
+    closes_a_door = best[0].votes < best[1].votes or best[0].area < _MIN_AREA_KEPT * best[1].area
+    if chosen == 0 and closes_a_door:
+        chosen = 1
     _, area, rows, columns = best[chosen]
-    wide = room[rows, columns] >= min(_ROOMY, room[rows, columns].max())
-    centres = floor.centres(rows[wide], columns[wide])
+    roomy = room[rows, columns] >= min(_AMPLE_ROOM, room[rows, columns].max())
+    centres = floor.centres(rows[roomy], columns[roomy])
     aim = places[0] if len(places) else np.zeros(2)
     if not len(places) and np.linalg.norm(centres, axis=1).min() > 1:
         aim = centres.mean(axis=0)
@@ -63,14 +59,41 @@ def start_on_the_floor(floor: Grid, places: Floats) -> FirstStart:
     return FirstStart(place, *_SIZES[chosen], float(area))
 
 
+def _best_component(
+    floor: Grid, room: Floats, places: Floats, radius: float, clearance: float
+) -> _Component:
+    """The component that is near the most `places`. Ties go to the largest one indoors."""
+    from scipy.ndimage import label
+
+    margin = min(floor.resolution, 0.1)
+    labels = label(room > radius + clearance + (margin if radius else 0))[0]
+    areas = np.bincount(labels.ravel(), minlength=2) * floor.resolution**2
+    areas[0] = 0  # the cells where the robot does not fit
+    depth = int((radius + clearance + margin) / floor.resolution) + 2
+    weights = np.ones(len(areas))
+    for lines, free in (labels, ~floor.blocked), (labels.T, ~floor.blocked.T):
+        if depth < len(lines):
+            for inner, outer in (depth, 1), (-1 - depth, -2):
+                weights[lines[inner][free[outer]]] = _OUTDOOR_WEIGHT
+    votes = np.zeros(len(areas))
+    for place in places[:: 1 + len(places) // 200]:
+        votes[np.unique(labels[floor.window(place, 1.0)])] += 1
+    votes[0] = 0
+    best = int(np.lexsort((areas * weights, votes))[-1])
+    rows, columns = np.nonzero(labels == best) if areas[best] else np.empty((2, 0), np.intp)
+    stride = 1 + int(len(rows) // _MAX_CELLS)
+    return _Component(votes[best], areas[best], rows[::stride], columns[::stride])
+
+
 def start_on_the_lanes(site: Site, places: Floats) -> FirstStart:
-    """At a node of the largest network, near the first of the `places` if there are any."""
+    """Choose a node of the largest network, near the first of the `places` if there are any."""
     lanes = site.space
     assert isinstance(lanes, Lanes)
     nodes = lanes.places[np.unique(lanes.pairs), :2]
     if site.walls and not (inside := site.walls.blocks(nodes)).all():
         nodes = nodes[~inside]
-    entries = [site.entry(tuple(node), 0.0) for node in nodes[:: 1 + len(nodes) // _TRIED].tolist()]
+    tried = nodes[:: 1 + len(nodes) // _TRIED_NODES].tolist()
+    entries = [site.entry(tuple(node), 0.0) for node in tried]
     regions = [lanes.region(entry, 0.0) for entry in entries if entry is not None]
     networks = [region.usable for region in regions if isinstance(region, LaneRegion)]
     if networks:

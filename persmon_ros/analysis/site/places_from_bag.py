@@ -12,12 +12,15 @@ from persmon_ros.bags.reader import Progress, open_bag
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
 
-_STAY, _STILL = 2.0, 0.1  # seconds, and metres: a robot that moves less has stopped there
-_CELL = 0.2  # metres, within which places are one
+# A robot has stopped if it moves less than this many metres in this many seconds.
+_STOP_DISTANCE, _STOP_TIME = 0.1, 2.0
+_CELL = 0.2  # metres; only the first place in each cell of this size is kept
 
 
 class Drive(NamedTuple):
-    places: Floats  # where it began, then where it stopped, and then all that it passed
+    """The places of a recorded drive, with the topic that they came from and the top speed."""
+
+    places: Floats  # in order of priority: the start, the stops, and then the rest of the path
     topic: str
     speed: float
     warnings: list[str]
@@ -29,12 +32,12 @@ def places_from_bag(path: Path, request: Request, progress: Progress | None = No
     if not len(times := poses.times):
         raise InputError(f"{bag.path}: {source.label} has no usable pose. Choose another --topic.")
     places = np.column_stack([poses.x, poses.y])
-    later = times.searchsorted(times + _STAY).clip(max=len(times) - 1)
+    later = times.searchsorted(times + _STOP_TIME).clip(max=len(times) - 1)
     moved = [
         np.linalg.norm(places[at] - places, axis=1)
         for at in (later, (later + np.arange(len(times))) // 2)
     ]
-    stopped = (np.max(moved, axis=0) < _STILL) & (times[later] >= times + _STAY)
+    stopped = (np.max(moved, axis=0) < _STOP_DISTANCE) & (times[later] >= times + _STOP_TIME)
     ordered = np.vstack([places[:1], places[later[stopped]], places])
     firsts = np.unique(np.floor(ordered / _CELL) @ [1, 1j], return_index=True)[1]
     speed = top_speed(times, poses.x, poses.y)

@@ -1,4 +1,4 @@
-"""A commented mission for a site, which plans at once, and whose numbers suit its size."""
+"""The commented mission that `persmon init` writes for a site, with numbers that suit its size."""
 
 import json
 import math
@@ -6,12 +6,18 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from persmon_ros.analysis.site.first_start import FirstStart, start_on_the_floor, start_on_the_lanes
-from persmon_ros.analysis.template_text import GROWTH, on_one_line, quoted, reduction_for, rounded
+from persmon_ros.analysis.template_text import (
+    GROWTH,
+    flow_list,
+    on_one_line,
+    quoted,
+    reduction_for,
+    rounded,
+)
 from persmon_ros.errors import InputError
 from persmon_ros.files.geography import Datum
 from persmon_ros.files.labels import is_generic
@@ -28,8 +34,8 @@ from persmon_ros.model.robot import Robot
 from persmon_ros.planning.site.team import team_of
 from persmon_ros.wording import coordinates, name_points
 
-_POINTS = 80  # that a grid over the floor, or the places of a drive, aim at
-_LAPS = 4  # in the horizon
+_POINTS = 80  # the target number of points for a grid over the floor, or along a drive
+_LAPS = 4  # the number of laps that fit in the horizon
 _TEXT = """\
 # A patrol mission. Units are metres, seconds and radians, and places are in the site's frame.
 # The rates are a first guess. Put in your site's own, here or by clicking on the map:
@@ -61,10 +67,10 @@ robots:
 
 @dataclass
 class SiteSketch:
-    """What the user gave. `places` are the points, or a drive that passes them."""
+    """What the user gave. `places` are the points or, if `driven`, a recorded drive."""
 
-    files: dict[str, Path]  # by the site's key
-    settings: dict[str, str] = field(default_factory=dict)  # its other keys
+    files: dict[str, Path]  # by their key in the mission's `site` section
+    settings: dict[str, str] = field(default_factory=dict)  # the section's other keys
     places: Floats = field(default_factory=lambda: np.empty((0, 2)))
     names: Sequence[str] = ()
     driven: bool = False
@@ -77,7 +83,7 @@ class SiteSketch:
 def mission_text(sketch: SiteSketch, output: Path) -> str:
     given = {key: str(path) for key, path in sketch.files.items()} | sketch.settings
     values = {key: Value(text, "persmon init", 0, f"--{key}") for key, text in given.items()}
-    with taking_notes():  # the mission gives these again, with its own lines
+    with taking_notes():  # discarded, since loading the finished mission repeats them
         site = read_site(Value(values, "persmon init", 0, ""), Path())
         start, bounds = _start(site, values, sketch)
     size = float(np.ptp(site.outline, axis=0).max())
@@ -85,19 +91,19 @@ def mission_text(sketch: SiteSketch, output: Path) -> str:
     spacing = rounded(max(0.7 * reach, math.sqrt(start.area / _POINTS)))
     robot = Robot("", reach, tuple(start.place.round(3).tolist()), sketch.max_speed)
     robot = replace(robot, radius=start.radius, clearance=start.clearance)
-    words = {
+    fields = {
         "file": on_one_line(str(output)),
         "site": _site_lines(sketch, output, bounds),
         "layout": _layout(sketch, site, robot, spacing),
         "growth": GROWTH,
-        "start": _listed(robot.start),
-        "dock": _listed(site.default_dock(robot)),
+        "start": flow_list(robot.start),
+        "dock": flow_list(site.default_dock(robot)),
     } | {key: getattr(robot, key) for key in ("sensing_range", "max_speed", "radius", "clearance")}
-    draft = _TEXT.format(**words, horizon="", reduction=1e6, every=1)
+    draft = _TEXT.format(**fields, horizon="", reduction=1e6, every=1)
     lap = max(team_of(parse_mission(draft, str(output), output.parent)).lap_time, 15.0)
     horizon = f"horizon: {rounded(_LAPS * lap):.12g}"
     return _TEXT.format(
-        **words,
+        **fields,
         horizon=f"# {horizon}" if sketch.driven else horizon,
         reduction=reduction_for(lap * robot.max_speed, reach),
         every=rounded(2 * lap),
@@ -107,7 +113,7 @@ def mission_text(sketch: SiteSketch, output: Path) -> str:
 def _start(
     site: Site, values: dict[str, Value], sketch: SiteSketch
 ) -> tuple[FirstStart, Floats | None]:
-    """With the bounds of the known floor, if the robot could get out to the edge of the image."""
+    """The start, and bounds around the known floor if the robot could reach the edge of the map."""
     wanted = np.array([sketch.start]) if sketch.start else sketch.places
     if isinstance(site.space, Lanes):
         start = start_on_the_lanes(site, wanted)
@@ -134,7 +140,7 @@ def _site_lines(sketch: SiteSketch, output: Path, bounds: Floats | None) -> str:
     lines = [f"  {key}: {_path(path, output)}" for key, path in sketch.files.items()]
     lines += [f"  {key}: {quoted(text)}" for key, text in sketch.settings.items()]
     if sketch.datum:
-        lines.append(f"  datum: {_listed(sketch.datum)}")
+        lines.append(f"  datum: {flow_list(sketch.datum)}")
     if bounds is not None:
         lines.append(f"  bounds: {bounds.tolist()}    # the map's unknown space counts as free")
     if "keepout" not in sketch.files:
@@ -142,12 +148,8 @@ def _site_lines(sketch: SiteSketch, output: Path, bounds: Floats | None) -> str:
     return "\n".join(lines)
 
 
-def _listed(numbers: Any) -> str:
-    return f"[{', '.join(f'{number + 0.0:.12g}' for number in numbers)}]"
-
-
 def _path(file: Path, output: Path) -> str:
-    """From the mission's folder, unless the two have little in common."""
+    """A file's path in YAML: relative to the mission, unless that goes up over two folders."""
     path = os.path.relpath(file.parent.resolve() / file.name, output.parent.resolve())
     path = str(file.absolute()) if path.count("..") > 2 else path
     plain = all(c.isalnum() or c in "./_-" for c in path) and path.lower() != "null"
@@ -155,6 +157,7 @@ def _path(file: Path, output: Path) -> str:
 
 
 def _layout(sketch: SiteSketch, site: Site, robot: Robot, spacing: float) -> str:
+    """The lines that position the points. A listed place that no robot can see is a comment."""
     if not len(sketch.places):
         if not site.walls:
             return "  nodes: all"
@@ -163,30 +166,33 @@ def _layout(sketch: SiteSketch, site: Site, robot: Robot, spacing: float) -> str
     places = places.round(3) + 0.0
     firsts = np.sort(np.unique(places, axis=0, return_index=True)[1])  # a loop ends where it began
     names = [on_one_line(sketch.names[n]) if sketch.names else "" for n in firsts]
-    names = [name * (not is_generic(name) or name.isdigit()) for name in names]
+    names = [name if name.isdigit() or not is_generic(name) else "" for name in names]
     where, places = Value(None, "persmon init", 0, ""), places[firsts]
-    seen = (
-        SitePointPositions(site, [robot]).placed(places, where)[1] if site.region(robot) else None
-    )
-    seen = np.ones(len(places), bool) if seen is None else seen  # the mission will name the start
+    seen = np.ones(len(places), bool)
+    if site.region(robot):  # otherwise the start is bad, which loading the mission reports
+        seen = SitePointPositions(site, [robot]).placed(places, where)[1]
     if not seen.any():
         raise InputError(
             f"none of the places can be seen on this site. The first is {coordinates(places[0])}, "
             f"and the site runs from {coordinates(site.outline[0])} to "
             f"{coordinates(site.outline[2])}. Check their frame and unit."
         )
-    lost = [name or coordinates(at) for name, at, ok in zip(names, places, seen) if not ok]
-    if lost and not sketch.driven:
-        note(f"The file has as comments what no robot can get to see: {name_points(lost, 10)}.")
+    unseen = [names[n] or coordinates(places[n]) for n in np.flatnonzero(~seen)]
+    if unseen and not sketch.driven:
+        note(f"The file has as comments what no robot can get to see: {name_points(unseen, 10)}.")
     rows = ["  positions:"]
-    for name, (x, y), ok in zip(names, places.tolist(), seen.tolist()):
-        row = f"name: {quoted(name)}, " * bool(name) + f"x: {x:.12g}, y: {y:.12g}"
-        rows += [f"    {'# ' * (not ok)}- {{{row}}}"] * (ok or not sketch.driven)
+    for name, (x, y), visible in zip(names, places.tolist(), seen.tolist()):
+        named = f"name: {quoted(name)}, " if name else ""
+        row = f"- {{{named}x: {x:.12g}, y: {y:.12g}}}"
+        if visible:
+            rows.append(f"    {row}")
+        elif not sketch.driven:
+            rows.append(f"    # {row}")
     return "\n".join(rows)
 
 
-def _thinned(places: Floats, least: float) -> Floats:
-    """Those that are so far from all before them, or farther if that leaves too many."""
+def _thinned(places: Floats, spacing: float) -> Floats:
+    """Greedily keep places that are `spacing` apart, and widen the spacing if too many remain."""
     from scipy.spatial import cKDTree
 
     tree = cKDTree(places)
@@ -194,8 +200,8 @@ def _thinned(places: Floats, least: float) -> Floats:
         covered, kept = np.zeros(len(places), bool), []
         for index, place in enumerate(places):
             if not covered[index]:
-                covered[tree.query_ball_point(place, least)] = True
+                covered[tree.query_ball_point(place, spacing)] = True
                 kept.append(place)
         if len(kept) <= 2 * _POINTS:
             return np.array(kept)
-        least *= 1.3
+        spacing *= 1.3

@@ -1,4 +1,4 @@
-"""A commented mission to start from, whose numbers suit the route that it is given."""
+"""The commented mission that `persmon init` writes for a route, with numbers that suit it."""
 
 import math
 from collections.abc import Sequence
@@ -6,13 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from persmon_ros.analysis.template_text import GROWTH, on_one_line, quoted, reduction_for, rounded
+from persmon_ros.analysis.template_text import (
+    GROWTH,
+    flow_list,
+    on_one_line,
+    quoted,
+    reduction_for,
+    rounded,
+)
 from persmon_ros.files.geography import Datum
 from persmon_ros.files.labels import is_generic
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route.route import Route
 
-_MOST_POINTS = 1000
+_MAX_POINTS = 1000
 _TEXT = """\
 # A patrol mission. Units are metres, seconds and radians; a position is a distance along the route.
 # The rates are a first guess, so put in your site's own. Then:
@@ -59,13 +66,15 @@ class RouteShape(NamedTuple):
     frame: str = "odom"
     closed: bool = False
     datum: Datum | None = None
-    names: Sequence[str] = ()  # of the waypoints, each of which may be empty
+    names: Sequence[str] = ()  # of the waypoints; a name may be empty
 
     @property
     def total(self) -> float:
+        """The length of the route, with the closing segment of a loop."""
         if self.waypoints is None:
             return self.length
-        return Route(np.vstack([self.waypoints, self.waypoints[: self.closed]])).length
+        closing = [self.waypoints[0]] if self.closed else []
+        return Route(np.vstack([self.waypoints, *closing])).length
 
 
 def mission_text(
@@ -73,7 +82,7 @@ def mission_text(
 ) -> str:
     length = shape.total
     sensing_range = sensing_range or min(2.0, rounded(length / 8))
-    count = min(max(round(2 * length / sensing_range), 2), _MOST_POINTS) + (not shape.closed)
+    intervals = min(max(round(2 * length / sensing_range), 2), _MAX_POINTS)
     horizon = f"horizon: {rounded(8 * length / max_speed):.12g}"
     return _TEXT.format(
         file=on_one_line(file),
@@ -81,7 +90,7 @@ def mission_text(
         closed=str(shape.closed).lower(),
         zone=rounded(length / 4),
         horizon=f"# {horizon}" if endless else horizon,
-        count=count,
+        count=intervals if shape.closed else intervals + 1,
         names=_name_lines(shape),
         growth=GROWTH,
         reduction=reduction_for(length, sensing_range),
@@ -94,22 +103,22 @@ def _shape_lines(shape: RouteShape) -> str:
     if shape.waypoints is None:
         length = f"{shape.length:.12g}"
         return f"  length: {length:<17} # a straight line ahead of the robot's first pose"
-    rows = [f"    - [{x:.12g}, {y:.12g}]" for x, y in (shape.waypoints.round(3) + 0.0).tolist()]
+    rows = [f"    - {flow_list(waypoint)}" for waypoint in shape.waypoints.round(3).tolist()]
     for index, name in enumerate(shape.names[: len(rows)]):
         rows[index] = f"{rows[index]:<27} # {on_one_line(name)}" if name else rows[index]
     frame = quoted(shape.frame)
-    about = "of the waypoints"
+    comment = "of the waypoints"
     if shape.frame.endswith("odom"):
-        about += "; odometry must start from the same place each time"
-    lines = [f"  frame: {frame:<18} # {about}"]
+        comment += "; odometry must start from the same place each time"
+    lines = [f"  frame: {frame:<18} # {comment}"]
     if shape.datum:
-        datum = f"  datum: [{', '.join(f'{part:.12g}' for part in shape.datum)}]"
+        datum = f"  datum: {flow_list(shape.datum)}"
         lines.append(f"{datum:<27} # the frame's latitude, longitude and yaw; at 0, x is east")
     return "\n".join([*lines, "  waypoints:", *rows])
 
 
 def _name_lines(shape: RouteShape) -> str:
-    """Each waypoint's name goes to the point nearest to it."""
+    """The `names` entry, which gives each waypoint's name to the nearest point."""
     if shape.waypoints is None:
         return ""
     stations = Route(shape.waypoints.round(3)).stations.tolist()
