@@ -17,7 +17,7 @@ PREPARE = """
 import re, sys, time
 import PIL.Image, scipy.ndimage, scipy.sparse.csgraph
 from persmon_ros import load_mission
-from persmon_ros.planning.by_ground import sweep
+from persmon_ros.planning.search import sweep
 peak = lambda: int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]) / 1024
 began, before = time.perf_counter(), peak()
 sweep(load_mission(sys.argv[1]))

@@ -9,7 +9,7 @@ from benchmarks import MISSIONS
 from benchmarks.measure import heading, persmon, row
 from benchmarks.plans import check, online
 from persmon_ros import load_mission, plan
-from persmon_ros.planning.capacity import capacity
+from persmon_ros.model.capacity import capacity
 
 # What simple rules achieve, and cycles cut from the best finite plans known.
 LIMITED = {"ceiling": 60.41, "river": 35.80, "narrow_corridor": 40.80}

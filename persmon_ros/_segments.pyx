@@ -1,5 +1,5 @@
 # cython: legacy_implicit_noexcept=True
-"""Distances to segments. Each control step asks for several, and NumPy's overhead would dominate."""
+"""Distances to line segments. Each control step needs several, where NumPy is too slow."""
 
 from libc.math cimport sqrt
 
@@ -7,6 +7,7 @@ import numpy as np
 
 
 def nearest(const double[:, :] places, const double[:, :] starts, const double[:, :] ends):
+    """For each place and segment: how far along the segment it is nearest, and the distance."""
     cdef Py_ssize_t count = starts.shape[0], axes = places.shape[1], n, k, axis
     if ends.shape[0] != count or starts.shape[1] != axes or ends.shape[1] != axes:
         raise ValueError("the places and the segments differ in shape")
@@ -18,7 +19,8 @@ def nearest(const double[:, :] places, const double[:, :] starts, const double[:
             along = length = square = 0
             for axis in range(axes):
                 step = ends[k, axis] - starts[k, axis]
-                along, length = along + (places[n, axis] - starts[k, axis]) * step, length + step * step
+                along += (places[n, axis] - starts[k, axis]) * step
+                length += step * step
             share = min(max(along / max(length, 1e-18), 0.0), 1.0)
             for axis in range(axes):
                 step = places[n, axis] - starts[k, axis] - share * (ends[k, axis] - starts[k, axis])

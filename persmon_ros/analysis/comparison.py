@@ -6,9 +6,9 @@ from persmon_ros.analysis.scoring import Patrol
 from persmon_ros.errors import InputError
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.plan import Plan, score
-from persmon_ros.planning.by_ground import sweep
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
+from persmon_ros.planning.search import sweep
 from persmon_ros.planning.size_limits import check_size
 from persmon_ros.wording import format_number
 

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from persmon_ros.files.text import parse_number
+from persmon_ros.planning.controllers import CONTROLLERS
 
 SIZES = (1e-3, 1e6)  # the least and the most for a length, range or speed
-CONTROLLERS = ("plan", "receding", "myopic", "sweep")
 
 
 def number(text: str) -> float:

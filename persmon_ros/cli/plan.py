@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> None:
     from persmon_ros import plan
     from persmon_ros.cli.inputs import read_mission
     from persmon_ros.cli.outputs import check_outputs, output_plan
-    from persmon_ros.planning.capacity import capacity
+    from persmon_ros.model.capacity import capacity
     from persmon_ros.views.progress import progress_bar
 
     mission = read_mission(args)

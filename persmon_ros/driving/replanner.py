@@ -17,7 +17,7 @@ from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Course
 from persmon_ros.monitor.mission_state import MissionState
-from persmon_ros.planning.controllers import Offline
+from persmon_ros.planning.controllers.offline import Offline
 from persmon_ros.planning.effort import cores
 from persmon_ros.planning.interface import Controller
 

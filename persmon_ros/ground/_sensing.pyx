@@ -1,12 +1,15 @@
 # cython: legacy_implicit_noexcept=True
-"""Motion as the integrator takes it: for each point, the pieces in which a robot senses it."""
+"""Cuts motion into the pieces that the integrator takes: for each point, when it is sensed."""
 from libc.stdlib cimport free, realloc
 
 import numpy as np
 
 
 cdef class Sensing:
-    """Each ground supplies `cut_leg`. `order` lists the mission's points as they are held here."""
+    """The base class, to which each ground adds `cut_leg`.
+
+    `order` holds the mission's index of each point, in the order in which this class stores them.
+    """
 
     def __init__(self, order):
         self.order = order
@@ -16,7 +19,7 @@ cdef class Sensing:
         free(self.pieces)
 
     cdef bint find_pieces(self, Motion* motion) nogil:
-        """Give each point a list of its pieces, by robot and then by time."""
+        """Build each point's list of pieces, ordered by robot and then by time."""
         cdef int robot, leg
         self.piece_count = 0
         self.head[:] = -1
@@ -31,17 +34,17 @@ cdef class Sensing:
         return True
 
 
-cdef bint reserve(void** block, int* room, long count, size_t size) nogil:
-    """Make room for `count` items, or return False."""
+cdef bint reserve(void** block, int* capacity, long count, size_t size) nogil:
+    """Grow a block to hold `count` items. Returns False if memory ran out."""
     cdef void* grown
-    if count <= room[0]:
+    if count <= capacity[0]:
         return True
     if count > 50000000:
         return False
     grown = realloc(block[0], 2 * count * size)
     if grown == NULL:
         return False
-    block[0], room[0] = grown, 2 * count
+    block[0], capacity[0] = grown, 2 * count
     return True
 
 

@@ -1,10 +1,14 @@
-"""How well a robot senses a point."""
+"""How well a robot senses a point. The model itself is in `_detection.pxd`."""
 
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground._detection import cutoff_distance, detections
+
+__all__ = ["cutoff_distance", "detection"]
 
 
 def detection(distance: Floats, sensing_range: float) -> Floats:
-    """The paper's equation (2), the linear detection model: p = max(0, 1 - distance / r)."""
-    return np.maximum(0, 1 - distance / sensing_range)
+    """The chance of detecting a point that is in sight, at each of these distances."""
+    distances = np.asarray(distance, float)
+    return detections(distances.ravel(), sensing_range).reshape(distances.shape)

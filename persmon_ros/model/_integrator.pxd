@@ -2,13 +2,13 @@
 from persmon_ros.ground._sensing cimport Motion, Piece, Sensing
 
 
-# How a shift of one leg changes a queue's inflow. What that costs is known once the queue empties.
+# How shifting one leg changes a queue's inflow. The cost is known when the queue next empties.
 cdef struct Perturbation:
     int leg
-    const double* side  # by which the rest is multiplied, for each axis
+    const double* gradient  # d miss / d position, which multiplies the amounts below
     double amount
     double discount
-    double late_amount  # the same two, weighted by the time since the leg began
+    double late_amount  # `amount` and `discount`, weighted by the time since the leg began
     double late_discount
 
 
@@ -20,8 +20,8 @@ cdef struct Queue:
     double ceiling_weight
     double weight  # 0 while a cycle warms up, and otherwise 1
     double area
-    double clock  # the integral of the weight: a perturbation costs what this gains until the reset
-    double net  # inflow so far, were the queue allowed to go negative
+    double clock  # the integral of the weight, whose rise until the reset prices a perturbation
+    double net  # the integral of the inflow, as if the queue could go negative
     double inflow  # at the end of the latest span
     double overshoot
     double service_price
@@ -42,7 +42,7 @@ cdef class Integrator:
     cdef double per_second
     cdef Sensing sensing
     cdef Perturbation* perturbations
-    cdef int perturbation_room
+    cdef int perturbation_capacity
 
     cdef double run(self, Motion* motion, bint cyclic, double* sensitivity, double* ledger) nogil
     cdef bint follow(self, Queue* queue, int point, double start, double end) nogil

@@ -1,9 +1,9 @@
 # cython: legacy_implicit_noexcept=True
-"""The event-driven integrator: follows each queue through the pieces in which it is sensed.
+"""The event-driven integrator, which follows each queue through the pieces that sense it.
 
-`sensitivity` receives two numbers for each leg and axis: the integrals over the leg of
-d area / d s(t), and of that times the time since the leg began. Every gradient in the package is a
-chain rule on these.
+`sensitivity` receives two numbers for each leg and axis. The first is the integral over the leg of
+d area / d s(t). The second is the same integral, weighted by the time since the leg began. Every
+gradient in the package follows from these by the chain rule.
 """
 from libc.math cimport INFINITY, NAN, isnan
 from libc.stdlib cimport free
@@ -16,14 +16,15 @@ import numpy as np
 
 
 cdef class Integrator:
-    """Takes the points in the order of `sensing`. It holds scratch memory: one for each thread."""
+    """Takes the points in the order of `sensing`. Each thread needs its own integrator."""
 
     def __init__(
         self, sensing, growth, reduction, levels, ceiling, first_event, event_times, event_growth
     ):
         self.sensing, self.growth, self.reduction = sensing, growth, reduction
         self.levels, self.ceiling = levels, ceiling
-        self.first_event, self.event_times, self.event_growth = first_event, event_times, event_growth
+        self.first_event = first_event
+        self.event_times, self.event_growth = event_times, event_growth
         self.ceiling_weight = np.zeros(len(growth))
 
     def __dealloc__(self):
@@ -33,7 +34,7 @@ cdef class Integrator:
         self, const double[:, ::1] knots, const int[::1] first, const double[::1] sensing_range,
         double start, double end, double[:, ::1] ledger, double[:, ::1] sensitivity=None,
     ):
-        """Carry the ledger from `start` to `end`, and return the area under all queues."""
+        """Advance the ledger from `start` to `end`, and return the area under all queues."""
         cdef Motion motion = Motion(
             len(sensing_range), &first[0], knots.shape[1] - 1, &knots[0, 0], &sensing_range[0],
             start, end
@@ -51,8 +52,8 @@ cdef class Integrator:
     cdef double run(self, Motion* motion, bint cyclic, double* sensitivity, double* ledger) nogil:
         """The area with its penalties, or NaN if memory ran out.
 
-        A cyclic run has one axis. It needs a spare leg in `sensitivity`, and sets `per_second` to
-        d area / d period.
+        A cyclic run supports only one axis. It needs a spare leg in `sensitivity`, and sets
+        `per_second` to d area / d period.
         """
         cdef Queue queue
         cdef Perturbation* perturbation
@@ -75,11 +76,11 @@ cdef class Integrator:
             if not self.follow(&queue, point, motion.start, motion.end):
                 return NAN
             if cyclic:
-                if queue.level > 0:  # a longer period would hand more to the next one
+                if queue.level > 0:  # a longer period would carry more over into the next
                     perturbation = &queue.perturbations[queue.perturbation_count]
                     perturbation.leg, perturbation.amount = spare, queue.inflow
                     perturbation.discount = perturbation.late_amount = 0
-                    perturbation.late_discount, perturbation.side = 0, &one
+                    perturbation.late_discount, perturbation.gradient = 0, &one
                     queue.perturbation_count += 1
                 area += self.repeat(&queue, point, motion.end)
             reset(&queue)
@@ -92,9 +93,10 @@ cdef class Integrator:
         return area
 
     cdef double repeat(self, Queue* queue, int point, double period) nogil:
-        """Follow a second period, and return the penalty for too little service.
+        """Follow a second period, and return the penalty for draining too little.
 
-        A queue that is served more than it grows is in its steady state one period after empty.
+        A queue that is drained more than it grows reaches its steady state one period after it was
+        empty.
         """
         cdef double grown = queue.growth * period, lack = 0, surplus = 0
         if grown > 0:
@@ -114,7 +116,7 @@ cdef class Integrator:
         return self.service_weight * lack * lack * period
 
     cdef bint follow(self, Queue* queue, int point, double t, double end) nogil:
-        """Merge the robots' pieces and the point's events into spans."""
+        """Advance one queue, by merging the robots' pieces and the point's events into spans."""
         cdef Piece* cursors[MAX_ROBOTS]
         cdef Piece* seen[MAX_ROBOTS]
         cdef Piece* piece
@@ -154,8 +156,9 @@ cdef class Integrator:
                     until = min(until, piece.start)
             # A span has up to three stretches, each of which the ceiling may split.
             needed = q.perturbation_count + 6 * n + 1
-            if needed > self.perturbation_room and not reserve(
-                <void**>&self.perturbations, &self.perturbation_room, needed, sizeof(Perturbation)
+            if needed > self.perturbation_capacity and not reserve(
+                <void**>&self.perturbations, &self.perturbation_capacity, needed,
+                sizeof(Perturbation),
             ):
                 return False
             q.perturbations = self.perturbations

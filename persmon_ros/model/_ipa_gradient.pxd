@@ -1,7 +1,8 @@
 # cython: legacy_implicit_noexcept=True
 # Infinitesimal Perturbation Analysis (IPA) of one queue, for all legs in one pass.
 #
-# A change in inflow stays in the queue until that next empties, so it costs the time left till then.
+# A change of inflow stays in the queue until the queue next empties, so its cost is proportional to
+# the time left until then.
 from persmon_ros.ground._sensing cimport MAX_ROBOTS, Piece
 from persmon_ros.model._integrator cimport Perturbation, Queue
 from persmon_ros.model._polynomial cimport miss_product, moment
@@ -21,7 +22,7 @@ cdef inline void perturb(Queue* q, Piece** seen, int n, double t, double h, doub
         since = t - q.knots[(q.axes + 1) * seen[k].leg]
         entry = &q.perturbations[q.perturbation_count]
         q.perturbation_count += 1
-        entry.leg, entry.side = seen[k].leg, seen[k].side
+        entry.leg, entry.gradient = seen[k].leg, seen[k].gradient
         entry.amount = m0
         entry.discount = q.clock * m0 + weight * m1
         entry.late_amount = since * m0 + m1
@@ -31,7 +32,7 @@ cdef inline void perturb(Queue* q, Piece** seen, int n, double t, double h, doub
 cdef inline void reset(Queue* q) nogil:
     """The paper's equation (22): the derivative of R_i resets when the queue empties.
 
-    Each open perturbation now has its share of equation (23), the gradient of J.
+    Each open perturbation then adds its term to equation (23), the gradient of J.
     """
     cdef Perturbation* entry
     cdef double* sums
@@ -40,7 +41,7 @@ cdef inline void reset(Queue* q) nogil:
         entry = &q.perturbations[k]
         for axis in range(q.axes):
             sums = q.sensitivity + 2 * (entry.leg * q.axes + axis)
-            sums[0] += entry.side[axis] * (q.clock * entry.amount - entry.discount)
-            sums[1] += entry.side[axis] * (q.clock * entry.late_amount - entry.late_discount)
+            sums[0] += entry.gradient[axis] * (q.clock * entry.amount - entry.discount)
+            sums[1] += entry.gradient[axis] * (q.clock * entry.late_amount - entry.late_discount)
     q.perturbation_count = 0
     q.clock = 0

@@ -46,7 +46,7 @@ cdef inline double root(const double* c, int degree, double low, double high) no
 
 
 cdef inline double reaches(const double* c, int degree, double goal, double limit) nogil:
-    """When the integral of c, which keeps its sign up to `limit`, reaches `goal`."""
+    """The time at which the integral of c reaches `goal`. c must keep its sign up to `limit`."""
     cdef double integral[66]
     cdef double square
     cdef int k
@@ -62,7 +62,10 @@ cdef inline double reaches(const double* c, int degree, double goal, double limi
 
 
 cdef inline int sign_changes(const double* c, int degree, double limit, double* roots) nogil:
-    """Where c, which rises and then falls at most once before `limit`, changes sign."""
+    """Fill `roots` with the sign changes of c before `limit`, and return their number.
+
+    c must rise and then fall at most once.
+    """
     cdef double slope[66]
     cdef double top
     cdef bint positive = c[0] > 0

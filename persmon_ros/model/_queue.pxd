@@ -1,7 +1,7 @@
 # cython: legacy_implicit_noexcept=True
-# One queue over one span: a time in which the same n robots see it and none passes or turns.
+# One queue over one span: an interval in which n robots sense the point, each within one piece.
 #
-# Its inflow A - B (1 - prod miss_k) is then a polynomial of degree n. The product is log-concave,
+# The inflow A - B (1 - prod miss_k) is then a polynomial of degree n. The product is log-concave,
 # so the inflow changes sign at most twice.
 from persmon_ros.ground._sensing cimport MAX_ROBOTS, Piece
 from persmon_ros.model._integrator cimport Queue
@@ -81,6 +81,7 @@ cdef inline void record(double* ledger, bint seen, double h, double growth, doub
 
 
 cdef inline void span(Queue* q, Piece** seen, int n, double t, double h) nogil:
+    """Advance over a span, which is split wherever the inflow changes sign."""
     cdef double c[MAX_ROBOTS + 1]
     cdef double cuts[3]
     cdef double done = 0, net
@@ -95,7 +96,7 @@ cdef inline void span(Queue* q, Piece** seen, int n, double t, double h) nogil:
         for k in range(n):
             miss_product(seen, n, k, t, c)
             q.sensitivity[2 * seen[k].leg] += (
-                q.service_price * q.reduction * seen[k].side[0] * moment(c, n - 1, 0, h)
+                q.service_price * q.reduction * seen[k].gradient[0] * moment(c, n - 1, 0, h)
             )
         inflow(q, seen, n, t, c)
     count = sign_changes(c, n, h, cuts)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from persmon_ros.ground.interface import Position
+from persmon_ros.model._charge import level_after
 
 NEAR_DOCK = 0.35  # metres within which a real robot counts as being at its dock
 
@@ -22,6 +23,11 @@ class Battery(NamedTuple):
         return (1 - self.reserve) * self.endurance
 
     @property
+    def time_to_reserve(self) -> float:
+        """The seconds from the current level down to the reserve."""
+        return (self.level - self.reserve) * self.endurance
+
+    @property
     def duty(self) -> float:
         """The largest share of its time that a robot can be away from its dock, in the long run."""
         return self.endurance / (self.endurance + self.charge_time)
@@ -30,6 +36,11 @@ class Battery(NamedTuple):
     def cycle_time(self) -> float:
         """The seconds that it takes to use a whole charge and to recharge."""
         return self.range / self.duty
+
+    def level_after(self, level: float, seconds: float, charging: bool = False) -> float:
+        """The level after this many seconds. A level below 0 says how much charge is lacking."""
+        whole = self.charge_time if charging else self.endurance
+        return level_after(level, seconds / whole, charging)
 
     def time_to_fill(self, level: float) -> float:
         return (1 - level) * self.charge_time

@@ -4,6 +4,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Ground
+from persmon_ros.model._charge import levels_along
 from persmon_ros.model.battery import Battery
 from persmon_ros.model.stop import legs_resting_at
 from persmon_ros.model.trajectory import Knots, cut
@@ -12,9 +13,10 @@ from persmon_ros.model.trajectory import Knots, cut
 def charge_levels(ground: Ground, battery: Battery, knots: Knots) -> Floats:
     """The level at each knot. A level below 0 says how much charge is lacking."""
     charging = legs_resting_at(ground, knots, battery.dock)
-    rates = np.where(charging, 1 / battery.charge_time, -1 / battery.endurance)
-    unlimited = battery.level + np.append(0.0, np.cumsum(rates * np.diff(knots[:, 0])))
-    return np.asarray(unlimited - np.maximum.accumulate((unlimited - 1).clip(0)))
+    seconds = np.diff(knots[:, 0]).astype(float)
+    return levels_along(
+        battery.level, seconds, charging.view(np.uint8), battery.endurance, battery.charge_time
+    )
 
 
 def level_at(ground: Ground, battery: Battery, knots: Knots, time: float) -> float:

@@ -13,46 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.interface import SLACK, Position, as_position
-from persmon_ros.model.feasibility import charge_faults, closest_gap
+from persmon_ros.ground.interface import Position, as_position
+from persmon_ros.model.constraints import CONSTRAINTS
+from persmon_ros.model.constraints.batteries import Batteries
+from persmon_ros.model.constraints.deadlines import over_ceiling
+from persmon_ros.model.constraints.interface import Constraint, Priority, Violation
+from persmon_ros.model.constraints.separation import Separation
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
+from persmon_ros.model.points import PointReport
 from persmon_ros.model.queues import Queues, integrate
 from persmon_ros.model.stop import Stop, stops
-from persmon_ros.model.trajectory import Knots, cut, delayed, reversals, unroll
+from persmon_ros.model.trajectory import Knots, cut, delayed, reversals
 from persmon_ros.wording import name_points
 
-
-@dataclass(frozen=True, eq=False)
-class Course:
-    """Knots for each robot, the last `period` seconds of which may repeat for ever."""
-
-    paths: Sequence[Knots]
-    period: float | None = None
-
-    @property
-    def end(self) -> float:
-        return max(float(path[-1, 0]) for path in self.paths)
-
-    def between(self, start: float, end: float) -> list[Knots]:
-        return [unroll(path, self.period, start, end) for path in self.paths]
-
-    def after(self, time: float) -> Course:
-        """The rest from `time`, on a clock that starts again at 0."""
-        end = max(self.end, time + (self.period or 0))
-        return Course([delayed(path, -time) for path in self.between(time, end)], self.period)
-
-
-@dataclass(frozen=True)
-class PointReport:
-    """How a plan treats one point. `served` and `empties` are the paper's stability criteria."""
-
-    name: str
-    position: Position
-    mean: float
-    peak: float
-    longest_unseen: float
-    served: bool
-    empties: bool
+__all__ = ["Course", "Plan", "rank", "score", "steady_levels"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,23 +63,28 @@ class Plan:
         """For each robot, the positions at which it reverses: the paper's theta."""
         return [reversals(path)[0].tolist() for path in self.course.paths]
 
+    @cached_property
+    def violations(self) -> list[tuple[Constraint, Violation]]:
+        """The constraints that the plan violates, in the order of `CONSTRAINTS`."""
+        return [(each, found) for each in CONSTRAINTS if (found := each.violation(self))]
+
+    def violation_of(self, kind: type[Constraint]) -> Violation | None:
+        return next((found for each, found in self.violations if isinstance(each, kind)), None)
+
     @property
     def over_ceiling(self) -> list[tuple[PointReport, float]]:
-        """The points that pass their ceiling, each with that ceiling, worst first."""
-        pairs = zip(self.points, self.mission.points.ceiling.tolist())
-        over = [(point, ceiling) for point, ceiling in pairs if point.peak > ceiling * (1 + 1e-9)]
-        return sorted(over, key=lambda pair: pair[1] / pair[0].peak)
+        return over_ceiling(self)
 
     @property
     def too_close(self) -> bool:
         """Whether two robots ever come closer than the separation."""
-        least = self.mission.separation - SLACK
-        return least > 0 and closest_gap(self.mission, self.course.paths) < least
+        return self.violation_of(Separation) is not None
 
-    @cached_property
+    @property
     def charge_fault(self) -> str | None:
-        """How it fails a battery, if it does."""
-        return next(charge_faults(self.mission, self.course.paths, self.period), None)
+        """How the plan fails a battery, if it does."""
+        found = self.violation_of(Batteries)
+        return found.detail if found else None
 
     @property
     def warnings(self) -> list[str]:
@@ -113,25 +93,22 @@ class Plan:
     def own_warnings(self, noun: str = "plan") -> list[str]:
         """The warnings that are not the mission's. They refer to this plan as `noun`."""
         found = list(self.file_warnings)
-        if lost := self.given_up:
+        if self.given_up:
             found.append(
-                f"The {noun} gives up on {name_points(lost)}: less is drained there than grows, "
-                "and the queue never empties. Where that matters, and the load allows, set a "
-                "ceiling or `every`."
+                f"The {noun} gives up on {name_points(self.given_up)}: less is drained there than "
+                "grows, and the queue never empties. Where that matters, and the load allows, set "
+                "a ceiling or `every`."
             )
-        if over := [point.name for point, _ in self.over_ceiling]:
-            found.append(f"The ceiling is passed at {name_points(over)}.")
-        if self.too_close:
-            found.append("Two robots come closer than the separation.")
-        if self.charge_fault:
-            found.append(f"The batteries do not last: {self.charge_fault}.")
-        return found
+        texts = (constraint.warning(violation) for constraint, violation in self.violations)
+        return [*found, *filter(None, texts)]
 
 
-def rank(plan: Plan) -> tuple[int, bool, float, float]:
-    """Orders plans: safe, then stable, then within the ceilings, then cheap."""
-    overshoot = max([1.0, *(point.peak / ceiling for point, ceiling in plan.over_ceiling[:1])])
-    return plan.too_close + bool(plan.charge_fault), plan.cost == math.inf, overshoot, plan.cost
+def rank(plan: Plan) -> tuple[float, ...]:
+    """A key that sorts plans best first: by the violations of each priority, and then by cost."""
+    amounts = [0.0] * len(Priority)
+    for constraint, violation in plan.violations:
+        amounts[constraint.priority] += violation.amount
+    return *amounts, plan.cost
 
 
 def score(mission: Mission, course: Course) -> Plan:

@@ -4,7 +4,6 @@ import json
 import math
 import os
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +14,11 @@ from persmon_ros.files.output import write_atomically
 from persmon_ros.files.text import MAX_MAGNITUDE, read_text
 from persmon_ros.ground.interface import SLACK, Ground
 from persmon_ros.model.by_ground import FORMATS, format_of
-from persmon_ros.model.feasibility import charge_faults, driving_faults
+from persmon_ros.model.constraints.interface import Priority
+from persmon_ros.model.course import Course
+from persmon_ros.model.feasibility import driving_faults
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, Plan, score
+from persmon_ros.model.plan import Plan, score
 from persmon_ros.model.trajectory import Knots, position, position_at
 
 _STALE = 0.01  # the share by which the cost may differ from the stated one
@@ -57,8 +58,7 @@ def load_plan(mission: Mission, path: str | os.PathLike[str]) -> Plan:
     text = read_text(Path(path))
     try:
         document = json.loads(text, object_pairs_hook=_unique)
-        plan = score(mission, _course(mission, document))
-        return _flag_if_stale(plan, document.get("cost"), Path(path))
+        return _flag_if_stale(_plan(mission, document), document.get("cost"), Path(path))
     except json.JSONDecodeError as error:
         problem = f"{error.lineno}: not valid JSON: {error.msg}. Make it again with persmon plan"
     except RecursionError:
@@ -87,7 +87,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _course(mission: Mission, document: Any) -> Course:
+def _plan(mission: Mission, document: Any) -> Plan:
     if not isinstance(document, dict) or not isinstance(robots := document.get("robots"), list):
         raise ValueError("is not a plan: it has no list of 'robots'")
     wanted = format_of(mission.ground).plan_format
@@ -111,11 +111,14 @@ def _course(mission: Mission, document: Any) -> Course:
             course = Course(paths := course.between(0, mission.horizon))
     elif mission.endless:
         raise ValueError("has no 'period', which a mission without a horizon needs. Plan again")
-    for fault in chain(
-        driving_faults(mission, paths), charge_faults(mission, course.paths, course.period)
-    ):
-        raise ValueError(f"the robots of {mission.source} cannot drive it: {fault}")
-    return course
+    cannot_drive = f"the robots of {mission.source} cannot drive it"
+    if fault := next(driving_faults(mission, paths), None):
+        raise ValueError(f"{cannot_drive}: {fault}")
+    plan = score(mission, course)
+    for constraint, violation in plan.violations:
+        if constraint.priority is Priority.SAFETY:
+            raise ValueError(f"{cannot_drive}: {violation.detail}")
+    return plan
 
 
 def _is_number(value: Any) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.interface import Position
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,19 @@ class Points:
         names, ids, *columns = vars(self).values()
         names, ids = (tuple(labels[index] for index in kept) for labels in (names, ids))
         return Points(names, ids, *(column[kept] for column in columns))
+
+
+@dataclass(frozen=True)
+class PointReport:
+    """How a plan treats one point. `served` and `empties` are the paper's stability criteria."""
+
+    name: str
+    position: Position
+    mean: float
+    peak: float
+    longest_unseen: float
+    served: bool
+    empties: bool
 
 
 def point_ids(names: Sequence[str | None], positions: Floats) -> tuple[str, ...]:

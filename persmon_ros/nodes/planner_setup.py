@@ -18,6 +18,7 @@ from persmon_ros.driving.solver import BackgroundSolver, Solver
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
 from persmon_ros.geometry import Floats
+from persmon_ros.model.constraints import check_possible
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.robot import Limits
@@ -25,7 +26,6 @@ from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_header, to_path
 from persmon_ros.nodes.nav2_client import Nav2Client, nav2_parameters, uses_nav2
 from persmon_ros.nodes.scan_input import scan_topic
-from persmon_ros.planning.capacity import check_capacity
 from persmon_ros.planning.controllers import CONTROLLERS, make_controller
 from persmon_ros.planning.size_limits import check_size
 
@@ -144,5 +144,5 @@ def _replanner(
             return Replanner(mission, None, Solver(), given)
         controller.adapts = False
     if name == "plan" and not given:
-        check_capacity(mission)
+        check_possible(mission)
     return Replanner(mission, controller, BackgroundSolver(on_solved), given, seed)

@@ -9,14 +9,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from persmon_ros.errors import InfeasibleError, InputError
+from persmon_ros.model.constraints import check_possible
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, Plan, rank, score
+from persmon_ros.model.plan import Plan, rank, score
 from persmon_ros.model.trajectory import simplify
 from persmon_ros.planning.by_ground import methods_for
-from persmon_ros.planning.capacity import capacity, check_capacity
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.search import search
 from persmon_ros.planning.size_limits import check_size
-from persmon_ros.wording import name_points
 
 METHODS = ("search", "ipa")
 
@@ -54,7 +55,7 @@ def plan(
             course, history = methods_for(mission).algorithm_1(mission, theta, stopped)
             result = replace(_finished(mission, course), history=tuple(history))
         else:
-            check_capacity(mission)
+            check_possible(mission)
             work = Effort(
                 effort, seed, stopped=stopped, report=progress or Effort.report, deadline=deadline
             )
@@ -65,7 +66,7 @@ def plan(
 
 def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> Plan:
     """The search's plan or, failing one that meets the mission, its nearest miss."""
-    courses, history = methods_for(mission).search(mission, effort, warm)
+    courses, history = search(mission, effort, warm)
     best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
     return replace(best, history=(*history, best.cost))
 
@@ -88,37 +89,10 @@ def _check_options(
 
 
 def _check_met(plan: Plan, method: str) -> None:
-    source = plan.mission.source
-    if plan.too_close:
-        raise InfeasibleError(
-            f"{source}: no plan was found in which the robots keep their separation of "
-            f"{plan.mission.separation:g} m. More room to pass, or a greater effort, may help."
-            + " Each must be able to get to its dock past the others."
-            * bool(plan.mission.batteries)
-        )
-    if plan.charge_fault:
-        advice = "Another dock, a fuller start or a greater effort may help"
-        advice = "Algorithm 1 ignores them: use the search" if method == "ipa" else advice
-        raise InfeasibleError(
-            f"{source}: no plan was found for which the batteries last. In the nearest miss, "
-            f"{plan.charge_fault}. {advice}."
-        )
-    if plan.cost == math.inf:
-        raise InfeasibleError(
-            f"{source}: no plan was found that keeps every queue bounded, at a load of "
-            f"{capacity(plan.mission).load:.0%}. The nearest miss drains too little at "
-            f"{name_points([point.name for point in plan.points if not point.served])}. "
-            "More reduction, more robots or a greater effort may help."
-        )
-    if over := plan.over_ceiling:
-        misses = [f"{p.name} (peak {p.peak:.4g}, ceiling {ceiling:g})" for p, ceiling in over]
-        advice = "Algorithm 1 ignores ceilings: use the search" if method == "ipa" else (
-            f"Ceilings {over[0][0].peak / over[0][1]:.3g} times as high would admit it"
-        )  # fmt: skip
-        raise InfeasibleError(
-            f"{source}: no plan was found that keeps every ceiling. The nearest miss costs "
-            f"{plan.cost:.5g}, and passes them at {name_points(misses, 5)}. {advice}."
-        )
+    if plan.violations:
+        constraint, violation = plan.violations[0]
+        reason = constraint.refusal(plan, violation, searched=method == "search")
+        raise InfeasibleError(f"{plan.mission.source}: {reason}")
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Plans that reach only a window ahead, and are renewed as they are driven."""
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 
 
 def rolling_horizon(mission: Mission, warm: Course | None, window: float) -> float:

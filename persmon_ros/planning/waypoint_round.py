@@ -7,8 +7,9 @@ import numpy as np
 
 from persmon_ros.errors import InputError
 from persmon_ros.ground.interface import Position
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, Plan
+from persmon_ros.model.plan import Plan
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
 from persmon_ros.planning.by_ground import methods_for

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.errors import InputError
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, Plan, score
+from persmon_ros.model.plan import Plan, score
 from persmon_ros.model.queues import mission_after
 from persmon_ros.model.trajectory import Knots, delayed, simplify
 from persmon_ros.planning.by_ground import methods_for

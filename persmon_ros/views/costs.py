@@ -4,7 +4,7 @@ import math
 
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import score
-from persmon_ros.planning.by_ground import sweep
+from persmon_ros.planning.search import sweep
 
 
 def sweep_cost(mission: Mission) -> float:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.capacity import capacity
 from persmon_ros.model.charge import charge_levels
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, score
 from persmon_ros.model.stop import stop_times
 from persmon_ros.model.trajectory import Knots
-from persmon_ros.planning.by_ground import sweep
-from persmon_ros.planning.capacity import capacity
+from persmon_ros.planning.search import sweep
 from persmon_ros.views.by_ground import pictures_for
 from persmon_ros.views.costs import against
 from persmon_ros.views.terminal import first_numbers

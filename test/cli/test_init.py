@@ -11,8 +11,8 @@ from bag_writer import drive, pose, transform, write_bag
 from persmon_ros import load_mission
 from persmon_ros.cli import main
 from persmon_ros.ground.route.route import Route
+from persmon_ros.model.capacity import capacity
 from persmon_ros.model.mission_file import parse_mission
-from persmon_ros.planning.capacity import capacity
 
 SQUARE = np.array([[0, 0], [6, 0], [6, 4], [0, 4], [0, 0]], float)
 

@@ -14,7 +14,8 @@ from persmon_ros.driving.situation import Command
 from persmon_ros.driving.solver import Solver
 from persmon_ros.monitor.encoding import decode, encode
 from persmon_ros.monitor.monitor import Monitor
-from persmon_ros.planning.controllers import Offline, make_controller
+from persmon_ros.planning.controllers import make_controller
+from persmon_ros.planning.controllers.offline import Offline
 from persmon_ros.simulation.by_ground import stub_world
 
 

@@ -2,7 +2,7 @@ import pytest
 from missions import make_mission
 
 from persmon_ros import InfeasibleError, plan
-from persmon_ros.planning.capacity import capacity
+from persmon_ros.model.capacity import capacity
 
 
 def endless(growth, positions=(0, 10, 20), robots=1, **sections):

@@ -17,11 +17,11 @@ from missions import make_mission, write_mission
 from sites import load_site, write_site
 
 from persmon_ros import InfeasibleError, InputError, load_plan, plan, save_plan
+from persmon_ros.model.capacity import capacity
 from persmon_ros.model.mission_file import dump_mission, parse_mission
 from persmon_ros.model.plan import Course, score
-from persmon_ros.planning.by_ground import sweep
-from persmon_ros.planning.capacity import capacity
 from persmon_ros.planning.controllers import make_controller
+from persmon_ros.planning.search import sweep
 from persmon_ros.simulation.closed_loop import simulate
 
 SEEDS = range(int(os.environ.get("PERSMON_BATTERIES", "10")))

@@ -1,5 +1,5 @@
 # cython: legacy_implicit_noexcept=True
-"""Ways along lanes. A leg keeps to one lane, so every node that a way passes is a place on it."""
+"""Paths along lanes. A leg stays on one lane, so a path lists every node that it passes."""
 from libc.math cimport INFINITY
 
 from persmon_ros.ground.site._ways cimport Place, Ways, gap
@@ -38,12 +38,12 @@ cdef class LaneWays(Ways):
                 )
         return INFINITY
 
-    cdef int doors(self, const Place* place, int* nodes) nogil:
+    cdef int entry_nodes(self, const Place* place, int* nodes) nogil:
         nodes[0], nodes[1] = place.one, place.other
         return 1 + (place.one != place.other)
 
     cdef bint shift(self, Place* place, const double* step) nogil:
-        """Slide along the lane. From a node, take the lane that leads most nearly that way."""
+        """Slide along the lane. From a node, take the lane whose direction is nearest `step`."""
         cdef int start = place.one, end = place.other, k
         cdef double best = 0, length, metres
         if start == end:
@@ -67,8 +67,8 @@ cdef class LaneWays(Ways):
         place.one, place.other = start, end
         return True
 
-    cdef void tighten(self, int passes) nogil:
-        """An end that is itself a node stands in the path twice."""
+    cdef void shorten(self, int passes) nogil:
+        """Remove the repeated node at an end of the path that is itself a node."""
         cdef int kept = 1, k
         cdef Place* before
         for k in range(1, self.length):

@@ -1,5 +1,5 @@
 # cython: legacy_implicit_noexcept=True
-"""Ways through open space: straight where no wall is near, and otherwise pulled taut round it."""
+"""Paths through open space: straight where possible, and otherwise pulled taut around walls."""
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memmove
 
@@ -20,10 +20,11 @@ cdef inline void between(const Place* a, const Place* b, double share, Place* pl
 
 
 cdef class Walls:
-    """Which legs keep `room` metres from the centre of every blocked cell, and enter none."""
+    """Checks that legs enter no blocked cell, and stay `room` metres from the centre of each."""
 
     cdef const float[:, ::1] squares
-    cdef readonly double least  # the least of `squares` that is allowed
+    # the smallest allowed value of `squares`, the squared distances to walls
+    cdef readonly double least
     cdef double room, x, y, cos, sin
 
     def __init__(self, grid, squares, room):
@@ -41,7 +42,7 @@ cdef class Walls:
         return np.asarray(allowed).view(bool)
 
     def spare(self, const double[:, :] places):
-        """About how many metres of room a robot has to spare at each place."""
+        """About how many metres of clearance beyond `room` each place has."""
         cdef double[::1] cells = np.empty(places.shape[0])
         cdef double x, y
         cdef int k
@@ -57,7 +58,10 @@ cdef class Walls:
         return self.cos * (y - self.y) - self.sin * (x - self.x)
 
     cdef inline double square(self, double x, double y) nogil:
-        """At most the squared distance to a wall, which is concave once |(x, y)|^2 is taken off."""
+        """A lower bound on the squared distance to a wall, in cells.
+
+        The squared distance minus |(x, y)|^2 is concave, so interpolating it never overestimates.
+        """
         if not (0 <= x < self.squares.shape[1] - 1 and 0 <= y < self.squares.shape[0] - 1):
             return 0
         cdef const float* low = &self.squares[<int>y, <int>x]
@@ -84,26 +88,27 @@ cdef class Walls:
 
 
 cdef class OpenWays(Ways):
-    """Within `bounds`. With `walls`, `tiles` gives each cell's node, or -1. Walls have no top."""
+    """Paths within `bounds`. `tiles` gives each cell's node, or -1. Walls block all heights."""
 
     cdef const double[:, ::1] bounds
     cdef const int[:, ::1] tiles
     cdef Walls walls
-    cdef bint walled
+    cdef bint has_walls
 
     def __init__(self, nodes, first, ends, lengths, speed, bounds, walls, tiles):
         super().__init__(nodes, first, ends, lengths / speed, speed)
-        self.bounds, self.walls, self.tiles, self.walled = bounds, walls, tiles, walls is not None
+        self.bounds, self.walls, self.tiles = bounds, walls, tiles
+        self.has_walls = walls is not None
 
     cdef inline bint clear(self, const double* a, const double* b) nogil:
-        return not self.walled or self.walls.clear(a[0], a[1], b[0], b[1], &self.work)
+        return not self.has_walls or self.walls.clear(a[0], a[1], b[0], b[1], &self.work)
 
     cdef double seconds(self, const Place* a, const Place* b) nogil:
         return gap(a.at, b.at) / self.speed if self.clear(a.at, b.at) else INFINITY
 
-    cdef int doors(self, const Place* place, int* nodes) nogil:
+    cdef int entry_nodes(self, const Place* place, int* nodes) nogil:
         """The node of the place's own tile, or else of one nearby."""
-        if not self.walled or not self.clear(place.at, place.at):
+        if not self.has_walls or not self.clear(place.at, place.at):
             return 0
         cdef int row = <int>self.walls.row(place.at[0], place.at[1])
         cdef int column = <int>self.walls.column(place.at[0], place.at[1])
@@ -127,19 +132,20 @@ cdef class OpenWays(Ways):
             )
         return self.clear(place.at, place.at)
 
-    cdef void tighten(self, int passes) nogil:
+    cdef void shorten(self, int passes) nogil:
         cdef int k, turn
-        self.drop_needless()
+        self.drop_corners()
         for turn in range(passes):
             if turn in (1, 2):
                 self.cut_corners()
             for k in range(1, self.length - 1):
                 self.slide(k, -1, 3 + 2 * turn)
                 self.slide(k, 1, 3 + 2 * turn)
-            self.drop_needless()
-        self.climb()
+            self.drop_corners()
+        self.interpolate_height()
 
-    cdef void drop_needless(self) nogil:
+    cdef void drop_corners(self) nogil:
+        """Remove each corner whose neighbours can be joined by a straight leg."""
         cdef int kept = 1, k
         for k in range(1, self.length - 1):
             if not self.clear(self.path[kept - 1].at, self.path[k + 1].at):
@@ -147,7 +153,7 @@ cdef class OpenWays(Ways):
         self.path[kept], self.length = self.path[self.length - 1], kept + 1
 
     cdef void slide(self, int k, int side, int halvings) nogil:
-        """Move a corner along one of its legs, as far as the other stays clear."""
+        """Move a corner along one of its legs, as far as both legs stay clear."""
         cdef Place corner = self.path[k], trial
         cdef double share = 0, step = 1
         cdef int _
@@ -159,7 +165,7 @@ cdef class OpenWays(Ways):
                     self.path[k], share = trial, share + step
 
     cdef void cut_corners(self) nogil:
-        """Make two corners of one, where that saves a centimetre."""
+        """Replace a corner with two, wherever that saves at least a centimetre."""
         cdef Place before, after
         cdef Place* corner
         cdef double cut
@@ -181,7 +187,7 @@ cdef class OpenWays(Ways):
                     break
                 cut /= 2
 
-    cdef void climb(self) nogil:
+    cdef void interpolate_height(self) nogil:
         """Spread the change of height evenly along the path."""
         cdef double low = self.path[0].at[2], high = self.path[self.length - 1].at[2]
         cdef double total = 0, x, y

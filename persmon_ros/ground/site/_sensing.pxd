@@ -6,13 +6,13 @@ from persmon_ros.ground.site._sight cimport Sight
 
 
 # A stretch of a straight leg on which one point is in range and in sight.
-cdef struct Glimpse:
+cdef struct Sighting:
     int point
-    double begin  # in metres along the leg, like the next two
+    double begin  # `begin`, `end` and `closest_at` are in metres along the leg
     double end
-    double abeam  # where the leg's line is nearest to the point
-    double aside  # the distance between them there
-    double margin  # to be added to every distance
+    double closest_at  # where the leg's line is nearest to the point
+    double closest  # the distance to the point at `closest_at`
+    double margin  # added to every distance
 
 
 cdef class SiteSensing(Sensing):
@@ -22,16 +22,20 @@ cdef class SiteSensing(Sensing):
     cdef double left, bottom, cell, stride
     cdef int columns, rows, halvings
     cdef Sight sight
-    cdef bint walled
-    cdef Glimpse* glimpses
-    cdef int glimpse_room
+    cdef bint has_walls
+    cdef Sighting* sightings
+    cdef int sighting_capacity
 
-    cdef int look(self, const double* start, const double* way, double length, double reach) nogil
-    cdef int in_sight(
-        self, Glimpse* whole, const double* offset, const double* way, int count
+    cdef int find_sightings(
+        self, const double* start, const double* direction, double length, double reach
     ) nogil
-    cdef int bends(self, Glimpse* glimpse, double reach, double* cuts) nogil
+    cdef int append_visible(
+        self, Sighting* whole, const double* offset, const double* direction, int count
+    ) nogil
+    cdef int chord_ends(self, Sighting* sighting, double reach, double* cuts) nogil
 
 
-cdef inline double distance(Glimpse* glimpse, double s) nogil:
-    return sqrt(glimpse.aside * glimpse.aside + (s - glimpse.abeam) * (s - glimpse.abeam))
+cdef inline double distance_at(Sighting* sighting, double s) nogil:
+    """The distance to the point from `s` metres along the leg."""
+    cdef double past = s - sighting.closest_at
+    return sqrt(sighting.closest * sighting.closest + past * past)

@@ -10,19 +10,19 @@ cdef struct Edge:
     float y
     float near
     float far
-    float side  # 1 if the light is on its left, and otherwise -1
+    float side  # 1 if the visible side is on the ray's left, and otherwise -1
 
 
 cdef class Sight:
     cdef unsigned short[:, ::1] depths
     cdef int[::1] first_edge
     cdef Edge* edges
-    cdef int edge_room
+    cdef int edge_capacity
     cdef double unit, cos, sin
 
     cdef bint sees(self, int point, double x, double y, double margin) nogil
     cdef bint hidden(self, int point, double x, double y) nogil
-    cdef int lit(
+    cdef int visible_spans(
         self, int point, double x, double y, double dx, double dy, double begin, double end,
         double margin, double stride, double* spans,
     ) nogil

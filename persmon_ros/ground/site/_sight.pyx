@@ -1,8 +1,8 @@
 # cython: legacy_implicit_noexcept=True
-"""What walls hide: for each point, how far it can be seen from on each of 4,096 bearings.
+"""Visibility: for each point, the distance to the first wall on each of 4,096 bearings.
 
-Places are given as offsets from their point. A bearing is a distance round the diamond
-|x| + |y| = 1, which orders directions as an angle does, and needs no arctangent.
+Places are given as offsets from their point. A bearing is measured along the diamond |x| + |y| = 1,
+which orders directions as an angle does but needs no arctangent.
 """
 from libc.math cimport ceil, fabs, floor, sqrt
 from libc.stdlib cimport free
@@ -19,19 +19,20 @@ cdef double FINE = 2e-4  # metres within which the end of a shadow is found
 
 
 cdef inline double bearing(double x, double y) nogil:
-    """From 0 up to BEARINGS."""
+    """The bearing of an offset, from 0 up to BEARINGS."""
     cdef double share = y / (fabs(x) + fabs(y) + 1e-300)
     return (2 - share if x < 0 else share + 4 * (share < 0)) * (BEARINGS // 4)
 
 
 def rays_at(bearings):
+    """The unit vector of each bearing."""
     quarters = bearings / (BEARINGS // 4)
     rays = np.column_stack([abs(quarters - 2) - 1, 1 - abs((quarters + 1) % 4 - 2)])
     return rays / np.hypot(*rays.T)[:, None]
 
 
 cdef class Sight:
-    """Holds no scratch memory, so threads may share it."""
+    """The visibility table. It has no scratch memory, so threads may share it."""
 
     def __init__(self, grid, points, double reach):
         inside = grid.origin.inverse().transform_points(points[:, :2])
@@ -63,7 +64,10 @@ cdef class Sight:
         return np.asarray(seen).view(bool)
 
     def seen_near(self, const Py_ssize_t[:] points, const double[:, :] offsets, double radius):
-        """False only where the point is hidden from every place within `radius`."""
+        """Whether each point may be visible from somewhere within `radius` of its offset.
+
+        False is certain, and True is not.
+        """
         cdef unsigned char[::1] seen = np.ones(points.shape[0], np.uint8)
         cdef double x, y, distance, spread, deepest
         cdef int k, middle, step
@@ -91,7 +95,7 @@ cdef class Sight:
             return
         for row in range(<int>max(0.0, y - reach), <int>min(rows, y + reach + 1)):
             for column in range(<int>max(0.0, x - reach), <int>min(columns, x + reach + 1)):
-                if not blocked[row, column] or (  # a ray can only enter from a free cell
+                if not blocked[row, column] or (  # a ray can enter only from a free cell
                     blocked[row + (row < <int>y) - (row > <int>y), column]
                     and blocked[row, column + (column < <int>x) - (column > <int>x)]
                 ):
@@ -120,7 +124,7 @@ cdef class Sight:
             left = self.depths[point, ray] * self.unit
             right = self.depths[point, (ray - 1) & (BEARINGS - 1)] * self.unit
             if fabs(left - right) > STEP:
-                if not reserve(<void**>&self.edges, &self.edge_room, count + 1, sizeof(Edge)):
+                if not reserve(<void**>&self.edges, &self.edge_capacity, count + 1, sizeof(Edge)):
                     return False
                 edge, count = &self.edges[count], count + 1
                 edge.x, edge.y, edge.side = rays[ray, 0], rays[ray, 1], 1 if left > right else -1
@@ -145,14 +149,15 @@ cdef class Sight:
             or self.hidden(point, x + aside * y, y - aside * x)
         )
 
-    cdef int lit(
+    cdef int visible_spans(
         self, int point, double x, double y, double dx, double dy, double begin, double end,
         double margin, double stride, double* spans,
     ) nogil:
-        """The spans of s from which (x, y) + s (dx, dy) sees the point, as a count of ends.
+        """Fill `spans` with the intervals of s in which (x, y) + s (dx, dy) sees the point.
 
-        The leg is tried just before and after each edge that it crosses, and bisection finds
-        where sight changes. It is also tried at every `stride`, since it may run through a wall.
+        Returns the number of interval ends. The leg is tested just before and after each shadow
+        edge that it crosses, and bisection finds where visibility changes. It is also tested every
+        `stride` metres, because it may run through a wall.
         """
         cdef double tried[MAX_CUTS]
         cdef double across, closing, s, low, high, middle

@@ -5,17 +5,19 @@ from libc.math cimport sqrt
 # Python holds a place as a row of these five numbers.
 cdef struct Place:
     double at[3]
-    int one  # the ends of the lane that it is on: the same node twice at a node, and -1 off lanes
+    # `one` and `other` are the end nodes of the place's lane. They are equal at a node, and -1 off
+    # the lanes.
+    int one
     int other
 
 
-cdef struct Label:  # what a search knows of a node
+cdef struct Label:  # the A* state of a node
     double seconds
     int parent
-    int search  # the rest is stale unless this is the current search's number
+    int search  # the label is valid only if this is the number of the current search
 
 
-cdef struct Opening:
+cdef struct HeapEntry:
     double estimate
     int node
 
@@ -27,23 +29,24 @@ cdef class Ways:
     cdef readonly double speed, work
     cdef readonly bint on_lanes
     cdef Label* labels
-    cdef Opening* heap
+    cdef HeapEntry* heap
     cdef int searches, heap_size
     cdef Place* path
     cdef int length
 
     cdef double seconds(self, const Place* a, const Place* b) nogil
-    cdef int doors(self, const Place* place, int* nodes) nogil
+    cdef int entry_nodes(self, const Place* place, int* nodes) nogil
     cdef bint shift(self, Place* place, const double* step) nogil
-    cdef void tighten(self, int passes) nogil
-    cdef double link(self, const Place* a, const Place* b, int passes, double limit) nogil
+    cdef void shorten(self, int passes) nogil
+    cdef double find_path(self, const Place* a, const Place* b, int passes, double limit) nogil
     cdef int search(self, const Place* a, const Place* b, double limit) nogil
-    cdef void open(self, int node, int parent, double seconds, const Place* goal) nogil
-    cdef int take(self) nogil
+    cdef void push(self, int node, int parent, double seconds, const Place* goal) nogil
+    cdef int pop(self) nogil
     cdef void node_place(self, int node, Place* place) nogil
 
 
 cdef inline double gap(const double* a, const double* b) nogil:
+    """The distance between two places."""
     cdef double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2]
     return sqrt(x * x + y * y + z * z)
 

@@ -1,8 +1,8 @@
 # cython: legacy_implicit_noexcept=True
-"""The quickest way between two places, by A* on a graph.
+"""The quickest path between two places, by A* on a graph.
 
-The search asks for millions of short ways from inside its compiled loop, where SciPy cannot be
-called, and a table of all of them would grow with the square of the site.
+The search asks for millions of short paths from inside its compiled loop, where it cannot call
+SciPy. A table of all paths would grow with the square of the site's size.
 """
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free
@@ -11,16 +11,17 @@ import numpy as np
 
 
 cdef class Ways:
-    """For one robot and one thread. A kind of space supplies the first four methods.
+    """A path finder for one robot and one thread.
 
-    The edges from node n are `first[n]` up to `first[n + 1]`, with their `ends` and `durations`.
+    Each kind of space overrides `seconds`, `entry_nodes`, `shift` and `shorten`. The edges from
+    node n are those from `first[n]` up to `first[n + 1]` in `ends` and `durations`.
     """
 
     def __init__(self, nodes, first, ends, durations, speed):
         self.nodes, self.first, self.ends, self.durations = nodes, first, ends, durations
         self.speed = speed
         self.labels = <Label*>calloc(len(nodes) + 1, sizeof(Label))
-        self.heap = <Opening*>calloc(len(ends) + 4, sizeof(Opening))
+        self.heap = <HeapEntry*>calloc(len(ends) + 4, sizeof(HeapEntry))
         self.path = <Place*>calloc(4 * len(nodes) + 8, sizeof(Place))
         if self.labels == NULL or self.heap == NULL or self.path == NULL:
             raise MemoryError
@@ -34,24 +35,24 @@ cdef class Ways:
         """The time for a straight leg, which is infinite if the robot may not drive it."""
         return gap(a.at, b.at) / self.speed
 
-    cdef int doors(self, const Place* place, int* nodes) nogil:
-        """Up to two nodes by which the graph is entered or left at this place. Returns how many."""
+    cdef int entry_nodes(self, const Place* place, int* nodes) nogil:
+        """Fill `nodes` with up to two nodes that join a place to the graph. Returns how many."""
         return 0
 
     cdef bint shift(self, Place* place, const double* step) nogil:
-        """Move the place by about `step`, or return False."""
+        """Move the place by about `step`. Returns False if that is not possible."""
         return False
 
-    cdef void tighten(self, int passes) nogil:
-        """Shorten `path` where it need not keep to the graph."""
+    cdef void shorten(self, int passes) nogil:
+        """Shorten `path` where the robot may leave the graph."""
 
     def way(self, const double[::1] a, const double[::1] b):
-        """The places between `a` and `b` on a taut way, and its time, infinite if there is none."""
+        """The places between `a` and `b` on the quickest path, and its time, infinite if none."""
         cdef Place start, goal
         cdef int k
         read_place(&a[0], &start)
         read_place(&b[0], &goal)
-        seconds = self.link(&start, &goal, 4, INFINITY)
+        seconds = self.find_path(&start, &goal, 4, INFINITY)
         cdef double[:, ::1] rows = np.empty((self.length, 5))
         for k in range(self.length):
             write_place(&self.path[k], &rows[k, 0])
@@ -76,11 +77,11 @@ cdef class Ways:
         cdef int k
         for k in range(places.shape[0]):
             read_place(&places[k, 0], &place)
-            found[k] = nodes[0] if self.doors(&place, nodes) else -1
+            found[k] = nodes[0] if self.entry_nodes(&place, nodes) else -1
         return np.asarray(found)
 
     def seconds_to(self, const double[::1] start, const double[:, ::1] places):
-        """The time from `start` to each place. A taut way may be a little quicker."""
+        """The time from `start` to each place along the graph. A shortened path may be quicker."""
         cdef double[::1] seconds = np.empty(places.shape[0])
         cdef int nodes[2]
         cdef Place a, b, door
@@ -90,7 +91,7 @@ cdef class Ways:
         for k in range(places.shape[0]):
             read_place(&places[k, 0], &b)
             seconds[k] = self.seconds(&a, &b)
-            for j in range(self.doors(&b, nodes)):
+            for j in range(self.entry_nodes(&b, nodes)):
                 if self.labels[nodes[j]].search == self.searches:
                     self.node_place(nodes[j], &door)
                     seconds[k] = min(
@@ -98,10 +99,10 @@ cdef class Ways:
                     )
         return np.asarray(seconds)
 
-    cdef double link(self, const Place* a, const Place* b, int passes, double limit) nogil:
-        """Fill `path` with the `length` places from `a` to `b`, and return its time.
+    cdef double find_path(self, const Place* a, const Place* b, int passes, double limit) nogil:
+        """Fill `path` with the `length` places from `a` to `b`, and return the path's time.
 
-        That is infinite if the graph has no way quicker than `limit`.
+        The time is infinite if the graph has no path that is quicker than `limit`.
         """
         cdef double total = self.seconds(a, b)
         cdef int last, node, k
@@ -116,7 +117,7 @@ cdef class Ways:
         for k in range(self.length - 2, 0, -1):
             self.node_place(node, &self.path[k])
             node = self.labels[node].parent
-        self.tighten(passes)
+        self.shorten(passes)
         total = 0
         for k in range(1, self.length):
             if self.on_lanes:
@@ -126,33 +127,37 @@ cdef class Ways:
         return total
 
     cdef int search(self, const Place* a, const Place* b, double limit) nogil:
-        """The last node on the way to `b`, or -1. Without `b`, it labels all that it reaches."""
+        """Run A*, and return the last node on the path to `b`, or -1 if there is no path.
+
+        If `b` is NULL, every reachable node is labelled.
+        """
         cdef int entries[2]
         cdef int exits[2]
         cdef double last_legs[2]
         cdef double best = limit, seconds
-        cdef int exit_count = self.doors(b, exits) if b != NULL else 0, last = -1, node, k
+        cdef int exit_count = self.entry_nodes(b, exits) if b != NULL else 0, last = -1, node, k
         cdef Place door
         if b != NULL and exit_count == 0:
             return -1
         self.searches, self.heap_size = self.searches + 1, 0
-        for k in range(self.doors(a, entries)):
+        for k in range(self.entry_nodes(a, entries)):
             self.node_place(entries[k], &door)
-            self.open(entries[k], -1, self.seconds(a, &door), b)
+            self.push(entries[k], -1, self.seconds(a, &door), b)
         for k in range(exit_count):
             self.node_place(exits[k], &door)
             last_legs[k] = self.seconds(&door, b)
         while self.heap_size and self.heap[0].estimate < best:
-            node = self.take()
+            node = self.pop()
             seconds, self.work = self.labels[node].seconds, self.work + 6
             for k in range(exit_count):
                 if node == exits[k] and seconds + last_legs[k] < best:
                     best, last = seconds + last_legs[k], node
             for k in range(self.first[node], self.first[node + 1]):
-                self.open(self.ends[k], node, seconds + self.durations[k], b)
+                self.push(self.ends[k], node, seconds + self.durations[k], b)
         return last
 
-    cdef void open(self, int node, int parent, double seconds, const Place* goal) nogil:
+    cdef void push(self, int node, int parent, double seconds, const Place* goal) nogil:
+        """Put a node on the heap, if this is the quickest path to it so far."""
         cdef Label* label = &self.labels[node]
         cdef double estimate = seconds, x, y
         cdef int at = self.heap_size
@@ -169,10 +174,10 @@ cdef class Ways:
             self.heap[at], at = self.heap[(at - 1) // 2], (at - 1) // 2
         self.heap[at].estimate, self.heap[at].node = estimate, node
 
-    cdef int take(self) nogil:
-        """Remove the most promising node from the heap."""
+    cdef int pop(self) nogil:
+        """Remove the node with the lowest estimate from the heap."""
         cdef int node = self.heap[0].node, at = 0, child = 1, size = self.heap_size - 1
-        cdef Opening moved = self.heap[size]
+        cdef HeapEntry moved = self.heap[size]
         while child < size:
             child += child + 1 < size and self.heap[child + 1].estimate < self.heap[child].estimate
             if self.heap[child].estimate >= moved.estimate:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.ground.detection import cutoff_distance
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.space import Region, by_distance
@@ -26,8 +27,9 @@ class Viewpoints:
 
 
 def find_viewpoints(
-    region: Region, points: Floats, reach: float, sight: Sight | None
+    region: Region, points: Floats, sensing_range: float, sight: Sight | None
 ) -> Viewpoints:
+    reach = cutoff_distance(sensing_range)
     places = np.zeros((len(points), SAMPLES, 5))
     distances, margins = np.full(len(points), np.inf), np.zeros(len(points))
 

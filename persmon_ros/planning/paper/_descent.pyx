@@ -1,5 +1,5 @@
 # cython: legacy_implicit_noexcept=True
-"""Steps 2 to 5 of the paper's Algorithm 1, compiled since an iteration takes microseconds."""
+"""Steps 2 to 5 of the paper's Algorithm 1, compiled because an iteration takes microseconds."""
 from libc.math cimport INFINITY, fabs, isnan
 
 from persmon_ros.planning.route._layout cimport Layout
@@ -7,7 +7,7 @@ from persmon_ros.planning.route._layout cimport Layout
 import numpy as np
 
 cdef double EPSILON = 2e-10  # the paper's bound on the projected gradient
-cdef double STALLED = 1e-9  # a gain too small to matter: at a kink of J the gradient never vanishes
+cdef double STALLED = 1e-9  # a negligible relative gain. At a kink of J the gradient never vanishes
 cdef double ARMIJO = 1e-4
 cdef int MAX_ITERATIONS = 300
 
@@ -15,13 +15,13 @@ cdef int MAX_ITERATIONS = 300
 def descend(Layout layout, problem, theta, project, list history, stopped):
     """The paper's equation (24), the update of theta, with Armijo steps.
 
-    `problem` is the `Switching` whose layout this is. J at each iteration is added to `history`.
+    `problem` is the `Switching` that `layout` belongs to. Each iteration's J is added to `history`.
     """
     cdef int n = len(theta), k, _
     cdef double start = problem.start, low = problem.low, high = problem.high, far = problem.far
     cdef double reach = problem.mission.robots[0].sensing_range, step = INFINITY
     cdef double cost, trial_cost, steepest, expected, curvature, moved
-    cdef double[:, :, ::1] rows = np.zeros((4, n + 1, 2))  # of stops, whose waits stay 0
+    cdef double[:, :, ::1] rows = np.zeros((4, n + 1, 2))  # arrays of stops, whose waits stay 0
     cdef double* now = &rows[0, 0, 0]
     cdef double* slope = &rows[1, 0, 0]
     cdef double* trial = &rows[2, 0, 0]
@@ -50,7 +50,7 @@ def descend(Layout layout, problem, theta, project, list history, stopped):
             if trial_cost <= cost - ARMIJO * expected:
                 break
             step /= 2
-        # Armijo's rule leaves the first step to try open. The secant's is the quickest.
+        # Armijo's rule does not prescribe the first step to try. The secant step converges fastest.
         curvature = moved = 0
         for k in range(0, 2 * n, 2):
             curvature += (trial[k] - now[k]) * (trial_slope[k] - slope[k])
@@ -65,7 +65,7 @@ cdef double evaluate(
     Layout layout, double* stops, double* gradient, int n, double start, double low, double high,
     double far,
 ) except? -1:
-    """After its last location the robot reverses, and heads for an end."""
+    """J and its gradient. After its last location the robot reverses and heads for an end."""
     cdef double position = start, direction = -1, cost
     cdef int k
     for k in range(0, 2 * n, 2):

@@ -7,8 +7,8 @@ import numpy as np
 
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import position_at
 from persmon_ros.planning.paper._descent import descend
 from persmon_ros.planning.paper.scope import check_on_a_line

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.errors import InputError
+from persmon_ros.model.constraints import repaired
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import Queues
 from persmon_ros.model.trajectory import STILL, Knots, cut
 from persmon_ros.planning.effort import Effort
@@ -51,7 +52,7 @@ class Myopic:
             costs = np.array([cost(index, path) for path in [*choices, paths[index]]])
             best = int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
             paths[index] = [*choices, paths[index]][best]
-        return Course([cut(path, 0, window) for path in paths])
+        return repaired(mission, Course([cut(path, 0, window) for path in paths]))
 
 
 def _dashes(mission: Mission, direction: int) -> list[Knots]:

@@ -1,10 +1,10 @@
 # cython: legacy_implicit_noexcept=True
-"""Projected L-BFGS on stops.
+"""Projected L-BFGS on the positions and waits of an itinerary.
 
-SciPy's L-BFGS-B holds the GIL and spends longer on an iteration than the integrator does.
-This one runs on every core at once, and gives up early on a trial that will not win.
+SciPy's L-BFGS-B holds the GIL, and takes longer for an iteration than the integrator does. This
+implementation runs on every core at once, and abandons a trial that cannot win.
 """
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
 from persmon_ros.planning.route._layout cimport Layout
 
@@ -26,8 +26,10 @@ cdef inline double dot(const double* a, const double* b, int n) nogil:
     return total
 
 
-cdef void aim(double[:, ::1] w, const double* x, int pairs, const double* curvature) nogil:
-    """Set DIRECTION by the two-loop recursion, over the variables that no bound holds."""
+cdef void set_direction(
+    double[:, ::1] w, const double* x, int pairs, const double* curvature
+) nogil:
+    """Set DIRECTION by the two-loop recursion, over the variables that are not at a bound."""
     cdef int n = w.shape[1], oldest = max(0, pairs - MEMORY), i, k, slot
     cdef double alpha[MEMORY]
     cdef double factor
@@ -43,7 +45,9 @@ cdef void aim(double[:, ::1] w, const double* x, int pairs, const double* curvat
             d[i] -= factor * w[STEPS + MEMORY + slot, i]
     if pairs:
         slot = (pairs - 1) % MEMORY
-        factor = curvature[slot] / dot(&w[STEPS + MEMORY + slot, 0], &w[STEPS + MEMORY + slot, 0], n)
+        factor = curvature[slot] / dot(
+            &w[STEPS + MEMORY + slot, 0], &w[STEPS + MEMORY + slot, 0], n
+        )
         for i in range(n):
             d[i] *= factor * free[i]
     for k in range(oldest, pairs):
@@ -55,7 +59,9 @@ cdef void aim(double[:, ::1] w, const double* x, int pairs, const double* curvat
         d[i] *= free[i]
 
 
-cdef double line_search(Layout layout, double[:, ::1] w, const double* x, double cost, bint blind) nogil:
+cdef double line_search(
+    Layout layout, double[:, ::1] w, const double* x, double cost, bint first_step
+) nogil:
     """Backtrack along DIRECTION into TRIAL, and return its cost, or `cost` if nothing is better."""
     cdef int n = w.shape[1], i, _
     cdef double longest = 0, step, slope, reached
@@ -63,11 +69,13 @@ cdef double line_search(Layout layout, double[:, ::1] w, const double* x, double
         longest = max(longest, fabs(w[DIRECTION, i]))
     if not longest > 0:
         return cost
-    step = 0.25 / longest if blind else min(1.0, 2 / longest)
+    step = 0.25 / longest if first_step else min(1.0, 2 / longest)
     for _ in range(7):
         slope = 0
         for i in range(n):
-            w[TRIAL, i] = min(w[HIGH, i], max(w[LOW, i], x[i] + step * w[DIRECTION, i] * w[UNIT, i]))
+            w[TRIAL, i] = min(
+                w[HIGH, i], max(w[LOW, i], x[i] + step * w[DIRECTION, i] * w[UNIT, i])
+            )
             slope += (w[TRIAL, i] - x[i]) * w[GRADIENT, i]
         if slope >= 0:
             step *= 0.1
@@ -81,12 +89,12 @@ cdef double line_search(Layout layout, double[:, ::1] w, const double* x, double
 
 def descend(
     Layout layout, double[:, ::1] stops, const double[:, ::1] limits,
-    double rival, double tolerance, int iterations,
+    double cost_to_beat, double tolerance, int iterations,
 ):
     """Improve the stops in place, and return their cost.
 
     A row of `limits` is a robot's lowest and highest position, and its units of length and time.
-    It ends when recent progress falls below `tolerance`, or is too slow to catch `rival`.
+    The descent ends when progress falls below `tolerance`, or is too slow to reach `cost_to_beat`.
     """
     cdef int n = 2 * stops.shape[0], pairs = 0, robot, i, k, slot
     cdef double[:, ::1] w = np.empty((STEPS + 2 * MEMORY, n))
@@ -98,20 +106,24 @@ def descend(
         for robot in range(limits.shape[0]):
             for k in range(layout.first_stop[robot], layout.first_stop[robot + 1]):
                 i = 2 * k
-                w[LOW, i], w[HIGH, i], w[UNIT, i] = limits[robot, 0], limits[robot, 1], limits[robot, 2]
+                w[LOW, i], w[HIGH, i] = limits[robot, 0], limits[robot, 1]
+                w[UNIT, i] = limits[robot, 2]
                 w[LOW, i + 1], w[HIGH, i + 1], w[UNIT, i + 1] = 0, 1e12, limits[robot, 3]
-                if x[i + 1] > 0 and layout.at_dock(robot, x[i]):  # beside it, it would not charge
-                    w[LOW, i] = w[HIGH, i] = x[i]
+                if x[i + 1] > 0 and layout.at_dock(robot, x[i]):
+                    w[LOW, i] = w[HIGH, i] = x[i]  # a charge must stay on the dock
+            if layout.deadlines[robot] < INFINITY:
+                i = 2 * (layout.first_stop[robot + 1] - 1)
+                w[LOW, i] = w[HIGH, i] = x[i]  # the last stop is the robot's goal
         for i in range(n):
             x[i] = min(w[HIGH, i], max(w[LOW, i], x[i]))
         cost = layout.evaluate(x, &w[GRADIENT, 0])
         for k in range(iterations):
             if k >= RECENT:
                 progress = history[k % RECENT] - cost
-                if progress < tolerance * cost or cost - 3 * progress > rival:
+                if progress < tolerance * cost or cost - 3 * progress > cost_to_beat:
                     break
             history[k % RECENT] = cost
-            aim(w, x, pairs, curvature)
+            set_direction(w, x, pairs, curvature)
             reached = line_search(layout, w, x, cost, pairs == 0)
             if not reached < cost:
                 if pairs == 0:
@@ -129,7 +141,8 @@ def descend(
                 slot = pairs % MEMORY
                 curvature[slot] = progress
                 for i in range(n):
-                    w[STEPS + slot, i], w[STEPS + MEMORY + slot, i] = w[DIRECTION, i], w[GRADIENT, i]
+                    w[STEPS + slot, i] = w[DIRECTION, i]
+                    w[STEPS + MEMORY + slot, i] = w[GRADIENT, i]
                 pairs += 1
             for i in range(n):
                 x[i], w[GRADIENT, i] = w[TRIAL, i], w[TRIAL_GRADIENT, i]

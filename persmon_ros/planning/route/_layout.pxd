@@ -7,13 +7,14 @@ cdef struct Leg:
     double velocity
     int stop  # the stop that the robot rests at, or -1
     bint charges
-    double strain  # what the batteries' penalty gains by each second more of this leg
-    double push  # and by each second that it begins later
-    double lack[2]  # of charge as it begins, and
-    bint fills[2]  # whether it fills the battery: in a first lap and a second
+    double by_duration  # d penalty / d the duration of this leg
+    double by_start  # d penalty / d the time at which this leg starts
+    # the charge that is lacking as the leg starts, in a cycle's first and second lap
+    double deficit[2]
+    bint fills[2]  # whether the leg fills the battery, in each lap
 
 
-cdef struct Visit:
+cdef struct Arrival:
     int leg  # the first leg after arriving
     double pace_in  # 1 / velocity
     double pace_out
@@ -28,6 +29,8 @@ cdef class Layout:
     cdef double loop, horizon
     cdef public double separation, separation_weight
     cdef public double charge_margin, charge_weight, dock_weight
+    cdef public double deadline_weight
+    cdef public double[::1] deadlines  # for reaching the last stop, and infinite without a goal
     cdef const double[:, ::1] batteries
     cdef const int[:, ::1] shared_docks
     cdef readonly double end, closest, shortfall
@@ -39,18 +42,19 @@ cdef class Layout:
     cdef double* knots
     cdef double* sensitivity
     cdef Leg* legs
-    cdef Visit* visits
-    cdef int count, knot_room, sensitivity_room, leg_room, visit_room
+    cdef Arrival* arrivals
+    cdef int count, knot_capacity, sensitivity_capacity, leg_capacity, arrival_capacity
 
     cdef double evaluate(self, const double* stops, double* gradient) nogil
-    cdef void lay(self, const double* stops) nogil
-    cdef void lay_robot(self, int robot, const double* stops) nogil
-    cdef double dwell_at(self, int robot, double position) nogil
+    cdef void lay_out(self, const double* stops) nogil
+    cdef void lay_out_robot(self, int robot, const double* stops) nogil
+    cdef double corner_time(self, int robot, double position) nogil
     cdef double travel(self, int robot, double target, int direction, double* pace_out) nogil
     cdef void extend(self, double duration, double position, double velocity, int stop) nogil
-    cdef double crowding(self, int lower, int upper, double offset) nogil
+    cdef double separation_penalty(self, int lower, int upper, double offset) nogil
     cdef bint at_dock(self, int robot, double position) nogil
-    cdef double draining(self, int robot) nogil
-    cdef double way_home(self, int robot, double position, double* pace) nogil
-    cdef double queueing(self, int one, int other) nogil
-    cdef void chain(self, int robot, double per_second, double* gradient) nogil
+    cdef double battery_penalty(self, int robot) nogil
+    cdef double time_to_dock(self, int robot, double position, double* pace) nogil
+    cdef double dock_penalty(self, int one, int other) nogil
+    cdef double deadline_penalty(self, int robot) nogil
+    cdef void backpropagate(self, int robot, double per_second, double* gradient) nogil

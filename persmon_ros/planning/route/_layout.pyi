@@ -14,6 +14,8 @@ class Layout:
     charge_margin: float
     charge_weight: float
     dock_weight: float
+    deadline_weight: float
+    deadlines: Floats
     def __init__(
         self,
         integrator: Integrator,

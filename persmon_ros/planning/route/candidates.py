@@ -1,8 +1,8 @@
 """The courses on a route among which offline planning chooses."""
 
+from persmon_ros.model.capacity import capacity
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
-from persmon_ros.planning.capacity import capacity
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.paper.algorithm_1 import algorithm_1
 from persmon_ros.planning.route.endless import plan_endless

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.model.capacity import Capacity
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
-from persmon_ros.planning.capacity import Capacity
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.route.itineraries import stops_of
 from persmon_ros.planning.route.layout import corner_times

@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
+from persmon_ros.model.capacity import capacity
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import integrate, mission_after
 from persmon_ros.model.trajectory import cut, followed_by
-from persmon_ros.planning.capacity import capacity
-from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.effort import QUICK, Effort
 from persmon_ros.planning.route.endless import plan_endless
 from persmon_ros.planning.route.itineraries import stops_of
 from persmon_ros.planning.route.lead_in import join_cycle
@@ -18,7 +18,6 @@ from persmon_ros.planning.route.starts import standing_still
 from persmon_ros.planning.route.sweep import sweep_itinerary
 
 SHORT, LONG = 4, 40  # sweeps of the route: too few for a rhythm, and too many for one search
-QUICK = 0.01  # below this effort, a robot is waiting for the plan
 DRAFT_WINDOWS = 6
 WINDOW = 18  # sweeps, of which the last third only keeps the rest from being greedy
 MAX_WINDOWS = 16

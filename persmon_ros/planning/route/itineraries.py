@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import STILL, Knots, simplify
 from persmon_ros.planning.route.layout import can_lap, corner_times
 from persmon_ros.planning.route.objective import Candidate, Itinerary, Stops
@@ -65,9 +65,17 @@ def tidy(mission: Mission, candidate: Candidate) -> Itinerary:
             stops[-1, 1] = min(stops[-1, 1], candidate.end)
         result.append(stops)
     tidied = Itinerary(tuple(result), candidate.itinerary.laps)
-    return tidied if mission.endless else with_reserve(tidied)
+    return tidied if mission.endless else padded(mission, tidied)
 
 
-def with_reserve(itinerary: Itinerary) -> Itinerary:
-    """Retrace the last few stops, so that a plan that gets shorter still fills the horizon."""
-    return Itinerary.of([np.concatenate([stops, stops[-2::-1][:6]]) for stops in itinerary.stops])
+def padded(mission: Mission, itinerary: Itinerary) -> Itinerary:
+    """Retrace the last few stops, so that an itinerary that gets shorter still fills the horizon.
+
+    A robot that has a goal stays at its last stop instead.
+    """
+    return Itinerary.of(
+        [
+            stops if robot.goal else np.concatenate([stops, stops[-2::-1][:6]])
+            for robot, stops in zip(mission.robots, itinerary.stops)
+        ]
+    )

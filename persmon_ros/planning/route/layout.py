@@ -6,8 +6,8 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.route.route import Route
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import STILL
 
@@ -15,6 +15,13 @@ from persmon_ros.model.trajectory import STILL
 def can_lap(mission: Mission) -> bool:
     """Whether the route is a loop that nothing blocks."""
     return mission.route.closed and all(robot.bounds[1] == math.inf for robot in mission.robots)
+
+
+def goal_position(mission: Mission, index: int) -> float | None:
+    """A robot's goal, on the lap that it reaches first. None without a goal that it can reach."""
+    robot = mission.robots[index]
+    path = robot.goal and mission.route.quickest_path(robot, robot.start, robot.goal.position)
+    return None if path is None else float(path[-1, 1])
 
 
 def corner_times(route: Route, robot: Robot) -> Floats:

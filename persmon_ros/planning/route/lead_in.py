@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, steady_levels
+from persmon_ros.model.plan import steady_levels
 from persmon_ros.model.queues import integrate, mission_after
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, shifted, simplify

@@ -10,13 +10,13 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import make_integrator
 from persmon_ros.model.trajectory import Knots
 from persmon_ros.planning.route._descent import descend
 from persmon_ros.planning.route._layout import Layout
-from persmon_ros.planning.route.layout import terrain
+from persmon_ros.planning.route.layout import goal_position, terrain
 
 Stops = Floats  # rows of (position, wait)
 _NO_BATTERY = Battery(math.inf, math.inf, math.nan)
@@ -43,17 +43,24 @@ class Itinerary(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """An itinerary with its cost, its motion, and the constraints that it satisfies."""
+
     itinerary: Itinerary
     cost: float  # with penalties
-    safe: bool  # keeps the separation, and the batteries last
-    feasible: bool  # and the ceilings, and in a cycle keeps every queue stable
+    safe: bool  # the robots keep their separation, and the batteries last
+    on_time: bool  # every goal is reached by its deadline, or as early as possible
+    feasible: bool  # safe, on time, within the ceilings, and in a cycle stable
     paths: list[Knots]
-    arrivals: list[Floats]
+    arrivals: list[Floats]  # for each robot, the time at which it reaches each stop
     end: float  # the horizon, or the period
 
     @property
-    def rank(self) -> tuple[bool, bool, float]:
-        return not self.safe, not self.feasible, self.cost
+    def violations(self) -> tuple[bool, bool, bool]:
+        return not self.safe, not self.on_time, not self.feasible
+
+    @property
+    def rank(self) -> tuple[tuple[bool, bool, bool], float]:
+        return self.violations, self.cost
 
     @property
     def course(self) -> Course:
@@ -76,21 +83,13 @@ class Objective:
         self._integrator, self._order = make_integrator(mission)
         route, robots = mission.route, mission.robots
         slack = 0.02 * mission.crossing_time
+        rows = [
+            [r.start, r.heading, r.rested - r.halt_time, r.reversal_time, r.halt_time, slack]
+            for r in robots
+        ]
         self._layout = Layout(
             self._integrator,
-            np.array(
-                [
-                    [
-                        r.start,
-                        r.heading,
-                        r.rested - r.halt_time,
-                        r.reversal_time,
-                        r.halt_time,
-                        slack,
-                    ]
-                    for r in robots
-                ]
-            ),
+            np.array(rows),
             np.array([robot.sensing_range for robot in robots]),
             *terrain(mission),
             np.array(mission.order, np.intc),
@@ -106,6 +105,9 @@ class Objective:
                 for r, unit in zip(robots, units)
             ]
         )
+        ends = {n: goal_position(mission, n) for n in mission.goals}
+        self._goals = {n: end for n, end in ends.items() if end is not None}
+        self._earliest = self._earliest_arrivals()
         self.penalise(penalties or Penalties(margin=0))
 
     @property
@@ -130,29 +132,69 @@ class Objective:
         return self._layout
 
     def assess(self, itinerary: Itinerary) -> Candidate:
-        cost = self.gradient(itinerary)[0] * self._bulk(itinerary)
-        safe = self._layout.closest >= self.mission.separation - 1e-7
-        safe = safe and self._layout.shortfall <= 1e-9
-        kept = self._integrator.overshoot * (1 - self._margin) <= 1
-        stable = self._integrator.shortfall <= -self._integrator.service_margin / 2
+        itinerary, kernel = self._ending_at_goals(itinerary), self._integrator
+        cost = self.gradient(itinerary)[0] * self._size_factor(itinerary)
+        apart = self._layout.closest >= self.mission.separation - 1e-7
+        safe = apart and self._layout.shortfall <= 1e-9
+        within_ceilings = kernel.overshoot * (1 - self._margin) <= 1
+        stable = kernel.shortfall <= -kernel.service_margin / 2
         paths, arrivals = self.trace(itinerary)
-        feasible = safe and kept and stable
-        return Candidate(itinerary, cost, safe, feasible, paths, arrivals, self._layout.end)
+        on_time = all(arrivals[n][-1] <= self._deadline(n) + 1e-7 for n in self._goals)
+        feasible = safe and on_time and within_ceilings and stable
+        return Candidate(
+            itinerary, cost, safe, on_time, feasible, paths, arrivals, self._layout.end
+        )
 
     def polish(
         self,
         itinerary: Itinerary,
         *,
-        rival: float = math.inf,
+        cost_to_beat: float = math.inf,
         tolerance: float = 2e-5,
         iterations: int = 60,
     ) -> Itinerary | None:
-        """The nearest local minimum, or None if it does not cost less than `rival`."""
-        stops, rival = self._select(itinerary), rival / self._bulk(itinerary)
-        cost = descend(self._layout, stops, self._limits, rival, tolerance, iterations)
-        return Itinerary(tuple(_split(stops, itinerary)), itinerary.laps) if cost < rival else None
+        """The nearest local minimum, or None if it does not cost less than `cost_to_beat`."""
+        itinerary = self._ending_at_goals(itinerary)
+        stops, cost_to_beat = self._select(itinerary), cost_to_beat / self._size_factor(itinerary)
+        cost = descend(self._layout, stops, self._limits, cost_to_beat, tolerance, iterations)
+        return (
+            Itinerary(tuple(_split(stops, itinerary)), itinerary.laps)
+            if cost < cost_to_beat
+            else None
+        )
 
-    def _bulk(self, itinerary: Itinerary) -> float:
+    def _ending_at_goals(self, itinerary: Itinerary) -> Itinerary:
+        """Make each goal its robot's last stop, in place of any stops that would make it late."""
+        route = self.mission.route
+        for n, end in self._goals.items():
+            robot, stops = self.mission.robots[n], itinerary.stops[n]
+            any_lap = robot.bounds[1] == math.inf
+            if (
+                abs(stops[-1, 0] - (route.nearest_lap(end, stops[-1, 0]) if any_lap else end))
+                < 1e-9
+            ):
+                continue
+            metres = abs(route.offsets(stops[:, 0], end)[:, 0])
+            spare = self._deadline(n) - self.trace(itinerary)[1][n]
+            spare -= metres / (robot.max_speed + route.max_drift)
+            count = int(np.argmin(np.append(spare >= 0, False)))
+            kept = np.column_stack([stops[:, 0], np.minimum(stops[:, 1], spare)])[:count]
+            last = route.nearest_lap(end, kept[-1, 0]) if count and any_lap else end
+            itinerary = itinerary.with_robot(n, np.vstack([kept, [last, 0.0]]))
+        return itinerary
+
+    def _earliest_arrivals(self) -> dict[int, float]:
+        """When each robot would reach its goal if it drove straight there."""
+        if not self._goals:
+            return {}
+        ends = [self._goals.get(n, robot.start) for n, robot in enumerate(self.mission.robots)]
+        arrivals = self.trace(Itinerary.of([np.array([[end, 0.0]]) for end in ends]))[1]
+        return {n: float(arrivals[n][-1]) for n in self._goals}
+
+    def _deadline(self, robot: int, margin: float = 0.0) -> float:
+        return max(self.mission.goals[robot].deadline - margin, self._earliest[robot])
+
+    def _size_factor(self, itinerary: Itinerary) -> float:
         if not self.mission.endless:
             return 1.0
         return 1 + BREVITY * (sum(map(len, itinerary.stops)) + sum(map(abs, itinerary.laps)))
@@ -170,6 +212,9 @@ class Objective:
         price, margin, kernel.service_margin = penalties
         self._margin = margin
         self._layout.separation = mission.separation
+        seconds = 10 * margin * mission.crossing_time
+        for n in self._goals:
+            self._layout.deadlines[n] = self._deadline(n, seconds)
         if not price:
             return
         kernel.service_weight = price / kernel.service_margin**2
@@ -183,6 +228,8 @@ class Objective:
             self._layout.charge_margin = margin / 4
             self._layout.charge_weight = 10 * area / (margin / 4) ** 2
             self._layout.dock_weight = area / (0.1 * mission.crossing_time) ** 2
+        if self._goals:
+            self._layout.deadline_weight = 10 * area / seconds**2
         if mission.separation:
             cushion = 2 * margin * min(robot.sensing_range for robot in mission.robots)
             self._layout.separation += cushion

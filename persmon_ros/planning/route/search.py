@@ -44,10 +44,10 @@ class Chain:
         self._trials, self._before = 0, objective.work
         self.spent = 0.0
 
-    def attempt(self, itinerary: Itinerary, rival: float = math.inf) -> Candidate | None:
+    def attempt(self, itinerary: Itinerary, cost_to_beat: float = math.inf) -> Candidate | None:
         tolerance, iterations = self._polish
         polished = self.objective.polish(
-            itinerary, rival=rival, tolerance=tolerance, iterations=iterations
+            itinerary, cost_to_beat=cost_to_beat, tolerance=tolerance, iterations=iterations
         )
         self._count(1)
         return polished and self.settle(polished)
@@ -56,7 +56,7 @@ class Chain:
         found = self.objective.assess(itinerary)
         tidied = self.objective.assess(tidy(self.objective.mission, found))
         self._count(2)
-        return tidied if tidied.rank <= (*found.rank[:2], found.cost * (1 + 1e-6)) else found
+        return tidied if tidied.rank <= (found.violations, found.cost * (1 + 1e-6)) else found
 
     def explore(self, work: float, best: Candidate | None = None) -> Candidate | None:
         """The best of many fresh starts."""
@@ -81,8 +81,8 @@ class Chain:
         end, current = self.spent + work, best
         while self.spent < end and not self.stopped():
             share = heat / sum(map(len, current.itinerary.stops))
-            rival = current.cost * (1 - 1e-6 + share * self.rng.expovariate(1))
-            found = self.attempt(moves.mutate(current, others), rival)
+            cost_to_beat = current.cost * (1 - 1e-6 + share * self.rng.expovariate(1))
+            found = self.attempt(moves.mutate(current, others), cost_to_beat)
             if found:
                 current = found
                 best = min(best, found, key=lambda candidate: candidate.rank)

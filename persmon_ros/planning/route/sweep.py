@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.planning.route.layout import can_lap
 from persmon_ros.planning.route.lead_in import join, join_cycle
 from persmon_ros.planning.route.objective import Itinerary, Objective, Stops

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.ground.detection import detection
+from persmon_ros.model.constraints import draft_builders, look_ahead
+from persmon_ros.model.course import Course
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import shifted
-from persmon_ros.planning.charging.search import charge_cycle_time
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import Controller
 from persmon_ros.planning.rolling import rolling_horizon
@@ -35,10 +35,9 @@ def decide_under_way(
         mission = replace(mission, events=())
     if warm:
         warm = Course([shifted(path, -lap) for path, lap in zip(warm.paths, laps)], warm.period)
-    if mission.batteries and controller.window == np.inf:  # a cycle knows nothing of the level now
-        window = max(
-            _SWEEPS * (mission.sweep_time + mission.crossing_time), charge_cycle_time(mission)
-        )
+    if draft_builders(mission) and controller.window == np.inf:
+        # A cycle takes no account of the current charge or of a goal, so the plan gets a horizon.
+        window = max(_SWEEPS * (mission.sweep_time + mission.crossing_time), look_ahead(mission))
         mission = replace(mission, horizon=rolling_horizon(mission, warm, window))
     course = controller.decide(mission, warm, effort)
     return Course([shifted(path, lap) for path, lap in zip(course.paths, laps)], course.period)

@@ -1,25 +1,27 @@
 # cython: legacy_implicit_noexcept=True
-"""The inner loop: draw a move, price it, and make it if it is cheap enough for the temperature."""
+"""The inner loop of simulated annealing: draw a move, price it, and accept or reject it."""
 from libc.math cimport INFINITY, log
 
 from persmon_ros.ground.site._ways cimport Ways
-from persmon_ros.planning.site._charge cimport queueing, shortfall
-from persmon_ros.planning.site._crowding cimport crowded
+from persmon_ros.planning.site._battery cimport charge_deficit, dock_overlap
+from persmon_ros.planning.site._separation cimport time_too_close
 from persmon_ros.planning.site._moves cimport DROP, KINDS, RECHARGE, Moves
 from persmon_ros.planning.site._pricing cimport Pricing
-from persmon_ros.planning.site._timetable cimport Edit, Itinerary, Stop, Timetable
+from persmon_ros.planning.site._timetable cimport Edit, Itinerary, TimedStop, Timetable
 
 import numpy as np
 
 # The share of the work for each kind of move, in the order of their list in `_moves.pxd`.
 SHARES = 20, 3, 6, 1, 18, 32, 6, 6, 8, 10
-cdef double FRESHNESS = 4  # work on moves for each unit of work on refreshing the prices
-cdef double FINE = 0.3  # of the temperature, for the moves that keep the plan's structure
-cdef double CLUTTER = 0.5  # the price of a stop, in temperatures, or idle ones would pile up
+cdef double REFRESH_RATIO = 4  # the work spent on moves for each unit spent on refreshing prices
+cdef double FINE = 0.3  # the share of the temperature for moves that keep the plan's structure
+cdef double STOP_PRICE = 0.5  # in units of the temperature. Without it, useless stops would pile up
 
 
-cdef inline double clutter(Stop* stops, int count, double per_stop, double per_second) nogil:
-    """A price on stops and on driving. A node that a lane merely passes is free."""
+cdef inline double regulariser(
+    TimedStop* stops, int count, double per_stop, double per_second
+) nogil:
+    """A price on stops and on driving time. Passing a lane's node without waiting is free."""
     cdef double total = 0
     cdef int k
     for k in range(count):
@@ -30,46 +32,51 @@ cdef inline double clutter(Stop* stops, int count, double per_stop, double per_s
 
 
 cdef class Annealing:
-    """Work is counted in steps of about 20 ns. A cycle may not pass `shortest` or `longest`."""
+    """Anneals a timetable. Work is counted in steps of about 20 ns.
+
+    Moves keep a cycle's period between `shortest` and `longest`.
+    """
 
     cdef Moves moves
     cdef Pricing pricing
     cdef Timetable timetable
     cdef double separation
-    cdef double[:, ::1] crowding  # the seconds for which each pair of robots is too close
-    cdef double[::1] new_crowding, shares, spent_on
-    cdef double[::1] lacks  # the seconds of driving that each robot's battery lacks
-    cdef double new_lack
-    cdef const unsigned char[:, ::1] shared_docks  # by pair
-    cdef bint social, homeward
-    cdef public double charge_weight, crowding_weight, idle_weight, driving_weight, shortest, longest
+    cdef double[:, ::1] conflicts  # the seconds for which each pair is too close, or at one dock
+    cdef double[::1] new_conflicts, shares, spent_on
+    cdef double[::1] deficits  # the seconds of driving that each robot's battery lacks
+    cdef double new_deficit
+    cdef const unsigned char[:, ::1] shared_docks  # whether each pair of robots shares a dock
+    cdef bint interacting, must_reach_dock
+    cdef public double charge_weight, separation_weight, deadline_weight
+    cdef public double idle_weight, driving_weight, shortest, longest
 
-    def __init__(self, Moves moves, separation, shared_docks, homeward):
+    def __init__(self, Moves moves, separation, shared_docks, must_reach_dock):
         self.moves, self.pricing, self.timetable = moves, moves.pricing, moves.timetable
-        self.separation = separation * (self.timetable.robots > 1)
-        self.crowding = np.zeros((self.timetable.robots,) * 2)
-        self.new_crowding = np.zeros(self.timetable.robots)
+        self.separation = separation if self.timetable.robots > 1 else 0
+        self.conflicts = np.zeros((self.timetable.robots,) * 2)
+        self.new_conflicts = np.zeros(self.timetable.robots)
         self.shares, self.spent_on = np.array(SHARES, float), np.zeros(KINDS)
-        self.lacks, self.homeward = np.zeros(self.timetable.robots), homeward
-        self.shared_docks, self.social = shared_docks, self.separation or shared_docks.any()
-        self.shares[<int>RECHARGE] *= any(
-            [self.timetable.itineraries[n].endurance < INFINITY for n in range(self.timetable.robots)]
-        )
+        self.deficits, self.must_reach_dock = np.zeros(self.timetable.robots), must_reach_dock
+        self.shared_docks, self.interacting = shared_docks, self.separation or shared_docks.any()
+        if not any([
+            self.timetable.itineraries[n].endurance < INFINITY for n in range(self.timetable.robots)
+        ]):
+            self.shares[<int>RECHARGE] = 0
 
     @property
     def seconds_too_close(self):
-        return float(np.sum(self.crowding)) / 2
+        return float(np.sum(self.conflicts)) / 2
 
     @property
     def seconds_short(self):
-        return float(np.sum(self.lacks))
+        return float(np.sum(self.deficits))
 
     @property
     def work(self):
         return self.spent()
 
     def restart(self):
-        """After the timetable has been loaded."""
+        """Compute all prices again, after the timetable has been loaded."""
         cdef bint done
         with nogil:
             done = self.pricing.visits.rebuild()
@@ -84,7 +91,7 @@ cdef class Annealing:
             while self.spent() < end and not self.timetable.out_of_memory:
                 now = self.spent()
                 self.refresh()
-                due = self.spent() + FRESHNESS * (self.spent() - now)
+                due = self.spent() + REFRESH_RATIO * (self.spent() - now)
                 while self.spent() < due:
                     self.step(temperature)
             self.refresh()
@@ -92,7 +99,7 @@ cdef class Annealing:
             raise MemoryError("the plan has too many visits")
 
     def price_of_a_move(self, int kind):
-        """Make a move whatever it costs, and return its price, or None if it did not fit."""
+        """Make a move whatever it costs, and return its price, or None if it does not apply."""
         if not (self.moves.make(kind) and self.timetable.edit.delay < self.moves.detour):
             return None
         price = self.pricing.price()
@@ -101,9 +108,9 @@ cdef class Annealing:
         return price
 
     cdef void step(self, double temperature) nogil:
-        """Try the kind of move that has had the least of its share."""
+        """Try one move, of the kind that is furthest behind its share of the work."""
         cdef Edit* edit = &self.timetable.edit
-        cdef Stop* old
+        cdef TimedStop* old
         cdef double began = self.spent(), allowed
         cdef int kind = 0, k
         for k in range(1, KINDS):
@@ -112,18 +119,21 @@ cdef class Annealing:
         self.pricing.visits.spend(12)
         if self.moves.make(kind) and edit.delay < self.moves.detour:
             old = self.timetable.itineraries[edit.robot].stops + edit.first
-            allowed = -log(
-                self.moves.random() + 1e-300
-            ) * temperature * (1 if kind >= DROP else FINE)
-            allowed += clutter(
-                old, edit.last - edit.first, CLUTTER * temperature, self.driving_weight
+            allowed = -log(self.moves.random() + 1e-300) * temperature
+            if kind < DROP:
+                allowed *= FINE
+            allowed += regulariser(
+                old, edit.last - edit.first, STOP_PRICE * temperature, self.driving_weight
             )
-            allowed -= clutter(edit.stops, edit.count, CLUTTER * temperature, self.driving_weight)
+            allowed -= regulariser(
+                edit.stops, edit.count, STOP_PRICE * temperature, self.driving_weight
+            )
             if self.costs_less(allowed):
                 self.commit()
         self.spent_on[kind] += self.spent() - began
 
     cdef bint costs_less(self, double allowed) nogil:
+        """Whether the edit's price, with all penalties, is below `allowed`."""
         cdef Edit* edit = &self.timetable.edit
         cdef double price
         cdef int other
@@ -136,45 +146,58 @@ cdef class Annealing:
         price = self.pricing.price()
         if self.idle_weight:
             price += self.idle_weight * (self.idle(True) - self.idle(False))
-        if self.social:
+        if self.timetable.itineraries[edit.robot].deadline < INFINITY:
+            price += self.deadline_weight * (
+                self.late(edit.robot, True) - self.late(edit.robot, False)
+            )
+        if self.interacting:
             for other in range(self.timetable.robots):
-                price -= self.crowding_weight * self.crowding[edit.robot, other]
-        price -= self.charge_weight * self.lacks[edit.robot]
+                price -= self.separation_weight * self.conflicts[edit.robot, other]
+        price -= self.charge_weight * self.deficits[edit.robot]
         if price < allowed:
-            self.new_lack = self.lack(edit.robot, edit)
-            price += self.charge_weight * self.new_lack
-        if self.social:
+            self.new_deficit = self.deficit(edit.robot, edit)
+            price += self.charge_weight * self.new_deficit
+        if self.interacting:
             for other in range(self.timetable.robots):
-                self.new_crowding[other] = 0
+                self.new_conflicts[other] = 0
                 if other != edit.robot and price < allowed:
-                    self.new_crowding[other] = self.crowded(edit.robot, other, edit)
-                    price += self.crowding_weight * self.new_crowding[other]
+                    self.new_conflicts[other] = self.conflict(edit.robot, other, edit)
+                    price += self.separation_weight * self.new_conflicts[other]
         return price < allowed
 
     cdef void commit(self) nogil:
         cdef int robot = self.timetable.edit.robot, other
-        self.lacks[robot] = self.new_lack
-        for other in range(self.timetable.robots * self.social):
-            self.crowding[robot, other] = self.crowding[other, robot] = self.new_crowding[other]
+        self.deficits[robot] = self.new_deficit
+        if self.interacting:
+            for other in range(self.timetable.robots):
+                self.conflicts[robot, other] = self.new_conflicts[other]
+                self.conflicts[other, robot] = self.new_conflicts[other]
         if not self.pricing.commit():
             self.timetable.out_of_memory = True
 
-    cdef double crowded(self, int robot, int other, Edit* edit) nogil:
+    cdef double conflict(self, int robot, int other, Edit* edit) nogil:
+        """The seconds for which two robots are too close or, without a separation, at one dock."""
         cdef Itinerary* all = self.timetable.itineraries
         self.pricing.visits.spend((all[robot].count + all[other].count) / 2)
         cdef double horizon = self.pricing.new_horizon(edit != NULL)
         if self.separation:
-            return crowded(&all[robot], edit, &all[other], self.separation, horizon)
-        return queueing(&all[robot], edit, &all[other], horizon) if self.shared_docks[robot, other] else 0
+            return time_too_close(&all[robot], edit, &all[other], self.separation, horizon)
+        if self.shared_docks[robot, other]:
+            return dock_overlap(&all[robot], edit, &all[other], horizon)
+        return 0
 
-    cdef double lack(self, int robot, Edit* edit) nogil:
+    cdef double deficit(self, int robot, Edit* edit) nogil:
         cdef Itinerary* own = &self.timetable.itineraries[robot]
         if own.endurance == INFINITY:
             return 0
         self.pricing.visits.spend(own.count / 5.0)
-        return shortfall(
-            own, edit, self.pricing.new_horizon(edit != NULL), self.timetable.cyclic, self.homeward
-        )
+        cdef double horizon = self.pricing.new_horizon(edit != NULL)
+        return charge_deficit(own, edit, horizon, self.timetable.cyclic, self.must_reach_dock)
+
+    cdef double late(self, int robot, bint edited) nogil:
+        """The seconds by which a robot misses the deadline of its goal."""
+        cdef double arrival = self.timetable.duration(robot, edited)
+        return max(arrival - self.timetable.itineraries[robot].deadline, 0.0)
 
     cdef double idle(self, bint edited) nogil:
         """The seconds that robots spend at their last stops, waiting for the others."""
@@ -188,11 +211,13 @@ cdef class Annealing:
         cdef int robot, other
         self.pricing.refresh()
         for robot in range(self.timetable.robots):
-            self.lacks[robot] = self.lack(robot, NULL)
-        for robot in range(self.timetable.robots * self.social):
+            self.deficits[robot] = self.deficit(robot, NULL)
+        if not self.interacting:
+            return
+        for robot in range(self.timetable.robots):
             for other in range(robot):
-                self.crowding[robot, other] = self.crowded(robot, other, NULL)
-                self.crowding[other, robot] = self.crowding[robot, other]
+                self.conflicts[robot, other] = self.conflict(robot, other, NULL)
+                self.conflicts[other, robot] = self.conflicts[robot, other]
 
     cdef double spent(self) nogil:
         cdef double total = self.pricing.visits.work

@@ -3,7 +3,7 @@ from libc.stdint cimport uint64_t
 
 from persmon_ros.ground.site._ways cimport Place
 from persmon_ros.planning.site._pricing cimport Pricing
-from persmon_ros.planning.site._timetable cimport Itinerary, Stop, Timetable
+from persmon_ros.planning.site._timetable cimport Itinerary, TimedStop, Timetable
 
 
 cdef enum:
@@ -17,22 +17,24 @@ cdef class Moves:
     cdef const unsigned char[:, ::1] sees
     cdef const int[::1] kinds
     cdef double hop
-    cdef double detour  # the most delay that the latest move is likely to be worth
+    cdef double detour  # the longest delay that the latest move is likely to justify
     cdef uint64_t state
     cdef int robot, last
     cdef Itinerary* own
 
     cdef double random(self) nogil
-    cdef int below(self, int count) nogil
-    cdef int span(self, int most) nogil
-    cdef double size(self, double low, double high) nogil
+    cdef int random_below(self, int count) nogil
+    cdef int random_span(self, int most) nogil
+    cdef double log_uniform(self, double low, double high) nogil
     cdef bint make(self, int kind) nogil
     cdef bint on_lanes(self) nogil
     cdef bint shift(self, Place* place) nogil
-    cdef void limit_ways(self, int first, int last) nogil
-    cdef bint follow(self, Stop* stops, int first, int last) nogil
-    cdef int near(self, Stop* stops, int low, int high, const Place* place, int tries) nogil
-    cdef int needy_point(self, Stop* stop, double time, double* level, double* gain) nogil
+    cdef void limit_paths(self, int first, int last) nogil
+    cdef bint follow(self, TimedStop* stops, int first, int last) nogil
+    cdef int nearby_stop(
+        self, TimedStop* stops, int low, int high, const Place* place, int tries
+    ) nogil
+    cdef int neglected_point(self, TimedStop* stop, double time, double* level, double* gain) nogil
     cdef bint nudge(self, int k) nogil
     cdef bint split(self, int k) nogil
     cdef bint wait(self, int k) nogil
@@ -46,7 +48,7 @@ cdef class Moves:
 
 
 cdef inline double uniform(uint64_t* state) nogil:
-    """From 0 up to 1, by xorshift."""
+    """A random number from 0 up to 1, by xorshift."""
     state[0] ^= state[0] << 13
     state[0] ^= state[0] >> 7
     state[0] ^= state[0] << 17

@@ -1,15 +1,15 @@
 # cython: legacy_implicit_noexcept=True
 from persmon_ros.planning.site._rough_queue cimport Point, Queue
-from persmon_ros.planning.site._timetable cimport Stop, Timetable
+from persmon_ros.planning.site._timetable cimport TimedStop, Timetable
 from persmon_ros.planning.site._visits cimport Visit, Visits
 
 
-# What the table of delays says of one point, over the part of its queue that has been followed.
+# What the table of delays predicts for one point, over the part of its queue followed so far.
 cdef struct Estimate:
     double area
-    double level  # the change in its level, which lasts until it empties
+    double level  # the change of level, which lasts until the queue empties
     double time
-    double shift  # of the latest visit
+    double shift  # the delay of the latest visit
 
 
 cdef class Pricing:
@@ -17,11 +17,11 @@ cdef class Pricing:
     cdef Visits visits
     cdef Point* points
     cdef object events
-    cdef const int[::1] watched
-    cdef bint cyclic, together
-    cdef double neglect, shortest, end_slope, end_curve
-    cdef public double ceiling_weight, lenience, top_up
-    cdef readonly bint starves, exact
+    cdef const int[::1] always_followed
+    cdef bint cyclic, ends_at_last_stop
+    cdef double backlog_time, shortest, end_slope, end_curve
+    cdef public double ceiling_weight, residue_tolerance, top_up
+    cdef readonly bint unstable, exact
     cdef readonly double horizon, area, penalty, overshoot
 
     cdef void refresh(self) nogil
@@ -34,9 +34,9 @@ cdef class Pricing:
     cdef void compare(
         self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon
     ) nogil
-    cdef bint agree(
+    cdef bint queues_agree(
         self, Queue* old, Queue* new, double end, double shift, double horizon, Visit* after
     ) nogil
     cdef int resume(self, int point, Queue* q) nogil
-    cdef double worth(self, int point, double time, double* level) nogil
+    cdef double visit_value(self, int point, double time, double* level) nogil
     cdef bint commit(self) nogil

@@ -8,16 +8,16 @@ class Pricing:
     area: float
     overshoot: float
     exact: bool
-    starves: bool
+    unstable: bool
     penalty: float
     top_up: float
-    lenience: float
+    residue_tolerance: float
     def __init__(
         self,
         timetable: Timetable,
         visits: Visits,
         mission: Mission,
         horizon: float,
-        together: bool,
-        neglect: float,
+        ends_at_last_stop: bool,
+        backlog_time: float,
     ) -> None: ...

@@ -1,34 +1,35 @@
 # cython: legacy_implicit_noexcept=True
-"""What an edit would add to the area under the queues, found from what it changes.
+"""Prices an edit: the change in the area under the queues, found without scoring the whole plan.
 
-An edit changes the visits of a few points, and delays all that its robot does later. Each of those
-few is followed with and without the edit, until both queues are empty at the same visit. All the
-rest is priced from a table of what a delay costs at each stop: a gap between two visits that grows
-by d adds d (R + A w) + A d^2 / 2, where R is the level at its end, and w the time until the queue
-is next empty. The table goes stale as edits are made, and `refresh` makes it exact again.
+An edit changes the visits to a few points, and delays everything that its robot does later. Each of
+those points is followed with and without the edit, until both queues are empty at the same visit.
+All other points are priced from a table of what a delay costs at each stop. A gap between two
+visits that grows by d adds d (R + A w) + A d^2 / 2, where R is the level at the gap's end and w is
+the time until the queue is next empty. The table goes stale with each edit, and `refresh` makes it
+exact again.
 
-Waits are tuned to just empty their queues, so most edits leave a little in one until the horizon,
-which a later edit would soon mend. `lenience` lets a level that is below that share of what the next
-gap adds be priced as if the next visit took it. With `top_up`, the price of a second, a wait that
-is a little too short is priced as if it were lengthened.
+Waits are tuned to just empty their queues, so most edits leave a small residue that would last
+until the horizon, although a later edit would soon remove it. Two settings discount it. A residue
+below `residue_tolerance` times the growth in the next gap is priced as if the next visit removed
+it. With `top_up`, the price of a second, a wait that is slightly too short is priced as if it were
+lengthened.
 """
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
 
 from persmon_ros.planning.site._rough_queue cimport (
-    advance, delay_price, is_covered, start_queue, visit
+    advance, delay_price, overlaps, start_queue, visit
 )
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary
 from persmon_ros.planning.site._visits cimport Slot, VisitList
 
 import numpy as np
 
-FEW = 12  # up to so many points, all are followed for every edit
-
+FEW = 12  # with up to this many points, all of them are followed for every edit
 
 
 cdef inline void account(Estimate* table, Queue* q, double shift) nogil:
-    """At the end of a gap, which the table has grow by as much as its end is shifted more."""
+    """Add the table's prediction for a gap that ends with a visit delayed by `shift`."""
     cdef double grown = shift - table.shift
     table.area += table.level * (min(q.emptied, q.time) - table.time)
     if q.emptied < INFINITY:
@@ -39,6 +40,7 @@ cdef inline void account(Estimate* table, Queue* q, double shift) nogil:
 
 
 cdef inline double next_lap(Queue* q) nogil:
+    """Restart the queue for another lap of a cycle, and return the level that it carries over."""
     start_queue(
         q, q.point, 0, q.level, q.weight * q.point.ceiling * q.point.ceiling if q.weight else 0
     )
@@ -46,25 +48,30 @@ cdef inline double next_lap(Queue* q) nogil:
 
 
 cdef class Pricing:
-    """With `together`, time ends when all robots are at their last stops, though not before
-    `horizon`, and the mean level counts. If the timetable is cyclic, that is of the steady state,
-    and what a lap leaves undrained is counted for `neglect` seconds.
+    """Prices the edits of one timetable.
+
+    With `ends_at_last_stop`, time ends when all robots are at their last stops, but not before
+    `horizon`, and the cost is the mean level. For a cyclic timetable that is the mean in the steady
+    state, and any backlog that a lap leaves is charged for `backlog_time` seconds.
     """
 
-    def __init__(self, Timetable timetable, visits, mission, horizon, together, neglect):
+    def __init__(
+        self, Timetable timetable, visits, mission, horizon, ends_at_last_stop, backlog_time
+    ):
         cdef const double[::1] events
         cdef Point* point
         self.timetable, self.visits, self.cyclic = timetable, visits, timetable.cyclic
-        self.shortest, self.together, self.neglect = horizon, together, neglect
+        self.shortest, self.backlog_time = horizon, backlog_time
+        self.ends_at_last_stop = ends_at_last_stop
         self.points = <Point*>calloc(len(mission.points), sizeof(Point))
         if self.points == NULL:
             raise MemoryError
         listed = sorted(mission.events, key=lambda event: event.point)
         events = self.events = np.append([(event.time, event.growth) for event in listed], 0.0)
         first = np.searchsorted([event.point for event in listed], range(len(mission.points) + 1))
-        # An event keeps its time when visits are delayed, which the table does not know.
+        # The table assumes that a delay shifts everything later, but events keep their times.
         self.exact = len(mission.points) <= FEW
-        self.watched = np.intc(np.flatnonzero(np.diff(first) + self.exact)[: 2 * FEW])
+        self.always_followed = np.intc(np.flatnonzero(np.diff(first) + self.exact)[: 2 * FEW])
         for index in range(len(mission.points)):
             point, points = &self.points[<int>index], mission.points
             point.growth, point.reduction = points.growth[index], points.reduction[index]
@@ -77,21 +84,26 @@ cdef class Pricing:
         free(self.points)
 
     cdef double new_horizon(self, bint edited) nogil:
+        """The end of the time that is priced, after the edit if `edited`."""
         cdef double horizon = self.shortest
         cdef int robot
-        for robot in range(self.timetable.robots * self.together):
-            horizon = max(horizon, self.timetable.duration(robot, edited))
+        if self.ends_at_last_stop:
+            for robot in range(self.timetable.robots):
+                horizon = max(horizon, self.timetable.duration(robot, edited))
         return horizon
 
     cdef void refresh(self) nogil:
-        """Set the table, the `area` and the `penalty` within it, the greatest `overshoot` of a
-        ceiling, and whether a cycle `starves` a point."""
+        """Rebuild the table, and set `area`, `penalty`, `overshoot` and `unstable`.
+
+        `penalty` is the ceilings' part of `area`. `overshoot` is the highest ratio of a peak to its
+        ceiling. `unstable` says that a cycle lets some queue grow for ever.
+        """
         cdef Itinerary* own
-        cdef Stop* stop
+        cdef TimedStop* stop
         cdef Queue q
         cdef double carried = 0, lasting = 0
         cdef int point, robot, k
-        self.horizon, self.starves = self.new_horizon(False), False
+        self.horizon, self.unstable = self.new_horizon(False), False
         self.area = self.penalty = self.overshoot = self.end_slope = self.end_curve = 0
         for robot in range(self.timetable.robots):
             own = &self.timetable.itineraries[robot]
@@ -104,9 +116,9 @@ cdef class Pricing:
             if self.cyclic:
                 carried = next_lap(&q)
                 self.follow(point, &q, 0, INFINITY)
-                lasting = self.neglect * (q.level > carried + 1e-9 * q.growth * self.horizon)
+                lasting = self.backlog_time * (q.level > carried + 1e-9 * q.growth * self.horizon)
                 q.area += lasting * (q.level - carried)
-                self.starves |= q.level - carried > 0.002 * q.growth * self.horizon
+                self.unstable |= q.level - carried > 0.002 * q.growth * self.horizon
             self.area += q.area
             self.penalty += q.penalty
             self.overshoot = max(self.overshoot, q.peak / q.point.ceiling)
@@ -121,7 +133,7 @@ cdef class Pricing:
             self.visits.spend(own.count / 2)
 
     cdef void follow(self, int point, Queue* q, int first, double enough) nogil:
-        """Note each visit's level from `first` on, to the end or to an emptying after `enough`."""
+        """Record the level at each visit from `first`, until the queue empties after `enough`."""
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Visit* own
         cdef Visit* latest = NULL
@@ -134,7 +146,7 @@ cdef class Pricing:
                 continue
             self.visits.spend(1.5)
             advance(q, start)
-            if not is_covered(q, start):
+            if not overlaps(q, start):
                 own.level = q.level
                 if enough < q.emptied < INFINITY:
                     return
@@ -147,7 +159,7 @@ cdef class Pricing:
             latest.emptied = q.emptied
 
     cdef void tabulate(self, int point, Queue* q, double lasting) nogil:
-        """Enter the price of each of a point's gaps, last first. `q` is as time ends."""
+        """Enter the price of each of a point's gaps, last first. `q` is its final queue."""
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Visit* after = NULL
         cdef Queue at
@@ -175,9 +187,9 @@ cdef class Pricing:
         self.visits.spend(count + 2)
 
     cdef void note_gap(self, Visit* before, Visit* after, double price, double growth) nogil:
-        """`refresh` sums these entries from each stop to the end of its itinerary."""
+        """Enter one gap at the stops that bound it. `refresh` then sums over later stops."""
         cdef Slot* slot
-        cdef Stop* stop
+        cdef TimedStop* stop
         cdef int robot = -1
         if after != NULL:
             slot = &self.visits.slots[after.slot]
@@ -192,10 +204,10 @@ cdef class Pricing:
             stop.closing += growth * (after == NULL)
 
     cdef double price(self) nogil:
-        """Of the timetable's edit. It is infinite if memory ran out."""
+        """The price of the timetable's edit, which is infinite if memory ran out."""
         cdef Edit* edit = &self.timetable.edit
         cdef Itinerary* own = &self.timetable.itineraries[edit.robot]
-        cdef Stop* stop = &own.stops[min(edit.last, own.count - 1)]
+        cdef TimedStop* stop = &own.stops[min(edit.last, own.count - 1)]
         cdef double horizon = self.new_horizon(True), longer = horizon - self.horizon
         cdef double delay = edit.delay
         cdef double change = delay * (stop.slope + delay * stop.curve / 2 - longer * stop.closing)
@@ -204,14 +216,14 @@ cdef class Pricing:
         if not self.visits.find_new():
             self.timetable.out_of_memory = True
             return INFINITY
-        for k in range(self.watched.shape[0]):
-            self.visits.touch(self.watched[k])
+        for k in range(self.always_followed.shape[0]):
+            self.visits.touch(self.always_followed[k])
         for k in range(self.visits.touched_count):
             change += self.reprice(self.visits.touched[k], horizon)
         return (change - self.area * longer / self.horizon) * self.horizon / horizon
 
     cdef double reprice(self, int point, double horizon) nogil:
-        """By how much the table is wrong about one point."""
+        """The correction to the table's prediction for one point."""
         cdef Queue old, new
         cdef Estimate table
         cdef double carried
@@ -222,11 +234,11 @@ cdef class Pricing:
             carried = next_lap(&new) - next_lap(&old) - table.level
             table.area = table.shift = table.time = 0
             self.compare(point, 0, &old, &new, &table, horizon)
-            new.area += self.neglect * (new.level - old.level - table.level - carried)
+            new.area += self.backlog_time * (new.level - old.level - table.level - carried)
         return new.area - old.area - table.area
 
     cdef int resume(self, int point, Queue* q) nogil:
-        """Start the queue at the last visit that the edit leaves alone, and return its index."""
+        """Start the queue at the last visit before the edit, and return that visit's index."""
         cdef Edit* edit = &self.timetable.edit
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Slot* slot
@@ -246,7 +258,7 @@ cdef class Pricing:
     cdef void compare(
         self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon
     ) nogil:
-        """Follow a queue without and with the edit, until the two agree or time ends."""
+        """Follow a queue without and with the edit, until the two queues_agree or time ends."""
         cdef Edit* edit = &self.timetable.edit
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Visit* own = NULL
@@ -271,7 +283,7 @@ cdef class Pricing:
                 shift = edit.delay if later else 0
                 if start < self.horizon:
                     advance(old, start)
-                    if not is_covered(old, start):
+                    if not overlaps(old, start):
                         account(table, old, shift)
                     visit(old, start, min(start + own.length, self.horizon), own.drain, own.slope)
                 if slot.robot == edit.robot and edit.first <= slot.index < edit.last:
@@ -292,17 +304,19 @@ cdef class Pricing:
             advance(new, start + shift)
             visit(new, start + shift, min(end + shift, horizon), own.drain, own.slope)
             if start >= edit_ends and fresh < 0 and table.shift == shift and not self.cyclic:
-                if self.agree(old, new, end, shift, horizon, own + 1 if k + 1 < count else NULL):
+                if self.queues_agree(
+                    old, new, end, shift, horizon, own + 1 if k + 1 < count else NULL
+                ):
                     account(table, old, shift)
                     return
         advance(old, self.horizon)
         advance(new, horizon)
         account(table, old, horizon - self.horizon)
 
-    cdef bint agree(
+    cdef bint queues_agree(
         self, Queue* old, Queue* new, double end, double shift, double horizon, Visit* after
     ) nogil:
-        """Whether both queues leave a visit that ends at `end` alike, and have emptied in it."""
+        """Whether both queues have emptied in a visit that ends at `end`, and leave it equal."""
         cdef double gap = self.visits.slots[after.slot].begin + after.start - end if after else 0
         if end + fabs(self.timetable.edit.delay) >= min(horizon, self.horizon) or gap <= -1e-3:
             return False
@@ -312,14 +326,14 @@ cdef class Pricing:
         advance(new, end + shift)
         if old.emptied == INFINITY:
             return False
-        if not fabs(old.level - new.level) < (1e-6 + self.lenience * gap) * old.growth:
+        if not fabs(old.level - new.level) < (1e-6 + self.residue_tolerance * gap) * old.growth:
             return False
         if gap:
             new.area += (new.level - old.level) * (min(gap, horizon - end) + after.busy)
         return True
 
-    cdef double worth(self, int point, double time, double* level) nogil:
-        """About how much it would save to empty a queue at this time, from this `level`."""
+    cdef double visit_value(self, int point, double time, double* level) nogil:
+        """Estimate the area saved by emptying a queue at this time, and set its `level` then."""
         cdef VisitList* own = &self.visits.lists[point]
         cdef double next = self.horizon, busy = own.last_busy
         cdef int k
@@ -335,10 +349,10 @@ cdef class Pricing:
         return level[0] * (next - time + busy) + q.weight * max(q.level - q.soft, 0.0) ** 2
 
     cdef bint commit(self) nogil:
-        """Make the edit that was priced last."""
+        """Apply the edit that was priced last."""
         cdef Edit* edit = &self.timetable.edit
-        cdef Stop* old = self.timetable.itineraries[edit.robot].stops
-        cdef Stop* like
+        cdef TimedStop* old = self.timetable.itineraries[edit.robot].stops
+        cdef TimedStop* like
         cdef Queue q
         cdef int k, point
         for k in range(edit.count):
@@ -350,7 +364,9 @@ cdef class Pricing:
             return False
         self.horizon = self.new_horizon(False)
         like = &edit.stops[edit.count - 1]
-        for k in range(self.visits.touched_count * (not self.cyclic)):
+        if self.cyclic:
+            return True
+        for k in range(self.visits.touched_count):
             point = self.visits.touched[k]
             self.follow(point, &q, self.resume(point, &q), like.begin + like.rest + like.drive)
         return True

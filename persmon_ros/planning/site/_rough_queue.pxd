@@ -1,5 +1,5 @@
 # cython: legacy_implicit_noexcept=True
-# One queue as the search sees it: half a pass is one visit, in which the drain is linear in time.
+# The search's approximate queue. Each half of a pass is a visit, whose drain is linear in time.
 from libc.math cimport INFINITY, sqrt
 
 
@@ -8,7 +8,7 @@ cdef struct Point:
     double reduction
     double initial
     double ceiling
-    const double* top_up  # the price of a second, at which a rest may be taken to last until empty
+    const double* top_up  # the price per second of lengthening a wait until the queue is empty
     int event_count
     const double* events  # time, growth, time, growth, ...
 
@@ -20,15 +20,15 @@ cdef struct Queue:
     double area  # with the penalty for nearing the ceiling
     double penalty
     double growth
-    int event  # the next one
+    int event  # the index of the next event
     double event_time
-    double until  # the end of the visit that is under way, with its drain now, and that's slope
+    double until  # the end of the current visit
     double drain
     double slope
-    double rested  # that visit's length
-    double emptied  # the first time since this was last set to infinity
+    double rested  # the length of the current visit
+    double emptied  # when the queue first emptied since this was reset to infinity
     double weight  # of the penalty
-    double soft  # the level at which it begins
+    double soft  # the level at which the penalty begins
     double peak
 
 
@@ -49,6 +49,7 @@ cdef inline void pass_events(Queue* q) nogil:
 
 
 cdef inline void rise(Queue* q, double top) nogil:
+    """Add the ceiling's penalty for a rise from the current level to `top`."""
     cdef double before = max(q.level - q.soft, 0.0), added
     if top > q.soft and top > q.level:
         added = q.weight * ((top - q.soft) * (top - q.soft) - before * before)
@@ -56,7 +57,7 @@ cdef inline void rise(Queue* q, double top) nogil:
 
 
 cdef inline double delay_price(Queue* q) nogil:
-    """What one more second of being unseen adds to the area at once."""
+    """The area that one more second without a visit adds immediately."""
     return q.level + 2 * q.weight * max(q.level - q.soft, 0.0) * q.growth
 
 
@@ -85,14 +86,14 @@ cdef inline void flow(Queue* q, double drain, double slope, double h) nogil:
 
 
 cdef inline void top_up(Queue* q) nogil:
-    """As a rest ends, pay for the wait that would have emptied the queue, if that is short."""
+    """At the end of a wait, pay for the extra wait that would empty the queue, if it is short."""
     cdef double price = q.point.top_up[0] / (q.drain - q.growth)
     if 0 < price and q.level < 0.5 * (q.drain - q.growth) * q.rested:
         q.area += price * q.level
         q.level, q.emptied = 0, min(q.emptied, q.time + price)
 
 
-cdef inline void advance_plainly(Queue* q, double time) nogil:
+cdef inline void advance_between_events(Queue* q, double time) nogil:
     cdef double h = min(q.until, time) - q.time
     if h > 0:
         flow(q, q.drain, q.slope, h)
@@ -111,23 +112,23 @@ cdef inline void advance(Queue* q, double time) nogil:
     cdef double event
     while q.event_time < time:
         event = q.event_time
-        advance_plainly(q, event)
+        advance_between_events(q, event)
         q.time = max(q.time, event)
         pass_events(q)
-    advance_plainly(q, time)
+    advance_between_events(q, time)
 
 
-cdef inline bint is_covered(Queue* q, double start) nogil:
+cdef inline bint overlaps(Queue* q, double start) nogil:
     """Whether a visit that starts now overlaps an earlier one."""
     return max(q.until, q.time) > start + 1e-3
 
 
 cdef inline void visit(Queue* q, double start, double end, double drain, double slope) nogil:
-    """Begin a visit, once the queue has advanced to its start. Two robots detect jointly."""
+    """Begin a visit. The queue must be at the visit's start. Two robots detect jointly."""
     cdef double h, first, last, miss
-    if is_covered(q, start):
+    if overlaps(q, start):
         miss, h = 1 - q.drain / q.point.reduction, min(end, q.time) - start
-        if h > 0:  # it is late, as a third at once is, so it drains that part in no time
+        if h > 0:  # the queue is past the start, as with three robots, so drain that part at once
             q.level = max(0.0, q.level - miss * h * (drain + slope * h / 2))
             drain += slope * h
         h = min(end, q.until) - q.time

@@ -2,25 +2,25 @@
 from persmon_ros.ground.site._ways cimport Place, Ways
 
 
-# A place at which a robot rests or turns, and the straight leg by which it leaves.
-cdef struct Stop:
+# One entry of an itinerary: a place where a robot rests or turns, and the leg that leaves it.
+cdef struct TimedStop:
     Place place
     double wait  # chosen by the search
-    double rest  # the wait, and the time lost at the corner
+    double rest  # the wait plus the time lost at the corner
     double drive
     double begin  # when the robot arrives
-    int slot  # this and the next three belong to the pricing
+    int slot  # `slot`, `slope`, `curve` and `closing` belong to the pricing
     double slope
     double curve
     double closing
-    double home  # the seconds from it to the dock, or -1 until they are needed
+    double to_dock  # the seconds to the dock, or -1 if not yet computed
 
 
 cdef struct Itinerary:
-    Stop* stops
+    TimedStop* stops
     int count
-    int room
-    int fixed  # so many stops at its end may not be changed
+    int capacity
+    int fixed  # the number of stops at the end that moves must not change
     void* ways
     double reach
     double speed
@@ -28,25 +28,26 @@ cdef struct Itinerary:
     double halt_time
     double turn_time
     bint reverses
-    Stop came  # a step back from the first stop, along the robot's last move before it
-    double rested  # since that move
+    TimedStop previous  # one step before the first stop, which gives the robot's initial heading
+    double rested  # the seconds since the robot last moved
     Place dock
     double endurance  # infinite without a battery
     double charge_time
     double level
     double reserve
-    double spur  # the seconds between that place and a dock that is beside it
+    double deadline  # for reaching the last stop, and infinite without a goal
+    double spur  # the seconds from `dock`, which is in the allowed space, to a dock beside it\n
 
 
-# New stops for those of one robot from `first` up to `last`. They begin at the same place.
+# New stops that replace one robot's stops from `first` up to `last`, and start at the same place.
 cdef struct Edit:
     int robot
     int first
     int last
-    Stop* stops
+    TimedStop* stops
     int count
-    int room
-    double limit  # the time past which no way is looked for
+    int capacity
+    double limit  # paths that take longer are not searched for
     double delay  # of all later stops
 
 
@@ -58,21 +59,21 @@ cdef class Timetable:
     cdef double sharp
     cdef object ways, departures, headings
 
-    cdef bint begin(self, int robot, int first) nogil
-    cdef bint go(self, const Place* place, double wait, bint straight) nogil
-    cdef bint finish(self, int last, bint straight) nogil
+    cdef bint begin_edit(self, int robot, int first) nogil
+    cdef bint go_to(self, const Place* place, double wait, bint straight) nogil
+    cdef bint finish_edit(self, int last, bint straight) nogil
     cdef bint push(self, const Place* place, double wait, double seconds) nogil
     cdef bint apply(self) nogil
-    cdef Stop* before(self, Itinerary* own, int k) nogil
+    cdef TimedStop* before(self, Itinerary* own, int k) nogil
     cdef double corner(
-        self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after
+        self, Itinerary* own, const TimedStop* before, const TimedStop* stop, const TimedStop* after
     ) nogil
     cdef double duration(self, int robot, bint edited) nogil
 
 
-cdef inline Stop* stop_at(Itinerary* own, Edit* edit, int k, double* begin) nogil:
-    """A stop and its time as they would be after the edit, if there is one."""
-    cdef Stop* stop
+cdef inline TimedStop* stop_at(Itinerary* own, Edit* edit, int k, double* begin) nogil:
+    """Stop k and its time of arrival, as they would be after `edit`, which may be NULL."""
+    cdef TimedStop* stop
     if edit == NULL or k < edit.first:
         stop = &own.stops[k]
     elif k < edit.first + edit.count:

@@ -1,7 +1,7 @@
 # cython: legacy_implicit_noexcept=True
-"""Each robot's stops with their times, and the one edit to them that is being tried.
+"""Each robot's timed stops, and the edit to them that the search is trying.
 
-Python holds a stop as a row: its place, and then its wait. A robot stays at its last stop.
+Python holds a stop as a row of its place and its wait. A robot stays at its last stop.
 """
 from libc.math cimport INFINITY, M_PI, acos
 from libc.stdlib cimport calloc, free
@@ -32,7 +32,7 @@ cdef class Timetable:
             own.reach, own.speed = robot.sensing_range, robot.max_speed
             own.turn_rate = INFINITY if robot.ideal else robot.turn_rate
             own.halt_time, own.turn_time = robot.halt_time, robot.turn_time
-            own.endurance = INFINITY
+            own.endurance = own.deadline = INFINITY
             own.rested, self.headings[index][: np.size(robot.heading)] = robot.rested, robot.heading
 
     def __dealloc__(self):
@@ -47,21 +47,27 @@ cdef class Timetable:
         own.spur = spur
         read_place(&dock[0], &own.dock)
 
+    def set_deadline(self, int robot, double deadline):
+        """Treat the robot's last stop as its goal, which no move may change."""
+        self.itineraries[robot].deadline = deadline
+
     def load(self, int robot, const double[:, ::1] rows, int fixed=0):
-        """Give a robot these stops, and the ways between. The last `fixed` stay as they are."""
+        """Set a robot's stops, and add the paths between them. Moves keep the last `fixed`."""
         cdef Itinerary* own = &self.itineraries[robot]
         cdef Place place
-        cdef Stop* stop
+        cdef TimedStop* stop
         cdef int k, count = rows.shape[0], before_fixed = 0
         self.edit.robot, self.edit.first, self.edit.last, self.edit.count = robot, 0, own.count, 0
         self.edit.limit = INFINITY
         for k in range(count):
             read_place(&rows[k, 0], &place)
-            if not (self.go(&place, rows[k, 5], False) if k else self.push(&place, rows[k, 5], 0)):
+            if not (
+                self.go_to(&place, rows[k, 5], False) if k else self.push(&place, rows[k, 5], 0)
+            ):
                 raise MemoryError if self.out_of_memory else ValueError(f"no way to stop {k}")
             if k == count - fixed:
                 before_fixed = self.edit.count - 1
-        # A last wait has its end marked, by a stop in the same place.
+        # A wait at the last stop ends at a further stop in the same place.
         stop = &self.edit.stops[self.edit.count - 1]
         if (
             stop.wait > 0 or (self.cyclic and self.edit.count == 1)
@@ -71,9 +77,11 @@ cdef class Timetable:
         if not self.apply():
             raise MemoryError
         own.fixed = 1 if self.cyclic else own.count - before_fixed if fixed else 0
+        if own.deadline < INFINITY:
+            own.fixed = max(own.fixed, 1)
         own.stops[0].begin = self.departures[robot]
         for k in range(3):
-            own.came.place.at[k] = own.stops[0].place.at[k] - self.headings[robot][k]
+            own.previous.place.at[k] = own.stops[0].place.at[k] - self.headings[robot][k]
         if self.cyclic and own.count == 2:  # a cycle that goes nowhere must still take time
             own.stops[0].wait = max(own.stops[0].wait, 0.1)
         for k in range(own.count - 1):
@@ -94,30 +102,32 @@ cdef class Timetable:
         rows[own.count - 1, 5] = rows[own.count - 1, 7] = 0
         return np.asarray(rows)
 
-    cdef bint begin(self, int robot, int first) nogil:
-        cdef Stop* stop = &self.itineraries[robot].stops[first]
+    cdef bint begin_edit(self, int robot, int first) nogil:
+        """Start an edit that replaces a robot's stops from `first` on."""
+        cdef TimedStop* stop = &self.itineraries[robot].stops[first]
         self.edit.robot, self.edit.first, self.edit.count = robot, first, 0
         return self.push(&stop.place, stop.wait, 0)
 
     cdef bint push(self, const Place* place, double wait, double seconds) nogil:
+        """Append a stop to the edit, at the end of a leg that takes `seconds`."""
         cdef Edit* edit = &self.edit
         cdef Place copy = place[0]
-        if edit.count >= edit.room and not reserve(
-            <void**>&edit.stops, &edit.room, edit.count + 8, sizeof(Stop)
+        if edit.count >= edit.capacity and not reserve(
+            <void**>&edit.stops, &edit.capacity, edit.count + 8, sizeof(TimedStop)
         ):
             self.out_of_memory = True
             return False
         if edit.count:
             edit.stops[edit.count - 1].drive = seconds
         edit.stops[edit.count].place, edit.stops[edit.count].wait = copy, wait
-        edit.stops[edit.count].drive, edit.stops[edit.count].home = 0, -1
+        edit.stops[edit.count].drive, edit.stops[edit.count].to_dock = 0, -1
         edit.count += 1
         return True
 
-    cdef bint go(self, const Place* place, double wait, bint straight) nogil:
-        """Lead the edit on to a place. False if there is no way, or no `straight` one."""
+    cdef bint go_to(self, const Place* place, double wait, bint straight) nogil:
+        """Extend the edit to a place. Returns False if there is no path, or no `straight` one."""
         cdef void* ways = self.itineraries[self.edit.robot].ways
-        cdef Stop* here = &self.edit.stops[self.edit.count - 1]
+        cdef TimedStop* here = &self.edit.stops[self.edit.count - 1]
         cdef double seconds = (<Ways>ways).seconds(&here.place, place)
         cdef Place* path = (<Ways>ways).path
         cdef int k
@@ -126,7 +136,7 @@ cdef class Timetable:
             return True
         if seconds < INFINITY:
             return self.push(place, wait, seconds)
-        if straight or (<Ways>ways).link(&here.place, place, 1, self.edit.limit) == INFINITY:
+        if straight or (<Ways>ways).find_path(&here.place, place, 1, self.edit.limit) == INFINITY:
             return False
         for k in range(1, (<Ways>ways).length):
             if (<Ways>ways).on_lanes:
@@ -138,24 +148,24 @@ cdef class Timetable:
         self.edit.stops[self.edit.count - 1].wait += wait
         return True
 
-    cdef bint finish(self, int last, bint straight) nogil:
-        """Rejoin the old stops at `last`, or end here if there is none, and set the times."""
+    cdef bint finish_edit(self, int last, bint straight) nogil:
+        """Rejoin the old stops at `last`, or end the itinerary if it is shorter, and set times."""
         cdef Edit* edit = &self.edit
         cdef Itinerary* own = &self.itineraries[edit.robot]
-        cdef Stop* stop
-        cdef Stop* before = self.before(own, edit.first)
+        cdef TimedStop* stop
+        cdef TimedStop* before = self.before(own, edit.first)
         cdef double time = own.stops[edit.first].begin
         cdef int count = edit.count, k
         edit.last = min(last, own.count)
         if last < own.count:
             stop = &own.stops[last]
-            if not self.go(&stop.place, stop.wait, straight):
+            if not self.go_to(&stop.place, stop.wait, straight):
                 return False
             if edit.count == count and last == own.count - 1 and not self.push(&stop.place, 0, 0):
                 return False
             if edit.count > count and own.turn_rate == INFINITY and own.turn_time == 0:
                 edit.count -= 1
-            else:  # its wait or its corner has changed
+            else:  # the wait or the corner of the rejoined stop has changed
                 edit.stops[edit.count - 1].drive, edit.last = stop.drive, last + 1
         for k in range(edit.count):
             stop = &edit.stops[k]
@@ -172,7 +182,7 @@ cdef class Timetable:
         return True
 
     cdef double duration(self, int robot, bint edited) nogil:
-        """When a robot reaches its last stop, perhaps after the edit."""
+        """The time at which a robot reaches its last stop, after the edit if `edited`."""
         cdef Itinerary* own = &self.itineraries[robot]
         if not edited or robot != self.edit.robot:
             return own.stops[own.count - 1].begin
@@ -184,29 +194,32 @@ cdef class Timetable:
         cdef Edit* edit = &self.edit
         cdef Itinerary* own = &self.itineraries[edit.robot]
         cdef int later = own.count - edit.last, after = edit.first + edit.count, k
-        if not reserve(<void**>&own.stops, &own.room, after + later, sizeof(Stop)):
+        if not reserve(<void**>&own.stops, &own.capacity, after + later, sizeof(TimedStop)):
             self.out_of_memory = True
             return False
         if after != edit.last:
-            memmove(own.stops + after, own.stops + edit.last, later * sizeof(Stop))
-        memcpy(own.stops + edit.first, edit.stops, edit.count * sizeof(Stop))
+            memmove(own.stops + after, own.stops + edit.last, later * sizeof(TimedStop))
+        memcpy(own.stops + edit.first, edit.stops, edit.count * sizeof(TimedStop))
         own.count = after + later
         for k in range(after, own.count):
             own.stops[k].begin += edit.delay
         return True
 
-    cdef Stop* before(self, Itinerary* own, int k) nogil:
-        """Where the robot came from. A cycle may end with a wait at its first stop."""
+    cdef TimedStop* before(self, Itinerary* own, int k) nogil:
+        """The stop that the robot came from. A cycle may end with a wait at its first stop."""
         if k or not self.cyclic:
-            return &own.stops[k - 1] if k else &own.came
+            return &own.stops[k - 1] if k else &own.previous
         k = own.count - 2
         return &own.stops[k - (k > 0 and own.stops[k].drive == 0)]
 
     cdef double corner(
-        self, Itinerary* own, const Stop* before, const Stop* stop, const Stop* after
+        self, Itinerary* own, const TimedStop* before, const TimedStop* stop, const TimedStop* after
     ) nogil:
-        """The time lost at a corner, as on a route. A gentle one also slows a robot that must
-        turn for longer than its next leg takes, so that a sharp one is not cut into free parts."""
+        """The time lost at a corner, by the same rule as on a route.
+
+        A gentle corner also slows a robot whose turn takes longer than its next leg. Otherwise the
+        search would split a sharp corner into gentle corners that cost nothing.
+        """
         cdef double cosine = 0, angle, turning, lost, slowed
         cdef int axis
         if own.turn_rate == INFINITY and own.turn_time == 0:
@@ -225,7 +238,7 @@ cdef class Timetable:
             lost = turning + own.halt_time
             if cosine < -0.09:
                 lost = max(lost, own.turn_time + own.halt_time)
-            return max(lost - own.rested, 0.0) if before == &own.came else lost
+            return max(lost - own.rested, 0.0) if before == &own.previous else lost
         if turning <= stop.drive:
             return 0
         slowed = 1 - stop.drive / turning

@@ -1,39 +1,39 @@
 # cython: legacy_implicit_noexcept=True
 from persmon_ros.ground.site._sensing cimport SiteSensing
-from persmon_ros.planning.site._timetable cimport Stop, Timetable
+from persmon_ros.planning.site._timetable cimport TimedStop, Timetable
 
 
 cdef struct Visit:
-    int slot  # of its stop. For a visit of the edit, that stop's index in the edit
+    int slot  # the slot of the visit's stop or, for a visit of the edit, that stop's index
     int next  # for a visit of the edit, the same point's next one, or -1
-    float start  # after its stop begins
+    float start  # in seconds after the robot arrives at the stop
     float length
     float drain
     float slope
-    float level  # at its start, when last followed, or -1 if it overlapped an earlier visit
-    float emptied  # likewise, when the queue first emptied between its start and the next
-    float busy  # and the time from its start until the queue was next empty
+    float level  # the queue's level at the start, or -1 if the visit overlaps an earlier one
+    float emptied  # when the queue first empties between this visit's start and the next
+    float busy  # the time from the start until the queue is next empty
 
 
 cdef struct VisitList:  # one point's visits by all robots, in order of time
     Visit* visits
     int count
-    int room
-    int first_new  # its first visit in the edit, or -1
+    int capacity
+    int first_new  # the point's first visit in the edit, or -1
     int last_new
     bint touched
-    double last_level  # like a visit's `level` and `busy`, for the end of time
+    double last_level  # `level` and `busy` at the horizon
     double last_busy
 
 
-# Where a stop is now. Visits refer to this, so that a delay need not touch them.
+# A stop's current time and index. Visits refer to a slot, so a delay does not have to update them.
 cdef struct Slot:
     double begin
     int robot
-    int index  # in its itinerary, or in a free slot the next free one
+    int index  # the index in the itinerary or, in a free slot, the next free slot
     int* points
     int count
-    int room
+    int capacity
 
 
 cdef class Visits:
@@ -44,12 +44,12 @@ cdef class Visits:
     cdef Slot* slots
     cdef Visit* new
     cdef int* touched
-    cdef int points, slot_count, slot_room, free_slot, new_count, new_room, touched_count
+    cdef int points, slot_count, slot_capacity, free_slot, new_count, new_capacity, touched_count
     cdef double work
 
     cdef void spend(self, double work) nogil
     cdef bint find_new(self) nogil
-    cdef bint cut(self, int index, const Stop* stop, const Stop* after) nogil
+    cdef bint cut(self, int index, const TimedStop* stop, const TimedStop* after) nogil
     cdef void add_new(
         self, int point, int index, double start, double length, double first, double last
     ) nogil

@@ -1,12 +1,13 @@
 # cython: legacy_implicit_noexcept=True
-"""Which stop sees which point when, kept up to date as the timetable is edited.
+"""Which stop senses which point and when, kept up to date as the timetable is edited.
 
-Half a pass is one visit. It is fitted to drain just as much as the integrator's many chords do.
+Each half of a pass is one visit, fitted to drain as much as the integrator's chords do.
 """
 from libc.stdlib cimport calloc, free
 
+from persmon_ros.ground._detection cimport cutoff, miss_per_metre
 from persmon_ros.ground._sensing cimport reserve
-from persmon_ros.ground.site._sensing cimport Glimpse, distance
+from persmon_ros.ground.site._sensing cimport Sighting, distance_at
 from persmon_ros.ground.site._ways cimport gap
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary
 
@@ -37,7 +38,7 @@ cdef class Visits:
         """List the edit's visits, and the points that its old or new stops see."""
         cdef Edit* edit = &self.timetable.edit
         cdef Itinerary* own = &self.timetable.itineraries[edit.robot]
-        cdef Stop* after
+        cdef TimedStop* after
         cdef Slot* slot
         cdef int k, j
         self.forget()
@@ -53,39 +54,42 @@ cdef class Visits:
                 self.touch(slot.points[j])
         return True
 
-    cdef bint cut(self, int index, const Stop* stop, const Stop* after) nogil:
-        cdef double reach = self.timetable.itineraries[self.timetable.edit.robot].reach
-        cdef double length = gap(stop.place.at, after.place.at), per_metre = 1 / reach
-        cdef double pace = stop.drive / length, low, high, first, last, sag, best
-        cdef double way[3]
-        cdef Glimpse* glimpse
+    cdef bint cut(self, int index, const TimedStop* stop, const TimedStop* after) nogil:
+        """Add the visits of one stop of the edit: first of its rest, and then of its leg."""
+        cdef double sensing_range = self.timetable.itineraries[self.timetable.edit.robot].reach
+        cdef double reach = cutoff(sensing_range), per_metre = miss_per_metre(sensing_range)
+        cdef double length = gap(stop.place.at, after.place.at)
+        cdef double pace = stop.drive / length, low, high, first, middle, last, sag, best
+        cdef double direction[3]
+        cdef Sighting* sighting
         cdef int moving, count, k, half
         for moving in range(2):
             if not (stop.drive if moving else stop.rest) > 0:
                 continue
             for k in range(3):
-                way[k] = (after.place.at[k] - stop.place.at[k]) / length if moving else 0
-            count = self.sensing.look(stop.place.at, way, length * moving, reach)
-            if count < 0 or (self.new_count + 2 * count > self.new_room and not reserve(
-                <void**>&self.new, &self.new_room, self.new_count + 2 * count, sizeof(Visit)
+                direction[k] = (after.place.at[k] - stop.place.at[k]) / length if moving else 0
+            count = self.sensing.find_sightings(stop.place.at, direction, length * moving, reach)
+            if count < 0 or (self.new_count + 2 * count > self.new_capacity and not reserve(
+                <void**>&self.new, &self.new_capacity, self.new_count + 2 * count, sizeof(Visit)
             )):
                 return False
-            self.work += 8 + count * (10 if self.sensing.walled else 2)
+            self.work += 8 + count * (10 if self.sensing.has_walls else 2)
             for k in range(count):
-                glimpse = &self.sensing.glimpses[k]
-                best = 1 - glimpse.margin * per_metre
+                sighting = &self.sensing.sightings[k]
+                best = 1 - sighting.margin * per_metre
                 if not moving:
-                    first = best - glimpse.aside * per_metre
-                    self.add_new(glimpse.point, index, 0, min(stop.rest, 1e30), first, first)
+                    first = best - sighting.closest * per_metre
+                    self.add_new(sighting.point, index, 0, min(stop.rest, 1e30), first, first)
                     continue
                 for half in range(2):
-                    low = max(glimpse.begin, glimpse.abeam) if half else glimpse.begin
-                    high = glimpse.end if half else min(glimpse.end, glimpse.abeam)
+                    low = max(sighting.begin, sighting.closest_at) if half else sighting.begin
+                    high = sighting.end if half else min(sighting.end, sighting.closest_at)
                     if high - low > 1e-7:
-                        first, last = distance(glimpse, low), distance(glimpse, high)
-                        sag = (first + last - 2 * distance(glimpse, (low + high) / 2)) * (1.0 / 3)
+                        first, last = distance_at(sighting, low), distance_at(sighting, high)
+                        middle = distance_at(sighting, (low + high) / 2)
+                        sag = (first + last - 2 * middle) * (1.0 / 3)
                         self.add_new(
-                            glimpse.point, index, stop.rest + low * pace, (high - low) * pace,
+                            sighting.point, index, stop.rest + low * pace, (high - low) * pace,
                             best - (first - sag) * per_metre, best - (last - sag) * per_metre,
                         )
         return True
@@ -93,7 +97,7 @@ cdef class Visits:
     cdef void add_new(
         self, int point, int index, double start, double length, double first, double last
     ) nogil:
-        """`first` and `last` are the chances of detection at its ends."""
+        """Add a visit of the edit. `first` and `last` are the chances of detection at its ends."""
         cdef Visit* visit = &self.new[self.new_count]
         cdef VisitList* own = &self.lists[point]
         visit.slot, visit.next, visit.start, visit.length = index, -1, start, length
@@ -121,7 +125,7 @@ cdef class Visits:
         self.touched_count = self.new_count = 0
 
     cdef bint commit(self) nogil:
-        """Make the edit, after `find_new`. False means that memory ran out."""
+        """Apply the edit, after `find_new`. Returns False if memory ran out."""
         cdef Edit* edit = &self.timetable.edit
         cdef Itinerary* own = &self.timetable.itineraries[edit.robot]
         cdef VisitList* visits
@@ -147,7 +151,7 @@ cdef class Visits:
         return True
 
     cdef bint rebuild(self) nogil:
-        """Start afresh from the timetable."""
+        """Compute all visits again from the timetable."""
         cdef Edit* edit = &self.timetable.edit
         cdef Itinerary* own
         cdef int robot, k
@@ -175,13 +179,13 @@ cdef class Visits:
         cdef Slot* slot
         cdef int k, j
         if not reserve(
-            <void**>&self.slots, &self.slot_room, self.slot_count + edit.count, sizeof(Slot)
+            <void**>&self.slots, &self.slot_capacity, self.slot_count + edit.count, sizeof(Slot)
         ):
             return False
         for k in range(edit.count):
             if self.free_slot < 0:
                 slot, self.free_slot = &self.slots[self.slot_count], self.slot_count
-                slot.points, slot.room, slot.index = NULL, 0, -1
+                slot.points, slot.capacity, slot.index = NULL, 0, -1
                 self.slot_count += 1
             edit.stops[k].slot, slot = self.free_slot, &self.slots[self.free_slot]
             self.free_slot = slot.index
@@ -193,8 +197,10 @@ cdef class Visits:
             while j >= 0:
                 slot = &self.slots[edit.stops[self.new[j].slot].slot]
                 if not (
-                    reserve(<void**>&visits.visits, &visits.room, visits.count + 1, sizeof(Visit))
-                    and reserve(<void**>&slot.points, &slot.room, slot.count + 1, sizeof(int))
+                    reserve(
+                        <void**>&visits.visits, &visits.capacity, visits.count + 1, sizeof(Visit)
+                    )
+                    and reserve(<void**>&slot.points, &slot.capacity, slot.count + 1, sizeof(int))
                 ):
                     return False
                 if slot.count == 0 or slot.points[slot.count - 1] != self.touched[k]:
@@ -206,7 +212,7 @@ cdef class Visits:
         return True
 
     cdef void sort(self, int point) nogil:
-        """By insertion, since the list is all but sorted."""
+        """Sort a point's visits by insertion, because they are nearly sorted already."""
         cdef Visit* visits = self.lists[point].visits
         cdef Visit moved
         cdef double start, latest = -1

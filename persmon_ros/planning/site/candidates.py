@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.endless import plan_endless

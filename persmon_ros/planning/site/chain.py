@@ -11,9 +11,9 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.model.battery import Battery
+from persmon_ros.model.charging.trips import CHARGE_MARGIN
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
-from persmon_ros.planning.charging.trips import SPARE
 from persmon_ros.planning.site._annealing import Annealing
 from persmon_ros.planning.site._moves import Moves
 from persmon_ros.planning.site._pricing import Pricing
@@ -39,21 +39,32 @@ class Span(Enum):
     LEAD_IN = "from the starts until all robots are at their last stops"
 
 
-class Found(NamedTuple):
-    seconds_too_close: float
-    starves: bool  # some queue grows for ever
-    overshoot: float  # the greatest peak over its ceiling, and at least CEILING_AIM
-    cost: float
+class Solution(NamedTuple):
+    """Each robot's timed stops, with their cost and violations in the search's rough model."""
+
     stops: list[Stops]
-    seconds_short: float = 0.0  # of driving, that the batteries lack
+    cost: float
+    seconds_too_close: float
+    seconds_short: float  # the charge that the batteries lack, in seconds of driving
+    seconds_late: float  # at goals
+    unstable: bool  # some queue grows for ever
+    overshoot: float  # the highest ratio of a peak to its ceiling, and at least CEILING_AIM
 
     @property
-    def rank(self) -> tuple[float, bool, float, float]:
-        return self.seconds_too_close + self.seconds_short, self.starves, self.overshoot, self.cost
+    def seconds_unsafe(self) -> float:
+        return self.seconds_too_close + self.seconds_short
 
     @property
-    def promise(self) -> float:
-        """Orders plans that will be annealed further, which can still mend a small fault."""
+    def violations(self) -> tuple[float, ...]:
+        return self.seconds_unsafe, self.seconds_late, self.unstable, self.overshoot
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return *self.violations, self.cost
+
+    @property
+    def estimated_cost(self) -> float:
+        """An estimate of the cost once further annealing has brought the peaks under control."""
         return self.cost * math.pow(max(self.overshoot, 1.0), 0.25)
 
 
@@ -67,10 +78,10 @@ def _separation(team: Team, span: Span) -> float:
 
 def _aim(battery: Battery) -> Battery:
     """With a margin, since the way home is known only roughly."""
-    return battery._replace(reserve=battery.reserve + SPARE)
+    return battery._replace(reserve=battery.reserve + CHARGE_MARGIN)
 
 
-def _top_up(found: Found, rate: float, docks: list[Floats]) -> float:
+def _top_up(found: Solution, rate: float, docks: list[Floats]) -> float:
     """Twice what a second of waiting costs, in a plan that has much of it away from the docks."""
     pairs = zip(found.stops, docks)
     waiting = sum(own[(own[:, :3] != dock[:3]).any(axis=1), WAIT].sum() for own, dock in pairs)
@@ -78,12 +89,12 @@ def _top_up(found: Found, rate: float, docks: list[Floats]) -> float:
     return 2 * rate / (1 - min(share, 0.95)) if share > 0.15 else 0.0
 
 
-def _with_wear(found: Found, rate: float, seconds: float) -> tuple[float, bool, float, float]:
+def _with_wear(found: Solution, rate: float, seconds: float) -> tuple[float, ...]:
     resting = 0.0
     for own in found.stops:
         begins = own[:, BEGIN].clip(max=seconds)
         resting += np.minimum(own[:-1, REST], np.diff(begins)).sum() + seconds - begins[-1]
-    return *found.rank[:3], found.cost - _WEAR * rate * resting / seconds
+    return *found.violations, found.cost - _WEAR * rate * resting / seconds
 
 
 class Chain:
@@ -112,11 +123,14 @@ class Chain:
         self._timetable = Timetable(drivers, ways, departures, span is Span.CYCLE)
         # Within half of its margin a battery still lasts, but no margin lasts a cycle that loses.
         endurance = min((r.battery.endurance for r in drivers if r.battery), default=0)
-        self._spare = SPARE / 2 * endurance * (span is not Span.CYCLE)
+        self._spare = CHARGE_MARGIN / 2 * endurance * (span is not Span.CYCLE)
         self._docks = [team.docks[n] for n in robots]
         for k, n in enumerate(robots):
             if battery := team.robots[n].battery:
                 self._timetable.set_battery(k, _aim(battery), team.docks[n], team.spur(n))
+        self._deadlines = {k: team.deadline(n) for k, n in enumerate(robots) if n in team.goals}
+        for k, deadline in self._deadlines.items():
+            self._timetable.set_deadline(k, deadline)
         visits = Visits(self._timetable, team.sensing(points), mission.points.reduction)
         horizon = mission.horizon if span is Span.HORIZON else max(shortest, self._hop_time / 100)
         # What a lap leaves undrained is there, on average, for half of the mission.
@@ -133,24 +147,26 @@ class Chain:
         shared = np.ascontiguousarray(shared[np.ix_(robots, robots)])
         self.annealing = Annealing(moves, _separation(team, span), shared, span is Span.HORIZON)
 
-    def load(self, stops: Sequence[Stops], fixed: Sequence[int] = ()) -> Found:
+    def load(self, stops: Sequence[Stops], fixed: Sequence[int] = ()) -> Solution:
         """`fixed` says how many stops at the end of each itinerary must stay."""
         for robot, own in enumerate(stops):
             self._timetable.load(robot, np.ascontiguousarray(own), fixed[robot] if fixed else 0)
         self.annealing.restart()
         return self.found()
 
-    def found(self) -> Found:
+    def found(self) -> Solution:
         pricing, stops = self._pricing, [self._timetable.stops(n) for n in range(self._count)]
         overshoot = max(pricing.overshoot, CEILING_AIM)
-        starves = pricing.starves and self._mission.endless
+        unstable = pricing.unstable and self._mission.endless
         cost = (pricing.area - pricing.penalty) / pricing.horizon
         short = max(self.annealing.seconds_short - self._spare, 0.0)
-        return Found(self.annealing.seconds_too_close, starves, overshoot, cost, stops, short)
+        late = sum(max(stops[k][-1, BEGIN] - due - 1e-5, 0.0) for k, due in self._deadlines.items())
+        too_close = self.annealing.seconds_too_close
+        return Solution(stops, cost, too_close, short, late, unstable, overshoot)
 
     def anneal(
         self, budget: Budget, hot: float, cold: float, stiffness: float = 1.0, afresh: bool = False
-    ) -> Found:
+    ) -> Solution:
         """A temperature of 1 tolerates as much loss as a detour of one hop costs.
 
         The result is no worse than the plan that was loaded, unless it is to be found `afresh`.
@@ -162,15 +178,16 @@ class Chain:
         hot = max(cold, hot * min(1, budget.expected / sum(map(len, now.stops)) / _THOROUGH) ** 0.5)
         if self._span is Span.CYCLE and pricing.exact and _top_up(now, 1.0, self._docks):
             hot *= _KINKED
-        rate, stiff = math.inf, np.full(3, stiffness)
+        rate, stiff = math.inf, np.full(4, stiffness)
         limited = bool(np.isfinite(self._mission.points.ceiling).any())
         while (done := budget.done(annealing.work - began)) < 1:
             rate = min(rate, self._delay_price(now.cost))
             hop_price = rate * self._hop_time
             pricing.ceiling_weight = 100 * limited * hop_price * stiff[0]
-            pricing.lenience = 0.3 * (done < _LENIENT and not pricing.exact)
-            annealing.crowding_weight = 0.02 * rate * stiff[1]
+            pricing.residue_tolerance = 0.3 if done < _LENIENT and not pricing.exact else 0
+            annealing.separation_weight = 0.02 * rate * stiff[1]
             annealing.charge_weight = 3 * rate * stiff[2]
+            annealing.deadline_weight = 3 * rate * stiff[3]
             annealing.driving_weight = _WEAR * rate
             annealing.idle_weight = rate * (self._span is Span.LEAD_IN)
             heat = hot * (cold / hot) ** done * (0.02 if done > 0.93 else 1)  # ends in a quench
@@ -183,6 +200,7 @@ class Chain:
             best = now if afresh and done < 0.5 else best
             best = min(now, best, key=partial(_with_wear, rate=rate, seconds=pricing.horizon))
             broken = [now.overshoot > CEILING_AIM, now.seconds_too_close > 0, now.seconds_short > 0]
+            broken.append(now.seconds_late > 0 and not now.seconds_unsafe)  # safety comes first
             stiff = (stiff * np.where(broken, 1.25, 0.85)).clip(0.3, 1e4)
             if self._span is Span.CYCLE:
                 self._turn(now.stops)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from persmon_ros.model.plan import Course
+from persmon_ros.model.course import Course
 from persmon_ros.model.trajectory import Knots, cut, delayed, followed_by, unroll
 from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, stops_at
 

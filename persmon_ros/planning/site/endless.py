@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from persmon_ros.ground.interface import SLACK
+from persmon_ros.model.course import Course
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import cut, followed_by
 from persmon_ros.planning.site.budget import Budget, Stages
-from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Found, Span
+from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Solution, Span
 from persmon_ros.planning.site.cycles import is_rest, period, repeated
 from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat
 from persmon_ros.planning.site.starts import Seating, first_seatings, steady
@@ -52,8 +52,8 @@ def onto_cycle(team: Team, mission: Mission, cycles: list[Stops], stages: Stages
 
 def _best_cycle(
     team: Team, mission: Mission, seatings: list[Seating], stages: Stages, stiffness: float
-) -> Found:
-    def anneal(cycles: list[Stops], seed: object, heat: list[float], budget: Budget) -> Found:
+) -> Solution:
+    def anneal(cycles: list[Stops], seed: object, heat: list[float], budget: Budget) -> Solution:
         chain = Chain(team, mission, Span.CYCLE, seed)
         chain.load(cycles)
         return chain.anneal(budget, heat[0], heat[1], stiffness)
@@ -61,7 +61,7 @@ def _best_cycle(
     judge = Chain(team, mission, Span.CYCLE, None)
     members = [judge.load(as_one_cycle(seating, math.inf, 1)[0]) for seating in seatings]
     for turn, (count, share, *heat) in enumerate(_STAGES):
-        members = sorted(members, key=lambda found: found.promise)[:count]
+        members = sorted(members, key=lambda found: found.estimated_cost)[:count]
         cycles = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
         if turn == 1:  # in two laps, a point can be seen in only one of them
             cycles[1] = [repeated(seat.cycle, 2) for seat in seats_of(team, members[0].stops)]
@@ -78,7 +78,7 @@ def _lead_in(
     option: list[Joining],
     seed: object,
     budget: Budget,
-) -> Found:
+) -> Solution:
     """From the starts until past the last event, and then one lap that is left as it is."""
     total = period(option[0].seat.cycle)
     settled = max([each.leaves for each in option] + [event.time for event in mission.events])
@@ -98,7 +98,7 @@ def _lead_in(
     return found
 
 
-def _course(team: Team, lead_in: Found, seats: list[Seat]) -> Course:
+def _course(team: Team, lead_in: Solution, seats: list[Seat]) -> Course:
     total = max(period(seat.cycle) for seat in seats)
     begins = max(float(stops[-1, BEGIN]) for stops in lead_in.stops)
     paths = []

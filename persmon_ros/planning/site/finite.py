@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import integrate
 from persmon_ros.planning.site.budget import Budget, Seed, Stages
-from persmon_ros.planning.site.chain import Chain, Found, Span
+from persmon_ros.planning.site.chain import Chain, Solution, Span
 from persmon_ros.planning.site.cycles import backwards
 from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat, evenly_spaced
 from persmon_ros.planning.site.polish import polish
@@ -27,7 +27,7 @@ _HOT, _WARM = 0.3, 0.06
 
 
 class Member(NamedTuple):
-    found: Found
+    found: Solution
     seating: Seating  # that it was started from
     heat: float = _HOT  # at which the first chain anneals it. The others take their chances
 
@@ -54,7 +54,7 @@ def _laid_out(lead_in: LeadIn, option: list[Joining], until: float) -> dict[int,
 
 def _better(before: Member, after: Member) -> Member:
     """A plan that heat has not improved is likely to be melted by it again."""
-    if after.found.promise < before.found.promise:
+    if after.found.estimated_cost < before.found.estimated_cost:
         return after
     return before._replace(heat=_WARM)
 
@@ -65,10 +65,10 @@ class _Search:
         self.members: list[Member] = []
         self.polishes = stages.effort.seconds_left > _TIME_TO_POLISH
 
-    def best(self) -> Found:
+    def best(self) -> Solution:
         return min((member.found for member in self.members), key=lambda found: found.rank)
 
-    def course(self, found: Found) -> Course:
+    def course(self, found: Solution) -> Course:
         until = self._mission.horizon
         return Course([self._team.knots(n, own, until) for n, own in enumerate(found.stops)])
 
@@ -78,7 +78,7 @@ class _Search:
         """Let the most promising members each take a step."""
         stages = self._stages
         if count and not stages.effort.stopped():
-            kept = sorted(self.members, key=lambda member: member.found.promise)[:count]
+            kept = sorted(self.members, key=lambda member: member.found.estimated_cost)[:count]
             kept = (kept * stages.chains(2))[: stages.chains(max(len(kept), 2))]
             seeds = stages.seeds(len(kept))
             self.members = stages.run([partial(step, *pair) for pair in zip(kept, seeds)], share)
@@ -98,7 +98,7 @@ class _Search:
                     if budget.done(judge.annealing.work) < 1:
                         changed = _laid_out(lead_in, option, until)
                         trial = judge.load([changed.get(*own) for own in enumerate(best.stops)])
-                        best = min(best, trial, key=lambda found: found.promise)
+                        best = min(best, trial, key=lambda found: found.estimated_cost)
         return Member(best, seating)
 
     def cycle(self, member: Member, seed: Seed, budget: Budget) -> Member:
@@ -136,7 +136,7 @@ class _Search:
         kept = min(found._replace(cost=0.999 * found.cost), member.found, key=lambda f: f.rank)
         return member if kept is member.found else member._replace(found=found)
 
-    def repaired(self) -> Found:
+    def repaired(self) -> Solution:
         """The best plan, annealed under stiffer penalties while the exact model finds a fault."""
         found, mission, stages = self.best(), self._mission, self._stages
         limited, ceiling = np.isfinite(mission.points.ceiling).any(), mission.points.ceiling
@@ -149,8 +149,8 @@ class _Search:
             aim = replace(mission, points=replace(mission.points, ceiling=ceiling))
 
             def mend(
-                seed: object, budget: Budget, aim: Mission = aim, start: Found = found
-            ) -> Found:
+                seed: object, budget: Budget, aim: Mission = aim, start: Solution = found
+            ) -> Solution:
                 chain = Chain(self._team, aim, Span.HORIZON, seed)
                 chain.load(start.stops)
                 return chain.anneal(budget, 0.1, 0.005, stiffness=30)

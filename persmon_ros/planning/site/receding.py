@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from persmon_ros.model.constraints import look_ahead, repaired
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course, rank, score
-from persmon_ros.planning.charging.search import charge_cycle_time, recharged
+from persmon_ros.model.plan import rank, score
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.rolling import rolling_horizon
+from persmon_ros.planning.search import search
 from persmon_ros.planning.site.budget import Budget
-from persmon_ros.planning.site.charging import METHODS
 from persmon_ros.planning.site.revision import revised
 from persmon_ros.planning.site.team import team_of
 
@@ -24,7 +25,7 @@ class Receding:
 
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
         lap = team_of(mission).lap_time
-        self.window = window or max(LAPS * lap, charge_cycle_time(mission))
+        self.window = window or max(LAPS * lap, look_ahead(mission))
         self.step = step or min(self.window, max(lap / 16, 1.0))
 
     def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:
@@ -33,8 +34,8 @@ class Receding:
         if warm and (warm.period or warm.end >= mission.horizon - 1e-6):
             budget = Budget(WORK, stopped=effort.stopped)
             if found := revised(team_of(mission), mission.cautious(), warm, effort.seed, budget):
-                if found.gain < STALE:
-                    return recharged(mission, found.course)
+                if found.gain < STALE and found.keeps_goals:
+                    return repaired(mission, found.course)
                 courses, scale = [found.course], FRESH / 8
-        courses += METHODS.search(mission, replace(effort, scale=scale), None)[0]
+        courses += search(mission, replace(effort, scale=scale))[0]
         return min((score(mission, course) for course in courses), key=rank).course

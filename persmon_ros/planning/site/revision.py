@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.chain import Chain, Span
 from persmon_ros.planning.site.team import BEGIN, Team
@@ -15,6 +15,7 @@ _HEAT = 0.03, 0.003
 class Revision(NamedTuple):
     course: Course
     gain: float  # the share of the cost that was saved
+    keeps_goals: bool  # any goals are reached in time, and without breaking the separation
 
 
 def revised(
@@ -30,4 +31,5 @@ def revised(
     chain.load(chain.anneal(budget.part(0.5), *_HEAT, stiffness).stops)
     after = chain.anneal(budget.part(0.5), *_HEAT, stiffness)
     paths = [team.knots(n, own, mission.horizon) for n, own in enumerate(after.stops)]
-    return Revision(Course(paths), 1 - after.cost / max(before.cost, 1e-300))
+    keeps_goals = not (team.goals and (after.seconds_late or after.seconds_too_close))
+    return Revision(Course(paths), 1 - after.cost / max(before.cost, 1e-300), keeps_goals)

@@ -8,8 +8,8 @@ import numpy as np
 
 from persmon_ros.geometry import Floats, nearest_on_segments
 from persmon_ros.ground.site.site import gaps
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import Knots, cut
 from persmon_ros.planning.site.team import team_of
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.robot import Limits, Robot
 from persmon_ros.planning.site.cycles import closed, endless_course, is_rest, period
 from persmon_ros.planning.site.lead_in import LeadIn, evenly_spaced

@@ -10,16 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats, as_xyz
+from persmon_ros.ground.interface import Position
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._ways import Ways
 from persmon_ros.ground.site.paths import without_dock_spur
 from persmon_ros.ground.site.space import Region
+from persmon_ros.model.constraints.goals import ending_at_goal
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
-from persmon_ros.model.stop import stop_times
-from persmon_ros.model.trajectory import STILL, Knots, cut
-from persmon_ros.planning.site._round import shortest_round
+from persmon_ros.model.stop import knots_at, stop_times
+from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, position, resting
 from persmon_ros.planning.site._timetable import Timetable
+from persmon_ros.planning.site._tour import shortest_tour
 
 Stops = Floats  # a row for each stop, with these columns
 PLACE, WAIT, BEGIN, REST = slice(0, 5), 5, 6, 7
@@ -49,6 +51,7 @@ class Team:
             self.entries.append(entry)
             self.regions.append(region)
         self.docks = [self._dock(robot) for robot in self.robots]
+        self.goals = self._reachable_goals()
         self.viewpoints = [site.viewpoints(points, robot, mission.reach) for robot in self.robots]
         distinct = list(dict.fromkeys(self.viewpoints))
         self.kinds = np.array([distinct.index(views) for views in self.viewpoints], np.intc)
@@ -84,9 +87,15 @@ class Team:
 
     def spur(self, robot: int) -> float:
         """The seconds from a robot's place in `docks` to a dock beside the allowed space."""
-        own = self.robots[robot]
-        metres = math.dist(own.dock, self.docks[robot][: len(own.dock)])
-        return metres / own.max_speed + own.turnabout if metres > 1e-9 else 0.0
+        return self._spur_time(robot, self.docks[robot], self.robots[robot].dock)
+
+    def deadline(self, robot: int) -> float:
+        """When a robot must be at its place in `goals`, or the earliest time that it can be."""
+        goal, place = self.mission.goals[robot], self.goals[robot]
+        direct = self._timed(robot, stops_at([self.entries[robot], place]))
+        # The margin covers rounding when the stops are laid out as knots.
+        latest = goal.deadline - self._spur_time(robot, place, goal.position) - 1e-4
+        return max(latest, float(direct[-1, BEGIN]))
 
     def alike(self, one: int, other: int) -> bool:
         """Whether either could drive the other's plan."""
@@ -106,6 +115,13 @@ class Team:
         """The robot's motion from its start through timed stops."""
         start = np.append(0.0, self.robots[robot].start)
         knots = np.vstack([start, knots_of(stops)[:, : len(start)]])
+        if robot in self.goals:
+            goal = self.mission.goals[robot].position
+            if spur := self._spur_time(robot, self.goals[robot], goal):
+                turned = followed_by(
+                    knots, resting(position(knots[-1]), self.robots[robot].turnabout)
+                )
+                knots = np.vstack([turned, np.append(knots[-1, 0] + spur, goal)])
         return self.docking(robot, knots if until is None else cut(knots, 0, until))
 
     def docking(self, robot: int, knots: Knots) -> Knots:
@@ -123,39 +139,70 @@ class Team:
         return merged[np.argsort(merged[:, 0], kind="stable")]
 
     def stops(self, robot: int, knots: Knots, cyclic: bool = False) -> Stops | None:
-        """Timed stops from its start through these knots, or round them, if there is a way."""
+        """Timed stops that follow these knots, or None if the robot cannot drive them.
+
+        They begin at the robot's start and end at its goal, if it has one, unless they are cyclic.
+        """
+        if robot in self.goals:
+            knots = self._to_goal(robot, knots)
         knots = without_dock_spur(self.mission.site, self.robots[robot], knots)
         moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > STILL
-        firsts, lasts = knots[np.append(True, moves)], knots[np.append(moves, True)]
-        stops = stops_at(self.regions[robot].places_at(firsts[:, 1:]))
-        stops[:, WAIT], departure = (
-            (lasts - firsts)[:, 0],
-            None if cyclic else self.departure(robot),
-        )
-        stops[np.linalg.norm(stops[:, :3] - self.docks[robot][:3], axis=1) < 1e-3, PLACE] = (
-            self.docks[robot]
-        )
+        arrivals, departures = knots[np.append(True, moves)], knots[np.append(moves, True)]
+        stops = stops_at(self.regions[robot].places_at(arrivals[:, 1:]))
+        stops[:, WAIT] = (departures - arrivals)[:, 0]
+        dock = self.docks[robot]
+        stops[np.linalg.norm(stops[:, :3] - dock[:3], axis=1) < 1e-3, PLACE] = dock
         if not cyclic:
-            stops[0, PLACE], stops[-1, WAIT] = self.entries[robot], 0
+            stops[-1, WAIT] = 0
+            if robot in self.goals:
+                stops = np.vstack([stops[: max(len(stops) - 1, 1)], stops_at([self.goals[robot]])])
+            stops[0, PLACE] = self.entries[robot]
         stops = stops[np.isfinite(stops[:, 0])]
-        if cyclic and len(stops):
+        if not len(stops):
+            stops = stops_at([self.entries[robot]])
+        elif cyclic:
             stops = np.vstack([stops, stops_at(stops[:1, PLACE])])
-        given = self.robots[robot], self.ways(robot)
         try:
-            stops = (
-                timed(*given, stops, departure)
-                if len(stops)
-                else timed(*given, stops_at([self.entries[robot]]))
-            )
+            stops = self._timed(robot, stops, cyclic)
         except ValueError:
             return None
-        stops[:, WAIT] = (2 * stops[:, WAIT] - stops[:, REST]).round(6).clip(0)  # less its corner
-        return timed(*given, stops, departure)
+        # The knots' rests include the time lost at corners, which the timetable adds again.
+        stops[:, WAIT] = (2 * stops[:, WAIT] - stops[:, REST]).round(6).clip(0)
+        if robot in self.goals and len(stops) == 1:
+            # Moves need a stop before the goal, to let the robot step aside and come back.
+            stops[0, WAIT] = max(self.deadline(robot) - self.departure(robot), 0.0) / 2
+        return self._timed(robot, stops, cyclic)
+
+    def _to_goal(self, robot: int, knots: Knots) -> Knots:
+        """Knots that end at the robot's place in `goals`."""
+        site, goal = self.mission.site, self.mission.goals[robot].position
+        if not knots_at(site, knots, goal)[-1]:
+            knots = ending_at_goal(self.mission, robot, knots)
+        moved = knots.copy()
+        moved[knots_at(site, knots, goal), 1:] = self.goals[robot][: site.axes]
+        return moved
+
+    def _timed(self, robot: int, stops: Stops, cyclic: bool = False) -> Stops:
+        departure = None if cyclic else self.departure(robot)
+        return timed(self.robots[robot], self.ways(robot), stops, departure)
+
+    def _spur_time(self, robot: int, entry: Floats, end: Position) -> float:
+        own, metres = self.robots[robot], math.dist(end, entry[: len(end)])
+        return metres / own.max_speed + own.turnabout if metres > 1e-9 else 0.0
 
     def _dock(self, robot: Robot) -> Floats:
-        """The place from which it charges, or NaN."""
+        """The place in the allowed space from which the robot docks, or NaN without a battery."""
         entry = None if robot.dock is None else self.mission.site.entry(robot.dock, robot.room)
         return np.full(5, np.nan) if entry is None else entry
+
+    def _reachable_goals(self) -> dict[int, Floats]:
+        """The place in the allowed space that is nearest each goal, by the robot's index."""
+        places = {}
+        for n, goal in self.mission.goals.items():
+            place = self.mission.site.entry(goal.position, self.robots[n].room)
+            if place is not None and self.ways(n).way(self.entries[n], place)[1] < math.inf:
+                places[n] = place
+        return places
 
     def _groups(self) -> list[list[int]]:
         """The widest robot leads. Another joins it if its round serves as well as its own would."""
@@ -186,7 +233,7 @@ class Team:
         leader, kicks = members[0], min(12 * len(points), 1000 + 2 * len(points))
         order, seconds = self.mission.site.remember(
             ("round", views, self.robots[leader].max_speed),
-            lambda: shortest_round(
+            lambda: shortest_tour(
                 self.ways(leader), views.places[points, 0], self.regions[leader].symmetric, kicks
             ),
         )

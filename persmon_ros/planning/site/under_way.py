@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.model.constraints import look_ahead
+from persmon_ros.model.course import Course
 from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import mission_after
 from persmon_ros.model.trajectory import followed_by, resting
-from persmon_ros.planning.charging.search import charge_cycle_time
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import Controller
 from persmon_ros.planning.rolling import rolling_horizon
@@ -48,9 +48,7 @@ def _apart(controller: Controller, mission: Mission, warm: Course | None, effort
     """The controller's course for as long as it keeps the separation, or else a careful one."""
     lap = team_of(mission).lap_time
     window = (
-        controller.window
-        if controller.window < np.inf
-        else max(LAPS * lap, charge_cycle_time(mission))
+        controller.window if controller.window < np.inf else max(LAPS * lap, look_ahead(mission))
     )
     mission = replace(mission, horizon=rolling_horizon(mission, warm, window))
     course = controller.decide(mission, warm, effort)

@@ -11,7 +11,7 @@ from persmon_ros.geometry import Floats
 from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.queues import queues_at
 from persmon_ros.model.trajectory import cut
-from persmon_ros.planning.by_ground import sweep
+from persmon_ros.planning.search import sweep
 from persmon_ros.views.palette import INK, robot_colour
 from persmon_ros.views.site.backdrop import bounding_box, draw_backdrop
 from persmon_ros.views.style import neglect_colormap

@@ -11,7 +11,7 @@ import numpy as np
 from persmon_ros.geometry import Floats
 from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.queues import queues_at
-from persmon_ros.planning.by_ground import sweep
+from persmon_ros.planning.search import sweep
 from persmon_ros.views.charge_plot import draw_charge
 from persmon_ros.views.costs import against, sweep_cost
 from persmon_ros.views.palette import INK, NEGLECT, ROBOTS, RULE

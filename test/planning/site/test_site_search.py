@@ -13,9 +13,9 @@ from sites import KINDS, Drawing, load_site, random_site, two_rooms
 
 from persmon_ros import InfeasibleError, load_mission, load_plan, plan, save_plan
 from persmon_ros.model.plan import score
-from persmon_ros.planning.by_ground import sweep
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
+from persmon_ros.planning.search import sweep
 
 FIELD = {"bounds": [[0, 0], [20, 10]]}
 

@@ -1,11 +1,11 @@
 # cython: legacy_implicit_noexcept=True
-# For how long two robots are closer than the separation.
+# The separation penalty: how long two robots are too close to each other.
 from libc.math cimport sqrt
 
-from persmon_ros.planning.site._timetable cimport Edit, Itinerary, Stop, stop_at
+from persmon_ros.planning.site._timetable cimport Edit, Itinerary, TimedStop, stop_at
 
 
-# One robot's motion: at `at` + t `velocity` until the time `until`.
+# One phase of a robot's motion: it is at `at` + t * `velocity` until the time `until`.
 cdef struct Cursor:
     Itinerary* own
     Edit* edit
@@ -17,10 +17,10 @@ cdef struct Cursor:
 
 
 cdef inline void next_phase(Cursor* cursor) nogil:
-    """From a rest to the leg that leaves it, or from a leg to the next rest."""
+    """Step from a rest to the leg that leaves it, or from a leg to the next rest."""
     cdef double begin, ends = 0, leaves = 0, pace = 0
-    cdef Stop* stop = stop_at(cursor.own, cursor.edit, cursor.index, &begin)
-    cdef Stop* after = stop
+    cdef TimedStop* stop = stop_at(cursor.own, cursor.edit, cursor.index, &begin)
+    cdef TimedStop* after = stop
     cdef int axis
     cursor.driving = not cursor.driving or stop.rest == 0
     cursor.until = begin + stop.rest
@@ -35,10 +35,10 @@ cdef inline void next_phase(Cursor* cursor) nogil:
         cursor.until = ends
 
 
-cdef inline double crowded(
+cdef inline double time_too_close(
     Itinerary* own, Edit* edit, Itinerary* other, double separation, double horizon
 ) nogil:
-    """`edit`, which may be NULL, is of the first robot's stops."""
+    """The seconds spent within `separation`. `edit` applies to `own`, and may be NULL."""
     cdef Cursor one, two
     cdef double time = 0, total = 0, until, a, b, c, apart, closing
     cdef int axis
@@ -56,7 +56,7 @@ cdef inline double crowded(
             apart = one.at[axis] - two.at[axis] + closing * time
             a, b, c = a + closing * closing, b + apart * closing, c + apart * apart
         if a < 1e-18:
-            total += (until - time) * (c < 0)
+            total += until - time if c < 0 else 0
         elif b * b > a * c:
             c = sqrt(b * b - a * c)
             total += max(0.0, min(until - time, (c - b) / a) - max(0.0, (-c - b) / a))

@@ -1,18 +1,19 @@
-"""A site's part in planning with batteries."""
+"""A site's part in planning under constraints that need drafts."""
 
 from functools import partial
 
+from persmon_ros.model.constraints import relaxed
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.trajectory import cut
-from persmon_ros.planning.charging.search import Charging
-from persmon_ros.planning.charging.search import Found as Courses
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.interface import SearchResult
 from persmon_ros.planning.site.budget import Budget, Stages
-from persmon_ros.planning.site.candidates import candidates, work_for
-from persmon_ros.planning.site.chain import Chain, Found, Span
+from persmon_ros.planning.site.candidates import work_for
+from persmon_ros.planning.site.chain import Chain, Solution, Span
 from persmon_ros.planning.site.cycles import period
 from persmon_ros.planning.site.endless import onto_cycle
+from persmon_ros.planning.site.giving_way import giving_way
 from persmon_ros.planning.site.starts import steady
 from persmon_ros.planning.site.sweep import sweep
 from persmon_ros.planning.site.team import Stops, Team, knots_of, team_of
@@ -23,32 +24,36 @@ _STAGES = (4, 0.3, 0.3, 0.02), (2, 0.75, 0.2, 0.008), (2, 1.0, 0.02, 0.002)
 _MORE = 1.6  # times the work of a plan without batteries
 
 
-def _improve(mission: Mission, effort: Effort, drafts: list[Course]) -> Courses:
+def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchResult:
     team, aim, span = team_of(mission), mission.cautious(), Span.HORIZON
     if mission.endless:
         aim, span = steady(aim), Span.CYCLE
     stages = Stages(effort, max(effort.scale * _MORE * work_for(team), 4e6))
 
-    def anneal(stops: list[Stops], seed: object, heat: list[float], budget: Budget) -> Found:
+    def anneal(stops: list[Stops], seed: object, heat: list[float], budget: Budget) -> Solution:
         chain = Chain(team, aim, span, seed)
         chain.load(stops)
         return chain.anneal(budget, heat[0], heat[1])
 
+    apart = [giving_way(team)] if team.goals and mission.separation else []
     judge = Chain(team, aim, span, None)
-    members = [judge.load(stops) for draft in drafts if (stops := _stops(team, draft))]
+    members = [judge.load(stops) for draft in [*drafts, *apart] if (stops := _stops(team, draft))]
     for count, share, *heat in _STAGES if members else ():
+        safest = min(members, key=lambda found: found.rank)
         members = sorted(members, key=_promise)[:count]
+        if apart and all(found is not safest for found in members):  # a jam may never be cleared
+            members[-1] = safest
         starts = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
         pairs = zip(starts, stages.seeds(len(starts)))
         members = stages.run([partial(anneal, *pair, heat) for pair in pairs], share)
         stages.note(min(members, key=lambda found: found.rank).cost)
     best = sorted(members, key=lambda found: found.rank)[: 1 if mission.endless else 2]
-    return [_course(team, found.stops) for found in best], stages.history
+    return [*apart, *(_course(team, found.stops) for found in best)], stages.history
 
 
-def _promise(found: Found) -> tuple[bool, float]:
+def _promise(found: Solution) -> tuple[bool, float]:
     """A fault of seconds is soon mended, and one of minutes may never be."""
-    return found.rank[0] > 10, found.promise
+    return found.seconds_unsafe + found.seconds_late > 10, found.estimated_cost
 
 
 def _stops(team: Team, course: Course) -> list[Stops] | None:
@@ -66,13 +71,10 @@ def _course(team: Team, stops: list[Stops]) -> Course:
     return Course([cut(knots_of(cycle)[:, :columns], 0, total) for cycle in cycles], total)
 
 
-def _join(mission: Mission, effort: Effort, cycle: Course) -> list[Course]:
+def lead_ins(mission: Mission, effort: Effort, cycle: Course) -> list[Course]:
     team = team_of(mission)
     if not (cycles := _stops(team, cycle)):
-        return [sweep(mission.without_batteries())]
+        return [sweep(relaxed(mission))]
     return onto_cycle(
         team, mission.cautious(), cycles, Stages(effort, effort.scale * work_for(team))
     )
-
-
-METHODS = Charging(sweep, candidates, _improve, _join)

@@ -1,7 +1,7 @@
 # cython: legacy_implicit_noexcept=True
-"""The shortest round through some places, by 2-opt and or-opt with double-bridge kicks.
+"""The shortest tour through some places, by 2-opt and or-opt with double-bridge kicks.
 
-The time between two places is found when first asked for, and most pairs never are.
+The time between two places is computed on first use, and most pairs are never needed.
 """
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
@@ -12,26 +12,26 @@ from persmon_ros.planning.site._moves cimport uniform
 import numpy as np
 
 cdef enum:
-    TRIED = 20  # of the places that are nearest in a straight line,
-    KEPT = 8  # so many of the quickest to get to are a place's neighbours
+    TRIED = 20  # how many of the nearest places in a straight line are considered as neighbours
+    KEPT = 8  # how many of those, the quickest to reach, are kept
 
 
-def shortest_round(Ways ways, places, symmetric, int kicks):
+def shortest_tour(Ways ways, places, symmetric, int kicks):
     """The order in which to visit the places, and the time from each to the next."""
-    cdef Round search = Round(ways, places, symmetric)
+    cdef Tour search = Tour(ways, places, symmetric)
     cdef int count = len(places), _
     with nogil:
         search.start()
-        for _ in range(kicks * (count > 7)):
+        for _ in range(kicks if count > 7 else 0):
             search.kick()
     order = np.asarray(search.order)
     return order, np.array([search.seconds(a, b) for a, b in zip(order, np.roll(order, -1))])
 
 
-cdef class Round:
+cdef class Tour:
     cdef Ways ways
     cdef const double[:, ::1] places
-    cdef float[:, ::1] known  # one more than the time, or else minus a lower bound on it
+    cdef float[:, ::1] known  # 1 + the time if that is known, and otherwise minus a lower bound
     cdef int[:, ::1] neighbours
     cdef int[::1] order, rank, saved, spare, waiting, queued
     cdef int count, waiting_count
@@ -63,13 +63,13 @@ cdef class Round:
         return self.known[a, b] - 1
 
     cdef bint quicker(self, int a, int b, double limit) nogil:
-        """Whether the way is quicker than `limit`. The search for it goes little farther."""
+        """Whether the path from a to b takes less than `limit`, which also bounds the search."""
         cdef Place start, end
         cdef double seconds
         if self.known[a, b] <= 0 and limit > max(self.at_least(a, b), -self.known[a, b]):
             read_place(&self.places[a, 0], &start)
             read_place(&self.places[b, 0], &end)
-            seconds = self.ways.link(&start, &end, 0, 1.2 * limit + 2 / self.ways.speed)
+            seconds = self.ways.find_path(&start, &end, 0, 1.2 * limit + 2 / self.ways.speed)
             self.known[a, b] = -limit if limit < seconds == INFINITY else 1 + min(seconds, 1e9)
             if self.symmetric:
                 self.known[b, a] = self.known[a, b]
@@ -85,7 +85,7 @@ cdef class Round:
         return (self.rank[b] - self.rank[a] + self.count) % self.count
 
     cdef void start(self) nogil:
-        """Always go to the nearest place that is left, and then improve on that."""
+        """Build a nearest-neighbour tour, and improve it."""
         cdef int here = 0, step, k, best
         for step in range(self.count):
             self.order[step], self.rank[here], best = here, step, -1
@@ -93,7 +93,7 @@ cdef class Round:
             for k in range(self.neighbours.shape[1] - 1, -1, -1):
                 if not self.queued[self.neighbours[here, k]]:
                     best = self.neighbours[here, k]
-            for k in range(self.count * (best < 0)):
+            for k in range(self.count if best < 0 else 0):
                 if not self.queued[k] and (
                     best < 0 or self.at_least(here, k) < self.at_least(here, best)
                 ):
@@ -102,10 +102,9 @@ cdef class Round:
         self.descend()
 
     cdef void kick(self) nogil:
-        """Put three short runs in the opposite order, descend, and go back if that is longer."""
-        cdef int a = <int>(
-            uniform(&self.state) * self.count
-        ), most = min(6, (self.count - 2) // 3), k
+        """Reverse the order of three short runs and descend. Undo it if the tour got longer."""
+        cdef int a = <int>(uniform(&self.state) * self.count)
+        cdef int most = min(6, (self.count - 2) // 3), k
         cdef int one = 1 + <int>(uniform(&self.state) * most)
         cdef int two = one + 1 + <int>(uniform(&self.state) * most)
         cdef int three = two + 1 + <int>(uniform(&self.state) * most)
@@ -186,7 +185,7 @@ cdef class Round:
 
     cdef void reverse(self, int first, int last) nogil:
         cdef int low = self.rank[first], length = self.ahead(first, last) + 1, k, i, j
-        if 2 * length > self.count:  # turning the rest round gives the same tour
+        if 2 * length > self.count:  # reversing the other part gives the same tour
             low, length = low + length, self.count - length
         for k in range(length // 2):
             i, j = (low + k) % self.count, (low + length - 1 - k) % self.count
@@ -194,7 +193,7 @@ cdef class Round:
             self.rank[self.order[i]], self.rank[self.order[j]] = i, j
 
     cdef inline void wake(self, int a, int b) nogil:
-        """Look again at both ends of a link that has changed."""
+        """Queue both ends of a changed link for the local search."""
         cdef int _
         for _ in range(2):
             if not self.queued[a]:

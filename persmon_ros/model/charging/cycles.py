@@ -7,11 +7,11 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.model.charge import level_at
+from persmon_ros.model.charging.trips import ChargingPolicy, Trips
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.stop import overlap, stop_times
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
-from persmon_ros.planning.charging.trips import Habit, Trips
 
 _MOST_LAPS = 200  # in one sortie
 _PHASES = 48  # that are tried, for a robot that shares its dock
@@ -124,7 +124,10 @@ class _Tour:
         )
         home = trips.way(position(path[-1]), dock)
         path = trips.added(
-            path if home is None else followed_by(path, home), math.inf, Habit(), np.empty((0, 2))
+            path if home is None else followed_by(path, home),
+            math.inf,
+            ChargingPolicy(),
+            np.empty((0, 2)),
         )
         path = path[path[:, 0] < 1e9]
         missing = 1 - trips.levels(path, 1.0)[-1]

@@ -9,19 +9,16 @@ way, L > 1 proves that no plan exists. A robot with a battery has only the time 
 charge, and what it senses from its dock in the rest is taken off A_i.
 """
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from persmon_ros.errors import InfeasibleError, PersmonError
+from persmon_ros.errors import PersmonError
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.detection import detection
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
-from persmon_ros.planning.charging.ranges import check_ranges
-from persmon_ros.wording import name_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +68,6 @@ def capacity(mission: Mission) -> Capacity:
     return Capacity(float(result.fun * unit), dwell, blame, at_points and exact)
 
 
-def check_capacity(mission: Mission) -> None:
-    """Raises `InfeasibleError` for a mission that is proved impossible."""
-    check_ranges(mission)
-    if mission.endless and (found := capacity(mission)).load > 1 + 1e-9:
-        raise InfeasibleError(_overload_message(mission, found))
-
-
 def _away(robots: list[Robot]) -> float:
     """How many of them can be at work, on average."""
     return sum(robot.battery.duty if robot.battery else 1.0 for robot in robots)
@@ -92,16 +82,3 @@ def _while_charging(mission: Mission) -> Floats:
         )
         found += (1 - battery.duty) * detection(distances, mission.robots[n].sensing_range)
     return found
-
-
-def _overload_message(mission: Mission, found: Capacity) -> str:
-    worst = np.argsort(-found.blame, kind="stable")
-    worst = worst[found.blame[worst] > 1e-9 * found.load]
-    names = [f"{mission.points.names[i]} ({found.blame[i]:.0%})" for i in worst]
-    count = len(mission.robots)
-    return (
-        f"{mission.source}: impossible: the load is {'at least ' * (not found.exact)}"
-        f"{found.load:.0%} of capacity, so some queue grows without bound. The load comes from "
-        f"{name_points(names, 12)}. It needs more than {found.load:.3g} times the reduction, "
-        f"or at least {math.floor(found.load * count + 1e-9) + 1} such robots in place of {count}."
-    )

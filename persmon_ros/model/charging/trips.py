@@ -12,22 +12,24 @@ import numpy as np
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.charge import charge_levels
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.stop import SAME_POSITION, overlap, stop_times
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting
 
-SPARE = 0.002  # of a full charge, kept above the reserve against rounding
+CHARGE_MARGIN = 0.002  # of a full charge, kept above the reserve against rounding
 _CHANCES = 40  # to leave for the dock, at least, in the time that a charge lasts
 _TRIED = 60  # of them, at most, when there is a choice
 
 
-class Habit(NamedTuple):
+class ChargingPolicy(NamedTuple):
     """When a robot leaves to charge, in shares of the time for which it could stay out."""
 
     choice: float = 0.0  # the last part, in which it leaves where the dock is nearest
     stagger: float = 0.0  # by which the team's first trips are spread, so that they take turns
-    finishes: bool = False  # a robot that has been resting at its dock stays until it is full
+    finishes_charging: bool = (
+        False  # a robot that has been resting at its dock stays until it is full
+    )
 
 
 class Trips:
@@ -59,7 +61,8 @@ class Trips:
     def lacks(self, knot: Floats, level: float) -> bool:
         """Whether a robot there could not get home."""
         return (
-            level - self.seconds_home(knot) / self.battery.endurance < self.battery.reserve + SPARE
+            level - self.seconds_home(knot) / self.battery.endurance
+            < self.battery.reserve + CHARGE_MARGIN
         )
 
     def levels(self, knots: Knots, level: float) -> Floats:
@@ -68,7 +71,7 @@ class Trips:
     def last_chance(self, knots: Knots, levels: Floats) -> int | None:
         """The last knot from which the robot can get home, or None if it need not leave them."""
         low = np.flatnonzero(levels < self.battery.reserve - 1e-9)
-        if not len(low) and not self.lacks(knots[-1], levels[-1] + SPARE):
+        if not len(low) and not self.lacks(knots[-1], levels[-1] + CHARGE_MARGIN):
             return None
         later = range(low[0] if len(low) else len(knots) - 1, 0, -1)
         return next((k for k in later if not self.lacks(knots[k], levels[k])), 0)
@@ -83,7 +86,7 @@ class Trips:
         )
 
     def added(
-        self, path: Knots, until: float, habit: Habit, taken: Floats, first: float = 1.0
+        self, path: Knots, until: float, policy: ChargingPolicy, taken: Floats, first: float = 1.0
     ) -> Knots:
         """The path with trips, up to `until`. The dock is `taken` in some rows of times."""
         left, level, done = self.fine(path), self.battery.level, path[:1]
@@ -104,7 +107,7 @@ class Trips:
                     levels[half],
                 )
                 continue
-            leave, first = self._leave(ahead[: last + 1], levels, habit, taken, first), 1.0
+            leave, first = self._leave(ahead[: last + 1], levels, policy, taken, first), 1.0
             if (home := self.way(position(ahead[leave]), self.battery.dock)) is None:
                 return np.vstack([done, left[1:]])
             done = followed_by(np.vstack([done, ahead[1 : leave + 1]]), home)
@@ -122,18 +125,18 @@ class Trips:
         return done
 
     def _leave(
-        self, knots: Knots, levels: Floats, habit: Habit, taken: Floats, first: float
+        self, knots: Knots, levels: Floats, policy: ChargingPolicy, taken: Floats, first: float
     ) -> int:
         """The knot at which to leave: for a free time at the dock, then near it, then late."""
         times = knots[:, 0] - knots[0, 0]
         latest = int(times.searchsorted(first * times[-1], "right")) - 1
-        earliest = 0 if len(taken) else int(times.searchsorted((1 - habit.choice) * times[latest]))
+        earliest = 0 if len(taken) else int(times.searchsorted((1 - policy.choice) * times[latest]))
 
         def merit(k: int) -> tuple[float, bool, float, int]:
             seconds = self.seconds_home(knots[k])
             missing = 1 - levels[k] + seconds / self.battery.endurance
             stay = knots[k, 0] + seconds + np.array([[0, missing * self.battery.charge_time]])
-            usual = times[k] >= (1 - habit.choice) * times[latest]
+            usual = times[k] >= (1 - policy.choice) * times[latest]
             return overlap(stay, taken), not usual, round(seconds, 6) * usual, -k
 
         tried = np.linspace(min(max(earliest, 1), latest), latest, _TRIED).round().astype(int)
@@ -162,15 +165,15 @@ class TeamTrips:
     def __init__(self, mission: Mission) -> None:
         self.mission, self.trips = mission, {n: Trips(mission, n) for n in mission.batteries}
 
-    def with_trips(self, course: Course, habit: Habit = Habit()) -> Course:  # noqa: B008
+    def with_trips(self, course: Course, policy: ChargingPolicy) -> Course:
         """For a mission with a horizon. A robot whose battery lasts keeps its path."""
         until = self.mission.horizon
         paths = course.between(0, until)
         for rank, (n, trips) in enumerate(self.trips.items()):
-            first = 1 - habit.stagger * rank / len(self.trips)
-            first *= not (habit.finishes and trips.robot.rested and trips.at_dock)
+            first = 1 - policy.stagger * rank / len(self.trips)
+            first *= not (policy.finishes_charging and trips.robot.rested and trips.at_dock)
             paths[n] = cut(
-                trips.added(paths[n], until, habit, self.taken(paths, n), first), 0, until
+                trips.added(paths[n], until, policy, self.taken(paths, n), first), 0, until
             )
         return Course(paths)
 
