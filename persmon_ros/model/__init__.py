@@ -1,1 +1,1 @@
-"""What is true: the mission, trajectories, plans, and the queues with their gradient."""
+"""The problem: the mission, its constraints, trajectories, plans, and the queues."""

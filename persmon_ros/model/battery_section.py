@@ -1,4 +1,4 @@
-"""A robot's `battery` in the mission file."""
+"""Reads a robot's `battery` from the mission file."""
 
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value

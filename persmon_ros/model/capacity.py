@@ -4,9 +4,9 @@
 
 x_nj is the share of robot n's time at the place s_j. Travel takes a vanishing share of a long
 enough cycle, so for one robot on a route L < 1 is exactly the condition. A team detects at most the
-sum of its members' p, and on a site each p is an upper bound, so there L is a lower bound. Either
-way, L > 1 proves that no plan exists. A robot with a battery has only the time in which it need not
-charge, and what it senses from its dock in the rest is taken off A_i.
+sum of its members' p, and on a site each p is an upper bound, so in those cases L is a lower bound.
+In every case, L > 1 proves that no plan exists. A robot with a battery has only the time in which
+it need not charge. What it senses from its dock while charging is subtracted from A_i.
 """
 
 from dataclasses import dataclass
@@ -26,10 +26,10 @@ class Capacity:
     load: float
     dwell: Floats  # on a route, the robot-time spent at each point, per unit of time
     blame: Floats  # each point's part of the load, by the dual solution
-    exact: bool = True  # or else the load is a lower bound
+    exact: bool = True  # if False, the load is a lower bound
 
 
-@lru_cache(maxsize=1)  # a plan's check, its search and its summary each ask
+@lru_cache(maxsize=1)  # the check for impossibility, the search and the summary all ask
 def capacity(mission: Mission) -> Capacity:
     need, count = mission.growth.at(mission.horizon) / mission.points.reduction, len(mission.robots)
     dwell, blame = np.zeros((2, len(need)))
@@ -45,13 +45,13 @@ def capacity(mission: Mission) -> Capacity:
     )
     if len(kinds) == 1 and tables[0].nnz == len(kept):  # isolated points need no solver
         dwell[kept] = need[kept] / tables[0].diagonal()
-        away = _away(kinds[0])
-        return Capacity(float(dwell.sum()) / away, dwell, dwell / away, exact)
+        working = _working_robots(kinds[0])
+        return Capacity(float(dwell.sum()) / working, dwell, dwell / working, exact)
     from scipy import sparse
     from scipy.optimize import linprog
 
     time_spent = sparse.block_diag([np.ones((1, table.shape[1])) for table in tables])
-    robots, unit = -np.array([[_away(kind)] for kind in kinds], float), need.max()
+    robots, unit = -np.array([[_working_robots(kind)] for kind in kinds], float), need.max()
     result = linprog(
         np.append(np.zeros(time_spent.shape[1]), 1),
         A_ub=sparse.bmat([[-sparse.hstack(tables), None], [time_spent, robots]]),
@@ -68,13 +68,13 @@ def capacity(mission: Mission) -> Capacity:
     return Capacity(float(result.fun * unit), dwell, blame, at_points and exact)
 
 
-def _away(robots: list[Robot]) -> float:
-    """How many of them can be at work, on average."""
+def _working_robots(robots: list[Robot]) -> float:
+    """The most of these robots that can be away from their docks, on average."""
     return sum(robot.battery.duty if robot.battery else 1.0 for robot in robots)
 
 
 def _while_charging(mission: Mission) -> Floats:
-    """At most how well each point is detected, on average, by robots while they must charge."""
+    """An upper bound on each point's mean detection by robots that are charging."""
     found = np.zeros(len(mission.points))
     for n, battery in mission.batteries.items():
         distances = np.linalg.norm(

@@ -1,4 +1,4 @@
-"""The mission: the ground, its points, the robots, and what is known to change."""
+"""The mission: the ground, the points, the robots, and the events that are known in advance."""
 
 from __future__ import annotations
 
@@ -24,12 +24,13 @@ from persmon_ros.model.robot import Limits, Robot
 
 MAX_ROBOTS = 64
 SAME_DOCK = 0.3  # metres
-SHORTFALL, LATENESS = 0.06, 1.05  # a base may stop so many metres short, and take so much longer
+# a real base may stop this many metres short, and take this many times as long
+SHORTFALL, LATENESS = 0.06, 1.05
 
 
 @dataclass(frozen=True, eq=False)
 class Mission:
-    """A patrol problem, as `load_mission` reads it. An endless one has an infinite horizon."""
+    """A patrol problem, as `load_mission` reads it. An endless mission has an infinite horizon."""
 
     ground: Ground
     horizon: float
@@ -38,7 +39,7 @@ class Mission:
     separation: float = 0.0
     events: tuple[Event, ...] = ()  # in order of time
     source: str = "mission"
-    warnings: tuple[str, ...] = ()  # about its files
+    warnings: tuple[str, ...] = ()  # about the mission's files
 
     @property
     def route(self) -> Route:
@@ -59,7 +60,7 @@ class Mission:
 
     @property
     def batteries(self) -> dict[int, Battery]:
-        """By the index of the robot."""
+        """The batteries of the robots that have one, by the robot's index."""
         return {n: robot.battery for n, robot in enumerate(self.robots) if robot.battery}
 
     @property
@@ -104,22 +105,22 @@ class Mission:
 
     @property
     def sweep_time(self) -> float:
-        """The time in which the team, sharing the ground, covers it once."""
+        """The time that the team needs to cover the ground once, if the robots share the work."""
         return self.ground.length / sum(robot.max_speed for robot in self.robots)
 
     @cached_property
     def order(self) -> list[int]:
-        """The robots' indices, from the lowest start to the highest."""
+        """The robots' indices in the order of their starts along a route."""
         return sorted(range(len(self.robots)), key=lambda index: self.robots[index].start)
 
     @cached_property
     def fingerprint(self) -> int:
-        """A digest of the ground, the points' places and the robots' names."""
+        """A checksum of the ground, the points' positions and the robots' names."""
         return self._digest(self.points.positions)
 
     @property
     def ground_fingerprint(self) -> int:
-        """The same without the points, which can change while the ground stays where it lies."""
+        """`fingerprint` without the points, so that it survives a change of the points."""
         return self._digest(np.empty(0))
 
     def _digest(self, points: Floats) -> int:
@@ -127,7 +128,7 @@ class Mission:
         return zlib.crc32(self.ground.digest(points) + names.encode())
 
     def within(self, limits: Limits) -> Mission:
-        """The mission for bases with these limits. Raises `InputError` if they are unfit."""
+        """The mission for bases with these limits. Raises `InputError` if they cannot do it."""
         robots = tuple(map(limits.applied_to, self.robots))
         if problem := self.ground.limits_fault(robots, self.points.positions, self.points.names):
             raise InputError(f"{self.source}: with this profile, {problem}.")
@@ -150,7 +151,7 @@ class Mission:
         return self.with_growth(growth).with_levels(np.zeros(len(self.points)))
 
     def cautious(self) -> Mission:
-        """What to plan for, so that a base that is a little short or late keeps the ceilings."""
+        """The mission to plan, with margins so that an imprecise base still keeps the ceilings."""
         if all(robot.ideal for robot in self.robots) or np.isinf(self.points.ceiling).all():
             return self
         ranges = [max(r.sensing_range - SHORTFALL, 0.9 * r.sensing_range) for r in self.robots]

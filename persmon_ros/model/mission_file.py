@@ -159,7 +159,7 @@ def _check_separation(mission: Mission, place: Value) -> None:
 
 
 def dump_mission(mission: Mission) -> str:
-    """The mission as a file that needs no other."""
+    """The mission as the text of a file that refers to no other file."""
     points = mission.points
     # A name that is only an index is left out. So is one that an event could mistake for an index.
     names = [

@@ -1,4 +1,4 @@
-"""A plan: the knots of every robot, with what they cost and what they do for each point."""
+"""A plan: each robot's knots, with their cost and their effect on each point."""
 
 from __future__ import annotations
 
@@ -32,13 +32,14 @@ __all__ = ["Course", "Plan", "rank", "score", "steady_levels"]
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Motion for every robot, and its cost J: for an endless mission, that of the steady state."""
+    """Motion for every robot, and its cost J. An endless plan has the cost of its steady state."""
 
     mission: Mission = field(repr=False)
     course: Course = field(repr=False)
     cost: float
     points: tuple[PointReport, ...] = field(repr=False)
-    given_up: tuple[str, ...] = field(default=(), repr=False)  # the names of such points
+    # the names of the points that the plan neglects
+    given_up: tuple[str, ...] = field(default=(), repr=False)
     solve_seconds: float = 0.0
     history: tuple[float, ...] = field(default=(), repr=False)
     file_warnings: tuple[str, ...] = field(default=(), repr=False)  # from `load_plan`
@@ -130,29 +131,31 @@ def score(mission: Mission, course: Course) -> Plan:
     cost = float(ledger["area"].sum() / seconds)
     if course.period and not served.all():
         cost = math.inf
-    lost = ~served & (ledger["emptied"] == 0)
+    given_up = ~served & (ledger["emptied"] == 0)
     if not course.period:
-        # A good plan turns just as an end's queue is all but empty, and may finish far from it.
+        # With a horizon, a good plan may never quite empty a queue, so the test is more lenient.
         one_absence = mission.points.initial + ledger["grown"] / seconds * ledger["longest"]
-        lost &= (ledger["served"] < ledger["grown"] / 2) | (ledger["peak"] > 1.5 * one_absence)
-    return Plan(mission, course, cost, points, tuple(compress(mission.points.names, lost)))
+        given_up &= (ledger["served"] < ledger["grown"] / 2) | (ledger["peak"] > 1.5 * one_absence)
+    return Plan(mission, course, cost, points, tuple(compress(mission.points.names, given_up)))
 
 
 def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Floats:
-    """R_i as a cycle begins, in the long run: one period after being empty, if it is stable."""
+    """R_i at the start of a cycle in the steady state: one period after being empty."""
     return integrate(mission.steady(), cycle, period).levels
 
 
 def _steady_ledger(mission: Mission, course: Course, period: float) -> NDArray[Any]:
-    """One period in the steady state, but with the peaks and longest gaps of all time."""
+    """The ledger of one period in the steady state, with the peaks and longest gaps of all time."""
     last_event = mission.growth.last_change
-    # After one whole cycle, each later one can only bring a stable queue nearer its steady state.
+    # After one whole cycle, each further cycle only brings a stable queue nearer its steady state.
     end = course.end + period * (1 + math.ceil(max(0, last_event - course.end + period) / period))
     early = integrate(mission, course.between(0, end), end).ledger
     cycle = [delayed(path, -end) for path in course.between(end, end + period)]
     steady = mission.steady()
-    stuck = np.where(integrate(steady, cycle, period).ledger["served"] > 0, 0, early["level"])
-    initial = np.maximum(steady_levels(mission, cycle, period), stuck)
+    never_drained = np.where(
+        integrate(steady, cycle, period).ledger["served"] > 0, 0, early["level"]
+    )
+    initial = np.maximum(steady_levels(mission, cycle, period), never_drained)
     queues = Queues(steady.with_levels(initial))
     queues.advance(cycle, period)
     ledger = queues.ledger

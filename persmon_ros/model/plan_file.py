@@ -22,7 +22,7 @@ from persmon_ros.model.plan import Plan, score
 from persmon_ros.model.trajectory import Knots, position, position_at
 
 _STALE = 0.01  # the share by which the cost may differ from the stated one
-MAX_REPEATS = 100_000  # of a cycle, before the horizon or the last event
+MAX_REPEATS = 100_000  # the most repeats of a cycle before the horizon or the last event
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
-    """Write a plan file. If that fails, an earlier file at `path` stays whole."""
+    """Write a plan file. If writing fails, an existing file at `path` is unchanged."""
     write_atomically(Path(path), json.dumps(plan_document(plan)) + "\n")
 
 

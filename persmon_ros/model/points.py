@@ -34,7 +34,7 @@ class Points:
 
 @dataclass(frozen=True)
 class PointReport:
-    """How a plan treats one point. `served` and `empties` are the paper's stability criteria."""
+    """What a plan does for one point. `served` and `empties` are the paper's stability criteria."""
 
     name: str
     position: Position

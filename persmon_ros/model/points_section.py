@@ -1,4 +1,4 @@
-"""The `points` section of a mission file, and the file that it can name."""
+"""Reads the `points` section of a mission file, and any file of points that it names."""
 
 import math
 from collections.abc import Sequence
@@ -30,14 +30,14 @@ _QUANTITIES = {"growth": Quantity.RATE, "reduction": Quantity.RATE, "every": Qua
 
 
 class Positions(Protocol):
-    """A ground's way to read where points are."""
+    """Reads the positions of points on one kind of ground."""
 
     datum: Datum | None
-    axes: int  # the most numbers in a written place
+    axes: int  # the most coordinates that a written place may have
     layouts: tuple[str, ...]
 
     def spread(self, layout: str, value: Value) -> tuple[Floats, list[str] | None]:
-        """For one of its own `layouts`: the positions, and any names that come with them."""
+        """The positions that one of the ground's own `layouts` gives, and any names for them."""
 
     def listed(self, cells: Sequence[Value]) -> Floats: ...
 
@@ -47,7 +47,7 @@ class Positions(Protocol):
 
 
 class WrittenPoints(NamedTuple):
-    """Before their rates are checked against each other. `cells` holds each of `RATES`."""
+    """The points as written, before their rates are checked. `cells` holds each of `RATES`."""
 
     names: tuple[str, ...]
     ids: tuple[str, ...]
@@ -106,7 +106,7 @@ def read_points(section: Value, folder: Path, ground: Positions) -> Points:
 
 
 def _given(layout: str, found: dict[str, Value], folder: Path, ground: Positions) -> Places | Table:
-    """Places in the plane, or a table with the column `position`, or an empty one."""
+    """The places that are given, or a table of positions, which is empty for other layouts."""
     choice = found["select"].text() if "select" in found else None
     if choice and layout != "file":
         found["select"].fail("chooses among the lists in a file, and none is named")
@@ -150,7 +150,7 @@ def _by_position(names: Value | None, positions: Floats, ground: Positions) -> V
 
 
 def _cells(column: list[Value] | None, key: Value | None, count: int) -> list[Value | None]:
-    """Each point's value: from the table, or else from the key beside it."""
+    """Each point's value from the table's `column`, or else from the section's `key`."""
     beside: list[Value | None] = [key] * count
     if key and isinstance(key.data, list):
         if len(key.data) != count:

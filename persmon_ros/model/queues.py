@@ -25,9 +25,9 @@ LEDGER = np.dtype(
         ("served", float),  # the integral of B_i times the chance of detection
         ("emptied", float),  # 1 once the queue has been empty
         ("over", float),  # seconds above the ceiling
-        ("visits", float),  # times that the point came into range
-        ("unseen", float),  # seconds since it was last in range
-        ("longest", float),  # the most that `unseen` has been
+        ("visits", float),  # how often the point came into range
+        ("unseen", float),  # seconds since the point was last in range
+        ("longest", float),  # the highest value of `unseen`
         ("idle_area", float),  # the integral of `unseen`
     ]
 )
@@ -36,7 +36,7 @@ LEDGER = np.dtype(
 def make_integrator(
     mission: Mission, sensing: Sensing | None = None
 ) -> tuple[Integrator, NDArray[np.intp]]:
-    """The compiled integrator, and the order in which it holds the mission's points."""
+    """The compiled integrator, and the order in which it stores the mission's points."""
     points = mission.points
     sensing = sensing or mission.ground.sensing(points.positions, mission.reach)
     order = sensing.order
@@ -97,15 +97,16 @@ class Queues:
     def advance(
         self, paths: Sequence[Knots], until: float, sensitivity: Floats | None = None
     ) -> float:
-        """Follow one path for each robot, and return the area gained.
+        """Advance to `until` along one path for each robot, and return the area that is added.
 
-        A robot senses nothing outside the times that its knots cover, and may have none.
+        A robot senses nothing outside the times that its knots cover. Its path may be empty.
         """
         if len(paths) != len(self._ranges):
             raise ValueError(f"{len(paths)} paths for {len(self._ranges)} robots")
         if not self.time < until < math.inf:
             return 0.0
-        knots = np.concatenate([*paths, np.zeros((1, 1 + self.mission.ground.axes))])  # never empty
+        # the kernel needs a row
+        knots = np.concatenate([*paths, np.zeros((1, 1 + self.mission.ground.axes))])
         first = np.cumsum([0, *map(len, paths)], dtype=np.intc)
         ledger = self._ledger.view(float).reshape(len(self._ledger), -1)
         area = self._integrator.advance(
@@ -128,7 +129,7 @@ def integrate(mission: Mission, paths: Sequence[Knots], until: float | None = No
 
 
 def queues_at(mission: Mission, paths: Sequence[Knots], times: Floats) -> Iterator[Queues]:
-    """One `Queues`, advanced to each of `times` in turn by only the legs that it needs."""
+    """Yield the same `Queues` at each of `times`. Each step integrates only its own legs."""
     queues = Queues(mission)
     edges = np.append(0.0, times)
     reached = [path[:, 0].searchsorted(edges) for path in paths]

@@ -1,4 +1,4 @@
-"""A robot: its sensor, what its base can do, and the time that it loses to stop and turn."""
+"""A robot: its sensor, the limits of its base, and the time that it loses to stop and turn."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,12 +11,12 @@ from persmon_ros.ground.interface import Position
 from persmon_ros.model.battery import Battery
 from persmon_ros.model.goal import Goal
 
-DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but names no limit
-SHARP_CORNER = 0.4  # rad; at a sharper one the robot stops and turns on the spot
+DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but has no max_turn_rate
+SHARP_CORNER = 0.4  # rad. At a sharper corner the robot stops and turns on the spot
 
 
 class Bounds(NamedTuple):
-    """The lowest and highest position that a robot can get to."""
+    """The lowest and highest position that a robot can reach."""
 
     low: float = -math.inf
     high: float = math.inf
@@ -35,20 +35,20 @@ class Robot:
     radius: float = 0.25
     clearance: float = 0.0
     battery: Battery | None = None
-    # The rest is no part of a mission file. It describes a robot that is already under way.
-    heading: Position = 0  # the direction of its last move, as a unit step, or 0
-    rested: float = 0.0  # the time since that move
-    bounds: tuple[float, float] = (-math.inf, math.inf)  # by obstacles and stopped team-mates
+    # The fields below are not in mission files. They describe a robot that is already under way.
+    heading: Position = 0  # the unit direction of the last move, or 0 if there was none
+    rested: float = 0.0  # the seconds since the last move
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # set by obstacles and stopped team-mates
     goal: Goal | None = None
 
     @property
     def ideal(self) -> bool:
-        """Whether it stops, starts and turns in no time."""
+        """Whether the robot stops, starts and turns instantly."""
         return self.reverse and self.max_accel == self.max_turn_rate == math.inf
 
     @property
     def room(self) -> float:
-        """The distance that it keeps from the walls of a site."""
+        """The distance that the robot's centre keeps from walls."""
         return self.radius + self.clearance
 
     @property
@@ -67,12 +67,12 @@ class Robot:
 
     @property
     def turnabout(self) -> float:
-        """The most time that it loses at any one corner."""
+        """The most time that the robot can lose at one corner, which is by turning around."""
         return max(self.turn_time, 0.0 if self.ideal else math.pi / self.turn_rate) + self.halt_time
 
     @property
     def dock(self) -> Position:
-        """None without a battery."""
+        """The position of the dock, or None without a battery."""
         return self.battery and self.battery.dock
 
     @property
@@ -90,7 +90,7 @@ class Robot:
 
 
 class Limits(NamedTuple):
-    """What a base can do, and the room that it needs, where its mission assumes better."""
+    """The limits of a real base, which may be tighter than its mission assumes."""
 
     max_speed: float = math.inf
     max_accel: float = math.inf

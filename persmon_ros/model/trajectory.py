@@ -27,7 +27,7 @@ def position_at(knots: Knots, time: float) -> Position:
 
 
 def cut(knots: Knots, start: float, end: float) -> Knots:
-    """The part from `start` to `end`. Beyond its last knot a robot rests."""
+    """The part from `start` to `end`. After its last knot a robot rests."""
     inside = knots[(knots[:, 0] > start) & (knots[:, 0] < end)]
     return np.vstack([knot_at(knots, start), inside, knot_at(knots, end)])
 
@@ -48,7 +48,7 @@ def shifted(knots: Knots, metres: float) -> Knots:
 
 
 def followed_by(first: Knots, second: Knots) -> Knots:
-    """`second`, whose clock starts at 0, picks up where `first` ends."""
+    """Append `second`, whose clock starts at 0 and whose first knot is the end of `first`."""
     return np.vstack([first, delayed(second[1:], first[-1, 0])])
 
 
@@ -69,7 +69,7 @@ def unroll(knots: Knots, period: float | None, start: float, end: float) -> Knot
 
 
 def simplify(knots: Knots) -> Knots:
-    """Drop the knots at which nothing changes."""
+    """Remove the knots at which the velocity does not change."""
     keep = np.append(np.diff(knots[:, 0]) > 1e-9, True)
     keep[0], keep[1:-1] = True, keep[1:-1] & (knots[1:-1, 0] > knots[0, 0] + 1e-9)
     knots = knots[keep]
@@ -82,7 +82,7 @@ def simplify(knots: Knots) -> Knots:
 
 
 def reversals(knots: Knots) -> tuple[Floats, Floats]:
-    """Where the robot turns back, by more than a right angle, and how long it rests there first."""
+    """The positions where the robot turns by more than a right angle, and its rest at each."""
     steps = np.diff(knots[:, 1:], axis=0)
     lengths = np.linalg.norm(steps, axis=1)
     moves = np.flatnonzero(lengths > STILL)
@@ -93,7 +93,10 @@ def reversals(knots: Knots) -> tuple[Floats, Floats]:
 
 
 def last_motion(knots: Knots, heading: Position, rested: float) -> tuple[Position, float]:
-    """The direction of the last move and the time since, given those before the knots began."""
+    """The direction of the last move and the seconds since then.
+
+    `heading` and `rested` are the same two values at the first knot.
+    """
     steps = np.diff(knots, axis=0)
     lengths = np.linalg.norm(steps[:, 1:], axis=1)
     if not (moves := np.flatnonzero(lengths > STILL)).size:
@@ -103,5 +106,5 @@ def last_motion(knots: Knots, heading: Position, rested: float) -> tuple[Positio
 
 
 def direction(step: Floats) -> Position:
-    """A unit step, or zeros, as a robot's `heading`."""
+    """Convert a unit vector, or zeros, to a robot's `heading`."""
     return as_position(step)

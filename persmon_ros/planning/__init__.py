@@ -1,1 +1,1 @@
-"""Where to go. What all grounds share is here, and each ground's search in its own folder."""
+"""Decides where robots go. Shared code is here, and each ground's search has its own folder."""

@@ -1,4 +1,4 @@
-"""How long a search runs, on how many cores, and who hears of its progress."""
+"""How long a search runs, on how many cores, and how it reports progress."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def cores() -> int:
 
 @dataclass
 class Pace:
-    """The work that one core does in a second: a guess, until some has been timed."""
+    """The work that one core does in a second. It is a guess until some work has been timed."""
 
     work: float = 2e5
     seconds: float = 0.01
@@ -27,20 +27,21 @@ class Pace:
         return self.work / self.seconds
 
     def note(self, work: float, seconds: float) -> None:
-        """Recent work counts most, since the price of a unit differs from search to search."""
+        """Record timed work. Recent work counts most, because searches differ in their pace."""
         self.work, self.seconds = 0.7 * self.work + work, 0.7 * self.seconds + seconds
 
 
 @dataclass(frozen=True)
 class Effort:
-    """`scale` multiplies the work. `report` takes the share done, and the best cost if known."""
+    """`scale` multiplies the work. `report` receives the share done, and the best cost if known."""
 
     scale: float = 1.0
     seed: int = 0
     workers: int = field(default_factory=cores)
     stopped: Callable[[], bool] = lambda: False
     report: Callable[[float, float | None], None] = lambda done, cost: None
-    deadline: float = math.inf  # by `time.perf_counter`. The work is cut down to end by then
+    # on the clock of `time.perf_counter`. The work is reduced to end by then
+    deadline: float = math.inf
     pace: Pace = field(default_factory=Pace)
 
     @property
@@ -48,15 +49,18 @@ class Effort:
         return max(0.0, self.deadline - time.perf_counter())
 
     def affordable(self, work: float, share: float = 1.0) -> float:
-        """`work`, or as much of it as fits into this share of the time that is left."""
+        """`work`, or as much of it as fits into this share of the remaining time."""
         return min(work, share * self.seconds_left * self.pace.rate * self.workers)
 
     def part(self, start: float, end: float, scale: float, whole: bool = True) -> Effort:
-        """For a step from `start` to `end` of the progress. Only a `whole` plan has a cost."""
+        """The effort for a step that takes the progress from `start` to `end`.
+
+        The step reports its cost only if it plans the `whole` mission.
+        """
 
         def report(done: float, cost: float | None) -> None:
             self.report(start + done * (end - start), cost if whole else None)
 
-        # Time that earlier steps have left over, or overdrawn, is shared among the rest.
+        # The remaining steps share any time that earlier steps saved or overran.
         deadline = time.perf_counter() + self.seconds_left * (end - start) / (1 - start)
         return replace(self, scale=self.scale * scale, report=report, deadline=deadline)

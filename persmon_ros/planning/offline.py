@@ -1,4 +1,4 @@
-"""`plan`: the one entry to offline planning."""
+"""`plan`: the public entry to offline planning."""
 
 import math
 import signal
@@ -39,8 +39,8 @@ def plan(
     Ctrl-C ends it early with the best plan so far. Otherwise one `seed` always gives one plan.
     `progress` is called with the share done and, where it is known, the best cost.
 
-    Raises `InfeasibleError` if no plan keeps the ceilings, the batteries' reserves or, without a
-    horizon, bounded queues.
+    Raises `InfeasibleError` if no plan is found that keeps the separation, the ceilings, the
+    batteries' reserves and, without a horizon, bounded queues.
     """
     began = time.perf_counter()
     _check_options(method, theta, time_limit, effort)
@@ -65,7 +65,7 @@ def plan(
 
 
 def best_plan(mission: Mission, effort: Effort, warm: Course | None = None) -> Plan:
-    """The search's plan or, failing one that meets the mission, its nearest miss."""
+    """The best plan that the search finds, even if it violates a constraint."""
     courses, history = search(mission, effort, warm)
     best = min((_finished(mission, course) for course in reversed(courses)), key=rank)
     return replace(best, history=(*history, best.cost))

@@ -5,7 +5,7 @@ from persmon_ros.model.mission import Mission
 
 
 def rolling_horizon(mission: Mission, warm: Course | None, window: float) -> float:
-    """How far to plan. A course keeps its own end, until half of its window has been driven."""
+    """How far ahead to plan. The end of `warm` is kept until about half of it is driven."""
     horizon = min(mission.horizon, window)
     if warm and not warm.period and warm.end > 0.55 * window:
         return min(horizon, warm.end)

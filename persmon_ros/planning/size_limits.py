@@ -7,7 +7,7 @@ MAX_SWEEPS = 100_000
 
 
 def check_size(mission: Mission) -> None:
-    """Refuse, at once, a horizon whose plan could not be held in memory."""
+    """Raises `InputError` for a horizon whose plan would not fit in memory."""
     if mission.endless:
         return
     sweeps = mission.horizon / mission.sweep_time

@@ -1,4 +1,4 @@
-"""A plan as waypoints to loop over, and what a follower that never waits would make of them."""
+"""A plan as a loop of waypoints, and the course of a follower that drives them without waiting."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,12 +14,13 @@ from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
 from persmon_ros.planning.by_ground import methods_for
 
-SAME_GOAL = 0.25  # metres: Nav2's usual tolerance, within which a goal is reached already
-_LAPS = 10  # of an endless plan, over which its round is scored
+# metres. This is Nav2's usual tolerance, within which a waypoint counts as reached
+SAME_GOAL = 0.25
+_LAPS = 10  # the periods of an endless plan over which its waypoints are scored
 
 
 def waypoints(plan: Plan) -> list[list[Position]]:
-    """For each robot, in order: of its cycle if it has one, and else up to the horizon."""
+    """Each robot's waypoints for its cycle or, if the plan has none, up to the horizon."""
     mission, course, found = plan.mission, plan.course, []
     for robot, path in zip(
         mission.robots, course.between(course.end - (plan.period or course.end), course.end)
@@ -34,7 +35,7 @@ def waypoints(plan: Plan) -> list[list[Position]]:
 
 
 def scored_span(plan: Plan) -> Mission:
-    """The mission with a horizon, and without batteries, of which a follower knows nothing."""
+    """The mission on which a follower is scored: with a horizon, and without batteries."""
     mission = plan.mission.without_batteries()
     return (
         replace(mission, horizon=plan.course.end + _LAPS * plan.period) if plan.period else mission
@@ -42,7 +43,7 @@ def scored_span(plan: Plan) -> Mission:
 
 
 def looped(mission: Mission, rounds: Sequence[Sequence[Position]]) -> Course:
-    """Each robot goes from its start to its first waypoint, and round them until the horizon."""
+    """Each robot drives to its first waypoint, and then loops over them until the horizon."""
     paths = []
     for robot, stops in zip(mission.robots, rounds):
         lead_in = _through(mission, robot, [robot.start, stops[0]])
@@ -53,19 +54,19 @@ def looped(mission: Mission, rounds: Sequence[Sequence[Position]]) -> Course:
 
 
 def _through(mission: Mission, robot: Robot, stops: Sequence[Position]) -> Knots:
-    """By the quickest ways, with the time that it takes to turn at each stop."""
+    """The quickest path through these positions, with the time to turn at each."""
     legs, here = [], stops[0]
     for stop in stops[1:]:
-        if (way := mission.ground.quickest_path(robot, here, stop)) is None:
+        if (drive := mission.ground.quickest_path(robot, here, stop)) is None:
             raise InputError(f"{mission.source}: {robot.name} has no way round its waypoints.")
-        moves = np.flatnonzero(np.diff(way[:, 1:], axis=0).any(axis=1))
-        legs += [(way, *np.diff(way[:, 1:], axis=0)[moves[[0, -1]]])] if len(moves) else []
-        here = position(way[-1])
+        moves = np.flatnonzero(np.diff(drive[:, 1:], axis=0).any(axis=1))
+        legs += [(drive, *np.diff(drive[:, 1:], axis=0)[moves[[0, -1]]])] if len(moves) else []
+        here = position(drive[-1])
     path = resting(stops[0], 0.0)
-    for (way, first, _), (*_, before) in zip(legs, [*legs[-1:], *legs]):
+    for (drive, first, _), (*_, before) in zip(legs, [*legs[-1:], *legs]):
         length = np.linalg.norm(first)
         bend = np.arccos(np.clip(first @ before / length / np.linalg.norm(before), -1, 1))
         lost = float(robot.corner_times(np.array([bend]), np.array([length]))[0])
         lost = max(lost, robot.turn_time * (bend > np.pi / 2))
-        path = followed_by(followed_by(path, resting(position(way[0]), lost)), way)
+        path = followed_by(followed_by(path, resting(position(drive[0]), lost)), drive)
     return path

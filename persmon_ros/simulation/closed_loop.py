@@ -28,7 +28,7 @@ def simulate(
     seed: int = 0,
     progress: Callable[[float], None] = lambda done: None,
 ) -> Plan:
-    """What was driven up to the horizon, or for `duration` if that is shorter, and its cost."""
+    """Drive until the horizon, or for `duration` if that is shorter, and score the result."""
     began, driven = time.perf_counter(), shortened(mission, duration)
     if driven.horizon > MAX_DECISIONS * controller.step:
         raise InputError(f"step: the run would take over {MAX_DECISIONS:,} decisions. Lengthen it.")
@@ -55,6 +55,7 @@ def replay(mission: Mission, course: Course) -> Plan:
 
 
 def shortened(mission: Mission, duration: float) -> Mission:
+    """The mission with a horizon of at most `duration`."""
     if min(mission.horizon, duration) == math.inf:
         raise InputError(f"{mission.source}: has no horizon. Say for how long with --duration.")
     mission = replace(mission, horizon=min(mission.horizon, duration))

@@ -23,6 +23,12 @@ def example(name):
     return load_mission(MISSIONS / f"{name}.yaml")
 
 
+def best_known(name):
+    """The lowest cost that has been found for an example."""
+    rows = (ROOT / "benchmarks" / "targets.tsv").read_text("utf-8").splitlines()
+    return next(float(row.split()[1]) for row in rows if row.split()[0] == name)
+
+
 def make_mission(**sections):
     """The paper's first example, with some sections replaced."""
     return parse_mission(yaml.safe_dump(PAPER | sections))

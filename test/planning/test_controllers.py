@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from missions import example, make_mission, random_mission
+from missions import best_known, example, make_mission, random_mission
 from oracle import brute_force, faults
 
 from persmon_ros.model.trajectory import cut
@@ -26,10 +26,11 @@ def test_controllers_respect_turns_zones_and_separation(name, seed):
     assert result.cost == pytest.approx(expected, rel=1e-3, abs=1e-3)
 
 
-@pytest.mark.parametrize(("name", "bound"), [("doors", 1.05 * 26.3767), ("alarms", 1.15 * 23.2769)])
+@pytest.mark.parametrize(("name", "ratio"), [("doors", 1.025), ("alarms", 1.1)])
 @pytest.mark.slow
-def test_receding_is_near_the_best_known(name, bound):
-    assert driven(example(name), "receding").cost <= bound
+def test_receding_is_near_the_best_known(name, ratio):
+    """The record for `alarms` is of a plan that knows the events beforehand."""
+    assert driven(example(name), "receding").cost <= ratio * best_known(name)
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from missions import example, make_mission, random_mission
+from missions import best_known, example, make_mission, random_mission
 from oracle import brute_force, faults, repeated, steady_cost
 
 from persmon_ros import InfeasibleError, InputError, plan
@@ -16,6 +16,8 @@ from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
 from persmon_ros.planning.route.objective import Itinerary, Objective, Penalties
 from persmon_ros.planning.route.sweep import sweep
+
+BEST_HOTSPOTS_CYCLE = 49.681  # from docs/benchmarks.md
 
 
 @pytest.mark.parametrize("endless", [False, True])
@@ -35,44 +37,28 @@ def test_gradient_of_stops_and_waits_agrees_with_finite_differences(seed, endles
     assert slope == pytest.approx((cost(1e-6)[0] - cost(-1e-6)[0]) / 2e-6, rel=1e-3, abs=1e-5)
 
 
-def planned(mission):
-    """A quick plan, or None if it is refused for a reason that the mission can have."""
-    try:
-        return plan(mission, effort=0.01)
-    except InfeasibleError:
-        assert mission.endless or np.isfinite(mission.points.ceiling).any()
-        return None
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_every_plan_is_feasible_and_states_its_true_cost(seed):
     mission = random_mission(random.Random(seed), limits=True)
-    if found := planned(mission):
-        cost, peaks, _ = brute_force(mission, found.trajectories)
-        assert faults(mission, found.trajectories) == []
-        assert found.cost == pytest.approx(cost, rel=1e-3, abs=1e-3)
-        assert (peaks <= mission.points.ceiling + 2e-3).all()
-        assert [point.peak for point in found.points] == pytest.approx(peaks, abs=3e-3)
+    found = plan(mission, effort=0.01)
+    cost, peaks, _ = brute_force(mission, found.trajectories)
+    assert faults(mission, found.trajectories) == []
+    assert found.cost == pytest.approx(cost, rel=1e-3, abs=1e-3)
+    assert (peaks <= mission.points.ceiling + 2e-3).all()
+    assert [point.peak for point in found.points] == pytest.approx(peaks, abs=3e-3)
 
 
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.slow
 def test_every_cycle_is_feasible_and_states_its_steady_cost(seed):
     mission = random_mission(random.Random(seed), limits=True, endless=True)
-    if found := planned(mission):
-        cycles = 10 + math.ceil(600 / found.period)
-        paths = repeated(found.trajectories, found.period, cycles)
-        assert faults(mission, paths) == []
-        assert (
-            brute_force(mission, paths, paths[0][-1, 0])[1] <= mission.points.ceiling + 0.02
-        ).all()
-        steady = steady_cost(mission, found.trajectories, found.period, cycles)
-        assert found.cost == pytest.approx(steady, rel=2e-3, abs=1e-3)
-
-
-def test_most_random_missions_get_a_plan():
-    missions = [random_mission(random.Random(n), limits=True, endless=n % 2) for n in range(10)]
-    assert sum(planned(mission) is not None for mission in missions) >= 8
+    found = plan(mission, effort=0.01)
+    cycles = 10 + math.ceil(600 / found.period)
+    paths = repeated(found.trajectories, found.period, cycles)
+    assert faults(mission, paths) == []
+    assert (brute_force(mission, paths, paths[0][-1, 0])[1] <= mission.points.ceiling + 0.02).all()
+    steady = steady_cost(mission, found.trajectories, found.period, cycles)
+    assert found.cost == pytest.approx(steady, rel=2e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -86,7 +72,7 @@ def test_never_worse_than_the_sweep_or_algorithm_1(seed):
 def test_isolated_points_are_planned_near_the_best_known_and_with_waits():
     found = plan(example("doors"))
     knots = found.trajectories[0]
-    assert found.cost <= 1.01 * 26.3767
+    assert found.cost <= 1.01 * best_known("doors")
     assert np.diff(knots[:, 0])[np.diff(knots[:, 1]) == 0].sum() > 20
 
 
@@ -94,7 +80,9 @@ def test_a_cycle_visits_a_busy_stretch_more_often():
     mission = replace(example("hotspots"), horizon=math.inf)
     found = plan(mission, effort=0.1)
     busy, quiet = (found.points[pick(mission.points.growth)] for pick in (np.argmax, np.argmin))
-    assert found.cost < 51.6 and busy.longest_unseen < quiet.longest_unseen / 2
+    assert (
+        found.cost < 1.01 * BEST_HOTSPOTS_CYCLE and busy.longest_unseen < quiet.longest_unseen / 2
+    )
     assert all(point.served and point.empties for point in found.points)
 
 
@@ -103,7 +91,7 @@ def test_a_long_horizon_is_planned_window_by_window():
     mission = replace(example("alarms"), horizon=2500)
     found = plan(mission, effort=0.05)
     assert faults(mission, found.trajectories) == []
-    assert found.cost < 0.7 * score(mission, sweep(mission)).cost
+    assert found.cost < 0.06 * score(mission, sweep(mission)).cost
 
 
 def test_one_seed_gives_one_plan_on_any_number_of_cores():
@@ -141,7 +129,8 @@ def test_a_deadline_shapes_the_search_and_does_not_cut_it_off(monkeypatch):
     monkeypatch.setattr(Objective, "polish", timed)
     monkeypatch.setattr("time.perf_counter", lambda: now[0])
     effort = Effort(workers=1, stopped=lambda: now[0] > 1, deadline=1.0)
-    assert best_plan(example("alarms"), effort).cost < 1.1 * 21.92 and 0.8 < now[0] < 1.1
+    assert best_plan(example("alarms"), effort).cost < 1.1 * best_known("alarms")
+    assert 0.8 < now[0] < 1.1
 
 
 def test_a_point_that_is_given_up_is_named():

@@ -1,1 +1,1 @@
-"""Planning for robots with batteries: what all grounds share."""
+"""Builds courses in which robots charge, for the battery constraint."""

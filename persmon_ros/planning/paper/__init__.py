@@ -1,1 +1,1 @@
-"""The paper's own two methods, which are for routes."""
+"""The paper's own two methods, which work on routes only."""

@@ -16,7 +16,10 @@ from persmon_ros.planning.route.objective import Itinerary, Objective
 
 
 class Switching:
-    """One robot heads for each location in turn, reverses after the last, and rests at an end."""
+    """The paper's form of a plan: one robot reverses at each of the locations theta.
+
+    After the last location it drives to an end of the route, and rests there.
+    """
 
     def __init__(self, mission: Mission) -> None:
         check_on_a_line(mission, "ipa and theta are", "the default search, and plan files")
@@ -27,7 +30,7 @@ class Switching:
             )
         self.mission, self._objective = mission, Objective(mission)
         self.start = mission.robots[0].start
-        self.far = 2 * mission.horizon * mission.robots[0].max_speed  # more than it can drive
+        self.far = 2 * mission.horizon * mission.robots[0].max_speed  # farther than it can drive
         self.low, self.high = mission.route.span(mission.robots[0].bounds)
 
     def check(self, theta: Sequence[float]) -> Floats:
@@ -53,11 +56,11 @@ class Switching:
         return Course(self._objective.trace(self._itinerary(theta))[0])
 
     def arrivals(self, theta: Floats) -> Floats:
-        """When the robot reaches each location, and last of all an end of the route."""
+        """The time at which the robot reaches each location, and then an end of the route."""
         return self._objective.trace(self._itinerary(theta))[1][0]
 
     def directions(self, theta: Floats) -> list[int]:
-        """Of each leg, the last one included. A leg of no length counts as a reversal."""
+        """The direction of each leg, including the last. A leg of no length is a reversal."""
         found, position, direction = [], self.start, -1
         for location in theta.tolist():
             direction = (location > position) - (location < position) or -direction
@@ -90,7 +93,7 @@ def algorithm_1(
         if stopped() or problem.arrivals(current)[-1] >= mission.horizon:
             break
         grown = np.append(current, position_at(problem.course(current).paths[0], mission.horizon))
-        # Where no point lies near an end, Proposition 1 fails and turning there gains nothing.
+        # If no point is near an end, Proposition 1 does not hold, and turning there gains nothing.
         if problem.evaluate(grown)[0] > history[-1] + 1e-6 * abs(history[-1]) and len(current):
             break
         current = grown
@@ -114,9 +117,9 @@ def project(theta: list[float], signs: list[int], problem: Switching) -> list[fl
         from scipy.optimize import nnls
 
         legs = (np.eye(len(theta)) - np.eye(len(theta), k=-1)) * np.array(signs)[:, None]
-        # About the start, the constraints form a cone. Its projection is this least squares.
+        # Relative to the start, the constraints form a cone. This least squares projects onto it.
         theta = (theta + legs.T @ nnls(legs.T, problem.start - np.array(theta))[0]).tolist()
-        for k in range(len(theta)):  # rounding must not turn a leg of no length around
+        for k in range(len(theta)):  # rounding must not reverse a leg of no length
             before = theta[k - 1] if k else problem.start
             if (theta[k] - before) * signs[k] < 1e-12:
                 theta[k] = before

@@ -18,7 +18,7 @@ SPEEDS = np.linspace(1, 0.1, 10)  # fastest first, so that a tie keeps the robot
 
 
 class Myopic:
-    """A team decides one robot after another. Where there is drift, u scales the ground speed."""
+    """The robots of a team decide in turn. Where there is drift, u scales the ground speed."""
 
     foresees, adapts = False, True
     efforts: tuple[float, ...] = (1.0,)
@@ -29,8 +29,8 @@ class Myopic:
             raise InputError(
                 f"{mission.source}: myopic cannot plan charging. Use receding or plan."
             )
-        # Much shorter, and the robot lingers where it is. Much longer, and it slows down to make
-        # the route last the window.
+        # With a much shorter window the robot lingers where it is. With a much longer window it
+        # slows down, to make the route last.
         self.window = window or max(mission.crossing_time, mission.sweep_time / 10)
         self.step = step or min(self.window, mission.crossing_time / 4)
 
@@ -45,7 +45,7 @@ class Myopic:
             return queues.advance([*paths[:robot], path, *paths[robot + 1 :]], window)
 
         paths = [np.array([[0, robot.start], [window, robot.start]]) for robot in mission.robots]
-        for index, options in enumerate(zip(*(_dashes(mission, way) for way in (1, -1)))):
+        for index, options in enumerate(zip(*(_full_speed_paths(mission, way) for way in (1, -1)))):
             if mission.robots[index].heading < 0:
                 options = options[::-1]
             choices = [_slowed(path, u, window) for u in SPEEDS for path in options]
@@ -55,8 +55,8 @@ class Myopic:
         return repaired(mission, Course([cut(path, 0, window) for path in paths]))
 
 
-def _dashes(mission: Mission, direction: int) -> list[Knots]:
-    """Each robot at full speed to an end of the route, or halfway to its neighbour."""
+def _full_speed_paths(mission: Mission, direction: int) -> list[Knots]:
+    """Each robot's path to an end of the route, or halfway to its neighbour."""
     stops = []
     line = [mission.robots[n].start for n in mission.order]
     if mission.route.closed:
@@ -73,7 +73,7 @@ def _dashes(mission: Mission, direction: int) -> list[Knots]:
 
 
 def _slowed(path: Knots, u: float, window: float) -> Knots:
-    """Driven at a share u of the speed, after the same rest for turning."""
+    """The path at a share u of the speed, after the same rest for turning."""
     leaves = path[np.argmax(abs(np.diff(path[:, 1])) > STILL), 0]
     slowed = path.copy()
     slowed[:, 0] += np.maximum(0, path[:, 0] - leaves) * (1 / u - 1)

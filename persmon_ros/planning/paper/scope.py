@@ -1,4 +1,4 @@
-"""What the paper's own methods are for."""
+"""Refuses the paper's methods on a ground that is not a route."""
 
 from persmon_ros.errors import InputError
 from persmon_ros.ground.route.route import Route

@@ -1,4 +1,4 @@
-"""The courses on a route among which offline planning chooses."""
+"""The courses on a route that offline planning chooses from."""
 
 from persmon_ros.model.capacity import capacity
 from persmon_ros.model.course import Course

@@ -19,7 +19,8 @@ from persmon_ros.planning.route.objective import Itinerary
 from persmon_ros.planning.route.search import search
 from persmon_ros.planning.route.sweep import sweep
 
-_PHASES = 12  # at which a cycle is also joined, in case the cheapest way in does not suit a battery
+# further phases at which a cycle is joined, in case the cheapest lead-in drains a battery
+_PHASES = 12
 
 
 def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchResult:
@@ -64,7 +65,7 @@ def giving_way(mission: Mission) -> Course:
 
 
 def _each_near_home(mission: Mission) -> Course:
-    """Each robot sweeps what is nearer its own home than any other, and charges there."""
+    """Each robot sweeps the stretch that is nearest its own home, and charges there."""
     route, gap, robots = mission.route, 1.02 * mission.separation, []
     for robot in mission.robots:
         home = route.nearest_lap(robot.home, robot.start)
@@ -89,5 +90,6 @@ def _cycle_stops(mission: Mission, cycle: Course) -> Itinerary:
 
 
 def lead_ins(mission: Mission, effort: Effort, cycle: Course) -> list[Course]:
+    """Courses from the robots' starts onto a cycle."""
     others = [join(mission, cycle, cycle.end * k / _PHASES) for k in range(_PHASES)]
     return [join_cycle(mission, cycle), *others]

@@ -1,4 +1,4 @@
-"""Missions without a horizon: the cheapest cycle, and a way into it."""
+"""Plans an endless mission: the cheapest cycle, and a lead-in to it."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from persmon_ros.planning.route.objective import Itinerary
 from persmon_ros.planning.route.search import search
 from persmon_ros.planning.route.sweep import sweep_itinerary
 
-SERVICE_MARGIN = 0.1  # a backlog drains at no less than half this share of its growth
+SERVICE_MARGIN = 0.1  # a cycle aims to drain this share more than grows, and needs half of it
 
 
 def plan_endless(
@@ -45,9 +45,9 @@ def plan_endless(
 
 
 def _dwelling_tour(mission: Mission, found: Capacity) -> Itinerary:
-    """Rest where the capacity programme says, in a cycle so long that travel hardly counts.
+    """A cycle that rests where the capacity programme says, so long that travel hardly counts.
 
-    For one robot this is stable whenever any plan is.
+    For one robot this cycle is stable whenever any plan is.
     """
     used = np.flatnonzero(found.dwell > 0)
     used = used[np.argsort(mission.points.positions[used])]

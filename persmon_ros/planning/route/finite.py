@@ -1,4 +1,4 @@
-"""Missions with a horizon: a search of the whole, after or in place of one window at a time."""
+"""Plans a mission with a horizon: first one window at a time, and then as a whole."""
 
 import math
 from dataclasses import replace
@@ -17,16 +17,18 @@ from persmon_ros.planning.route.search import search
 from persmon_ros.planning.route.starts import standing_still
 from persmon_ros.planning.route.sweep import sweep_itinerary
 
-SHORT, LONG = 4, 40  # sweeps of the route: too few for a rhythm, and too many for one search
+# In sweeps of the route: a shorter horizon has no use for a cycle, and a longer horizon is too much
+# for one search.
+SHORT, LONG = 4, 40
 DRAFT_WINDOWS = 6
-WINDOW = 18  # sweeps, of which the last third only keeps the rest from being greedy
+WINDOW = 18  # in sweeps. The last third is not driven, and only keeps the search from being greedy
 MAX_WINDOWS = 16
 
 
 def plan_finite(
     mission: Mission, effort: Effort, starts: list[Course]
 ) -> tuple[list[Course], list[float]]:
-    """Courses worth comparing, and the cost by round."""
+    """Courses to choose from, and the cost by round."""
     sweep = max(mission.sweep_time, 3 * mission.crossing_time)
     if mission.horizon > LONG * sweep:
         return _plan_long(mission, effort, starts, 2 / 3 * WINDOW * sweep), []
@@ -59,7 +61,7 @@ def _plan_long(
         courses.append(Course(cycle[0].between(0, mission.horizon)))
     times = [k * stride for k in range(math.ceil(mission.horizon / stride - 0.5))]
     if len(times) > MAX_WINDOWS and courses and not mission.events:
-        times = times[-1:]  # the cycle serves until the end comes into sight
+        times = times[-1:]  # the cycle is good enough until the horizon is near
     elif len(times) > MAX_WINDOWS:
         times = [k * mission.horizon / MAX_WINDOWS for k in range(MAX_WINDOWS)]
     return [*courses, _roll(mission, courses + starts, times, effort.part(0.3, 1, 1))]
@@ -75,7 +77,7 @@ def _starts(mission: Mission, courses: list[Course]) -> list[Itinerary]:
 
 
 def _roll(mission: Mission, guides: list[Course], times: list[float], effort: Effort) -> Course:
-    """Follow the best guide until the first of `times`, and search anew from each of them."""
+    """Follow the best guide until the first of `times`, and search again at each of them."""
     guide = min(guides, key=lambda course: integrate(mission, course.paths).cost)
     paths = guide.between(0, times[0])
     ahead: list[Course] = []

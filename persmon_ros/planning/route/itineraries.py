@@ -1,4 +1,4 @@
-"""Itineraries from motion, and the housekeeping that keeps them short."""
+"""Converts courses to itineraries, and keeps itineraries short."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from persmon_ros.planning.route.objective import Candidate, Itinerary, Stops
 
 
 def stops_of(mission: Mission, course: Course) -> Itinerary:
-    """The itinerary that drives much like `course`: its cycle, or else all of it."""
+    """An itinerary that approximates `course`: its cycle if the mission is endless."""
     if not mission.endless:
         paths = course.between(
             0, mission.horizon if course.period else min(mission.horizon, course.end)
@@ -47,21 +47,21 @@ def _stops(mission: Mission, index: int, knots: Knots) -> Stops:
 
 
 def tidy(mission: Mission, candidate: Candidate) -> Itinerary:
-    """The same motion without idle stops, and with a few in reserve past the horizon."""
+    """The same motion without redundant stops, and with a few spare stops past the horizon."""
     result = []
     for stops, arrivals, path in zip(
         candidate.itinerary.stops, candidate.arrivals, candidate.paths
     ):
         stops = stops[: int(arrivals.searchsorted(candidate.end)) + 1]
         legs = np.diff(stops[:, 0], prepend=path[0, 1])
-        if not legs[1:].all():  # a stop in the place of the last is only a longer wait there
+        if not legs[1:].all():  # merge consecutive stops at one position into one longer wait
             first = np.flatnonzero(np.r_[True, legs[1:] != 0])
             stops = np.column_stack([stops[first, 0], np.add.reduceat(stops[:, 1], first)])
             legs = legs[first]
         passed = (legs[:-1] * legs[1:] >= 0) & (stops[:-1, 1] == 0)
         stops = stops[np.append(~passed, True)]
         if not mission.endless:
-            # The gradient is blind to a wait that outlasts the horizon, so it must not pile up.
+            # A wait past the horizon has no gradient, so it must not grow without limit.
             stops[-1, 1] = min(stops[-1, 1], candidate.end)
         result.append(stops)
     tidied = Itinerary(tuple(result), candidate.itinerary.laps)

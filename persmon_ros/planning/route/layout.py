@@ -1,4 +1,4 @@
-"""What a route means for a robot's timetable: where its speed changes, and where it loses time."""
+"""How a route affects a robot's timing: where its speed changes, and where it loses time."""
 
 import math
 
@@ -30,7 +30,10 @@ def corner_times(route: Route, robot: Robot) -> Floats:
 
 
 def terrain(mission: Mission) -> tuple[Floats, Floats]:
-    """Where speed changes or time is lost, and for each robot both speeds and that time."""
+    """The positions of zone edges and corners, and a table for the stretch after each.
+
+    For each robot the table has the speed forwards, the speed backwards and the time lost.
+    """
     route = mission.route
     delays = np.array([corner_times(route, robot) for robot in mission.robots])
     slow = delays.any(axis=0)
@@ -46,7 +49,7 @@ def terrain(mission: Mission) -> tuple[Floats, Floats]:
 
 
 def past_corners(mission: Mission, course: Course, step: float) -> float:
-    """`step`, lengthened so that no decision falls within a turn at a corner and forgets it."""
+    """Lengthen `step` to the end of any turn at a corner, which a new decision would skip."""
     for robot, knots in zip(mission.robots, course.paths):
         losses = corner_times(mission.route, robot)
         leg = int(knots[:, 0].searchsorted(step))

@@ -1,4 +1,4 @@
-"""Getting from the start of a mission into a cycle."""
+"""Lead-ins: the motion from the robots' starts onto a cycle."""
 
 import math
 from collections.abc import Iterator
@@ -13,11 +13,14 @@ from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, shifted, simplify
 from persmon_ros.planning.route.layout import can_lap
 
-PHASES = 400  # places in the cycle at which it may be joined
+PHASES = 400  # the phases at which a cycle may be joined
 
 
 def join(mission: Mission, cycle: Course, phase: float = 0.0) -> Course:
-    """Go straight to the cycle at `phase`. All leave and arrive together, so none can meet."""
+    """Drive straight to the cycle at `phase`.
+
+    All robots leave together and arrive together, so they keep their separation.
+    """
     assert cycle.period is not None
     paths = cycle.after(phase).between(0, cycle.period)
     laps = _laps(mission, np.array([[path[0, 1] for path in paths]]))[0]
@@ -45,7 +48,7 @@ def join(mission: Mission, cycle: Course, phase: float = 0.0) -> Course:
 
 
 def join_cycle(mission: Mission, cycle: Course, opening: Course | None = None) -> Course:
-    """The way in that keeps the ceilings and costs least, perhaps by a part of `opening`."""
+    """The cheapest lead-in that keeps the ceilings. It may begin with part of `opening`."""
     period = cycle.period
     assert period is not None
     steady = mission.steady()
@@ -65,10 +68,10 @@ def join_cycle(mission: Mission, cycle: Course, opening: Course | None = None) -
 
     twice = cycle.between(0, 2 * period)
     cost = 2 * integrate(steady, twice, 2 * period).cost - float(ledger["area"].sum()) / period
-    return min(_ways_in(mission, cycle, opening), key=rank)
+    return min(_lead_ins(mission, cycle, opening), key=rank)
 
 
-def _ways_in(mission: Mission, cycle: Course, opening: Course | None) -> Iterator[Course]:
+def _lead_ins(mission: Mission, cycle: Course, opening: Course | None) -> Iterator[Course]:
     phases = np.linspace(0, cycle.end, PHASES, endpoint=False)
     places = np.column_stack([np.interp(phases, *path.T) for path in cycle.paths])
     speeds = np.array([robot.max_speed for robot in mission.robots])
@@ -88,7 +91,7 @@ def _ways_in(mission: Mission, cycle: Course, opening: Course | None) -> Iterato
 
 
 def _laps(mission: Mission, places: Knots) -> Knots:
-    """The whole laps that bring each row of places near the robots, keeping their order."""
+    """The whole laps, in metres, that bring each row of positions nearest the robots in order."""
     if not can_lap(mission):
         return np.zeros_like(places)
     away = np.array([robot.start for robot in mission.robots]) - places

@@ -14,7 +14,7 @@ from persmon_ros.planning.route.objective import Candidate, Itinerary, Stops
 
 
 class Targets:
-    """Draws places worth stopping at."""
+    """Draws positions to stop at, and favours the points that need most attention."""
 
     def __init__(self, mission: Mission) -> None:
         points = mission.points
@@ -36,10 +36,10 @@ class Moves:
     """Makes one random change to one robot's stops, at or soon after a random stop."""
 
     def __init__(
-        self, mission: Mission, targets: Targets, rng: random.Random, eagerness: float = 1.0
+        self, mission: Mission, targets: Targets, rng: random.Random, early_bias: float = 1.0
     ) -> None:
-        """An `eagerness` above 1 favours the early stops."""
-        self.mission, self.targets, self.rng, self.eagerness = mission, targets, rng, eagerness
+        """An `early_bias` above 1 favours the early stops."""
+        self.mission, self.targets, self.rng, self.early_bias = mission, targets, rng, early_bias
         self.loop = mission.route.loop
         weights = {
             self.insert_stop: 3,
@@ -66,14 +66,14 @@ class Moves:
         self.robot = self.rng.randrange(len(self.mission.robots))
         self.stops = candidate.itinerary.stops[self.robot]
         self.used = self._used(candidate, self.robot)
-        self.at = int(self.rng.random() ** self.eagerness * self.used)
+        self.at = int(self.rng.random() ** self.early_bias * self.used)
         return self.rng.choices(self._moves, cum_weights=self._odds)[0]()
 
     def insert_stop(self) -> Itinerary:
         return self._replace(0, [[self._target(), self._wait()]])
 
     def insert_swing(self) -> Itinerary:
-        """Go over a part of the leg three times, or visit two places."""
+        """Drive part of a leg three times, or visit two more positions."""
         before, after = self._before(self.at), self.stops[self.at, 0]
         if self.rng.random() < 0.4:
             return self._replace(0, [[self._target(), 0], [self._target(), 0]])
@@ -109,7 +109,7 @@ class Moves:
         return self._replace(len(block), block[::-1])
 
     def repeat_block(self) -> Itinerary:
-        """Let one block take the place of many stops after it, or double a cycle."""
+        """Repeat one block in place of many later stops, or double a cycle."""
         if self.mission.endless:
             return self._double() if self.used < 20 else self.copy_block()
         block = self.stops[self.at : self.at + 1 + self._length()]
@@ -123,7 +123,7 @@ class Moves:
         return self._replace(len(block), block)
 
     def recharge(self) -> Itinerary:
-        """Charge here for a while, perhaps in place of the charge before this or after it."""
+        """Insert a charge, and usually take its time from the previous or the next charge."""
         if not (battery := self.mission.robots[self.robot].battery):
             return self.insert_stop()
         here, wait = self._before(self.at), self.rng.random() ** 2 * battery.charge_time
@@ -148,7 +148,7 @@ class Moves:
         return itinerary.with_robot(self.robot, stops, itinerary.laps[self.robot] + laps)
 
     def splice(self) -> Itinerary:
-        """Go on, from about this time, as another plan does."""
+        """Continue as another plan does from about this time, or as this plan does elsewhere."""
         other = self.rng.choice([self.candidate, *self.others])
         time = self.candidate.arrivals[self.robot][self.at]
         resume = time if other is not self.candidate else self.rng.uniform(0, other.end)
@@ -181,10 +181,11 @@ class Moves:
         return Itinerary(tuple(moved), itinerary.laps)
 
     def _graft(self, robot: int, time: float, other: Candidate, donor: int, resume: float) -> Stops:
+        """A robot's stops until `time`, and then those of `donor` in `other` from `resume`."""
         own, theirs = self.candidate.itinerary.stops[robot], other.itinerary.stops[donor]
         keep = min(int(self.candidate.arrivals[robot].searchsorted(time)), len(own) - 1)
         near = int(other.arrivals[donor].searchsorted(resume))
-        # Of the stops around that time, join at the one most like the stop given up.
+        # Among the stops around that time, join at the one nearest the stop that is dropped.
         choices = range(max(0, min(near, len(theirs) - 1) - 2), min(len(theirs), near + 2))
         join = min(choices, key=lambda k: abs(self._offset(theirs[k, 0] - own[keep, 0])))
         tail = theirs[join:].copy()
@@ -206,7 +207,7 @@ class Moves:
         return self.candidate.itinerary.with_robot(self.robot, stops)
 
     def _used(self, candidate: Candidate, robot: int) -> int:
-        """How many stops the robot sets out for before the end."""
+        """How many stops the robot starts towards before the end."""
         arrivals = candidate.arrivals[robot]
         return min(len(arrivals), int(arrivals.searchsorted(candidate.end)) + 1)
 
@@ -219,13 +220,13 @@ class Moves:
         return math.remainder(distance, self.loop) if self.loop else distance
 
     def _near(self, block: Stops) -> Stops:
-        """The block on the lap where it is to go."""
+        """The block, moved to the lap on which it will be inserted."""
         away = block[0, 0] - self._before(self.at)
         moved: Stops = block + np.array([self._offset(away) - away, 0])
         return moved
 
     def _target(self) -> float:
-        """In a team, the nearer of a few: most places are some other robot's work."""
+        """The nearest of a few targets, because in a team most targets belong to other robots."""
         here = self.rng.choice([self._before(self.at), self.stops[self.at, 0]])
         draws = range(self.rng.randint(1, len(self.mission.robots) + 1))
         return here + min(

@@ -1,4 +1,4 @@
-"""The cost of an itinerary, with its limits as penalties, and the descent that lowers it."""
+"""The cost of an itinerary, with constraints as penalties, and the descent that lowers it."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ from persmon_ros.planning.route._descent import descend
 from persmon_ros.planning.route._layout import Layout
 from persmon_ros.planning.route.layout import goal_position, terrain
 
-Stops = Floats  # rows of (position, wait)
+Stops = Floats  # an itinerary's decision variables: rows of (position, wait)
 _NO_BATTERY = Battery(math.inf, math.inf, math.nan)
-BREVITY = 3e-5  # a cycle must save this share of the cost for each stop and lap that it has
+BREVITY = 3e-5  # each stop and lap of a cycle adds this share to its cost, to keep cycles short
 
 
 class Itinerary(NamedTuple):
@@ -68,7 +68,10 @@ class Candidate:
 
 
 class Penalties(NamedTuple):
-    """Each limit is tightened by `margin`, and using all of that costs `price`, in units of J."""
+    """Each limit is tightened by `margin`.
+
+    Using up the whole margin costs `price`, in units of J.
+    """
 
     price: float = 0.0
     margin: float = 0.02
@@ -76,7 +79,7 @@ class Penalties(NamedTuple):
 
 
 class Objective:
-    """Prices and polishes itineraries. It owns scratch memory, so each thread needs its own."""
+    """Evaluates and polishes itineraries. It has scratch memory, so each thread needs its own."""
 
     def __init__(self, mission: Mission, penalties: Penalties | None = None) -> None:
         self.mission = mission
@@ -112,7 +115,7 @@ class Objective:
 
     @property
     def work(self) -> float:
-        """Pieces integrated so far: a clock that reads the same on every machine."""
+        """The pieces integrated so far, which measure work equally on every machine."""
         return self._integrator.work
 
     def gradient(self, itinerary: Itinerary) -> tuple[float, Floats]:
@@ -127,7 +130,7 @@ class Objective:
         return paths, _split(arrivals, itinerary)
 
     def layout_for(self, itinerary: Itinerary) -> Layout:
-        """The kernel, ready for stops in this itinerary's shape."""
+        """The kernel, set up for stops with the shape of this itinerary."""
         self._select(itinerary)
         return self._layout
 
@@ -207,7 +210,7 @@ class Objective:
         return np.concatenate(itinerary.stops, dtype=float)
 
     def penalise(self, penalties: Penalties) -> None:
-        """Once there has been a price, there must always be one."""
+        """Set the penalties. A price of 0 does not remove the weights of an earlier price."""
         mission, kernel = self.mission, self._integrator
         price, margin, kernel.service_margin = penalties
         self._margin = margin

@@ -15,10 +15,11 @@ from persmon_ros.planning.route.starts import standing_still
 from persmon_ros.planning.route.sweep import sweep_itinerary
 from persmon_ros.planning.search import search
 
-SWEEPS = 8  # in the window: every point lies well inside it, however far
-WORK = 2.2e5  # for one decision
-FINE = 2e-5, 60  # a trial's tolerance and iterations, since no last polish follows
-COLD = 15  # times as much for the first, since later ones seldom change its whole structure
+SWEEPS = 8  # the window in sweeps, so that even the farthest point is well inside it
+WORK = 2.2e5  # the work for one decision
+# a trial's tolerance and iterations, which are fine because no final polish follows
+FINE = 2e-5, 60
+COLD_START = 15  # the first decision gets this many times the work, because it sets the structure
 
 
 class Receding:
@@ -50,6 +51,6 @@ class Receding:
         polished = chain.attempt(best.itinerary)
         if polished and polished.rank < best.rank:
             best = polished
-        work = WORK if warm else COLD * WORK
+        work = WORK if warm else COLD_START * WORK
         best = chain.explore(work * (0.1 if warm else 0.6), best) or best
-        return repaired(mission, chain.improve(best, work - chain.spent, eagerness=1.5).course)
+        return repaired(mission, chain.improve(best, work - chain.spent, early_bias=1.5).course)

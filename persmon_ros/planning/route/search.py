@@ -1,7 +1,8 @@
-"""The search over structure: a shrinking population of iterated local searches.
+"""The search over an itinerary's structure: a shrinking population of iterated local searches.
 
-Its budget is counted in the integrator's work, and every chain has its own seed, so that neither
-the machine's speed nor its number of cores can change the result. A deadline cuts that budget down.
+The budget is counted in the integrator's work, and every chain has its own seed. The result
+therefore depends on neither the machine's speed nor its cores, unless a time limit reduces the
+budget.
 """
 
 import math
@@ -20,12 +21,12 @@ from persmon_ros.planning.route.objective import Candidate, Itinerary, Objective
 from persmon_ros.planning.route.starts import random_start
 
 WORK = 1.2e8  # at an effort of 1
-OVERHEAD = 2500  # what the Python around one trial costs, as work
-POPULATIONS = (16, 16, 12, 8, 8, 6, 6, 4, 4, 4, 4, 4, 2, 2, 2, 2)  # chains alive in each round
-FULL = 30_000  # evaluations that it takes for so many chains to pay
-ROUGH = 3e-4, 25  # a trial's tolerance and iterations: more trials gain more than finer ones
-PRICE = 0.003  # of using up a limit's margin, as a share of the cost
-HEAT = 0.02  # the loss that a chain accepts at first, as a share of the cost of one stop
+OVERHEAD = 2500  # the work that the Python code around one trial counts as
+POPULATIONS = (16, 16, 12, 8, 8, 6, 6, 4, 4, 4, 4, 4, 2, 2, 2, 2)  # the chains in each round
+FULL_EVALUATIONS = 30_000  # with fewer evaluations than this, the populations are smaller
+ROUGH = 3e-4, 25  # a trial's tolerance and iterations. Many rough trials beat a few fine ones
+PRICE = 0.003  # the price of using up a limit's margin, as a share of the cost
+TEMPERATURE = 0.02  # the initial temperature, as a share of the cost per stop
 
 
 class Chain:
@@ -45,6 +46,7 @@ class Chain:
         self.spent = 0.0
 
     def attempt(self, itinerary: Itinerary, cost_to_beat: float = math.inf) -> Candidate | None:
+        """Polish an itinerary. Returns None unless it then costs less than `cost_to_beat`."""
         tolerance, iterations = self._polish
         polished = self.objective.polish(
             itinerary, cost_to_beat=cost_to_beat, tolerance=tolerance, iterations=iterations
@@ -53,13 +55,14 @@ class Chain:
         return polished and self.settle(polished)
 
     def settle(self, itinerary: Itinerary) -> Candidate:
+        """Assess an itinerary, and tidy it if that does no harm."""
         found = self.objective.assess(itinerary)
         tidied = self.objective.assess(tidy(self.objective.mission, found))
         self._count(2)
         return tidied if tidied.rank <= (found.violations, found.cost * (1 + 1e-6)) else found
 
     def explore(self, work: float, best: Candidate | None = None) -> Candidate | None:
-        """The best of many fresh starts."""
+        """The best of many random starts."""
         end = self.spent + work
         while self.spent < end and not self.stopped():
             start = random_start(self.objective.mission, self.targets, self.rng)
@@ -73,14 +76,14 @@ class Chain:
         best: Candidate,
         work: float,
         others: Sequence[Candidate] = (),
-        heat: float = 0.0,
-        eagerness: float = 1.0,
+        temperature: float = 0.0,
+        early_bias: float = 1.0,
     ) -> Candidate:
-        """With `heat`, a slightly worse plan is sometimes taken, as a step to a better one."""
-        moves = Moves(self.objective.mission, self.targets, self.rng, eagerness)
+        """Try random moves. Above a `temperature` of 0, a slightly worse plan may be accepted."""
+        moves = Moves(self.objective.mission, self.targets, self.rng, early_bias)
         end, current = self.spent + work, best
         while self.spent < end and not self.stopped():
-            share = heat / sum(map(len, current.itinerary.stops))
+            share = temperature / sum(map(len, current.itinerary.stops))
             cost_to_beat = current.cost * (1 - 1e-6 + share * self.rng.expovariate(1))
             found = self.attempt(moves.mutate(current, others), cost_to_beat)
             if found:
@@ -99,7 +102,7 @@ def search(
     """The best candidate found, which is no worse than any start, and its cost by round."""
     plain, targets = Objective(mission), Targets(mission)
     scale = min(plain.gradient(start)[0] for start in starts)
-    # Few turns fit in a short mission, and in a large one each trial takes more work.
+    # A short mission has few choices, and in a large mission each trial takes more work.
     crossings = min(mission.horizon, 30 * mission.sweep_time) / mission.crossing_time
     size = plain.work / len(starts)
     work = effort.scale * min(
@@ -112,7 +115,7 @@ def search(
     local = threading.local()
 
     def objective() -> Objective:
-        """This thread's own, since making one takes as long as a trial."""
+        """This thread's objective. It is reused, because making one takes as long as a trial."""
         if not hasattr(local, "objective"):
             local.objective = Objective(mission)
         own: Objective = local.objective
@@ -144,8 +147,8 @@ def search(
 
     def evolve(turn: int, members: list[Candidate], share: float, index: int) -> Candidate:
         others = members[:index] + members[index + 1 :]
-        heat = HEAT * (1 - turn / len(populations))
-        return chain(turn, index).improve(members[index], share, others, heat)
+        temperature = TEMPERATURE * (1 - turn / len(populations))
+        return chain(turn, index).improve(members[index], share, others, temperature)
 
     history, chains = [], list[Chain]()
     with ThreadPoolExecutor(effort.workers) as pool:
@@ -160,8 +163,8 @@ def search(
             # The penalties follow the cost down, and stiffen while the limits are not met.
             price = PRICE * min(scale, best.cost) if best.feasible else 2 * penalties.price
             penalties = penalties._replace(price=min(price, 100 * PRICE * scale) + 1e-12)
-            judge = objective()
-            members = [judge.assess(member.itinerary) for member in members]
+            evaluator = objective()
+            members = [evaluator.assess(member.itinerary) for member in members]
             share = effort.affordable(
                 0.9 * work / len(populations), 0.9 / (len(populations) - turn)
             )
@@ -173,13 +176,13 @@ def search(
 
 
 def _populations(evaluations: float) -> list[int]:
-    """Fewer chains and rounds where the budget is small, or the mission is huge."""
-    share = math.sqrt(min(1, evaluations / FULL))
+    """The chains in each round. There are fewer of both if few evaluations are affordable."""
+    share = math.sqrt(min(1, evaluations / FULL_EVALUATIONS))
     return [max(2, round(count * share)) for count in POPULATIONS[:: round(1 / max(share, 1e-3))]]
 
 
 def _finish(mission: Mission, best: Candidate, penalties: Penalties, effort: Effort) -> Candidate:
-    """Polish to the last digit, and give back most of the margins."""
+    """Polish to full precision, while shrinking the margins of the limits."""
     plain = Objective(mission, penalties._replace(price=0, margin=0))
     best = plain.assess(best.itinerary)
     itinerary = best.itinerary

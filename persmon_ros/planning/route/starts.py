@@ -1,4 +1,4 @@
-"""First guesses for the search: short cycles, repeated."""
+"""Initial itineraries for the search: short cycles, repeated."""
 
 import math
 import random
@@ -15,12 +15,12 @@ MAX_STOPS = 600
 
 
 def random_start(mission: Mission, targets: Targets, rng: random.Random) -> Itinerary:
-    """Share the route out, and give each robot a random short cycle over its share."""
+    """Divide the route, and give each robot a random short cycle over its stretch."""
     shares = stretches(mission, _cuts(mission, targets, rng))
     if not mission.separation and rng.random() < 0.5:
         rng.shuffle(shares)
     cycles = [_cycle(mission, n, share, targets, rng) for n, share in enumerate(shares)]
-    if can_lap(mission) and rng.random() < 0.4:  # all go around, the same way
+    if can_lap(mission) and rng.random() < 0.4:  # all robots lap the loop in one direction
         laps = rng.choice([-1, 1])
         cycles = [(stops[::laps], laps) for stops, _ in cycles]
     durations = [_duration(mission, n, *cycle) for n, cycle in enumerate(cycles)]
@@ -74,5 +74,5 @@ def _duration(mission: Mission, index: int, stops: Stops, laps: int) -> float:
 
 
 def standing_still(mission: Mission) -> Itinerary:
-    """The one itinerary that always keeps the separation."""
+    """An itinerary that is sure to keep the separation."""
     return Itinerary.of([np.array([[robot.start, 0.0]]) for robot in mission.robots])

@@ -14,14 +14,17 @@ from persmon_ros.planning.size_limits import MAX_SWEEPS, check_size
 
 
 def stretches(mission: Mission, cuts: list[float] | None = None) -> list[tuple[float, float]]:
-    """Share the route out in order of starts, at `cuts` or equally, a separation apart."""
+    """Each robot's stretch, in the order of the starts and a separation apart.
+
+    The route is divided at `cuts`, or else equally.
+    """
     count, length, gap = len(mission.robots), mission.route.length, mission.separation
     first, last = (0.0, length) if mission.route.closed else _extent(mission)
     edges = np.array([first, *cuts, last]) if cuts else np.linspace(first, last, count + 1)
-    if mission.route.closed:  # turn the shares until they lie about their robots
+    if mission.route.closed:  # rotate the stretches so that they lie around their robots
         starts = np.sort([robot.start for robot in mission.robots])
         edges += np.mean(starts - (edges[:-1] + edges[1:]) / 2)
-    elif last - first < count * gap:  # only just room: the two ends need no gap
+    elif last - first < count * gap:  # the team only just fits, so the two ends get no gap
         edges = np.linspace(first - gap / 2, last + gap / 2, count + 1)
     lows, highs = edges[:-1] + gap / 2, edges[1:] - gap / 2
     if not mission.route.closed:
@@ -37,7 +40,7 @@ def stretches(mission: Mission, cuts: list[float] | None = None) -> list[tuple[f
 
 
 def _extent(mission: Mission) -> tuple[float, float]:
-    """From the first point to the last, or as much more as it takes to hold the team."""
+    """From the first point to the last, extended if the team does not fit between them."""
     first, last = float(mission.points.positions.min()), float(mission.points.positions.max())
     needed = (len(mission.robots) - 1) * mission.separation
     first = max(0.0, min(first, last - needed))
@@ -54,7 +57,7 @@ def shuttle(mission: Mission, robot: int, first: float, second: float) -> Stops:
 
 
 def sweep_itinerary(mission: Mission, direction: int = 1) -> Itinerary:
-    """Robots that are free to, lap a loop. Otherwise each sweeps its share of the route."""
+    """Robots lap a loop if nothing prevents it. Otherwise each sweeps its own stretch."""
     robots, length = mission.robots, mission.route.length
     alone = len(robots) == 1 or not mission.separation
     if can_lap(mission) and alone:
@@ -75,7 +78,7 @@ def sweep(mission: Mission) -> Course:
         return join_cycle(mission, Course(found.paths, found.end))
     if found.safe:
         return found.course
-    # The robots would meet on the way to their shares, so they go there together.
+    # The robots would meet on the way to their stretches, so they drive there in step.
     endless = replace(mission, horizon=math.inf)
     cycle = Objective(endless).assess(sweep_itinerary(endless))
     return Course(join(mission, Course(cycle.paths, cycle.end)).between(0, mission.horizon))

@@ -1,4 +1,4 @@
-"""A decision for robots that are under way: on any lap, perhaps too close, perhaps shut in."""
+"""Decides for robots that are under way, which may be on any lap, too close, or blocked in."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import Controller
 from persmon_ros.planning.rolling import rolling_horizon
 
-_SWEEPS = 24  # that a plan with batteries reaches ahead, at least
+_SWEEPS = 24  # the least that a rolling plan looks ahead, in sweeps
 
 
 def decide_under_way(
@@ -28,7 +28,7 @@ def decide_under_way(
         for r, lap in zip(mission.robots, laps)
     )
     mission = _within_reach(replace(mission, robots=robots))
-    if mission.separation:  # robots that are too close already must only not come closer
+    if mission.separation:  # robots that are already too close must not come any closer
         gap = closest_gap(mission)
         mission = replace(mission, separation=max(1e-9, min(mission.separation, gap)))
     if not controller.foresees:
@@ -45,7 +45,6 @@ def decide_under_way(
 
 def _within_reach(mission: Mission) -> Mission:
     """The mission without the points that no robot can drain from within its bounds."""
-
     points, route = mission.points, mission.route
     seen = [
         detection(route.distances_to(points.positions, robot.bounds), robot.sensing_range)

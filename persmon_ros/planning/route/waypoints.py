@@ -1,4 +1,4 @@
-"""The positions that a waypoint follower must be given, for it to drive a path along a route."""
+"""The waypoints that make a follower drive a given path along a route."""
 
 import itertools
 
@@ -10,7 +10,7 @@ from persmon_ros.model.trajectory import Knots, reversals
 
 
 def waypoints(mission: Mission, robot: Robot, path: Knots) -> list[float]:
-    """Where it turns back, and the route's own waypoints between those."""
+    """The positions where the path reverses, and the route's vertices between them."""
     route, turns = mission.route, [path[0, 1], *reversals(path)[0], path[-1, 1]]
     found = [float(turns[0])]
     for start, end in itertools.pairwise(turns):

@@ -1,1 +1,1 @@
-"""Planning on a site: a round to start from, and annealing that prices each move locally."""
+"""Planning on a site: a tour to start from, and annealing that prices each move locally."""

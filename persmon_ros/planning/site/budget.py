@@ -1,4 +1,4 @@
-"""How much one job of the search may do: so much work, or less where time is short."""
+"""Divides the search's work and time among its stages and their parallel jobs."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from typing import TypeVar
 from persmon_ros.planning.effort import Effort
 
 T = TypeVar("T")
-Seed = tuple[int, int, int]  # the search's own, the stage, and the chain
-PACE = 4e7  # the work that a core does in a second, for all that must be settled beforehand
-_LONGEST_SLICE = 4e6  # of work between two looks at the clock and at Ctrl-C
+Seed = tuple[int, int, int]  # the search's seed, the stage, and the chain
+PACE = 4e7  # the assumed work per core and second, for decisions that must be made in advance
+_LONGEST_SLICE = 4e6  # the most work between two checks of the clock and of Ctrl-C
 
 
 @dataclass
 class Budget:
-    """Without a time limit only work counts, so that one seed gives one plan on any machine."""
+    """One job's work and time. Without a time limit, one seed gives one plan on any machine."""
 
     work: float
     seconds: float = math.inf
@@ -33,7 +33,7 @@ class Budget:
         return min(self.work, PACE * max(self.seconds, 0.0))
 
     def done(self, work: float) -> float:
-        """The share that is used up, once this much work is."""
+        """The share of the budget that is used after this much work."""
         elapsed = time.perf_counter() - self.began
         over = self.stopped() or elapsed >= self.seconds
         self.reached = 1.0 if over else max(work / self.work, elapsed / self.seconds)
@@ -44,13 +44,14 @@ class Budget:
         return min(1.0, self.reached + sum(share * part.progress for share, part in self._parts))
 
     def part(self, share: float) -> Budget:
-        """For a step that begins now."""
+        """A share of the budget, for a step that begins now."""
         left = self.began + self.seconds - time.perf_counter()
         part = Budget(self.work * share, min(self.seconds * share, left), self.stopped)
         self._parts.append((share, part))
         return part
 
     def slice(self, count: int) -> float:
+        """The work for one of `count` equal slices."""
         return min(self.expected / count, _LONGEST_SLICE)
 
 
@@ -63,24 +64,27 @@ class Stages:
 
     @property
     def work(self) -> float:
-        """All that there is to spend, as far as time allows."""
+        """The total work, or as much of it as the time limit allows."""
         return min(self._work, PACE * self.effort.workers * self.effort.seconds_left)
 
     def chains(self, count: int) -> int:
-        """Under a time limit the machine shapes the plan anyway, so no core need stay idle."""
+        """At least `count`.
+
+        A time limit makes plans depend on the machine, so it uses all cores.
+        """
         return count if self.effort.deadline == math.inf else max(count, self.effort.workers)
 
     def seeds(self, count: int) -> list[Seed]:
-        """New ones at each call."""
+        """Seeds that differ from those of every earlier call."""
         self._drawn += 1
         return [(self.effort.seed, self._drawn, chain) for chain in range(count)]
 
     def run(
         self, jobs: Sequence[Callable[[Budget], T]], share: float, sizes: Sequence[float] = ()
     ) -> list[T]:
-        """The jobs divide the `share` by their `sizes`, or else evenly.
+        """Run the jobs in parallel on a `share` of what is left, divided by `sizes` or evenly.
 
-        A stage that was not foreseen, after all is spent, has that share of a tenth.
+        A stage that runs after the whole budget is spent gets that share of a tenth of it.
         """
         effort, sizes, left = self.effort, sizes or [1.0] * len(jobs), 1 - self._done
         seconds, share = effort.seconds_left * share, share * (left if left > 1e-9 else 0.1)

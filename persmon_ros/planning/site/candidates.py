@@ -1,4 +1,4 @@
-"""The courses on a site among which offline planning chooses."""
+"""The courses on a site that offline planning chooses from."""
 
 import math
 from dataclasses import replace
@@ -17,10 +17,10 @@ from persmon_ros.planning.site.sweep import sweep
 from persmon_ros.planning.site.team import Team, team_of
 
 WORK = 5.2e8  # at an effort of 1, for a mission of the usual size
-_LEAST_REVISION = 2e6  # of work
-_USUAL = 100, 2000  # hops that the team drives
-_MOST_HOPS = 50_000  # past this, a plan is a cycle that is driven until the horizon
-_ENDLESS_LAPS = 15  # that an endless mission's size is counted as
+_LEAST_REVISION = 2e6  # the least work for revising a warm start
+_USUAL = 100, 2000  # the range of usual sizes, in hops that the team drives
+_MOST_HOPS = 50_000  # with more hops, a plan is a cycle that repeats until the horizon
+_ENDLESS_LAPS = 15  # the laps that count as the size of an endless mission
 
 
 def candidates(
@@ -48,7 +48,7 @@ def _hops(team: Team) -> float:
 
 
 def work_for(team: Team) -> float:
-    """Less where there is little to choose from, and more for a large mission."""
+    """The work at an effort of 1: less for a small mission, and more for a large one."""
     count, hops = len(team.points), _hops(team)
     hops = min(hops, 30 * count) if hops <= _MOST_HOPS else _ENDLESS_LAPS * count
     return WORK * float(np.clip(hops / _USUAL[0], 0.25, 1) ** 2 * np.clip(hops / _USUAL[1], 1, 3))

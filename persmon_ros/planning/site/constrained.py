@@ -17,18 +17,18 @@ from persmon_ros.planning.site.giving_way import giving_way
 from persmon_ros.planning.site.starts import steady
 from persmon_ros.planning.site.sweep import sweep
 from persmon_ros.planning.site.team import Stops, Team, knots_of, team_of
-from persmon_ros.planning.site.team_cycle import seats_of
+from persmon_ros.planning.site.team_cycle import slots_of
 
-# Each stage's chains, its share of what is left, and the heat at which it begins and ends.
+# For each stage: its chains, its share of the remaining work, and its first and last temperature.
 _STAGES = (4, 0.3, 0.3, 0.02), (2, 0.75, 0.2, 0.008), (2, 1.0, 0.02, 0.002)
-_MORE = 1.6  # times the work of a plan without batteries
+_WORK_FACTOR = 1.6  # relative to a plan that needs no drafts
 
 
 def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchResult:
     team, aim, span = team_of(mission), mission.cautious(), Span.HORIZON
     if mission.endless:
         aim, span = steady(aim), Span.CYCLE
-    stages = Stages(effort, max(effort.scale * _MORE * work_for(team), 4e6))
+    stages = Stages(effort, max(effort.scale * _WORK_FACTOR * work_for(team), 4e6))
 
     def anneal(stops: list[Stops], seed: object, heat: list[float], budget: Budget) -> Solution:
         chain = Chain(team, aim, span, seed)
@@ -40,8 +40,9 @@ def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchRes
     members = [judge.load(stops) for draft in [*drafts, *apart] if (stops := _stops(team, draft))]
     for count, share, *heat in _STAGES if members else ():
         safest = min(members, key=lambda found: found.rank)
-        members = sorted(members, key=_promise)[:count]
-        if apart and all(found is not safest for found in members):  # a jam may never be cleared
+        members = sorted(members, key=_prospects)[:count]
+        # in a jam, annealing may never make the cheaper drafts feasible
+        if apart and all(found is not safest for found in members):
             members[-1] = safest
         starts = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
         pairs = zip(starts, stages.seeds(len(starts)))
@@ -51,8 +52,8 @@ def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchRes
     return [*apart, *(_course(team, found.stops) for found in best)], stages.history
 
 
-def _promise(found: Solution) -> tuple[bool, float]:
-    """A fault of seconds is soon mended, and one of minutes may never be."""
+def _prospects(found: Solution) -> tuple[bool, float]:
+    """Annealing soon removes a violation of seconds, but may never remove one of minutes."""
     return found.seconds_unsafe + found.seconds_late > 10, found.estimated_cost
 
 
@@ -66,7 +67,7 @@ def _course(team: Team, stops: list[Stops]) -> Course:
     mission = team.mission
     if not mission.endless:
         return Course([team.knots(n, own, mission.horizon) for n, own in enumerate(stops)])
-    cycles = [seat.cycle for seat in seats_of(team, stops)]
+    cycles = [slot.cycle for slot in slots_of(team, stops)]
     total, columns = max(map(period, cycles)), 1 + mission.ground.axes
     return Course([cut(knots_of(cycle)[:, :columns], 0, total) for cycle in cycles], total)
 

@@ -1,4 +1,4 @@
-"""Cycles: timed stops whose last row is their first place again."""
+"""Cycles: timed stops whose last row repeats the place of the first."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from persmon_ros.model.course import Course
 from persmon_ros.model.trajectory import Knots, cut, delayed, followed_by, unroll
 from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, stops_at
 
-_MOST_LAPS = 6  # of the longest cycle in a common period
+_MOST_LAPS = 6  # the most laps of the longest cycle in a common period
 
 
 def period(cycle: Stops) -> float:
@@ -25,17 +25,17 @@ def closed(stops: Stops) -> Stops:
 
 
 def repeated(cycle: Stops, laps: int, first: int = 0) -> Stops:
-    """So many laps from one of its stops, yet to be timed."""
+    """Several laps of a cycle, starting at stop `first`. The result is not timed."""
     return closed(np.tile(np.roll(cycle[:-1], -first, axis=0), (laps, 1)))
 
 
 def backwards(cycle: Stops) -> Stops:
-    """Yet to be timed."""
+    """The cycle in the opposite direction. The result is not timed."""
     return closed(cycle[-2::-1])
 
 
-def begun_at(cycle: Stops, time: float) -> Stops:
-    """The same motion from where the robot is at `time`, yet to be timed."""
+def started_at(cycle: Stops, time: float) -> Stops:
+    """The same cycle, starting where the robot is at `time`. The result is not timed."""
     index = min(int(cycle[:, BEGIN].searchsorted(time, "right")), len(cycle) - 1) - 1
     stop, after = cycle[index : index + 2]
     driven = time - stop[BEGIN] - stop[REST]
@@ -45,29 +45,30 @@ def begun_at(cycle: Stops, time: float) -> Stops:
         return repeated(cycle, 1, index + 1)
     laps, here = repeated(cycle, 1, index), stop.copy()
     if share * metres < 1e-3:
-        # The time lost at a corner comes as the robot leaves, and so stays with `here`.
+        # A robot loses a corner's time as it leaves, so that time belongs to `here`.
         here[WAIT] = min(stop[WAIT], max(stop[BEGIN] + stop[WAIT] - time, 0.0))
         laps[0, WAIT] -= here[WAIT]
     else:
         here[:3], here[WAIT] = stop[:3] + share * (after[:3] - stop[:3]), 0
-        if stop[3] == stop[4]:  # the lane is then the next stop's, or the one between two nodes
+        # from a node, take the next stop's lane, or the lane between the two nodes
+        if stop[3] == stop[4]:
             here[3:5] = after[3:5] if after[3] != after[4] else (stop[3], after[3])
     return closed(np.vstack([here, laps[1:-1], laps[0]]))
 
 
-def in_step(cycles: Sequence[Stops], time: float) -> list[Stops]:
-    """All begun at one time, and as long as the longest: the others wait at their ends."""
+def synchronised(cycles: Sequence[Stops], time: float) -> list[Stops]:
+    """The cycles, all started at `time`. Shorter cycles wait to match the longest."""
     total, found = max(map(period, cycles)), []
     for cycle in map(np.copy, cycles):
         spare = total - period(cycle)
         cycle[0, [WAIT, REST]] += spare
         cycle[1:, BEGIN] += spare
-        found.append(begun_at(cycle, (time + spare) % total) if time + spare else cycle)
+        found.append(started_at(cycle, (time + spare) % total) if time + spare else cycle)
     return found
 
 
 def common_period(periods: Sequence[float], longest: float = math.inf) -> tuple[float, list[int]]:
-    """A period in which robots with these cycles lose little time, and the laps of each in it."""
+    """A period that these cycles fill with little idle time, and each cycle's laps in it."""
     lengths, options = np.array(periods), []
     for count in range(1, _MOST_LAPS + 1):
         if count == 1 or count * lengths.max() <= longest:
@@ -79,7 +80,10 @@ def common_period(periods: Sequence[float], longest: float = math.inf) -> tuple[
 
 
 def endless_course(paths: Sequence[Knots], periods: Sequence[float]) -> Course:
-    """Each path ends with a lap of its own period. Robots slow down to fit a common one."""
+    """One course from paths that each end with a lap of their own period.
+
+    Robots slow down to fit a common period.
+    """
     total, laps = common_period(periods)
     begins = [max(float(path[-1, 0]) - own, 0.0) for path, own in zip(paths, periods)]
     slowed = []

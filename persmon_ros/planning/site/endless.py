@@ -1,4 +1,4 @@
-"""The search for a mission without end: one period of the whole team, and then a way onto it."""
+"""Plans an endless mission: one period of the whole team, and then a lead-in to it."""
 
 import math
 from functools import partial
@@ -13,26 +13,26 @@ from persmon_ros.model.trajectory import cut, followed_by
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Solution, Span
 from persmon_ros.planning.site.cycles import is_rest, period, repeated
-from persmon_ros.planning.site.lead_in import Joining, LeadIn, Seat
-from persmon_ros.planning.site.starts import Seating, first_seatings, steady
+from persmon_ros.planning.site.lead_in import CycleSlot, LeadIn, SlotEntry
+from persmon_ros.planning.site.starts import Formation, first_formations, steady
 from persmon_ros.planning.site.team import BEGIN, WAIT, Stops, Team, knots_of
-from persmon_ros.planning.site.team_cycle import as_one_cycle, seats_of
+from persmon_ros.planning.site.team_cycle import as_one_cycle, slots_of
 
-# Each stage's chains, its share of what is left, and the heat at which it begins and ends.
+# For each stage: its chains, its share of the remaining work, and its first and last temperature.
 _STAGES = (4, 0.3, 0.2, 0.01), (2, 0.6, 0.15, 0.005), (2, 0.5, 0.01, 0.001)
 _LEAD_INS, _ATTEMPTS = 4, 3
 
 
 def plan_endless(team: Team, mission: Mission, stages: Stages) -> list[Course]:
-    """`mission` may be more cautious than the team's own.
+    """Courses to choose from. `mission` may be more cautious than the team's own mission.
 
-    The best cycle may be one that robots cannot get onto without passing each other. Then they
-    try again from the points nearest their starts, and are held to the limits from the outset.
+    The robots may be unable to reach the best cycle without passing each other. The search then
+    tries again with the points nearest each start, and with stiffer penalties from the beginning.
     """
     courses = []
     for attempt in range(_ATTEMPTS):
-        seatings = first_seatings(team, mission, stages, near_starts=attempt > 0)
-        cycle = _best_cycle(team, steady(mission), seatings, stages, stiffness=100.0**attempt)
+        formations = first_formations(team, mission, stages, near_starts=attempt > 0)
+        cycle = _best_cycle(team, steady(mission), formations, stages, stiffness=100.0**attempt)
         courses += onto_cycle(team, mission, cycle.stops, stages)[:2]
         gaps = [closest_gap(mission, c.paths) for c in courses] if mission.separation else [0]
         if max(gaps) >= mission.separation - SLACK or stages.effort.stopped():
@@ -42,16 +42,16 @@ def plan_endless(team: Team, mission: Mission, stages: Stages) -> list[Course]:
 
 def onto_cycle(team: Team, mission: Mission, cycles: list[Stops], stages: Stages) -> list[Course]:
     """Courses from the starts onto these cycles, best first."""
-    lead_in = LeadIn(team, seats_of(team, cycles))
+    lead_in = LeadIn(team, slots_of(team, cycles))
     options = lead_in.options(_LEAD_INS)
     pairs = zip(options, stages.seeds(len(options)))
     found = stages.run([partial(_lead_in, team, mission, lead_in, *pair) for pair in pairs], 1.0)
     ranked = sorted(zip(found, options), key=lambda pair: pair[0].rank)
-    return [_course(team, led, [each.seat for each in option]) for led, option in ranked]
+    return [_course(team, led, [each.slot for each in option]) for led, option in ranked]
 
 
 def _best_cycle(
-    team: Team, mission: Mission, seatings: list[Seating], stages: Stages, stiffness: float
+    team: Team, mission: Mission, formations: list[Formation], stages: Stages, stiffness: float
 ) -> Solution:
     def anneal(cycles: list[Stops], seed: object, heat: list[float], budget: Budget) -> Solution:
         chain = Chain(team, mission, Span.CYCLE, seed)
@@ -59,12 +59,12 @@ def _best_cycle(
         return chain.anneal(budget, heat[0], heat[1], stiffness)
 
     judge = Chain(team, mission, Span.CYCLE, None)
-    members = [judge.load(as_one_cycle(seating, math.inf, 1)[0]) for seating in seatings]
+    members = [judge.load(as_one_cycle(formation, math.inf, 1)[0]) for formation in formations]
     for turn, (count, share, *heat) in enumerate(_STAGES):
         members = sorted(members, key=lambda found: found.estimated_cost)[:count]
         cycles = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
-        if turn == 1:  # in two laps, a point can be seen in only one of them
-            cycles[1] = [repeated(seat.cycle, 2) for seat in seats_of(team, members[0].stops)]
+        if turn == 1:  # with two laps, a point may be visited in only one of them
+            cycles[1] = [repeated(slot.cycle, 2) for slot in slots_of(team, members[0].stops)]
         seeds = stages.seeds(len(cycles))
         members = stages.run([partial(anneal, *pair, heat) for pair in zip(cycles, seeds)], share)
         stages.note(min(members, key=lambda found: found.rank).cost)
@@ -75,35 +75,35 @@ def _lead_in(
     team: Team,
     mission: Mission,
     lead_in: LeadIn,
-    option: list[Joining],
+    option: list[SlotEntry],
     seed: object,
     budget: Budget,
 ) -> Solution:
-    """From the starts until past the last event, and then one lap that is left as it is."""
-    total = period(option[0].seat.cycle)
+    """Stops from the starts until after the last event, and then one lap that moves keep."""
+    total = period(option[0].slot.cycle)
     settled = max([each.leaves for each in option] + [event.time for event in mission.events])
     stops = lead_in.stops(option, settled + 4 * total)
     ends = min(stops[n][-1, BEGIN] - s.cycle[k, BEGIN] for n, (s, k, _) in enumerate(option))
     ends -= total * max(0, math.floor((ends - settled) / total) - 2)
     rows = []
-    for own, (seat, *_) in zip(stops.values(), option):
-        homes = np.flatnonzero(abs(own[:, :3] - seat.cycle[0, :3]).max(axis=1) < 1e-6)
+    for own, (slot, *_) in zip(stops.values(), option):
+        homes = np.flatnonzero(abs(own[:, :3] - slot.cycle[0, :3]).max(axis=1) < 1e-6)
         in_time = own[homes, BEGIN].searchsorted(ends + 1e-3 * total)
         rows.append(own[: homes[max(in_time - 1, 0)] + 1])
         rows[-1][-1, WAIT] = 0
     chain = Chain(team, mission, Span.LEAD_IN, seed, shortest=settled + total)
-    found = chain.load(rows, [1 if is_rest(seat.cycle) else len(seat.cycle) for seat, *_ in option])
+    found = chain.load(rows, [1 if is_rest(slot.cycle) else len(slot.cycle) for slot, *_ in option])
     if mission.events or len(option) > 1 or found.overshoot > CEILING_AIM or found.seconds_short:
         return chain.anneal(budget, 0.1, 0.003, stiffness=5)
     return found
 
 
-def _course(team: Team, lead_in: Solution, seats: list[Seat]) -> Course:
-    total = max(period(seat.cycle) for seat in seats)
+def _course(team: Team, lead_in: Solution, slots: list[CycleSlot]) -> Course:
+    total = max(period(slot.cycle) for slot in slots)
     begins = max(float(stops[-1, BEGIN]) for stops in lead_in.stops)
     paths = []
-    for robot, (stops, seat) in enumerate(zip(lead_in.stops, seats)):
+    for robot, (stops, slot) in enumerate(zip(lead_in.stops, slots)):
         head = team.knots(robot, stops, begins)
-        lap = team.docking(robot, cut(knots_of(seat.cycle)[:, : head.shape[1]], 0, total))
+        lap = team.docking(robot, cut(knots_of(slot.cycle)[:, : head.shape[1]], 0, total))
         paths.append(followed_by(head, lap))
     return Course(paths, total)

@@ -1,4 +1,4 @@
-"""The last step: the integrator's gradient sets the waits, and where the robots stop and turn."""
+"""The last step: L-BFGS on the integrator's gradient tunes the waits and the stops' places."""
 
 import math
 from collections.abc import Sequence
@@ -14,11 +14,11 @@ from persmon_ros.model.queues import LEDGER, make_integrator
 from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, Team, knots_of, timed
 
-_PIECE, _STOP, _CALL = 4.0, 50.0, 4e4  # the work for each in one gradient
-_CEILING = 0.995, 30.0  # the share of a ceiling above which a level counts so many times more
+_PIECE, _STOP, _CALL = 4.0, 50.0, 4e4  # the work per piece, per stop and per gradient
+_CEILING = 0.995, 30.0  # a share of the ceiling, and the extra weight of any level above that share
 
 
-class _Spent(Exception):
+class _BudgetSpent(Exception):
     """The budget is used up."""
 
 
@@ -71,13 +71,13 @@ class Objective:
         return area / mission.horizon, np.c_[by_shift, later[1::2]] / mission.horizon
 
     def stops(self, changes: Floats) -> list[Stops]:
-        """Timed anew, and without any shift that would put a leg too near a wall."""
+        """The changed stops, timed again, without any shift that takes a leg too near a wall."""
         changes, team = changes.copy(), self._team
         while (
-            barred := ~self._drivable(*[self._changed(changes)] * 2)
+            forbidden := ~self._drivable(*[self._changed(changes)] * 2)
             & (changes[:, :3].any(axis=1) | np.roll(changes[:, :3].any(axis=1), -1))
         ).any():
-            changes[barred | np.roll(barred, 1), :3] = 0
+            changes[forbidden | np.roll(forbidden, 1), :3] = 0
         parts = enumerate(np.split(self._changed(changes), self._first[1:-1]))
         return [timed(team.robots[n], self._ways[n], own, team.departure(n)) for n, own in parts]
 
@@ -128,14 +128,14 @@ def polish(team: Team, mission: Mission, stops: Sequence[Stops], budget: Budget)
     def cost(values: Floats) -> tuple[float, Floats]:
         nonlocal best
         if budget.done(objective.work) >= 1:
-            raise _Spent
+            raise _BudgetSpent
         changes = np.zeros(free.shape)
         changes[free] = values
         value, gradient = objective.gradient(changes)
         best = min(best, (value, changes), key=lambda pair: pair[0])
         return 1e3 * value / unit, 1e3 * gradient[free] / unit
 
-    with suppress(_Spent):
+    with suppress(_BudgetSpent):
         if free.any() and unit > 0:
             limits, options = Bounds(*objective.bounds[:, free]), {"ftol": 1e-9, "maxfun": 1000}
             minimize(

@@ -1,4 +1,4 @@
-"""The online controller on a site: each decision revises the last, and a few search afresh."""
+"""The online controller on a site. Most decisions revise the last, and a few search again."""
 
 from dataclasses import replace
 
@@ -13,9 +13,9 @@ from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.revision import revised
 from persmon_ros.planning.site.team import team_of
 
-LAPS = 8  # in the window: every point lies well inside it, however far
-WORK = 2e6  # for one revision
-FRESH = 0.15  # of the offline search's effort, for a course that is found afresh
+LAPS = 8  # the window in laps, so that even the farthest point is well inside it
+WORK = 2e6  # the work for one revision
+FRESH = 0.15  # the effort of a search from scratch
 STALE = 0.03  # a revision that gains more shows that the course was made for another situation
 
 

@@ -1,4 +1,4 @@
-"""Improving a course that robots are already on, above all where it begins."""
+"""Improves a course that robots are already driving, with most attention to its beginning."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from persmon_ros.planning.site.budget import Budget
 from persmon_ros.planning.site.chain import Chain, Span
 from persmon_ros.planning.site.team import BEGIN, Team
 
-_SOON = 0.5  # of a lap: the stops that get the first half of the work
+_SOON = 0.5  # the stops within this share of a lap get the first half of the work
 _HEAT = 0.03, 0.003
 
 
@@ -21,7 +21,7 @@ class Revision(NamedTuple):
 def revised(
     team: Team, mission: Mission, course: Course, seed: object, budget: Budget, stiffness: float = 1
 ) -> Revision | None:
-    """None if some robot cannot drive its part of the course any more."""
+    """The improved course, or None if some robot can no longer drive its part."""
     loaded = [team.stops(n, path) for n, path in enumerate(course.between(0, mission.horizon))]
     if len(stops := [own for own in loaded if own is not None]) < len(loaded):
         return None

@@ -1,4 +1,4 @@
-"""Keeping a team's robots apart, where the search has not, or where they start too close."""
+"""Keeps robots apart where the search has failed to, or where they start too close."""
 
 import itertools
 import math
@@ -13,21 +13,24 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import Knots, cut
 from persmon_ros.planning.site.team import team_of
 
-FROZEN = 1e-9  # the speed and the sensing range of a robot that only stands in the way
-_ASIDE = 0.6  # metres that a robot goes at most, to make room
+FROZEN = 1e-9  # the speed and sensing range of a robot that is only an obstacle
+_ASIDE = 0.6  # the most metres that a robot moves to make room
 
 
 def first_meeting(mission: Mission, paths: Sequence[Knots]) -> tuple[float, tuple[int, ...]]:
-    """The last knot's time before two robots come too close, and which. Infinite if none do."""
+    """The time of the last knot before two robots come too close, and their indices.
+
+    The time is infinite if all robots keep the separation.
+    """
     meetings: list[tuple[float, tuple[int, ...]]] = [(math.inf, ())]
-    for pair in itertools.combinations(range(len(paths) * bool(mission.separation)), 2):
+    for pair in itertools.combinations(range(len(paths) if mission.separation else 0), 2):
         times, least = gaps(paths[pair[0]], paths[pair[1]], mission.horizon)
         meetings += [(time, pair) for time in times[least < mission.separation - 1e-7][:1]]
     return min(meetings)
 
 
 def halted(mission: Mission, course: Course) -> Course:
-    """The last resort: two robots that would come too close both stop for good before they do."""
+    """The last resort: two robots that would come too close both stop for good beforehand."""
     paths = list(course.paths)
     while (meeting := first_meeting(mission, paths))[1]:
         for robot in meeting[1]:

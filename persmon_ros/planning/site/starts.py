@@ -1,4 +1,4 @@
-"""Where the search starts: the points shared out in several ways, and a cycle for each share."""
+"""Initial plans for the search: several divisions of the points, with a cycle for each share."""
 
 import itertools
 import math
@@ -14,35 +14,36 @@ from persmon_ros.model.queues import Queues
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.chain import Chain, Span
 from persmon_ros.planning.site.cycles import period
-from persmon_ros.planning.site.lead_in import Seat, evenly_spaced
-from persmon_ros.planning.site.sweep import taut_cycle
+from persmon_ros.planning.site.lead_in import CycleSlot, evenly_spaced
+from persmon_ros.planning.site.sweep import shortest_cycle
 from persmon_ros.planning.site.team import WAIT, Indices, Stops, Team, knots_of, timed
 from persmon_ros.planning.site.territories import Territories, Territory, merged
 
-# For each start, the chance that like robots share a cycle. None: points go to the nearest robot.
+# For each initial plan, the chance that identical robots share a cycle. With None, each point goes
+# to the nearest robot.
 _SHARING = (0, 1, None, 0, 0.5, *(0, 0, 0.5, 0.5) * 5)
-_WORK_FOR_A_POINT = 1e5  # that a start needs
-_WORK_FOR_A_ROUND = 2.5e5  # a start has so much for each round of improving its territories
+_WORK_FOR_A_POINT = 1e5  # the work per point that one initial plan needs
+_WORK_FOR_A_ROUND = 2.5e5  # this much work pays for one round of improving the territories
 _HEAT = 0.3, 0.01
-_SERVICE = 1.003  # an endless patrol drains so much more than grows
+_SERVICE = 1.003  # an endless patrol drains this many times the growth
 
-Seating = list[list[Seat]]  # a seat for each robot, in groups that must keep in step
+Formation = list[list[CycleSlot]]  # a slot for each robot, in groups that must keep in step
 
 
 def steady(mission: Mission) -> Mission:
-    """What a cycle is made for: the mean growth, or without a horizon the final one.
+    """The mission that a cycle is planned for, with the mean growth over the horizon.
 
-    What is there at first counts as growth, to be drained within half of the horizon.
+    The initial levels count as extra growth, to be drained within half of the horizon.
     """
     mean = mission.growth.mean(mission.horizon)
     mean += mission.points.initial / (mission.horizon / 2)
     return mission.steady(mean * (_SERVICE if mission.endless else 1))
 
 
-def first_seatings(
+def first_formations(
     team: Team, mission: Mission, stages: Stages, near_starts: bool = False
-) -> list[Seating]:
-    """With `near_starts`, each point only ever goes to the robot that starts nearest to it."""
+) -> list[Formation]:
+    """Initial formations. With `near_starts`, each point goes to the nearest robot."""
     needed = _WORK_FOR_A_POINT * len(team.points) / max(stages.work, 1.0)
     share = float(np.clip(2 * needed, 0.15, 0.5))  # short cycles gain most from a small budget
     count = int(np.clip(share / needed, 1 + (len(team.robots) == 1), len(_SHARING)))
@@ -68,10 +69,13 @@ def first_seatings(
 def _best_cycle(
     team: Team, mission: Mission, territory: Territory, seed: float, budget: Budget
 ) -> Stops:
-    """k evenly spaced robots do about as well as one, where all grows k times as slowly."""
+    """Anneal a territory's cycle.
+
+    k evenly spaced robots do about as well as one robot would with a k-th of the growth.
+    """
     members, points = territory
     robot = team.robots[members[0]]
-    cycle, rows = taut_cycle(team, members[0], robot, points)
+    cycle, rows = shortest_cycle(team, members[0], robot, points)
     if not len(points) or budget.done(0) >= 1:
         return cycle
     own = mission.steady(mission.points.growth / len(members)).only(points)
@@ -84,7 +88,7 @@ def _best_cycle(
 def _with_waits(
     team: Team, mission: Mission, territory: Territory, cycle: Stops, rows: Indices, budget: Budget
 ) -> Stops:
-    """Wait at each point's own stop until a lap drains what it lets grow, if that can be."""
+    """Add waits at the points' stops until a lap drains what grows in it, if possible."""
     index, points, robot = territory.members[0], territory.points, mission.robots[0]
     distances = team.viewpoints[index].distances[points] + team.margins[points]
     drains = mission.points.reduction * detection(distances, robot.sensing_range).clip(0.01)

@@ -1,6 +1,6 @@
-"""The baseline: the shortest round through the place nearest each point, with robots evenly on it.
+"""The baseline: robots evenly spaced on the shortest tour through the place nearest each point.
 
-Robots that share a round keep to the slowest one's speed, and take no notice of each other.
+Robots that share a tour keep to the speed of the slowest, and ignore the separation.
 """
 
 from dataclasses import replace
@@ -24,13 +24,13 @@ from persmon_ros.planning.site.team import (
 )
 
 
-@lru_cache(maxsize=2)  # the search, its summary and its plot each ask
+@lru_cache(maxsize=2)  # the search, the summary and the plot all ask
 def sweep(mission: Mission) -> Course:
     team, stops, periods = team_of(mission), dict[int, Stops](), dict[int, float]()
     for members, points, _ in team.crews:
-        pacer = _slowest([team.robots[n] for n in members])
-        cycle = taut_cycle(team, members[0], pacer, points)[0]
-        lead_in = LeadIn(team, evenly_spaced(members, cycle), pacer)
+        pace_setter = _slowest([team.robots[n] for n in members])
+        cycle = shortest_cycle(team, members[0], pace_setter, points)[0]
+        lead_in = LeadIn(team, evenly_spaced(members, cycle), pace_setter)
         until = 2 * period(cycle) if mission.endless else mission.horizon
         stops |= lead_in.stops(lead_in.options(1)[0], until)
         periods |= dict.fromkeys(members, period(cycle))
@@ -40,10 +40,10 @@ def sweep(mission: Mission) -> Course:
     return Course(Course(paths).between(0, mission.horizon))
 
 
-def taut_cycle(team: Team, index: int, robot: Robot, points: Indices) -> tuple[Stops, Indices]:
-    """Through the place nearest each point in turn, and the stop that is each one's.
+def shortest_cycle(team: Team, index: int, robot: Robot, points: Indices) -> tuple[Stops, Indices]:
+    """A cycle through the place nearest each point in turn, and the row of each point's stop.
 
-    `robot` drives where the team's robot `index` can. With nowhere to go, it rests.
+    `robot` drives in the region of the team's robot `index`. Without points it rests.
     """
     ways = team.regions[index].ways(robot.max_speed)
     places = team.viewpoints[index].places[points, 0] if len(points) else team.entries[index][None]

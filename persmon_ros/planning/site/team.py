@@ -1,4 +1,4 @@
-"""What planning on a site works out once: where each robot can go, and what it sees from there."""
+"""What planning on a site computes once: where each robot can go, and what it sees from there."""
 
 import math
 from collections.abc import Sequence
@@ -23,21 +23,21 @@ from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, positio
 from persmon_ros.planning.site._timetable import Timetable
 from persmon_ros.planning.site._tour import shortest_tour
 
-Stops = Floats  # a row for each stop, with these columns
+Stops = Floats  # an itinerary: a row for each stop, with the columns below
 PLACE, WAIT, BEGIN, REST = slice(0, 5), 5, 6, 7
 Indices = NDArray[np.intp]
 
 
 class Crew(NamedTuple):
-    """Robots that can all drive one round, which is laid out for the first of them."""
+    """Robots that can all drive one tour, which is planned for the first of them."""
 
     members: list[int]
-    points: Indices  # in the order of the shortest round
-    seconds: Floats  # from each to the next
+    points: Indices  # in the order of the shortest tour
+    seconds: Floats  # from each point to the next
 
 
 class Team:
-    """Robots go by their index in the mission. Those of one kind have the same viewpoints."""
+    """A mission's robots, by index. Robots of one kind have the same viewpoints."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission, self.robots = mission, mission.robots
@@ -61,14 +61,14 @@ class Team:
         self._stride = 0.5 if site.has_ways_through_walls else math.inf
         self.crews = [self._crew(members) for members in self._groups()]
         metres = [c.seconds * self.robots[c.members[0]].max_speed for c in self.crews]
-        # The usual distance from one point's turn to the next: the scale of the search's moves.
+        # The typical distance between consecutive points of a tour: the scale of the moves.
         self.hop = max(
             float(np.concatenate(metres).mean()), min(mission.reach / 2, site.length / 8)
         )
 
     @property
     def lap_time(self) -> float:
-        """About how long the team takes to see each point once, with its turns and its waits."""
+        """About how long the team takes to see each point once, including turns and waits."""
         mission, laps = self.mission, [self.hop / max(r.max_speed for r in self.robots)]
         load = (mission.points.growth / mission.points.reduction).sum() / len(self.robots)
         for members, points, seconds in self.crews:
@@ -81,7 +81,7 @@ class Team:
         return self.regions[robot].ways(self.robots[robot].max_speed)
 
     def departure(self, robot: int) -> float:
-        """When a robot that starts beside the allowed space has joined it."""
+        """The time at which a robot that starts beside the allowed space has entered it."""
         own = self.robots[robot]
         return math.dist(own.start, self.entries[robot][: len(own.start)]) / own.max_speed
 
@@ -98,14 +98,14 @@ class Team:
         return max(latest, float(direct[-1, BEGIN]))
 
     def alike(self, one: int, other: int) -> bool:
-        """Whether either could drive the other's plan."""
+        """Whether each of two robots could drive the other's plan."""
         first, second = (
             replace(self.robots[n], name="", start=(), heading=0, rested=0.0) for n in (one, other)
         )
         return first == second and self.kinds[one] == self.kinds[other]
 
     def sensing(self, points: Indices, halvings: int = 0) -> SiteSensing:
-        """With the margins that keep a plan from resting on a sliver of sight or of range."""
+        """The sensing kernel, with margins so that no plan relies on the very edge of sight."""
         chosen, margins = self.points[points], self.margins[points]
         return SiteSensing(
             chosen, self.mission.reach, self.sight, margins, points, halvings, self._stride
@@ -125,7 +125,7 @@ class Team:
         return self.docking(robot, knots if until is None else cut(knots, 0, until))
 
     def docking(self, robot: int, knots: Knots) -> Knots:
-        """The knots with each rest at the foot of a dock's spur spent on the dock itself."""
+        """The knots, with each long rest at the start of a dock's spur moved onto the dock."""
         own = self.robots[robot]
         if not (own.battery and (spur := self.spur(robot))):
             return knots
@@ -205,7 +205,7 @@ class Team:
         return places
 
     def _groups(self) -> list[list[int]]:
-        """The widest robot leads. Another joins it if its round serves as well as its own would."""
+        """Group the robots into crews. The widest leads, and others join if its tour suits them."""
         groups: list[list[int]] = []
         for index, _ in sorted(
             enumerate(self.robots), key=lambda r: (-r[1].room, r[1].sensing_range)
@@ -246,7 +246,7 @@ def team_of(mission: Mission) -> Team:
 
 
 def knots_of(stops: Stops) -> Knots:
-    """One as the robot arrives at each stop, and one as it leaves."""
+    """Two knots for each stop: the robot's arrival and its departure."""
     knots = np.repeat(stops[:, [BEGIN, 0, 1, 2]], 2, axis=0)
     knots[1::2, 0] += stops[:, REST]
     knots[:, 0] = np.maximum.accumulate(knots[:, 0])
@@ -258,7 +258,7 @@ def stops_at(places: Sequence[Floats] | Floats) -> Stops:
 
 
 def timed(robot: Robot, ways: Ways, stops: Stops, departure: float | None = None) -> Stops:
-    """The stops with the ways between them, and their times. With no departure they are a cycle."""
+    """The stops with the paths between them and their times. Without `departure`, a cycle."""
     timetable = Timetable([robot], [ways], [departure or 0.0], cyclic=departure is None)
     timetable.load(0, np.ascontiguousarray(stops))
     return timetable.stops(0)

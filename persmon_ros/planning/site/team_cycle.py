@@ -1,25 +1,31 @@
-"""Between seats on cycles of their own, and one period of the whole team."""
+"""Converts between slots on separate cycles and one period of the whole team."""
 
-from persmon_ros.planning.site.cycles import begun_at, common_period, in_step, period, repeated
-from persmon_ros.planning.site.lead_in import Seat
-from persmon_ros.planning.site.starts import Seating
+from persmon_ros.planning.site.cycles import (
+    common_period,
+    period,
+    repeated,
+    started_at,
+    synchronised,
+)
+from persmon_ros.planning.site.lead_in import CycleSlot
+from persmon_ros.planning.site.starts import Formation
 from persmon_ros.planning.site.team import WAIT, Stops, Team, timed
 
 
-def as_one_cycle(seating: Seating, longest: float, times: int) -> tuple[list[Stops], float]:
-    """Each robot's laps in a common period, so many `times` if that fits, and their time."""
-    seats = sorted((seat for seats in seating for seat in seats), key=lambda seat: seat.robot)
-    total, laps = common_period([period(seat.cycle) for seat in seats], longest)
+def as_one_cycle(formation: Formation, longest: float, times: int) -> tuple[list[Stops], float]:
+    """Each robot's laps in a common period, repeated `times` if that fits, and the duration."""
+    slots = sorted((slot for slots in formation for slot in slots), key=lambda slot: slot.robot)
+    total, laps = common_period([period(slot.cycle) for slot in slots], longest)
     times = times if times * total <= longest else 1
-    cycles = [begun_at(seat.cycle, seat.phase) if seat.phase else seat.cycle for seat in seats]
+    cycles = [started_at(slot.cycle, slot.phase) if slot.phase else slot.cycle for slot in slots]
     return [repeated(cycle, count * times) for cycle, count in zip(cycles, laps)], total * times
 
 
-def seats_of(team: Team, cycles: list[Stops]) -> list[Seat]:
-    """Cycles that all take the whole period, and begin together."""
-    cycles = in_step(cycles, 0.0)
-    for _ in range(2):  # a leg that was cut in two may have changed the time for a corner
+def slots_of(team: Team, cycles: list[Stops]) -> list[CycleSlot]:
+    """A slot for each robot, on cycles that start together and take the same time."""
+    cycles = synchronised(cycles, 0.0)
+    for _ in range(2):  # splitting a leg may have changed the time lost at a corner
         cycles = [timed(team.robots[n], team.ways(n), cycle) for n, cycle in enumerate(cycles)]
         for cycle in cycles:
             cycle[0, WAIT] += max(map(period, cycles)) - period(cycle)
-    return [Seat(n, cycle) for n, cycle in enumerate(cycles)]
+    return [CycleSlot(n, cycle) for n, cycle in enumerate(cycles)]

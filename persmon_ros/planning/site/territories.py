@@ -1,4 +1,4 @@
-"""Ways to share a crew's points among its robots, who each visit theirs in the round's order."""
+"""Divides a crew's points among its robots. Each robot visits its points in the tour's order."""
 
 import random
 from typing import NamedTuple
@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.planning.site.lead_in import match
+from persmon_ros.planning.site.lead_in import assignment
 from persmon_ros.planning.site.team import Crew, Indices, Team
 
 _MOST_STRETCHES = 100
 _ROUNDS_FOR_A_TRY = 18
-_BATCH = 96  # divisions that are estimated at once
+_BATCH = 96  # how many divisions are estimated at once
 
 
 class Territory(NamedTuple):
-    members: list[int]  # alike, and to be evenly spaced on one cycle
-    points: Indices  # in the order of the round
+    members: list[int]  # identical robots, to be spaced evenly on one cycle
+    points: Indices  # in the order of the tour
 
 
 def merged(crews: list[Crew]) -> list[Crew]:
-    """A crew that sees only points of a larger one helps that one, with those that it can."""
+    """Merge each crew into a larger crew that sees all of its points, if there is one."""
     kept: list[Crew] = []
     for crew in sorted(crews, key=lambda crew: -len(crew.points)):
         hosts = [k for k, host in enumerate(kept) if np.isin(crew.points, host.points).all()]
@@ -32,11 +32,12 @@ def merged(crews: list[Crew]) -> list[Crew]:
 
 
 class Territories:
-    """The round is cut into stretches. A division gives each stretch the number of its owner."""
+    """The tour is cut into stretches. A division gives each stretch the index of its owner."""
 
     def __init__(self, team: Team, crew: Crew, growth: Floats) -> None:
         self._team, self._crew = team, crew
-        self._sight = 0.0  # the share of its range that a robot is taken to save between stretches
+        # the share of its range that a robot is assumed to save between stretches
+        self._sight = 0.0
         if len(crew.members) == 1 or not len(crew.points):
             return
         leader, count = crew.members[0], len(crew.points)
@@ -58,7 +59,10 @@ class Territories:
         self._loads = np.add.reduceat((growth / team.mission.points.reduction)[crew.points], cuts)
 
     def draw(self, rng: random.Random, sharing: float, rounds: int) -> list[Territory]:
-        """`sharing` is the chance that a robot joins a like one's cycle."""
+        """A random division.
+
+        `sharing` is the chance that a robot joins an identical robot's cycle.
+        """
         team, crew, groups = self._team, self._crew, list[list[int]]()
         for robot in rng.sample(crew.members, len(crew.members)):
             like = [group for group in groups if team.alike(group[0], robot)]
@@ -75,7 +79,7 @@ class Territories:
             owners = self._improved(owners, groups, generator, min(rounds, _ROUNDS_FOR_A_TRY))
             tried.append((self._estimates(owners[None], groups)[0], groups, owners))
         _, groups, owners = min(tried, key=lambda each: each[0])
-        return self._seated(groups, self._improved(owners, groups, generator, rounds // 2))
+        return self._assigned(groups, self._improved(owners, groups, generator, rounds // 2))
 
     def near_starts(self) -> list[Territory]:
         """Each stretch goes to the robot that can be there first."""
@@ -86,7 +90,7 @@ class Territories:
         return self._territories([[robot] for robot in members], owners)
 
     def _arcs(self, groups: list[list[int]], first: int) -> tuple[list[list[int]], Indices]:
-        """The round cut open at one stretch, and shared by speed, in the order of the starts."""
+        """Cut the tour open at one stretch, and divide it by speed in the order of the starts."""
         count = len(self._sizes)
         groups = sorted(groups, key=lambda group: (self._travel[group[0]].argmin() - first) % count)
         speeds = np.cumsum([sum(self._team.robots[n].max_speed for n in group) for group in groups])
@@ -97,12 +101,13 @@ class Territories:
     def _improved(
         self, owners: Indices, groups: list[list[int]], rng: np.random.Generator, rounds: int
     ) -> Indices:
-        """Hand runs of stretches to the owner of one nearby, for as long as that pays."""
+        """Local search, which hands runs of stretches to the owners of nearby stretches."""
         count = len(owners)
         neighbours = np.argsort(self._links + self._links.T, axis=1, kind="stable")
         for _ in range(min(rounds, 2 * count)):
             trials = np.tile(owners, (_BATCH, 1))
-            for share in 1.0, 0.4:  # of the trials that hand over a first run, and a second
+            # the shares of the trials that hand over a first and a second run
+            for share in 1.0, 0.4:
                 firsts = rng.integers(count, size=_BATCH)
                 lengths, ranks = (count / 2) ** rng.random((2, _BATCH, 1))
                 run = (np.arange(count) - firsts[:, None]) % count < lengths.astype(int)
@@ -114,7 +119,7 @@ class Territories:
         return owners
 
     def _estimates(self, divisions: Indices, groups: list[list[int]]) -> Floats:
-        """A cost that goes as each cycle's time, with its waits, times the weight of its points."""
+        """Each division's cost: the sum of its cycles' times, weighted by their points."""
         robots, count = self._team.robots, divisions.shape[1]
         bins = (divisions + len(groups) * np.arange(len(divisions))[:, None]).ravel()
         order = np.argsort(bins, kind="stable")
@@ -138,14 +143,14 @@ class Territories:
         costs = (weights * seconds * (1 + loads + loads**2)).sum(axis=1)
         return np.asarray((costs + 1e-9) * (1 + unseen.sum(axis=1)))
 
-    def _seated(self, groups: list[list[int]], owners: Indices) -> list[Territory]:
-        """Like robots change places, so that each is near its territory."""
-        seats = [(robot, owners == k) for k, group in enumerate(groups) for robot in group]
+    def _assigned(self, groups: list[list[int]], owners: Indices) -> list[Territory]:
+        """Let identical robots exchange territories, so that each starts near its own."""
+        slots = [(robot, owners == k) for k, group in enumerate(groups) for robot in group]
         costs = np.array(
-            [[self._travel[n][own].min(initial=1e6) ** 2 for n, _ in seats] for _, own in seats]
+            [[self._travel[n][own].min(initial=1e6) ** 2 for n, _ in slots] for _, own in slots]
         )
-        costs[~np.array([[self._team.alike(n, m) for n, _ in seats] for m, _ in seats])] = 1e30
-        robots = iter(seats[column][0] for column in match(costs))
+        costs[~np.array([[self._team.alike(n, m) for n, _ in slots] for m, _ in slots])] = np.inf
+        robots = iter(slots[column][0] for column in assignment(costs))
         return self._territories([[next(robots) for _ in group] for group in groups], owners)
 
     def _territories(self, groups: list[list[int]], owners: Indices) -> list[Territory]:

@@ -1,4 +1,4 @@
-"""A decision for robots that are under way: for a while ahead, and with no two ever too close."""
+"""Decides for robots that are under way: for a limited time ahead, and always safely apart."""
 
 from dataclasses import replace
 
@@ -18,14 +18,17 @@ from persmon_ros.planning.site.revision import revised
 from persmon_ros.planning.site.spacing import first_meeting, halted, making_room
 from persmon_ros.planning.site.team import team_of
 
-LAPS = 12  # that a plan reaches ahead. It is renewed when half of it has been driven
+LAPS = 12  # the laps that a plan looks ahead. It is renewed when half of it has been driven
 _CAREFUL_LAPS, _CAREFUL_WORK, _STIFFNESS = 2, 1e7, 1e4
 
 
 def decide_under_way(
     controller: Controller, mission: Mission, warm: Course | None, effort: Effort
 ) -> Course:
-    """Each robot must have a region. Points that none can get to see are left out."""
+    """The controller's course, without the points that no robot can reach.
+
+    Each robot must have a region.
+    """
     seen = np.flatnonzero(mission.site.seen(mission.points.positions, mission.robots))
     if not len(seen):
         end = min(mission.horizon, LAPS * mission.sweep_time)
@@ -45,7 +48,7 @@ def decide_under_way(
 
 
 def _apart(controller: Controller, mission: Mission, warm: Course | None, effort: Effort) -> Course:
-    """The controller's course for as long as it keeps the separation, or else a careful one."""
+    """The controller's course while it keeps the separation, or else a short, careful course."""
     lap = team_of(mission).lap_time
     window = (
         controller.window if controller.window < np.inf else max(LAPS * lap, look_ahead(mission))

@@ -1,4 +1,4 @@
-"""The places that a waypoint follower must be given, for it to drive a path on a site."""
+"""The waypoints that make a follower drive a given path on a site."""
 
 import math
 
@@ -12,11 +12,11 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import Knots
 
-_ASIDE = 0.15  # metres by which the follower's own way may miss a place that is left out
+_ASIDE = 0.15  # metres by which the follower's own path may miss a place that is left out
 
 
 def waypoints(mission: Mission, robot: Robot, path: Knots) -> list[Position]:
-    """It finds its own way round walls, but knows nothing of lanes."""
+    """The follower is assumed to find its own path around walls, but to know nothing of lanes."""
     moves = np.diff(path[:, 1:], axis=0).any(axis=1)
     places = [tuple(place) for place in path[np.append(True, moves), 1:].tolist()]
     kept = _needed(mission.site, robot, places)

@@ -15,7 +15,7 @@ from persmon_ros.planning.site.cycles import period
 from persmon_ros.planning.site.lead_in import LeadIn, evenly_spaced
 from persmon_ros.planning.site.polish import Objective
 from persmon_ros.planning.site.starts import steady
-from persmon_ros.planning.site.sweep import taut_cycle
+from persmon_ros.planning.site.sweep import shortest_cycle
 from persmon_ros.planning.site.team import Team, knots_of
 
 MOVES = 9
@@ -26,7 +26,7 @@ def start(folder, seed, robots):
     team = Team(mission)
     team.margins[:] = 0
     members, points, _ = team.crews[0]
-    cycle = taut_cycle(team, 0, team.robots[0], points)[0]
+    cycle = shortest_cycle(team, 0, team.robots[0], points)[0]
     lead_in = LeadIn(team, evenly_spaced(members, cycle))
     stops = lead_in.stops(lead_in.options(1)[0], 1.3 * mission.horizon)
     return mission, team, cycle, [stops[robot] for robot in range(robots)]
@@ -45,7 +45,7 @@ def test_a_moves_price_is_close_to_the_change_that_it_makes(tmp_path, seed, span
     for trial in range(30 * MOVES):
         before = chain.load(stops)
         if (price := chain.annealing.price_of_a_move(trial % MOVES)) is not None:
-            after = chain.found()
+            after = chain.solution()
             delay = sum(map(period, after.stops)) - sum(map(period, before.stops))
             rows.append((price, (after.cost - before.cost) * seconds, delay))
     prices, changes, delays = np.array(rows).T
@@ -62,7 +62,7 @@ def test_edits_leave_the_search_with_the_cost_that_the_integrator_finds(tmp_path
     chain.load(stops)
     for trial in range(10 * MOVES):
         chain.annealing.price_of_a_move(trial % MOVES)
-    found = chain.found()
+    found = chain.solution()
     paths = [team.knots(n, own, mission.horizon) for n, own in enumerate(found.stops)]
     assert found.cost == pytest.approx(chain.load(found.stops).cost, rel=1e-5)
     assert found.cost == pytest.approx(integrate(mission, paths).cost, rel=0.02)
