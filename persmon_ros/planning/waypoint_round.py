@@ -67,6 +67,7 @@ def _through(mission: Mission, robot: Robot, stops: Sequence[Position]) -> Knots
         length = np.linalg.norm(first)
         bend = np.arccos(np.clip(first @ before / length / np.linalg.norm(before), -1, 1))
         lost = float(robot.corner_times(np.array([bend]), np.array([length]))[0])
-        lost = max(lost, robot.turn_time * (bend > np.pi / 2))
+        if bend > np.pi / 2:
+            lost = max(lost, robot.turn_time)
         path = followed_by(followed_by(path, resting(position(drive[0]), lost)), drive)
     return path

@@ -88,10 +88,7 @@ def _waiting_at_the_dock(
     if (home := trips.drive(position(head[-1]), trips.battery.dock)) is None:
         return None
     head = followed_by(head, home)
-    full = (
-        head[-1, 0]
-        + (1 - level + home[-1, 0] / trips.battery.endurance) * trips.battery.charge_time
-    )
+    full = head[-1, 0] + trips.battery.time_to_fill(trips.battery.level_after(level, home[-1, 0]))
     later = course.between(full, max(full, course.end) + 2 * course.period)[robot]
     if not len(stays := stop_times(trips.ground, later, trips.battery.dock)):
         return None

@@ -19,7 +19,7 @@ def stops_of(mission: Mission, course: Course) -> Itinerary:
     paths = course.between(course.end - (course.period or course.end), course.end)
     laps = [round((path[-1, 1] - path[0, 1]) / mission.route.length) for path in paths]
     stops = [_stops(mission, n, path) for n, path in enumerate(paths)]
-    return Itinerary(tuple(stops), tuple(lap * can_lap(mission) for lap in laps))
+    return Itinerary(tuple(stops), tuple(lap if can_lap(mission) else 0 for lap in laps))
 
 
 def _stops(mission: Mission, index: int, knots: Knots) -> Stops:
@@ -36,8 +36,9 @@ def _stops(mission: Mission, index: int, knots: Knots) -> Stops:
         if len(rows) > 1 and direction == heading and rows[-1][1] == 0:
             rows.pop()
         else:  # the layout adds these times again
-            fixed = robot.halt_time * (len(rows) > 1)
-            fixed += max(0, robot.reversal_time - rested) * (direction == -heading)
+            fixed = robot.halt_time if len(rows) > 1 else 0.0
+            if direction == -heading:
+                fixed += max(0, robot.reversal_time - rested)
             rows[-1][1] = max(0, rows[-1][1] - fixed)
         rows.append([position, 0.0])
         heading, rested = direction, 0

@@ -31,9 +31,8 @@ def join(mission: Mission, cycle: Course, phase: float = 0.0) -> Course:
         direction, rested = robot.heading, robot.rested
         if abs(distance) > STILL:
             direction, rested = (1 if distance > 0 else -1), 0
-            before = max(
-                before, (robot.reversal_time - robot.rested) * (direction == -robot.heading)
-            )
+            if direction == -robot.heading:
+                before = max(before, robot.reversal_time - robot.rested)
             speed = _safe_speed(mission, robot, distance)
             driving = max(driving, abs(distance) / speed + robot.halt_time, 1e-6)
         moves = np.flatnonzero(abs(np.diff(path[:, 1])) > STILL)

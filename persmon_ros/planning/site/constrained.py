@@ -41,7 +41,7 @@ def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchRes
     for count, share, *heat in _STAGES if members else ():
         safest = min(members, key=lambda found: found.rank)
         members = sorted(members, key=_prospects)[:count]
-        # in a jam, annealing may never make the cheaper drafts feasible
+        # In a jam, annealing may never make the cheaper drafts feasible.
         if apart and all(found is not safest for found in members):
             members[-1] = safest
         starts = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
