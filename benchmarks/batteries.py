@@ -53,10 +53,10 @@ class Troubles:
             near = min(math.dist(places[n], thing) for thing in things) < RANGE + 1
             if near:
                 pilot.on_scan(world.scan(n, rig.now))
-            elif not pilot.known.scan or rig.now - pilot.known.scan.stamp > 1.5 * STEP:
+            elif not (scan := pilot.observe().scan) or rig.now - scan.stamp > 1.5 * STEP:
                 pilot.on_scan(self._empty._replace(stamp=rig.now))
-            self.counts["errands"] += bool(pilot.known.errand and not self._errands[n])
-            self._errands[n] = pilot.known.errand
+            self.counts["errands"] += pilot.activity.leaves_plan and not self._errands[n]
+            self._errands[n] = pilot.activity.leaves_plan
         self.counts["charges"] += len(world.batteries.charging - self._charging)
         self._charging = set(world.batteries.charging)
         self.lowest = min(self.lowest, *world.batteries.levels.values())
@@ -74,7 +74,7 @@ def main() -> None:
         counts = ", ".join(f"{count} {kind}" for kind, count in sorted(troubles.counts.items()))
         row(
             day + 1, counts,
-            f"{troubles.lowest:.1%}", f"{rig.pilot.known.gauge.endurance:.0f} s",
+            f"{troubles.lowest:.1%}", f"{rig.pilot.observe().battery.endurance:.0f} s",
             f"{troubles.nearest:.2f} m", f"{rig.cost:.3f}", f"{resident():.0f} MB",
         )  # fmt: skip
     sys.exit(troubles.lowest == 0)

@@ -54,7 +54,7 @@ class Troubles:
         if self._happens("pauses", HOUR):
             rig.pilot.pause()
             self._resumes = rig.now + rng.uniform(5, 120)
-        elif rig.pilot.known.paused and rig.now > self._resumes:
+        elif rig.is_paused() and rig.now > self._resumes:
             rig.pilot.resume()
         if self._happens("alarms", 2 * HOUR):
             rates = np.full(len(rig.mission.points), math.nan)

@@ -16,6 +16,7 @@ from std_msgs.msg import Float64MultiArray
 from benchmarks import MISSIONS
 from benchmarks.measure import heading, processor_seconds, row
 from persmon_ros import load_mission, plan, save_plan
+from persmon_ros.driving.activities.patrol import Patrolling
 
 SECONDS = 40
 
@@ -39,7 +40,7 @@ class TimedBase(Unicycle):
 
 
 def decisions(graph: Graph) -> int:
-    values = graph.until_said("patrolling").values
+    values = graph.until_reason(Patrolling).values
     return next(int(value.value) for value in values if value.key == "decisions")
 
 

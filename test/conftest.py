@@ -12,6 +12,8 @@ from persmon_ros.cli import main
 # Humble's pytest has no `pythonpath` option.
 sys.path.insert(0, str(Path(__file__).with_name("helpers")))
 
+pytest_plugins = ["traces"]
+
 # Without this, rclpy sends an int in a float field as garbage.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 

@@ -20,7 +20,7 @@ from persmon_ros.ground.site.site import Site
 
 PACKAGE = ROOT / "persmon_ros"
 LAYERS = """
-    errors geometry wording transforms files ground model planning monitor driving simulation
+    errors geometry wording transforms files ground model planning team monitor driving simulation
     bags analysis views bringup nodes cli
 """.split()  # noqa: SIM905
 MAY_KNOW_THE_KIND = {
@@ -236,3 +236,37 @@ def test_the_code_is_where_the_manual_says():
         source = (PACKAGE / path).read_text("utf-8")
         assert re.search(rf"(def|class) (.* )?{name}\b", source)
         assert all(f"equation {number}" in source for number in re.findall(r"\(\d+\)", label))
+
+
+def nodes_in(*layers):
+    for path in (path for layer in layers for path in (PACKAGE / layer).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            yield f"{path.relative_to(PACKAGE)}:{getattr(node, 'lineno', 0)}", node
+
+
+def test_no_part_of_a_pilot_or_a_leader_writes_anothers_state():
+    writes = [
+        where
+        for where, node in nodes_in("driving", "team")
+        if isinstance(node, ast.Attribute)
+        and not isinstance(node.ctx, ast.Load)
+        and ast.unparse(node.value) != "self"
+        and node.attr != "value"  # of a number that is shared between processes
+    ]
+    assert writes == []
+
+
+def test_no_decision_reads_the_text_of_a_status():
+    def is_text(node):
+        if isinstance(node, ast.Call):
+            return ast.unparse(node.func) == "str"
+        return isinstance(node, ast.Attribute) and (
+            node.attr in ("text", "cure") or re.search(r"(self|pilot)\.status$", ast.unparse(node))
+        )
+
+    decisions = [
+        where
+        for where, node in nodes_in("driving", "team", "nodes")
+        if isinstance(node, ast.Compare) and any(map(is_text, [node.left, *node.comparators]))
+    ]
+    assert decisions == []

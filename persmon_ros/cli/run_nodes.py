@@ -23,12 +23,12 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import dump_mission
 from persmon_ros.model.plan import Course, Plan
 from persmon_ros.model.plan_file import load_plan, save_plan
-from persmon_ros.monitor.mission_state import MissionState
 from persmon_ros.nodes import require_ros
 from persmon_ros.planning.controllers import make_controller
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.offline import best_plan
 from persmon_ros.simulation.closed_loop import replay
+from persmon_ros.team.messages import MissionState
 from persmon_ros.views.costs import against, gain, sweep_cost
 from persmon_ros.views.live import live_view
 from persmon_ros.views.plan_summary import print_facts

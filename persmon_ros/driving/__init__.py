@@ -1,1 +1,1 @@
-"""How to get there: the pilot, its checks, its driver, and when to plan again."""
+"""One robot: its pilot, what it does next, why it must stop, and how it follows a path."""

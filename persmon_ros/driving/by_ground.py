@@ -1,26 +1,26 @@
-"""Which ways of driving serve which kind of ground."""
+"""Which driver, and which other parts of a pilot, serve which kind of ground."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from persmon_ros.driving.blockages import Blockages
-from persmon_ros.driving.charging.way_home import Homeward
-from persmon_ros.driving.driver import Driver
-from persmon_ros.driving.path_server import PathServer
-from persmon_ros.driving.plan_request import PlanRequest
-from persmon_ros.driving.route import homeward as route_homeward
+from persmon_ros.driving.following.blockages import Blockages
+from persmon_ros.driving.following.driver import Driver
+from persmon_ros.driving.following.path_server import PathServer
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.route import paths as route_paths
 from persmon_ros.driving.route.blockages import RouteBlockages
 from persmon_ros.driving.route.driver import RouteDriver
-from persmon_ros.driving.route.plan_request import RouteRequest
-from persmon_ros.driving.site import homeward as site_homeward
+from persmon_ros.driving.site import paths as site_paths
 from persmon_ros.driving.site.blockages import SiteBlockages
 from persmon_ros.driving.site.driver import SiteDriver
 from persmon_ros.driving.site.nav2 import Nav2Driver
-from persmon_ros.driving.site.plan_request import SiteRequest
 from persmon_ros.errors import InputError
+from persmon_ros.ground.interface import Position
 from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
+from persmon_ros.model.trajectory import Knots
+from persmon_ros.team.messages import RobotState
 
 DRIVERS = "cmd_vel", "nav2"
 
@@ -28,16 +28,15 @@ DRIVERS = "cmd_vel", "nav2"
 class Driving(NamedTuple):
     driver: Callable[[Mission, int], Driver]
     blockages: Callable[[], Blockages]
-    request: type[PlanRequest]
-    homeward: Homeward
-    detours: bool  # even a plan file is left when a way is blocked, or the team is stuck
+    # The quickest path from a start to an end that avoids closures and the given team-mates.
+    path: Callable[[Observation, Position, Position, Sequence[RobotState]], Knots | None]
+    # Positions at so many metres from a centre.
+    ring: Callable[[Observation, Position, float], Iterable[Position]]
 
 
 _DRIVING: dict[type, Driving] = {
-    Route: Driving(
-        RouteDriver, RouteBlockages, RouteRequest, route_homeward.HOMEWARD, detours=False
-    ),
-    Site: Driving(SiteDriver, SiteBlockages, SiteRequest, site_homeward.HOMEWARD, detours=True),
+    Route: Driving(RouteDriver, RouteBlockages, route_paths.open_path, route_paths.ring),
+    Site: Driving(SiteDriver, SiteBlockages, site_paths.open_path, site_paths.ring),
 }
 
 
@@ -54,4 +53,4 @@ def check_nav2(mission: Mission) -> None:
 
 
 def make_driver(mission: Mission, index: int, nav2: PathServer | None = None) -> Driver:
-    return Nav2Driver(nav2) if nav2 else driving_on(mission).driver(mission, index)
+    return Nav2Driver(mission, index, nav2) if nav2 else driving_on(mission).driver(mission, index)

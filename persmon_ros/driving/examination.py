@@ -1,11 +1,12 @@
-"""The pilot's checks, asked one by one of a robot that stands still: what `doctor` reports."""
+"""What `doctor` reports: the pilot's checks, asked one by one while the robot stands still."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
-from persmon_ros.driving.checks.battery import BatteryCheck, NoBattery
-from persmon_ros.driving.checks.check import Check, Reason
+from persmon_ros.driving.base.motion import MAX_AGE
+from persmon_ros.driving.checks.battery import UNHEARD, BatteryCheck
+from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.freshness import ClocksDiffer, OdometryCheck
 from persmon_ros.driving.checks.jump import JumpCheck
 from persmon_ros.driving.checks.links import CmdVelCheck
@@ -13,43 +14,44 @@ from persmon_ros.driving.checks.mission import MissionCheck
 from persmon_ros.driving.checks.monitor import MonitorCheck, Unlocalised
 from persmon_ros.driving.checks.scan import Blind, ScanCheck
 from persmon_ros.driving.checks.tolerance import ToleranceCheck
-from persmon_ros.driving.driver import Driver
-from persmon_ros.driving.motion import MAX_AGE
+from persmon_ros.driving.following.driver import Driver
 from persmon_ros.driving.pilot import Pilot
+from persmon_ros.driving.reason import Reason
 from persmon_ros.monitor.tracker import Tracker
+from persmon_ros.transforms import Transforms
 
 Kind = TypeVar("Kind", bound=Check)
 
 
 class Finding(NamedTuple):
     name: str
-    status: str  # ok, warning, failed, or skipped for an earlier failure
+    status: str  # ok, warning, failed, or skipped because of an earlier failure
     detail: str
     cure: str = ""
 
 
 def finding(name: str, reason: Reason | None, otherwise: str, status: str = "failed") -> Finding:
     if reason:
-        return Finding(name, status, reason.problem, reason.cure)
+        return Finding(name, status, reason.text, reason.cure)
     return Finding(name, "ok", otherwise)
 
 
 class Examination:
-    """`gaps` are the seconds between the odometry's arrivals."""
+    """`gaps` are the seconds between odometry messages. `tf` is None without tf2_msgs."""
 
     def __init__(
         self,
         pilot: Pilot,
         tracker: Tracker,
         gaps: list[float],
-        tf_available: bool,
+        tf: Transforms | None,
         has_mission: bool,
     ) -> None:
-        self._pilot, self._known, self._tracker, self._gaps = pilot, pilot.known, tracker, gaps
-        self._tf_available, self._has_mission = tf_available, has_mission
+        self._pilot, self._obs, self._tracker, self._gaps = pilot, pilot.observe(), tracker, gaps
+        self._transforms, self._has_mission = tf, has_mission
 
     def findings(self) -> list[Finding]:
-        link = self._known.links.cmd_vel
+        link = self._obs.links.cmd_vel
         takes = f"{link.topic} takes {link.sent}" if link else ""
         if self._pilot.driver.steers:
             base = [finding("cmd_vel", self._ask(CmdVelCheck), takes), self._tf(), self._scan()]
@@ -62,10 +64,10 @@ class Examination:
 
     def _ask(self, kind: type[Check]) -> Reason | None:
         check = self._check(kind)
-        return check.reason(self._known) if check else None
+        return check.reason(self._obs) if check else None
 
     def _odometry(self) -> Iterator[Finding]:
-        sample, reason = self._known.odometry, self._ask(OdometryCheck)
+        sample, reason = self._obs.odometry, self._ask(OdometryCheck)
         slow = bool(self._gaps) and max(self._gaps) > MAX_AGE
         skewed = isinstance(reason, ClocksDiffer)
         if not sample or (reason and not (skewed or slow)):
@@ -81,35 +83,36 @@ class Examination:
             )
         else:
             yield Finding("rate", "ok", rate)
-        clock = "simulated time" if self._known.links.simulated else "this machine's clock"
+        clock = "simulated time" if self._obs.links.simulated else "this machine's clock"
         yield finding("clock", reason if skewed else None, f"the stamps agree with {clock}")
 
     def _tf(self) -> Finding:
-        if not self._tf_available:
+        if not self._transforms:
             cure = "Install tf2_msgs, or rely on pose_topic and scan_yaw"
             return Finding("tf", "warning", "tf2_msgs cannot be imported, so TF is not used", cure)
-        if not self._known.tf.heard:
+        if not self._transforms.heard:
             cure = "Start robot_state_publisher, or rely on pose_topic and scan_yaw"
             return Finding("tf", "warning", "no transform has been heard", cure)
         check = self._check(ScanCheck)
-        detail = f"{len(self._known.tf.frames)} transforms"
+        detail = f"{len(self._transforms.frames)} transforms"
         if check and check.views:
             (x, y, yaw), upside_down = check.views[0].mount
             detail += f"; the scanner is at ({x:.2f}, {y:.2f}) m and {yaw:.2f} rad"
-            detail += ", upside down" * upside_down
-        return finding("tf", check.warning(self._known) if check else None, detail, "warning")
+            if upside_down:
+                detail += ", upside down"
+        return finding("tf", check.warning(self._obs) if check else None, detail, "warning")
 
     def _scan(self) -> Finding:
         if not (check := self._check(ScanCheck)):
             cure = "Set scan_topic, or choose a profile that does"
             return Finding("scan", "warning", "none is used, so nothing stops for obstacles", cure)
-        reason = check.reason(self._known)
+        reason = check.reason(self._obs)
         if not reason and not check.sees(1):
             reason = Blind("the scan has no readings ahead of the robot, which is blind")
         if reason:
             return finding("scan", reason, "")
-        assert self._known.scan
-        degrees = math.degrees(abs(self._known.scan.increment)) * len(self._known.scan.angles)
+        assert self._obs.scan
+        degrees = math.degrees(abs(self._obs.scan.increment)) * len(self._obs.scan.angles)
         behind = "and behind" if check.sees(-1) else "only, so the robot will turn around"
         valid = f"{check.views[0].coverage.valid_share:.0%} of them valid"
         return Finding(
@@ -117,31 +120,32 @@ class Examination:
         )
 
     def _battery(self) -> Iterator[Finding]:
-        if not (gauge := self._known.gauge):
+        if not (battery := self._obs.battery):
             return
-        if gauge.listens and gauge.heard == -math.inf:
-            yield finding("battery", NoBattery("no battery state has been heard"), "")
+        if not battery.has_topic:
+            yield Finding("battery", "ok", f"at {battery.level:.0%}, by the mission alone")
+        elif not battery.heard:
+            yield finding("battery", UNHEARD, "")
         else:
-            warning = BatteryCheck().warning(self._known)
-            level = f"at {gauge.level:.0%}" + ", by the mission alone" * (not gauge.listens)
-            yield finding("battery", warning, level, "warning")
+            warning = UNHEARD if battery.silent else BatteryCheck().warning(self._obs)
+            yield finding("battery", warning, f"at {battery.level:.0%}", "warning")
 
     def _place(self) -> Iterator[Finding]:
-        known, tracker, noun = self._known, self._tracker, self._tracker.ground.noun
-        if not (self._has_mission and known.odometry):
+        obs, tracker, noun = self._obs, self._tracker, self._tracker.ground.noun
+        if not (self._has_mission and obs.odometry):
             needs = "needs odometry" if self._has_mission else "needs a mission"
             yield from (Finding(name, "skipped", needs) for name in ("localisation", noun))
             return
         if reason := self._ask(MonitorCheck):
             cure = reason.cure if isinstance(reason, Unlocalised) else "Let the odometry settle"
-            yield Finding("localisation", "failed", tracker.problem or reason.problem, cure)
+            yield Finding("localisation", "failed", tracker.problem or reason.text, cure)
             yield Finding(noun, "skipped", "needs localisation")
             return
         source = f"not needed: the {noun} is in the odometry's frame"
-        if tracker.lays:
+        if tracker.anchors_at_start:
             source = f"not needed: the {noun} is laid through the robot's pose"
         elif tracker.localised:
-            source = f"at ({known.pose.x:.2f}, {known.pose.y:.2f}) in {tracker.ground.frame!r}"
+            source = f"at ({obs.pose.x:.2f}, {obs.pose.y:.2f}) in {tracker.ground.frame!r}"
         yield finding("localisation", self._ask(JumpCheck), source)
-        where = tracker.ground.terms.location.format(offset=known.offset, position=known.position)
+        where = tracker.ground.terms.location.format(offset=obs.offset, position=obs.position)
         yield finding(noun, self._ask(MissionCheck) or self._ask(ToleranceCheck), where)

@@ -1,52 +1,67 @@
-"""Leaving cmd_vel to a joystick, or to Nav2, while the patrol cannot drive."""
+"""Leaves `cmd_vel` to a joystick, or to Nav2, while the patrol cannot drive."""
 
 import math
 
-from persmon_ros.driving.motion import MAX_AGE
-from persmon_ros.driving.situation import Berth, Situation
+from persmon_ros.driving.base.motion import MAX_AGE
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Reason
 
-STOPPED = 1.0  # seconds of zero commands and of standing still, which make a stop sure
-GIVE_WAY = 3.0  # seconds of zero commands, after which they thin out though no stop was seen
-TAKE_BACK = 2.0  # seconds for which a robot that was driven must stand still
+STOPPED = 1.0  # seconds of zero commands and of standing still, after which a stop is certain
+THIN_OUT = 3.0  # seconds of zero commands, after which only one is sent each second
+TAKE_BACK = 2.0  # seconds for which a robot that was driven by someone else must stand still
 
 
-class Handover:
-    """Decides whether a zero command is sent. `release_after` is in seconds, or None for auto.
+class DrivenByOthers(Reason):
+    cure = "The patrol goes on once the robot stands still"
 
-    Auto falls silent once the odometry has shown the robot at rest. Until it has, a base may be
-    running on a command whose stop never reached it, so one zero still goes out each second.
+
+class Handover(Check):
+    """Decides whether a zero command is sent, and holds the patrol while someone else drives.
+
+    Zeros end `release_after` seconds after a stop or, if that is None, once the odometry shows the
+    robot at rest. Until then the base may be running on an old command, so the zeros go on.
     """
+
+    prerequisite = False
 
     def __init__(self, release_after: float | None = None) -> None:
         self._release_after = release_after
-        self._driving: float | None = None  # when the patrol last drove
-        self._sent = -math.inf
-        self._released = False
+        self._last_active: float | None = None
+        self._last_sent = -math.inf
+        self._released = self._driven_by_others = False
 
-    def update(self, known: Situation, patrolling: bool) -> None:
-        still_for = known.motion.still_for
-        if patrolling or self._driving is None or _base_moves_itself(known):
-            self._driving, self._released = known.clock, False
-        idle = known.clock - self._driving
+    def update(self, obs: Observation, active: bool) -> None:
+        """The patrol is `active` while it drives the robot, or has asked the base to move."""
+        still_for = obs.motion.still_for
+        if active or self._last_active is None:
+            self._last_active, self._released = obs.clock, False
+        idle = obs.clock - self._last_active
         if self._release_after is not None:
             self._released = idle >= self._release_after
-        elif known.odometry and known.clock - known.odometry_heard < MAX_AGE:
+        elif obs.odometry_age < MAX_AGE:
             self._released |= min(idle, still_for) >= STOPPED
-        free = self._released or (self._release_after is None and idle >= GIVE_WAY)
-        if free and known.odometry and known.motion.elapsed and not (still_for or known.carried):
-            known.helped = known.base.steered or known.base.solid
-        elif still_for >= TAKE_BACK or known.carried:
-            known.helped = False
+        topic_is_free = self._released or self._thins_out(obs.clock)
+        if topic_is_free and obs.motion.elapsed and not (still_for or obs.drifts):
+            self._driven_by_others = obs.base.physical
+        elif still_for >= TAKE_BACK or obs.drifts:
+            self._driven_by_others = False
 
-    def sends(self, known: Situation) -> bool:
-        """Whether to send the command now."""
-        idle = 0.0 if self._driving is None else known.clock - self._driving
-        thin = self._release_after is None and idle >= GIVE_WAY
-        if self._released or _base_moves_itself(known) or (thin and known.clock - self._sent < 1):
+    def take_turn(self, clock: float) -> bool:
+        """Whether to send the command now. If so, it counts as sent."""
+        if self._released or (self._thins_out(clock) and clock - self._last_sent < 1):
             return False
-        self._sent = known.clock
+        self._last_sent = clock
         return True
 
+    def reason(self, obs: Observation) -> Reason | None:
+        if self._driven_by_others:
+            return DrivenByOthers("something else is driving the robot")
+        return None
 
-def _base_moves_itself(known: Situation) -> bool:
-    return known.berth in (Berth.DOCKING, Berth.UNDOCKING) and not known.called_off
+    def resume(self, obs: Observation) -> None:
+        self._driven_by_others = False
+
+    def _thins_out(self, clock: float) -> bool:
+        idle = 0.0 if self._last_active is None else clock - self._last_active
+        return self._release_after is None and idle >= THIN_OUT

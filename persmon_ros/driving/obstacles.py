@@ -9,27 +9,27 @@ from numpy.typing import NDArray
 from persmon_ros.driving.scan import Coverage, Mount, Scan
 from persmon_ros.geometry import Floats, Pose
 
-HISTORY, REPEATS = 4, 2  # a lone return is real if it is in so many of the last scans as well
-STRIDE = 0.3  # metres that an obstacle may move from one scan to the next
-MOST_POINTS = 600  # of one scan
+HISTORY, REPEATS = 4, 2  # a lone return is real if so many of the last scans repeat it
+MAX_STEP = 0.3  # metres that an obstacle may move from one scan to the next
+MAX_POINTS = 600  # of one scan
 
 
 class Obstacles:
     """`points` are in the odometry's frame.
 
-    A stray return is left out until later scans repeat it. A point whose ray turns invalid is
-    kept, unless the obstacle was seen to move on.
+    A lone return is ignored until later scans repeat it. A point whose ray becomes invalid is
+    kept, unless the scan shows that the obstacle has moved.
     """
 
     def __init__(self) -> None:
         self.points = np.empty((0, 2))
-        self.unseen = 0  # how many of them, at the end, are only remembered
+        self.unseen = 0  # the number of points, at the end, that are only remembered
         self.coverage = Coverage(np.empty(0), np.empty(0, bool), 0.0)
         self.mount = Mount()
         self._earlier: deque[Floats] = deque(maxlen=HISTORY)
 
     def update(self, scan: Scan, mount: Mount, base: Pose, radius: float) -> None:
-        """Take a scan made at the pose `base`. Only what is within `radius` matters."""
+        """Take a scan that was made at the pose `base`, and keep the points within `radius`."""
         distances, bearings = scan.distances(), mount.bearings(scan.angles)
         self.mount, self.coverage = mount, Coverage(bearings, ~np.isnan(distances), scan.increment)
         scanner = base.compose(mount.pose)
@@ -38,7 +38,7 @@ class Obstacles:
         if not (len(near) or len(self.points)):
             self._earlier.append(self.points)
             return
-        near = near[:: 1 + len(near) // MOST_POINTS]
+        near = near[:: 1 + len(near) // MAX_POINTS]
         ranges, headings = distances[near], bearings[near] + base.yaw
         seen = np.column_stack([np.cos(headings), np.sin(headings)]) * ranges[:, None] + scanner[:2]
         real = _on_a_surface(distances, scan.increment)[near]
@@ -66,11 +66,11 @@ class Obstacles:
         ranges = np.hypot(x, y)
         silent = np.isnan(distances.take(rays.astype(int), mode="clip"))
         kept = silent & (rays < len(distances)) & (ranges < radius)
-        # What has come too near to measure is not its own edges, though those are still seen.
-        farther = kept & (ranges > scan.range_min + STRIDE / 2)
+        # A point near a fresh one has moved there, unless it may be too near to measure.
+        farther = kept & (ranges > scan.range_min + MAX_STEP / 2)
         farther[len(self.points) - self.unseen :] = False
-        kept[farther] = _nearest(self.points[farther], seen) > STRIDE
-        remembered: Floats = self.points[kept][:MOST_POINTS]
+        kept[farther] = _nearest(self.points[farther], seen) > MAX_STEP
+        remembered: Floats = self.points[kept][:MAX_POINTS]
         return remembered
 
 
@@ -82,7 +82,7 @@ def along_lane(points: Floats, path: Floats, half_width: float) -> Floats:
     along = (away * tangents).sum(axis=2)
     aside = np.hypot(*(away - along.clip(0, lengths)[..., None] * tangents).T).T
     inside = aside <= half_width
-    inside[:, 0] &= along[:, 0] > 1e-3  # what is beside the robot is not in its way
+    inside[:, 0] &= along[:, 0] > 1e-3  # a point beside the robot is not in its path
     inside &= (along > 1e-3).any(axis=1)[:, None]
     nearest = np.where(inside, aside, np.inf).argmin(axis=1)
     reached = (np.cumsum(lengths) - lengths + along)[np.arange(len(points)), nearest]

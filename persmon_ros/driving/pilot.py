@@ -1,38 +1,40 @@
-"""All that the planner node decides, without ROS: from odometry and state to a command."""
+"""The state machine of one robot: everything that `planner_node` decides about driving."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
-
+from persmon_ros.driving.activities import by_priority
+from persmon_ros.driving.activities.activity import Action, Activity, Delegate, Drive, Hold, Pause
+from persmon_ros.driving.activities.dock import Dock, DockSkill
+from persmon_ros.driving.activities.hold import Finished
+from persmon_ros.driving.activities.queue import dock_ticket
+from persmon_ros.driving.base.gauge import Gauge, Reading
 from persmon_ros.driving.by_ground import driving_on
-from persmon_ros.driving.charging.docking import DockSkill
-from persmon_ros.driving.charging.gauge import Reading
-from persmon_ros.driving.charging.homing import Homing
-from persmon_ros.driving.checks.battery import AT_THE_DOCK
-from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.driver import Driver
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.command import Command, Intent
+from persmon_ros.driving.following.driver import Driver
+from persmon_ros.driving.following.navigator import Navigator
 from persmon_ros.driving.handover import Handover
-from persmon_ros.driving.replanner import Replanner
+from persmon_ros.driving.observation import Links, Mode, Observation
+from persmon_ros.driving.observer import Observer
+from persmon_ros.driving.reason import Reason
 from persmon_ros.driving.scan import Scan
-from persmon_ros.driving.situation import Command, Situation
-from persmon_ros.driving.team_plan import TeamPlan
 from persmon_ros.geometry import Floats
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Limits
-from persmon_ros.monitor.heartbeat import Heartbeat
-from persmon_ros.monitor.mission_state import MissionState
-from persmon_ros.monitor.odometry import SILENT, Sample, SampleFilter
+from persmon_ros.monitor.odometry import SILENT, Sample
+from persmon_ros.team.messages import Heartbeat, MissionState, Report, Stage, TeamPlan
 
-PATROLLING, FINISHED = "patrolling", "the mission has reached its horizon"
+
+class Starting(Reason):
+    pass
 
 
 class Pilot:
-    """Lets the driver follow the team's plan for as long as no check gives a reason to stop.
+    """On each tick, the pilot observes, picks an activity, asks the checks, and drives.
 
-    Pass each message to its `on_` method. Call `replan` after each state, `command` after each
-    odometry sample, and `may_move` now and then. `now` is always the node's clock.
+    Pass each message to its `on_` method. Call `command` after each odometry sample, and `may_move`
+    now and then. `now` is always the node's clock.
     """
 
     def __init__(
@@ -41,246 +43,269 @@ class Pilot:
         index: int,
         checks: Sequence[Check],
         driver: Driver,
-        replanner: Replanner,
         *,
         limits: Limits = Limits(),  # noqa: B008
         lockstep: bool = True,
         release_after: float | None = None,
         dock_skill: DockSkill | None = None,
+        hears_battery: bool = True,
     ) -> None:
-        self.known = Situation(mission, index, limits)
-        self.checks, self.driver, self.replanner = [*checks, driver], driver, replanner
-        self.odometry, self.blockages = SampleFilter(), driving_on(mission).blockages()
-        self.handover = Handover(release_after)
-        self.homing = Homing(driving_on(mission).homeward, dock_skill)
-        self.plan: TeamPlan | None = None  # the team's
-        self._driven: TeamPlan | None = None  # that one, or the robot's own way home
-        self.reasons = [Reason("starting")]
-        self._locator = mission.ground.locator(self.known.position)
-        self._lockstep, self._way = lockstep, 0
-        self._faultless = -math.inf  # the last time at which no check gave a reason
+        self.driver, self._handover = driver, Handover(release_after)
+        self.checks = [*checks, self._handover, driver]
+        self._activities, self._dock = by_priority(), Dock(dock_skill)
+        self._navigator, self._blockages = Navigator(), driving_on(mission).blockages()
+        self._components = [self._blockages, self._dock, *self._activities, *self.checks]
+        self._limits, self._lockstep = limits, lockstep
+        self._robot = limits.applied_to(mission.robots[index])
+        self._forward_robot = Limits(reverse=False).applied_to(self._robot)
+        self.observer = Observer(mission, index, self._robot)
+        self._gauge = Gauge(battery, hears_battery) if (battery := self._robot.battery) else None
 
-    @property
-    def status(self) -> str:
-        state, errand = self.known.state, self.known.errand
-        if self._finished:
-            return FINISHED
-        if self.reasons or not state:
-            return "; ".join(map(str, self.reasons))
-        if errand:
-            return self.homing.status(errand)
-        if not (self.plan and self.plan.run == state.run and self.plan.crew[self.known.index]):
-            return "waiting for a plan"
-        return PATROLLING if state.started else "waiting for the monitor to start the clock"
+        self.mode = Mode.PATROL
+        self.plan: TeamPlan | None = None
+        self.activity: Activity = self._activities[-1]
+        self._wanted: Action = Hold(Starting("starting"))  # by the activity
+        self._action: Action = self._wanted  # the same, unless the base must dock or undock first
+        self._objections = [self._wanted.reason]  # of the checks
+        self._intent: Intent | None = None
+        self._direction = self._interruptions = 0
+        self._last_faultless = -math.inf
 
-    @property
-    def warnings(self) -> list[Reason]:
-        """What is wrong, though the robot can go on."""
-        found = [check.warning(self.known) for check in self.checks]
-        found.insert(0, self.blockages.warning(self.known, self.plan))
-        return [warning for warning in found if warning]
-
-    @property
-    def faulted(self) -> bool:
-        return any(reason.fault for reason in self.reasons) and not self._finished
-
-    @property
-    def clock_waits(self) -> bool:
-        """Whether the base's clock stands still until this pilot has answered."""
-        return self._lockstep and self.known.base.lockstep
-
-    @property
-    def expects_state(self) -> bool:
-        """Whether the monitor will send a state for the last sample."""
-        known, state = self.known, self.known.state
-        if not (state and known.placement):
-            return not state
-        return state.robots[known.index].live and known.since_state > state.period - 1e-6
-
-    @property
-    def ahead(self) -> Floats | None:
-        """The places through which the robot goes next, if it has a plan."""
-        known = self.known
-        plan = self._driven if known.errand else self.plan
-        if not (plan and known.placement and plan.crew[known.index]) or self._finished:
-            return None
-        return self.driver.ahead(known, plan)
-
-    @property
-    def heartbeat(self) -> Heartbeat:
-        known, placed = self.known, self.known.placement
-        able = not self.faulted or known.clock - self._faultless < SILENT
-        ready = not self.faulted and self.plan is not None and self.plan.crew[known.index]
-        beat = Heartbeat(
-            able and not self.homing.stands_down(known),
-            ready,
-            self._lockstep,
-            position=known.position,
-            limits=known.limits,
-            bounds=known.bounds,
-            way=self._way,
-            claim=known.claim,
-            blocks=known.blocks,
-            charge=self.homing.charge(known),
-        )
-        return beat._replace(laid=placed.laid, anchor=placed.anchor) if placed else beat
+    # Inputs
 
     def on_odometry(self, sample: Sample, now: float) -> bool:
-        """Returns whether the sample was new and sound."""
-        sample = sample.on(self.known.mission.ground)
-        known, accepted = self.known, self.odometry.accept(sample, now)
-        known.malformed = self.odometry.malformed
-        if accepted:
-            self._set_time(now)
-            known.odometry, known.odometry_heard = sample, known.clock
-            known.motion.observe(sample, known.carried)
-            self._locate()
+        """Returns whether the sample was new and valid."""
+        if accepted := self.observer.on_odometry(sample, now):
+            self._show_checks_the_pose()
         return accepted
 
-    def on_scan(self, scan: Scan) -> None:
-        self.known.scan = scan
+    def on_state(self, state: MissionState, now: float) -> None:
+        was_placed = self.observer.placement is not None
+        self.observer.on_state(state, now)
+        if self.plan and self.plan.run != state.run:
+            self.plan = None
+        if not was_placed:
+            self._show_checks_the_pose()
+
+    def on_plan(self, plan: TeamPlan) -> None:
+        is_newer = not self.plan or (plan.run, plan.issued) >= (self.plan.run, self.plan.issued)
+        if is_newer and len(plan.crew) == len(self.observer.mission.robots):
+            self.plan = plan
 
     def on_battery(self, reading: Reading, now: float) -> None:
         self._set_time(now)
-        if gauge := self.known.gauge:
-            gauge.advance(self.known.clock, self.known.docked)
-            gauge.read(reading, self.known.clock)
+        if self._gauge:
+            self._gauge.read(reading, self.observer.clock)
 
-    def on_state(self, state: MissionState, now: float) -> None:
-        known = self.known
-        self._set_time(now)
-        state = _with_lost_mates(state, known.state, known.index)
-        known.state, known.state_heard = state, known.clock
-        known.overtime *= state.started and state.time >= state.end
-        if self.plan and self.plan.run != state.run:
-            self.plan = None
-        if state.fingerprint != known.mission.fingerprint:
-            return
-        own, before = state.robots[known.index], known.placement
-        # A monitor that restarted may have laid the route anew. The heartbeat will put it right.
-        if own.placed and not (before and before.laid != own.laid):
-            known.placement = own
-            moved = np.linalg.norm(np.subtract(own.position, known.position))
-            if not before or moved > 1 + 2 * known.robot.max_speed:
-                self._locator.position = own.position
-            if not before:
-                self._locate()
+    def on_scan(self, scan: Scan) -> None:
+        self.observer.on_scan(scan)
 
-    def on_plan(self, plan: TeamPlan) -> None:
-        """Take the leader's plan, unless it is an old one."""
-        newer = not self.plan or (plan.run, plan.issued) >= (self.plan.run, self.plan.issued)
-        if newer and self.replanner.controller and len(plan.crew) == len(self.known.mission.robots):
-            self.plan = plan
+    def on_links(self, links: Links) -> None:
+        self.observer.on_links(links)
+
+    # The operator's requests
 
     def pause(self) -> None:
-        self.known.paused = True
+        self.mode = Mode.PAUSE
 
     def resume(self) -> None:
-        self.known.paused = self.known.helped = False
-        self.blockages.lift(self.known)
-        self.homing.resume(self.known)
-        for check in self.checks:
-            check.resume(self.known)
+        """Patrol again. This also clears every stop that waits for the operator's confirmation."""
+        self.mode, obs = Mode.PATROL, self.observe()
+        for component in self._components:
+            component.resume(obs)
 
     def go_home(self) -> bool:
-        """Drive to the dock, or to the start, and pause there. False before the mission's start."""
-        if started := bool(self.known.state and self.known.state.started):
-            self.homing.errands.asked, self.known.paused = True, False
+        """Drive to the dock, or to the start, and pause there. Fails before the mission starts."""
+        if started := bool(self.observer.state and self.observer.state.started):
+            self.mode = Mode.GO_HOME
         return started
 
-    def replan(self) -> TeamPlan | None:
-        """Plan, if this robot is the first that is able to. Returns what the team must hear."""
-        known, state = self.known, self.known.state
-        if not state or state.fingerprint != known.mission.fingerprint:
-            return None
-        able = [robot.able for robot in state.robots]
-        leads = any(able) and able.index(True) == known.index and (state.started or all(able))
-        if known.time >= state.end - 1e-3 or not (leads or self.replanner.controller is None):
-            self.replanner.stand_down()
-            return None
-        last = self.plan if self.plan and self.plan.run == state.run else None
-        found = self.replanner.update(state, known.time, last, self.clock_waits)
-        self.plan = found or self.plan
-        return found
-
-    def may_move(self, now: float) -> bool:
-        """Ask the checks again, between odometry samples."""
-        self._decide(now, steer=False)
-        return self._drives
+    # The tick
 
     def command(self, now: float) -> Command:
-        """The command for the last odometry sample."""
-        return self._decide(now, steer=True)
+        """The command that answers the last odometry sample."""
+        return self._tick(now, steer=True)
 
-    def _decide(self, now: float, steer: bool) -> Command:
-        known, command = self.known, None
+    def may_move(self, now: float) -> bool:
+        """Decide again between odometry samples, without computing a new command."""
+        self._tick(now, steer=False)
+        return self._moving
+
+    def observe(self) -> Observation:
+        obs = self.observer.observation(self._robot if self._may_reverse else self._forward_robot)
+        return obs._replace(
+            mode=self.mode,
+            plan=self.plan,
+            progress=self.driver.progress,
+            intent=self._intent,
+            trip=self._navigator.trip(obs),
+            closures=self._blockages.closures,
+            battery=self._gauge.estimate() if self._gauge else None,
+            dock=self._dock.status,
+        )
+
+    def _tick(self, now: float, steer: bool) -> Command:
         self._set_time(now)
-        held = any(r.fault and not isinstance(r, AT_THE_DOCK) for r in self.reasons)
-        self.homing.update(known, self.plan, not (held or known.paused))
-        self.reasons = []
-        if self._ask(reads_intent=False):
-            if steer and self._drives and (plan := self.homing.plan(known, self.plan)):
-                self._driven = plan
-                command, known.intent = self.driver.drive(known, plan)
+        self._choose_action()
+        obs, command = self.observe(), Command()
+
+        self._objections = []
+        if self._ask_checks(obs, after_driver=False):
+            if steer and self._moving and isinstance(self._action, Drive):
+                command, self._intent = self.driver.drive(
+                    obs, self._navigator.plan(obs, self._action)
+                )
                 if not all(map(math.isfinite, command)):
                     raise ArithmeticError(f"the command {command} is not finite")
-            self._ask(reads_intent=True)
-        self._faultless = self._faultless if any(r.fault for r in self.reasons) else known.clock
-        self.blockages.update(known, self.reasons, self.plan)
-        patrolling = self._drives
-        self.handover.update(known, patrolling)
-        self._way = (known.intent.way if known.intent else self._way) * patrolling
-        self._locator.set_direction(self._way)
-        if not patrolling:
-            self.driver.stopped(known)
-            command = Command()
-        if command is not None:
-            known.motion.send(*command)
-        return command or Command()
+                obs = obs._replace(intent=self._intent)
+            self._ask_checks(obs, after_driver=True)
 
-    def _ask(self, reads_intent: bool) -> bool:
-        """Gather those checks' reasons. Returns False if a prerequisite of the others fails."""
+        self._record_outcome(obs)
+        if not self._moving:
+            self.driver.stopped(obs)
+            command = Command()
+        if steer or not self._moving:
+            self.observer.motion.send(command)
+        return command
+
+    def _choose_action(self) -> None:
+        if not (obs := self.observe()).placement:
+            return
+        if obs.placed:
+            for activity in self._activities:
+                activity.observe(obs)
+            self._choose_activity(obs)
+        unhindered = not self._objections and self.mode is not Mode.PAUSE
+        self._navigator.observe(obs, self._wanted, unhindered)
+        self._dock.update(obs, self._wanted, unhindered)
+        if self._dock.status != obs.dock and obs.placed:  # such as an arrival, which may end a trip
+            self._choose_activity(obs := self.observe())
+        self._action = self._dock.override(obs, self._wanted)
+        if obs.dock.state.forbids_commands:
+            self.driver.suspend(obs)
+
+    def _choose_activity(self, obs: Observation) -> None:
+        steps = ((activity, activity.step(obs)) for activity in self._activities)
+        activity, self._wanted = next((activity, action) for activity, action in steps if action)
+        self._interruptions += activity.leaves_plan != self.activity.leaves_plan
+        self.activity = activity
+        if isinstance(self._wanted, Pause):
+            self.pause()
+
+    def _ask_checks(self, obs: Observation, after_driver: bool) -> bool:
+        """Collect objections. Returns False if a check fails that the later ones rely on."""
         for check in self.checks:
-            if check.reads_intent == reads_intent and (reason := check.reason(self.known)):
-                self.reasons.append(reason)
+            applies = check.applies_on_dock or not self._action.on_dock
+            if applies and check.reads_intent == after_driver and (reason := check.reason(obs)):
+                self._objections.append(reason)
                 if check.prerequisite:
                     return False
         return True
 
+    def _record_outcome(self, obs: Observation) -> None:
+        if not self.faulted:
+            self._last_faultless = obs.clock
+        if self._blockages.update(obs, self._objections):
+            self._intent = None  # it led into the place that has just been closed
+        self._handover.update(obs, self._moving or self._delegates)
+        if not self._moving:
+            self._direction = 0
+        elif self._intent:
+            self._direction = self._intent.direction
+        self.observer.set_direction(self._direction)
+
     def _set_time(self, now: float) -> None:
-        known = self.known
-        seconds, state = min(max(0.0, now - known.now), SILENT), known.state
-        known.clock, known.now = known.clock + seconds, now
-        known.overtime += seconds * bool(state and state.started and state.time >= state.end)
+        self.observer.set_time(now)
+        if self._gauge:
+            self._gauge.advance(self.observer.clock, self._dock.status.state.docked)
 
-    @property
-    def _drives(self) -> bool:
-        return self.status == PATROLLING or bool(self.known.errand and not self.reasons)
-
-    @property
-    def _finished(self) -> bool:
-        """A battery still takes its robot home after the horizon."""
-        known, state = self.known, self.known.state
-        return bool(state and state.started and known.time >= state.end - 1e-6 and not known.errand)
-
-    def _locate(self) -> None:
-        known = self.known
-        if known.odometry and known.placement:
-            known.pose = known.placement.anchor.compose(known.odometry.pose)
-            height = known.placement.rise + known.odometry.height
-            known.position, known.offset = self._locator.locate(*known.pose[:2], height)
+    def _show_checks_the_pose(self) -> None:
+        if self.observer.placement and self.observer.samples.last:
+            obs = self.observe()
             for check in self.checks:
-                check.observe(known)
+                check.observe(obs)
+            if any(check.base_misbehaved for check in self.checks):
+                self.observer.motion.forget()
 
+    @property
+    def _may_reverse(self) -> bool:
+        return all(check.allows_reverse for check in self.checks)
 
-def _with_lost_mates(state: MissionState, last: MissionState | None, own: int) -> MissionState:
-    """A monitor that has restarted does not know where a silent robot stands. Its mates do."""
-    if not last or last.fingerprint != state.fingerprint or all(r.placed for r in state.robots):
-        return state
-    robots = tuple(
-        new._replace(position=old.position, claim=old.claim, placed=True)
-        if n != own and old.placed and not new.placed
-        else new
-        for n, (new, old) in enumerate(zip(state.robots, last.robots))
-    )
-    return replace(state, robots=robots)
+    @property
+    def _moving(self) -> bool:
+        return isinstance(self._action, Drive) and not self._objections
+
+    @property
+    def _delegates(self) -> bool:
+        return isinstance(self._action, Delegate)
+
+    # Outputs
+
+    @property
+    def reasons(self) -> list[Reason]:
+        """Why the robot has stopped, or else what it is doing."""
+        if self._objections and not isinstance(self._action.reason, Finished):
+            return self._objections
+        return [self._action.reason]
+
+    @property
+    def status(self) -> str:
+        return "; ".join(map(str, self.reasons))
+
+    @property
+    def faulted(self) -> bool:
+        return any(reason.fault for reason in self.reasons)
+
+    @property
+    def warnings(self) -> list[Reason]:
+        """What is wrong, although it does not stop the robot."""
+        obs = self.observe()
+        found = (component.warning(obs) for component in self._components)
+        return [warning for warning in found if warning and warning not in self.reasons]
+
+    @property
+    def clock_waits(self) -> bool:
+        """Whether the base's clock stands still until this pilot has answered."""
+        sample = self.observer.samples.last
+        return bool(self._lockstep and sample and sample.base.lockstep)
+
+    @property
+    def path_ahead(self) -> Floats | None:
+        """The places that the robot passes next, if it has a plan."""
+        obs = self.observe()
+        plan = self._navigator.own_plan or (self.plan if obs.has_plan else None)
+        if not (plan and obs.placement) or isinstance(self._action.reason, Finished):
+            return None
+        return self.driver.path_ahead(obs, plan)
+
+    def should_publish(self) -> bool:
+        """Whether to publish the command now, or to leave `cmd_vel` to another node."""
+        return not self._delegates and self._handover.take_turn(self.observer.clock)
+
+    def heartbeat(self) -> Heartbeat:
+        obs, wanted = self.observe(), self._wanted
+        goal = self._navigator.goal_request(obs, wanted)
+        report = Report(
+            limits=self._limits._replace(reverse=self._limits.reverse and self._may_reverse),
+            bounds=obs.closures.bounds,
+            blocked=obs.closures.discs,
+            claim=self.driver.claim,
+            progress=obs.progress,
+            battery=obs.battery and obs.battery.report,
+            goal=goal,
+            ticket=dock_ticket(obs, wanted.stage if isinstance(wanted, Drive) else Stage.IDLE),
+            paused=self.mode is Mode.PAUSE,
+            interruptions=self._interruptions + self._navigator.jams,
+        )
+        can_drive = not self.faulted or obs.clock - self._last_faultless < SILENT
+        heartbeat = Heartbeat(
+            available=can_drive and (bool(goal) or not self.activity.leaves_plan),
+            ready=not self.faulted and obs.has_plan,
+            lockstep=self._lockstep,
+            position=obs.position,
+            direction=self._direction,
+            report=report,
+        )
+        if placement := obs.placement:
+            return heartbeat._replace(anchor=placement.anchor, anchored_at=placement.anchored_at)
+        return heartbeat

@@ -8,28 +8,28 @@ from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats, Pose
 
-BINS = 180  # around the robot
-SECTOR = 0.2  # radians either side of a direction, which no blind quadrant may touch
+BINS = 180  # of bearings around the robot
+SECTOR = 0.2  # radians on each side of a bearing, which must not overlap a blind quadrant
 SPARSE = 0.05  # a quadrant with less than this share of valid readings is blind
 
 
 class Laser(NamedTuple):
     """The planner's parameters for its scan."""
 
-    yaw: float = 0.0  # of the scanner on the base, where TF does not say
+    yaw: float = 0.0  # of the scanner on the base, if TF does not give it
     half_width: float = 0.25  # of the lane that must be free
-    stop_distance: float = 0.5  # from the scanner, to which the braking distance is added
-    base_frame: str = "base_link"  # where the odometry names none that TF knows
+    stop_distance: float = 0.5  # from the scanner. The braking distance is added
+    base_frame: str = "base_link"  # used if TF does not know the odometry's child frame
 
 
 class Mount(NamedTuple):
-    """The scanner on the base."""
+    """The scanner's pose on the base."""
 
     pose: Pose = Pose()
     upside_down: bool = False
 
     def bearings(self, angles: Floats) -> Floats:
-        """The scanner's angles as the base's."""
+        """Convert the scanner's angles to bearings in the base's frame."""
         return self.pose.yaw + (-angles if self.upside_down else angles)
 
 
@@ -60,13 +60,16 @@ class Scan(NamedTuple):
 
 
 class Coverage:
-    """Where a scan sees. A narrow sector without readings is open, and a quadrant is blind."""
+    """In which directions a scan sees.
+
+    A narrow sector without readings counts as open space. A whole quadrant without them is blind.
+    """
 
     def __init__(self, bearings: Floats, valid: NDArray[np.bool_], increment: float) -> None:
         bins = np.floor(bearings[valid] * (BINS / math.tau)).astype(int) % BINS
         counts = np.bincount(bins, minlength=BINS)
         total = np.cumsum(np.concatenate([[0], counts, counts]))
-        quadrants = total[BINS // 4 : BINS + BINS // 4] - total[:BINS]  # by their first bin
+        quadrants = total[BINS // 4 : BINS + BINS // 4] - total[:BINS]  # indexed by first bin
         self._blind = quadrants < max(1.0, SPARSE * math.pi / 2 / max(abs(increment), 1e-9))
         self.valid_share = float(valid.mean()) if len(valid) else 0.0
 

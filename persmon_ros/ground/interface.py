@@ -21,9 +21,10 @@ SLACK = 1e-6  # metres or seconds by which a trajectory may exceed a limit
 
 
 class Locator(Protocol):
-    """Turns one robot's poses into positions. `position` is the latest, and may be overwritten."""
+    """Turns one robot's poses into positions."""
 
-    position: Position
+    def reset(self, position: Position) -> None:
+        """Continue from this position, whatever the earlier poses suggested."""
 
     def locate(self, x: float, y: float, z: float = 0.0) -> tuple[Position, float]:
         """The robot's position, and its offset: its distance from the allowed space."""

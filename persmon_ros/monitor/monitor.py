@@ -12,37 +12,35 @@ from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues
 from persmon_ros.model.trajectory import Knots, delayed, knot_at
-from persmon_ros.monitor.claim import NO_DISCS
-from persmon_ros.monitor.heartbeat import Heartbeat
-from persmon_ros.monitor.mission_state import MissionState, RobotState
 from persmon_ros.monitor.odometry import SILENT, Sample, SampleFilter
 from persmon_ros.monitor.tracker import Knot, Tracker
 from persmon_ros.monitor.visits import Passes, Visit
 from persmon_ros.planning.controllers import STATE_PERIOD
+from persmon_ros.team.messages import NO_DISCS, Claim, Heartbeat, MissionState, Report, RobotState
 from persmon_ros.transforms import Transforms
 from persmon_ros.wording import name_points
 
-STRAGGLE = 0.5  # seconds for which the team's state waits for one robot's odometry
+MAX_WAIT = 0.5  # seconds for which the team's state waits for one robot's odometry
 ROUNDING = 1e-6  # of stamps
 
 
 @dataclass
 class RobotFeed:
-    """One robot's odometry on the monitor's timeline, which is its stamps less `skew`."""
+    """The monitor's record of one robot. The monitor's timeline is its stamps minus `skew`."""
 
     tracker: Tracker
     filter: SampleFilter = field(default_factory=SampleFilter)
     knots: list[Knot] = field(default_factory=list)
     skew: float = 0.0
     heartbeat: Heartbeat = field(default_factory=Heartbeat)
-    beat: float = -math.inf
+    heartbeat_time: float = -math.inf  # on the timeline
 
     @property
     def last(self) -> float:
         return self.knots[-1][0] if self.knots else -math.inf
 
     def take_path(self, until: float) -> Knots:
-        """The knots so far, of which only those that reach past `until` are kept."""
+        """Return the knots so far, and keep only those that are needed after `until`."""
         path = list(self.knots)
         if 0 < until - self.last <= SILENT:
             path.append((until, *path[-1][1:]))
@@ -63,16 +61,17 @@ class Monitor:
         *,
         duration: float = math.inf,
         wait_for_planner: bool = False,
+        held: bool = False,
         at_start: bool = False,
     ) -> None:
         self.mission, self.queues = mission, Queues(mission)
         self.end = min(mission.horizon, duration)
         self.feeds = [RobotFeed(Tracker(mission, robot, at_start)) for robot in mission.robots]
-        self.run, self.revision = time.time(), 0
+        self.run = time.time()
         self.clock = -math.inf  # how far along the timeline the queues are
         self.began: float | None = None  # where on the timeline the mission's time is 0
-        self.resumes: tuple[float, float] | None = None  # the stamp and wall time of a saved state
-        self.held = False  # something besides the planners is not ready for the start
+        self.held = held  # the start also waits for `release`
+        self._saved_at: tuple[float, float] | None = None  # a restored state's stamp and wall time
         self.visits: deque[Visit] = deque(maxlen=10_000)  # for the node to take
         self._passes = [Passes(mission, robot) for robot in mission.robots]
         self._waits = wait_for_planner
@@ -86,16 +85,18 @@ class Monitor:
     @property
     def ready(self) -> bool:
         """Whether every robot could set off."""
-        return all(self._able(feed) and feed.heartbeat.ready for feed in self.feeds)
+        return all(self._is_available(feed) and feed.heartbeat.ready for feed in self.feeds)
 
     @property
     def due(self) -> bool:
         """Whether the odometry has reached the time of the next state."""
         return self._agreed() >= self._reported + STATE_PERIOD - ROUNDING
 
-    def odometry(self, robot: int, sample: Sample, now: float) -> None:
+    def odometry(self, robot: int, sample: Sample, now: float, simulated: bool = False) -> None:
         feed, sample = self.feeds[robot], sample.on(self.mission.ground)
-        if not feed.filter.accept(sample, now) or not (knots := feed.tracker.add(sample, now)):
+        if not feed.filter.accept(sample, now):
+            return
+        if not (knots := feed.tracker.add(sample, now, simulated)):
             return
         if self._newest == -math.inf:
             self._open(knots[0][0])
@@ -107,19 +108,18 @@ class Monitor:
 
     def heartbeat(self, robot: int, heartbeat: Heartbeat) -> None:
         feed = self.feeds[robot]
-        if not len(heartbeat.claim.path):  # a planner that ends, or starts, may leave it moving
-            heartbeat = heartbeat._replace(
-                claim=heartbeat.claim._replace(path=feed.heartbeat.claim.path)
-            )
-        feed.heartbeat, feed.beat = heartbeat, self._newest
-        feed.tracker.adopt(heartbeat.anchor, heartbeat.laid, heartbeat.position)
-        feed.tracker.follow_planner(heartbeat.way, heartbeat.position)
+        report = heartbeat.report
+        if not len(report.claim.path):  # a planner that ends or starts may leave its robot moving
+            claim = report.claim._replace(path=feed.heartbeat.report.claim.path)
+            heartbeat = heartbeat._replace(report=report._replace(claim=claim))
+        feed.heartbeat, feed.heartbeat_time = heartbeat, self._newest
+        feed.tracker.adopt(heartbeat.anchor, heartbeat.anchored_at, heartbeat.position)
+        feed.tracker.follow_planner(heartbeat.direction, heartbeat.position)
 
     def read_tf(self, robot: int, tf: Transforms) -> None:
         frames = [feed.tracker.last and feed.tracker.last.frame for feed in self.feeds]
-        if frames.count(frames[robot]) > 1 or (
-            len(frames) > 1 and frames[robot] == "odom"
-        ):  # /tf may speak of a team-mate
+        # The shared /tf may describe a team-mate's frame of the same name.
+        if frames.count(frames[robot]) > 1 or (len(frames) > 1 and frames[robot] == "odom"):
             tf = tf.own()
         self.feeds[robot].tracker.read_tf(tf)
 
@@ -134,16 +134,27 @@ class Monitor:
                 f"{name_points([points.names[index] for index in wrong], 5)}."
             )
         self.catch_up()
-        before = self.queues.growth
         self.queues.set_growth(rates)
-        self.revision += not np.array_equal(before, self.queues.growth)
+
+    def release(self) -> None:
+        self.held = False
+
+    def restore(self, run: float, stamp: float, wall_time: float) -> None:
+        """Continue a run whose queues have been restored, and which was saved at these times."""
+        self.run, self._saved_at = run, (stamp, wall_time)
+
+    def restore_claim(self, robot: int, path: Floats) -> None:
+        self.feeds[robot].heartbeat = Heartbeat(report=Report(claim=Claim(path=path)))
 
     def catch_up(self) -> None:
         """Advance the queues as far as the odometry goes."""
         self._advance(self._agreed())
 
     def update(self, now: float = -math.inf) -> bool:
-        """Advance the queues if a state is due, and say so. With `now`, silence counts too."""
+        """Advance the queues if a state is due, and return whether one is.
+
+        If `now` is given, the mission's time also runs on while every robot is silent.
+        """
         until = self._agreed()
         if self._newest > -math.inf and now - self._heard > SILENT:
             until = self._newest + now - self._heard
@@ -164,7 +175,7 @@ class Monitor:
         robots = tuple(map(self._robot_state, self.feeds))
         return MissionState(
             self.mission.fingerprint, self.run, self.began is not None, self.queues.time, self.end,
-            STATE_PERIOD, self.queues.cost, self.revision, robots,
+            STATE_PERIOD, self.queues.cost, robots,
             self.queues.levels, self.queues.growth,
         )  # fmt: skip
 
@@ -184,40 +195,44 @@ class Monitor:
                 problem = "the clock waits for its planner"
             if problem:
                 found.append(f"{robot.name}: {problem}")
-        return found + ["the clock waits for the recorder"] * (self.held and self.began is None)
+        if self.held and self.began is None:
+            found.append("the clock waits for the recorder")
+        return found
 
     def _robot_state(self, feed: RobotFeed) -> RobotState:
-        tracker, fixes = feed.tracker, feed.tracker.localisation
+        tracker, fixes, report = feed.tracker, feed.tracker.localisation, feed.heartbeat.report
+        if not self._hears_planner(feed):  # nothing would ever reopen those places
+            report = report._replace(blocked=NO_DISCS)
         return RobotState(
             stamp=self.clock + feed.skew,
             position=tracker.position,
             live=self.is_live(feed),
             placed=tracker.placed,
             localised=tracker.localised,
-            able=self._able(feed),
-            laid=tracker.laid,
+            available=self._is_available(feed),
             anchor=tracker.anchor or Pose(),
-            rise=fixes.rise,
-            limits=feed.heartbeat.limits,
-            bounds=feed.heartbeat.bounds,
-            blocks=feed.heartbeat.blocks if self.clock - feed.beat <= SILENT else NO_DISCS,
-            claim=feed.heartbeat.claim,
-            charge=feed.heartbeat.charge,
-            unfixed=fixes.unfixed * tracker.localised,
-            grip=fixes.traction.share,
+            anchor_height=fixes.anchor_height,
+            anchored_at=tracker.anchored_at,
+            distance_since_fix=fixes.distance_since_fix if tracker.localised else 0.0,
+            traction=fixes.traction.share,
             slips=fixes.traction.slips,
-            doubted=tracker.doubted,
+            suspect_since=tracker.suspect_since,
+            report=report,
         )
 
-    def _able(self, feed: RobotFeed) -> bool:
-        beating = feed.heartbeat.able and self.clock - feed.beat <= SILENT
-        return beating and self.is_live(feed) and feed.tracker.placed
+    def _is_available(self, feed: RobotFeed) -> bool:
+        has_planner = feed.heartbeat.available and self._hears_planner(feed)
+        return has_planner and self.is_live(feed) and feed.tracker.placed
+
+    def _hears_planner(self, feed: RobotFeed) -> bool:
+        return self.clock - feed.heartbeat_time <= SILENT
 
     def _open(self, stamp: float) -> None:
+        """Start the timeline at the first odometry."""
         self._first = stamp
-        if self.resumes:
-            away = stamp - self.resumes[0]
-            wall = max(0.0, time.time() - self.resumes[1])
+        if self._saved_at:
+            away = stamp - self._saved_at[0]
+            wall = max(0.0, time.time() - self._saved_at[1])
             if not 0 <= away <= 60 + 100 * wall:  # the robot's clock has been set
                 away = wall
             self.began = stamp - away - self.queues.time
@@ -236,15 +251,15 @@ class Monitor:
             feed.skew += ahead
 
     def _agreed(self) -> float:
-        """The time up to which every robot has reported, stragglers aside."""
+        """The time up to which every robot has reported, except those that are far behind."""
         reported = (max(feed.last, self._first) for feed in self.feeds)
-        return min(last for last in reported if last >= self._newest - STRAGGLE)
+        return min(last for last in reported if last >= self._newest - MAX_WAIT)
 
     def _advance(self, until: float) -> None:
         self.clock = max(self.clock, until)
         paths = [feed.take_path(self.clock) for feed in self.feeds]
         if self.began is not None:
-            elapsed = round(self.clock - self.began, 6)  # or an event could be met a state late
+            elapsed = round(self.clock - self.began, 6)  # so that rounding cannot delay an event
             elapsed = self.end if elapsed > self.end - 2 * ROUNDING else elapsed
             paths, before = [delayed(path, -self.began) for path in paths], self.queues.time
             self.queues.advance(paths, elapsed)

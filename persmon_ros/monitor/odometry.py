@@ -1,4 +1,4 @@
-"""Odometry samples, and which of them to believe."""
+"""Odometry samples, and the tests that tell which of them to believe."""
 
 import bisect
 import math
@@ -9,16 +9,21 @@ from persmon_ros.geometry import Pose
 from persmon_ros.ground.interface import Ground
 
 SILENT = 2.0  # seconds without odometry, after which a robot senses nothing
-LEAP = 0.3  # metres that a pose may move beyond what driving explains
-_REWOUND = 20  # old stamps in a row that prove that the robot's clock was set back
+JUMP = 0.3  # metres that a pose may move beyond what driving explains
+_SET_BACK = 20  # old stamps in a row that prove that the robot's clock was set back
 
 
 class BaseTraits(NamedTuple):
-    """How a base differs from a real one."""
+    """How a base behaves. The defaults describe a real wheeled robot."""
 
     steered: bool = True  # otherwise it moves in any direction, whichever way it faces
     solid: bool = True  # it can collide
     lockstep: bool = False  # its clock can wait for each command
+
+    @property
+    def physical(self) -> bool:
+        """Whether the base has dynamics. The stub's point on its rail has none."""
+        return self.steered or self.solid
 
 
 class Sample(NamedTuple):
@@ -43,9 +48,9 @@ class Sample(NamedTuple):
         return self._replace(pose=pose, base=self.base._replace(steered=False))
 
 
-def leaps(before: Sample, after: Sample, max_speed: float) -> bool:
+def jumps(before: Sample, after: Sample, max_speed: float) -> bool:
     """Whether the robot cannot have driven from one position to the other."""
-    reach = LEAP + 2 * max(max_speed, 0.5) * max(0.0, after.stamp - before.stamp)
+    reach = JUMP + 2 * max(max_speed, 0.5) * max(0.0, after.stamp - before.stamp)
     return before.pose.distance(after.pose) > reach
 
 
@@ -55,12 +60,12 @@ def spins(before: Sample, after: Sample) -> bool:
     return after.base.steered and turn > 0.6 + 4 * (after.stamp - before.stamp)
 
 
-def restarts(before: Sample, after: Sample, max_speed: float) -> bool:
-    """Whether the odometry has begun again from zero, as that of a rebooted base does."""
+def is_reset(before: Sample, after: Sample, max_speed: float) -> bool:
+    """Whether the odometry has started again from zero, as it does when a base reboots."""
     moved, gap = before.pose.inverse().compose(after.pose), after.stamp - before.stamp
     metres, from_zero = moved.distance(Pose()), after.pose.distance(Pose())
-    if metres > LEAP and from_zero < (0.1 if leaps(before, after, max_speed) else 0.02):
-        return gap > SILENT or leaps(before, after, max_speed) or (gap > 0.5 and from_zero < 0.005)
+    if metres > JUMP and from_zero < (0.1 if jumps(before, after, max_speed) else 0.02):
+        return gap > SILENT or jumps(before, after, max_speed) or (gap > 0.5 and from_zero < 0.005)
     # A robot may well drive back to near its origin, but not to the millimetre.
     exact = from_zero < 0.005 and abs(after.pose.yaw) < 0.005
     return exact and (
@@ -72,7 +77,7 @@ class Trail(deque[Sample]):
     """The latest samples of one unbroken run of odometry."""
 
     def pose_at(self, stamp: float) -> Pose:
-        """Interpolated, and held beyond the ends."""
+        """The interpolated pose. Beyond either end of the trail, it is the pose at that end."""
         before, after, share = self._around(stamp)
         if before is after:
             return before.pose
@@ -91,21 +96,22 @@ class Trail(deque[Sample]):
         return before, after, (stamp - before.stamp) / (after.stamp - before.stamp)
 
 
-class Holds:
-    """Notices poses that are published more often than they are measured."""
+class RepeatedPoses:
+    """Detects a source that publishes poses more often than it measures them."""
 
     def __init__(self) -> None:
         self._first = Sample(0.0, Pose(math.nan))  # the first sample with the present pose
-        self._repeated = self._held = 0.0  # seconds for which that pose repeats, and the last did
+        self._repeated = 0.0  # seconds for which that pose has been repeated
+        self._usual = 0.0  # the same for the pose before it
 
     @property
     def age(self) -> float:
-        """How old the last pose was. One that repeats for longer than usual is a rest, and new."""
-        return self._repeated if self._repeated <= min(1.5 * self._held, SILENT) else 0.0
+        """The last pose's age. A pose that repeats for longer than usual is a fresh one at rest."""
+        return self._repeated if self._repeated <= min(1.5 * self._usual, SILENT) else 0.0
 
     def add(self, sample: Sample) -> None:
         if sample.pose != self._first.pose:
-            self._first, self._held = sample, self._repeated * (self._repeated <= SILENT)
+            self._first, self._usual = sample, self._repeated if self._repeated <= SILENT else 0.0
         self._repeated = max(0.0, sample.stamp - self._first.stamp)
 
 
@@ -117,18 +123,18 @@ class SampleFilter:
         self.dropped = 0
         self.malformed = False  # the newest sample was no pose at all
         self._heard = 0.0
-        self._doubted: list[float] = []
+        self._odd_stamps: list[float] = []
 
     def accept(self, sample: Sample, now: float) -> bool:
-        """`now` is the receiver's own clock, which can vouch for a leap of the stamps."""
+        """`now` is the receiver's own clock, which can confirm a large step of the stamps."""
         self.malformed = not sample.finite
-        if not (sample.finite and self._believable(sample.stamp, now)):
+        if not (sample.finite and self._is_plausible(sample.stamp, now)):
             self.dropped += 1
             return False
-        self.last, self._heard, self._doubted = sample, now, []
+        self.last, self._heard, self._odd_stamps = sample, now, []
         return True
 
-    def _believable(self, stamp: float, now: float) -> bool:
+    def _is_plausible(self, stamp: float, now: float) -> bool:
         if self.last is None:
             return True
         step = stamp - self.last.stamp
@@ -136,7 +142,7 @@ class SampleFilter:
             return step > 0
         if abs(step - (now - self._heard)) < abs(step) / 2:
             return True
-        if self._doubted and stamp <= self._doubted[-1]:
-            self._doubted = []
-        self._doubted.append(stamp)
-        return len(self._doubted) >= (2 if step > 0 else _REWOUND)
+        if self._odd_stamps and stamp <= self._odd_stamps[-1]:
+            self._odd_stamps = []
+        self._odd_stamps.append(stamp)
+        return len(self._odd_stamps) >= (2 if step > 0 else _SET_BACK)

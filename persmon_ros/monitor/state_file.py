@@ -11,10 +11,9 @@ import numpy as np
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import read_text
 from persmon_ros.geometry import Floats, Pose
+from persmon_ros.model.points import match_ids
 from persmon_ros.model.queues import LEDGER
 from persmon_ros.model.trajectory import position
-from persmon_ros.monitor.claim import Claim
-from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.monitor import Monitor, RobotFeed
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.monitor.tracker import Tracker
@@ -31,6 +30,7 @@ def dump_state(monitor: Monitor) -> str:
         "format": FORMAT,
         "mission": monitor.mission.fingerprint,
         "route": monitor.mission.ground_fingerprint,
+        "points": monitor.mission.points.ids,
         "robots": [_dump_robot(feed.tracker) for feed in monitor.feeds],
         "places": [_dump_place(feed) for feed in monitor.feeds],
         "run": monitor.run,
@@ -55,15 +55,17 @@ def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
         document = json.loads(text)
         if document["format"] != FORMAT:
             raise ValueError(f"it is not in format {FORMAT}")
-        enough = what == "route" and document.get("route") == monitor.mission.ground_fingerprint
-        if not enough and document["mission"] != monitor.mission.fingerprint:
-            noun = monitor.mission.ground.noun
+        mission = monitor.mission
+        same_ground = document.get("route") == mission.ground_fingerprint
+        points_may_differ = same_ground and (what == "route" or "points" in document)
+        if not points_may_differ and document["mission"] != mission.fingerprint:
+            noun = mission.ground.noun
             raise ValueError(f"it was saved for another {noun}, other points or other robots")
         for feed, saved in zip(monitor.feeds, document["robots"], strict=True):
             _restore_robot(feed.tracker, saved)
         if what == "all" and document["started"]:
-            for feed, saved in zip(monitor.feeds, document.get("places", ())):
-                _restore_place(feed, saved)
+            for robot, saved in zip(range(len(monitor.feeds)), document.get("places", ())):
+                _restore_place(monitor, robot, saved)
             _restore_queues(monitor, document)
     except (ValueError, KeyError, TypeError, IndexError, OverflowError, RecursionError) as error:
         problem = f"it lacks {error}" if isinstance(error, KeyError) else error
@@ -73,51 +75,55 @@ def restore_state(monitor: Monitor, path: Path, what: str = "all") -> None:
 
 
 def _dump_robot(tracker: Tracker) -> dict[str, Any] | None:
-    if not (tracker.lays and tracker.anchor and tracker.last):
+    if not (tracker.anchors_at_start and tracker.anchor and tracker.last):
         return None
     return {
         "anchor": tracker.anchor,
-        "laid": tracker.laid,
+        "laid": tracker.anchored_at,
         "position": tracker.position,
         "odometry": [tracker.last.stamp, *tracker.last.pose],
     }
 
 
 def _restore_robot(tracker: Tracker, saved: dict[str, Any] | None) -> None:
-    if saved and tracker.lays:
+    if saved and tracker.anchors_at_start:
         row = _finite(np.append(saved["laid"], saved["position"]), 1 + tracker.ground.axes)
         stamp, *pose = _finite(saved["odometry"], 4).tolist()
         tracker.adopt(Pose(*_finite(saved["anchor"], 3).tolist()), float(row[0]), position(row))
-        tracker.last = Sample(stamp, Pose(*pose))
+        tracker.restore(position(row), Sample(stamp, Pose(*pose)))
 
 
 def _dump_place(feed: RobotFeed) -> list[list[float]]:
-    """Its position and then its claim, which its team-mates must keep from if it stays silent."""
-    claimed: list[list[float]] = feed.heartbeat.claim.path.tolist()
+    """The robot's position and then its claim, which team-mates must avoid if it stays silent."""
+    claimed: list[list[float]] = feed.heartbeat.report.claim.path.tolist()
     return [np.atleast_1d(feed.tracker.position).tolist(), *claimed]
 
 
-def _restore_place(feed: RobotFeed, saved: list[list[float]]) -> None:
-    here, *claimed = (_finite(row, feed.tracker.ground.axes) for row in saved)
-    feed.tracker.position = position(np.append(0.0, here))
+def _restore_place(monitor: Monitor, robot: int, saved: list[list[float]]) -> None:
+    here, *claimed = (_finite(row, monitor.mission.ground.axes) for row in saved)
+    monitor.feeds[robot].tracker.restore(position(np.append(0.0, here)))
     if claimed:
-        feed.heartbeat = Heartbeat(claim=Claim(path=np.array(claimed)))
+        monitor.restore_claim(robot, np.array(claimed))
 
 
 def _restore_queues(monitor: Monitor, document: dict[str, Any]) -> None:
-    count = len(monitor.mission.points)
-    ledger, rates = np.zeros(count, LEDGER), np.full(count, math.nan)
+    """After an edit of the points, each one keeps its history, and a new one starts afresh."""
+    ids = monitor.mission.points.ids
+    saved_ids = ids if document["mission"] == monitor.mission.fingerprint else document["points"]
+    sources, ledger = match_ids(saved_ids, ids), monitor.queues.ledger
+    kept, saved_rates = sources >= 0, np.full(len(saved_ids) + 1, math.nan)
     for name in _COLUMNS:
-        ledger[name] = _finite(document["queues"][name], count)
+        ledger[name][kept] = _finite(document["queues"][name], len(saved_ids))[sources[kept]]
     for index, rate in document["growth"]:
-        rates[index] = rate
+        saved_rates[:-1][index] = rate
+    rates = saved_rates[sources]  # the source of a new point is -1, which picks the last NaN
     clocks = [document[key] for key in ("run", "time", "stamp", "saved")]
-    monitor.run, elapsed, stamp, saved = _finite(clocks, 4).tolist()
+    run, elapsed, stamp, saved = _finite(clocks, 4).tolist()
     if elapsed < 0 or ledger["level"].min() < -1e-9:
         raise ValueError("it holds a negative time or uncertainty")
     monitor.queues.restore(elapsed, ledger)
     monitor.set_growth(rates)
-    monitor.resumes = stamp, saved
+    monitor.restore(run, stamp, saved)
 
 
 def _finite(values: object, count: int) -> Floats:

@@ -1,6 +1,6 @@
-"""A clock for measuring silence, which nothing can set."""
+"""A clock that never steps, for measuring silence."""
 
-FASTEST = 1000  # times real time; a simulated clock that outruns this has been set
+FASTEST = 1000  # times real time. A simulated clock that outruns this has been set
 
 
 class SteadyClock:
@@ -10,7 +10,7 @@ class SteadyClock:
         self._time, self._wall, self._simulated = 0.0, 0.0, 0.0
 
     def read(self, wall: float, simulated: float = 0.0) -> float:
-        """`simulated` is 0 where there is no such clock, or none yet."""
+        """`simulated` is the simulation's time, or 0 if there is none."""
         passed, step = wall - self._wall, simulated - self._simulated
         if simulated and self._simulated and 0 <= step <= 5 + FASTEST * passed:
             passed = step

@@ -4,19 +4,19 @@ import math
 
 from persmon_ros.geometry import Pose
 
-SLIPPING = 0.4  # the share of the wheels' motion below which the robot has no grip
+SLIPPING = 0.4  # the share of the wheels' motion below which the robot has lost traction
 TURN = 0.7  # radians over which turning is compared
 
 
 class Traction:
     """Compares wheel odometry with localisation, over stretches of driving and of turning.
 
-    It takes two bad stretches in a row to count, since a localiser's correction makes one.
+    A slip needs two bad stretches in a row, because a localiser's correction can cause one.
     """
 
     def __init__(self, tolerance: float) -> None:
-        self.slips = 0  # times that the robot has lost its grip
-        self._stretch = max(0.6, 0.75 * tolerance)  # a wide tolerance tells of noisy fixes
+        self.slips = 0  # how often the robot has lost traction
+        self._stretch = max(0.6, 0.75 * tolerance)  # a wide tolerance suggests noisy fixes
         self.restart()
 
     def restart(self) -> None:
@@ -25,20 +25,20 @@ class Traction:
 
     @property
     def share(self) -> float:
-        """How much of the wheels' motion has lately been real."""
+        """The share of the wheels' recent motion that localisation confirms."""
         return min(map(max, self._shares.values()))
 
     def compare(self, wheels: Pose, true: Pose) -> None:
         for kind in "drive", "turn":
             marks = self._marks.setdefault(kind, (wheels, true))
-            said, seen = marks[0].inverse().compose(wheels), marks[1].inverse().compose(true)
-            metres = math.hypot(said.x, said.y)
+            reported, actual = marks[0].inverse().compose(wheels), marks[1].inverse().compose(true)
+            metres = math.hypot(reported.x, reported.y)
             if kind == "drive" and metres > self._stretch:
-                share = (said.x * seen.x + said.y * seen.y) / metres**2
-            elif kind == "turn" and abs(said.yaw) > TURN:
-                share = 1 + math.remainder(seen.yaw - said.yaw, math.tau) / said.yaw
+                share = (reported.x * actual.x + reported.y * actual.y) / metres**2
+            elif kind == "turn" and abs(reported.yaw) > TURN:
+                share = 1 + math.remainder(actual.yaw - reported.yaw, math.tau) / reported.yaw
             else:
-                # Over a long way, small corrections of heading add up to a turn that never was.
+                # Over a long distance, small corrections of heading add up to a false turn.
                 if kind == "turn" and metres > 2 * self._stretch:
                     self._marks[kind] = wheels, true
                 continue

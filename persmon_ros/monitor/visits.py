@@ -12,8 +12,8 @@ from persmon_ros.model.trajectory import position
 
 NOISE = 0.05  # metres, by which a distance must change to count
 REST = 1.0  # seconds without coming nearer, after which a robot that is close has arrived
-WAIT = 4.0  # the same for one that is farther off: longer than a turn, so its plan has it wait
-CLOSE = 0.25  # of the sensing range. A pass also has to come in by so much
+WAIT = 4.0  # the same farther off. This is longer than a turn, so it must be a planned wait
+CLOSE = 0.25  # of the sensing range. A new pass must also approach by this much
 
 
 class Visit(NamedTuple):
@@ -26,18 +26,18 @@ class Visit(NamedTuple):
 
 @dataclass
 class _Pass:
-    """An approach until its visit is told, and then the retreat."""
+    """A robot's approach to a point until the visit is reported, and then its retreat."""
 
     nearest: float
     time: float
-    gained: float  # when it last came nearer by more than noise
-    mark: float  # the distance then
-    told: bool = False
-    farthest: float = 0.0  # since it was told
+    last_approach: float  # when it last came nearer by more than noise
+    approach_distance: float  # the distance then
+    reported: bool = False
+    farthest: float = 0.0  # since it was reported
 
 
 class Passes:
-    """Follows one robot. A pass ends as it draws away, loses sight of the point, or rests at it."""
+    """Follows one robot. A pass ends when the robot draws away, loses sight, or rests."""
 
     def __init__(self, mission: Mission, robot: Robot) -> None:
         self._mission, self._robot = mission, robot
@@ -46,7 +46,7 @@ class Passes:
         self._patrolling = False
 
     def advance(self, knot: Floats, patrolling: bool = False) -> list[Visit]:
-        """The visits that the way to this knot has completed, with or without our planner."""
+        """The visits that were completed on the way to this knot."""
         self._patrolling = patrolling
         if np.isnan(knot).any():
             self._last = None
@@ -67,9 +67,11 @@ class Passes:
             offset = offsets[index] + (1 - share) * step
             seen = closest < reach and mission.ground.in_sight(points, mission.reach, index, offset)
             time, now = float(last[0] + share * (knot[0] - last[0])), float(distances[index])
-            if own := self._follow(index, closest if seen else np.inf, time, now, float(knot[0])):
+            if current := self._follow(
+                index, closest if seen else np.inf, time, now, float(knot[0])
+            ):
                 name = mission.points.names[index]
-                visits.append(Visit(name, index, self._robot.name, own.time, own.nearest))
+                visits.append(Visit(name, index, self._robot.name, current.time, current.nearest))
             if now > reach + NOISE:
                 self._passes.pop(index, None)
         return sorted(visits, key=lambda visit: visit.time)
@@ -77,23 +79,25 @@ class Passes:
     def _follow(
         self, index: int, seen: float, time: float, distance: float, now: float
     ) -> _Pass | None:
-        """The pass, if it has just ended. The point was `seen` from so near, at `time`."""
-        own, close = self._passes.get(index), CLOSE * self._robot.sensing_range
-        if own and own.told:
-            own.farthest = max(own.farthest, distance)
-            if seen >= own.farthest - max(close, 2 * NOISE):
+        """Return the pass if it has just ended. `seen` is the least distance, at `time`."""
+        current, close = self._passes.get(index), CLOSE * self._robot.sensing_range
+        if current and current.reported:
+            current.farthest = max(current.farthest, distance)
+            if seen >= current.farthest - max(close, 2 * NOISE):
                 return None
-        if not own or own.told:
+        if not current or current.reported:
             if seen == np.inf:
                 return None
-            own = self._passes[index] = _Pass(seen, time, now, seen)
-        if seen < own.nearest:
-            own.nearest, own.time = seen, time
-        if seen < own.mark - NOISE:
-            own.gained, own.mark = now, seen
-        if own.nearest > close and not self._patrolling:  # it may only be held up on its way in
-            own.gained = now
-        arrived = now - own.gained >= (REST if own.nearest <= close else WAIT)
-        own.told = arrived or seen == np.inf or distance > own.nearest + NOISE
-        own.farthest = distance
-        return own if own.told else None
+            current = self._passes[index] = _Pass(seen, time, now, seen)
+        if seen < current.nearest:
+            current.nearest, current.time = seen, time
+        if seen < current.approach_distance - NOISE:
+            current.last_approach, current.approach_distance = now, seen
+        if (
+            current.nearest > close and not self._patrolling
+        ):  # without our planner, a far rest may be a hold-up
+            current.last_approach = now
+        arrived = now - current.last_approach >= (REST if current.nearest <= close else WAIT)
+        current.reported = arrived or seen == np.inf or distance > current.nearest + NOISE
+        current.farthest = distance
+        return current if current.reported else None

@@ -99,11 +99,11 @@ class PatrolNode(LeanNode):
         )
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
-        """A timer that runs on when simulated time does not."""
+        """Create a timer on the wall clock, which keeps running while a simulation is paused."""
         self.create_timer(seconds, callback, clock=self._wall)
 
     def follow_clock(self, stamp: float) -> None:
-        """Use /clock if the odometry plainly does."""
+        """Switch to simulated time if the odometry's stamps clearly use it."""
         if self.simulated or stamp > self.seconds() / 2:
             return
         # Without a subscription, a Discovery Server would not tell of the publisher.

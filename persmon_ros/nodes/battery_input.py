@@ -14,14 +14,13 @@ def battery_topic(node: PatrolNode) -> str:
 
 
 class BatteryInput:
-    """Passes readings to the pilot. For a robot without a battery it does nothing."""
+    """Passes readings to the pilot, if its robot has a battery and a topic for it."""
 
     def __init__(self, node: PatrolNode, prefix: str, pilot: Pilot) -> None:
-        self._pilot, self._inbox, topic = pilot, None, battery_topic(node)
-        if (gauge := pilot.known.gauge) and topic == "none":
-            gauge.listens = False
-        elif gauge:
-            self._inbox = node.create_inbox(BatteryState, within(prefix, topic), best_effort(5))
+        self._pilot, self._inbox = pilot, None
+        if (battery := pilot.observe().battery) and battery.has_topic:
+            topic = within(prefix, battery_topic(node))
+            self._inbox = node.create_inbox(BatteryState, topic, best_effort(5))
 
     def read(self, now: float) -> None:
         for message in take(self._inbox) if self._inbox else ():

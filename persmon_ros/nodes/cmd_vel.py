@@ -6,7 +6,8 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 
-from persmon_ros.driving.situation import CmdVelLink, Command
+from persmon_ros.driving.command import Command
+from persmon_ros.driving.observation import CmdVelLink
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_twist
 
@@ -20,7 +21,7 @@ def type_of(endpoint: Any) -> str | None:
 
 
 class VelocityOutput:
-    """Publishes commands. A base ignores the wrong type, so `link` says who listens to which."""
+    """Publishes commands. A base ignores the wrong type, so `refresh` says who listens to which."""
 
     def __init__(self, node: PatrolNode, prefix: str = "") -> None:
         self._node = node
@@ -35,8 +36,8 @@ class VelocityOutput:
         self._open(self._wanted if self._chosen else "twist")
         self.refresh()
 
-    def refresh(self) -> None:
-        """Look at who subscribes. Call it a few times a second."""
+    def refresh(self) -> CmdVelLink:
+        """Look at the subscribers. Call this a few times a second."""
         name = self._node.resolve_topic_name(self._topic)
         listeners = self._node.get_subscriptions_info_by_topic(name)
         bases = [info for info in listeners if not info.node_name.startswith(_BYSTANDERS)]
@@ -44,7 +45,7 @@ class VelocityOutput:
         if self._wanted == "auto" and len(heard) == 1:
             self._chosen = True
             self._open(*heard)
-        self.link = CmdVelLink(name, self._type if self._chosen else None, frozenset(heard))
+        return CmdVelLink(name, self._type if self._chosen else None, frozenset(heard))
 
     def send(self, command: Command) -> None:
         if not self._chosen:
@@ -57,7 +58,7 @@ class VelocityOutput:
         self._publisher.publish(message)
 
     def stop(self) -> None:
-        """Send zero, and see it delivered before the process ends."""
+        """Send zero, and wait until it is delivered."""
         if self._chosen:
             self.send(Command())
             self._publisher.wait_for_all_acked(Duration(seconds=1))

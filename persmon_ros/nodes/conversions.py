@@ -10,13 +10,12 @@ from geometry_msgs.msg import Pose as PoseMessage
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
 from sensor_msgs.msg import BatteryState, LaserScan
-from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension
+from std_msgs.msg import Float64MultiArray, Header
 
-from persmon_ros.driving.charging.gauge import Reading
+from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Scan
-from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Floats, Pose, is_rotation, rotation_matrix, yaw_of, yaw_quaternion
-from persmon_ros.monitor.encoding import Record, decode, encode
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.simulation.stub_frames import traits_of
 
@@ -65,7 +64,7 @@ def to_laser_scan(scan: Scan) -> LaserScan:
 
 
 def to_pose(pose: Pose, height: float = 0.0) -> PoseMessage:
-    # Here and below: rclpy garbles an int, or a NumPy number, in a float field.
+    # rclpy garbles an int or a NumPy number in a float field, so every value is converted.
     message = PoseMessage()
     message.position.x, message.position.y, message.position.z = map(float, (*pose[:2], height))
     q = message.orientation
@@ -74,7 +73,7 @@ def to_pose(pose: Pose, height: float = 0.0) -> PoseMessage:
 
 
 def to_path(places: Floats, header: Header, origin: Pose = Pose()) -> Path:  # noqa: B008
-    """Each pose faces the next. `origin` is the places' frame in the header's."""
+    """A path whose poses each face the next one. `origin` is the places' frame in the header's."""
     places = places[np.append(True, np.diff(places, axis=0).any(axis=1))]
     dx, dy = np.diff(places[:, :2], axis=0).T
     bearings = np.arctan2(dy, dx).tolist() or [0.0]
@@ -129,22 +128,3 @@ def error_of(result: Any) -> str:
 
 def to_array(values: Floats) -> Float64MultiArray:
     return Float64MultiArray(data=array.array("d", np.asarray(values, float).tobytes()))
-
-
-def pack(record: object) -> Float64MultiArray:
-    """A record's fields end to end. Each has a labelled dimension, whose stride is its columns."""
-    sections = encode(record)
-    message = to_array(np.concatenate([values.ravel() for values in sections.values()]))
-    message.layout.dim = [
-        MultiArrayDimension(label=label, size=values.size, stride=sum(values.shape[1:]))
-        for label, values in sections.items()
-    ]
-    return message
-
-
-def unpack(kind: type[Record], message: Float64MultiArray) -> Record:
-    data, sections, first = np.array(message.data, float), {}, 0
-    for dim in message.layout.dim:
-        values, first = data[first : first + dim.size], first + dim.size
-        sections[dim.label] = values.reshape(-1, dim.stride) if dim.stride else values
-    return decode(kind, sections)

@@ -8,7 +8,7 @@ from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
-from persmon_ros.driving.charging.docking import Answer
+from persmon_ros.driving.activities.dock import Answer
 from persmon_ros.errors import InputError
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import error_of
@@ -18,13 +18,14 @@ _PACKAGES = "nav2_msgs", "opennav_docking_msgs"  # from Jazzy on, and on Humble
 
 
 class DockClient:
-    """A `DockSkill`. Of all answers, only that to the newest request counts."""
+    """A `DockSkill`. Only the answer to the newest request counts."""
 
-    exists, settled = True, True  # the latter: no goal of ours can be driving the robot
+    exists = True
+    settled = True  # no goal of ours can be driving the robot
 
     def __init__(self) -> None:
         self.answer, self.detail, self._number = Answer.PENDING, "", 0
-        self._cancelled = 0  # the number of the last request that was
+        self._cancelled = 0  # the number of the last cancelled request
 
     def request(self, dock: bool) -> None:
         self.answer, self._number = Answer.PENDING, self._number + 1
@@ -42,7 +43,7 @@ class DockClient:
 
 
 class DockServices(DockClient):
-    """Each answers once the base is done. A call cannot be withdrawn."""
+    """Each service answers once the base is done. A call cannot be cancelled."""
 
     def __init__(self, node: PatrolNode, dock: str, undock: str) -> None:
         super().__init__()
@@ -113,7 +114,7 @@ def make_dock_client(node: PatrolNode, prefix: str, has_battery: bool) -> DockCl
         raise InputError("parameters dock_service and undock_service: set both, or neither.")
     if all(names):
         return DockServices(node, *(within(prefix, name) for name in names))
-    for package in _PACKAGES * (dock_id != "none"):
+    for package in () if dock_id == "none" else _PACKAGES:
         try:
             return DockActions(node, prefix, import_module(f"{package}.action"), dock_id)
         except (ImportError, AttributeError):

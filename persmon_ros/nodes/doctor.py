@@ -8,6 +8,7 @@ from nav_msgs.msg import Odometry
 
 from persmon_ros.bringup.node_list import NodeSpec
 from persmon_ros.driving.examination import Examination, Finding
+from persmon_ros.driving.observation import Links
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.nodes.base import PatrolNode, spin
@@ -20,11 +21,11 @@ from persmon_ros.nodes.scan_input import ScanInput
 from persmon_ros.nodes.tf_input import TfInput
 from persmon_ros.nodes.topics import best_effort
 
-LEAST = 2.0  # wall seconds of odometry, before all may be called well
+LEAST = 2.0  # wall seconds of odometry, before the doctor may report that all is well
 
 
 class DoctorNode(PatrolNode):
-    """It ends once all is well, or else after `seconds`."""
+    """The node ends once all is well, or else after `seconds`."""
 
     def __init__(self, seconds: float, has_mission: bool, findings: list[Finding]) -> None:
         super().__init__("doctor")
@@ -32,13 +33,12 @@ class DoctorNode(PatrolNode):
         self._index, own, _ = find_robot(self, mission)
         self._has_mission, self._findings = has_mission, findings
         self._monitor = Monitor(mission, at_start=self.at_start(), wait_for_planner=True)
-        nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.known)
-        self._pilot: Pilot = make_pilot(self, mission, self._index, None, nav2)
-        self._output, self._scan = VelocityOutput(self, own), ScanInput(self, own, self._pilot)
+        self._tf = TfInput(self, own, TfInput(self, "/"))
+        nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.observe())
+        self._pilot: Pilot = make_pilot(self, mission, self._index, self._tf.transforms, nav2)
+        self._output, self._scan = VelocityOutput(self, own), ScanInput(self, own, self._tf)
         self._battery = BatteryInput(self, own, self._pilot)
         self._poses = PoseInput(self, own + self.pose_topic())
-        self._tf = TfInput(self, own, TfInput(self, "/"))
-        self._pilot.known.tf = self._tf.transforms
         self._arrivals: list[float] = []
         self._deadline = time.monotonic() + seconds
         self.create_subscription(Odometry, own + self.odom_topic(), self._hear, best_effort(50))
@@ -54,11 +54,10 @@ class DoctorNode(PatrolNode):
 
     def _examine(self) -> None:
         pilot, tracker = self._pilot, self._monitor.feeds[self._index].tracker
-        self._output.refresh()
         self._poses.match()
-        self._scan.read()
+        self._scan.read(pilot)
         self._battery.read(self.seconds())
-        pilot.known.links.cmd_vel, pilot.known.links.simulated = self._output.link, self.simulated
+        pilot.on_links(Links(simulated=self.simulated, cmd_vel=self._output.refresh()))
         for fix in self._poses.read():
             tracker.localise(fix)
         self._monitor.read_tf(self._index, self._tf.read())
@@ -68,12 +67,11 @@ class DoctorNode(PatrolNode):
         now = time.monotonic()
         recent = [*(at for at in self._arrivals[1:] if at > now - 2 * LEAST), now]
         gaps = [after - before for before, after in itertools.pairwise(recent)]
-        found = Examination(pilot, tracker, gaps, self._tf.available, self._has_mission).findings()
+        tf = self._tf.transforms if self._tf.available else None
+        found = Examination(pilot, tracker, gaps, tf, self._has_mission).findings()
         self._findings[:] = found
         well = sum(gaps) > LEAST and all(finding.status != "failed" for finding in found)
-        self.done = now > self._deadline or (
-            well and (pilot.known.tf.heard or not self._tf.available)
-        )
+        self.done = now > self._deadline or (well and (not tf or tf.heard))
 
 
 def examine(

@@ -38,16 +38,16 @@ class MissionMarkers:
         self._fixed_at = -math.inf
 
     def place(self, tracker: Tracker) -> bool:
-        """Draw in the first robot's frame if the route is laid there. True if that is news."""
+        """Use the first robot's frame if the ground is anchored there. True if that changed."""
         before = self.placed, self._frame, self._origin
-        if not tracker.lays:
+        if not tracker.anchors_at_start:
             self.placed = True
         elif tracker.anchor and tracker.last:
             self.placed, self._frame = True, tracker.last.frame or self._frame
             self._origin = tracker.anchor.inverse()
-        if news := before != (self.placed, self._frame, self._origin):
+        if changed := before != (self.placed, self._frame, self._origin):
             self._fixed = []
-        return news
+        return changed
 
     def route(self) -> Path:
         return to_path(self._mission.ground.outline, to_header(0, self._frame), self._origin)
@@ -76,7 +76,7 @@ class MissionMarkers:
             ] * 2
         above = *(ground.outline.min(axis=0) + ground.outline.max(axis=0)) / 2, TALLEST + 0.5
         label = self._text("cost", 0, above, 0.5, f"t={queues.time:.0f}s J={queues.cost:.2f}")
-        markers = [bars, label, *self._seldom()]
+        markers = [bars, label, *self._static_markers()]
         for index, (robot, feed) in enumerate(zip(self._mission.robots, monitor.feeds)):
             (place,) = as_xyz(ground.places(np.array([feed.tracker.position])))
             width, kind = (
@@ -89,7 +89,7 @@ class MissionMarkers:
                 self._marker("robots", index, Marker.CYLINDER, place, (0.4, 0.4, 0.3), (*tint, 1)),
                 self._marker("range", index, kind, place, reach, (*tint, 0.2)),
             ]
-            markers += self._blockages(index, feed.heartbeat.blocks)
+            markers += self._blockages(index, feed.heartbeat.report.blocked)
         return MarkerArray(markers=markers)
 
     def _lanes(self) -> list[Marker]:
@@ -98,8 +98,8 @@ class MissionMarkers:
     def _blockages(self, robot: int, discs: Floats) -> list[Marker]:
         return []
 
-    def _seldom(self) -> list[Marker]:
-        """What never changes, now and then, for a viewer that has just come."""
+    def _static_markers(self) -> list[Marker]:
+        """The markers that never change, every few seconds, for a viewer that has just started."""
         if self._fixed and time.monotonic() - self._fixed_at < 2:
             return []
         self._fixed_at, ground, points = (
@@ -137,7 +137,7 @@ class MissionMarkers:
 
 
 def path_markers(path: Path, robot: int) -> MarkerArray:
-    """A team's paths share one topic, so that one display shows all."""
+    """One robot's path. All paths share a topic, so that one display shows the whole team."""
     header, colour = (
         to_header(0, path.header.frame_id),
         (*hsv_to_rgb(0.35 + 0.382 * robot, 0.7, 0.9), 1),
@@ -153,9 +153,9 @@ def path_markers(path: Path, robot: int) -> MarkerArray:
 
 
 def _grouped(positions: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """An order in which neighbours follow each other, and where each bar's points begin in it."""
+    """An order that keeps neighbouring points together, and the first point of each bar in it."""
     columns: list[Any] = list(positions.reshape(len(positions), -1).T)
-    if len(columns) > 1:  # by strips, within which a bar's points are then side by side
+    if len(columns) > 1:  # sort into strips, and then along each strip
         columns[0] = np.argsort(np.argsort(columns[0])) * int(MAX_BARS**0.5) // len(positions)
     firsts = np.linspace(0, len(positions), MAX_BARS, endpoint=False).astype(int)
     return np.lexsort(columns[::-1]), np.unique(firsts)

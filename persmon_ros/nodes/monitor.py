@@ -17,16 +17,17 @@ from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.files.inputs import protect
 from persmon_ros.files.output import check_writable, write_atomically
 from persmon_ros.model.mission_file import dump_mission
-from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.state_file import RESTORE, dump_state, restore_state
 from persmon_ros.monitor.steady_clock import SteadyClock
 from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
 from persmon_ros.nodes.by_ground import markers_for
-from persmon_ros.nodes.conversions import pack, to_array, to_header, to_pose, to_sample, unpack
+from persmon_ros.nodes.conversions import to_array, to_header, to_pose, to_sample
 from persmon_ros.nodes.pose_input import PoseInput
+from persmon_ros.nodes.team_topic import TeamTopic, pack
 from persmon_ros.nodes.tf_input import TfInput
 from persmon_ros.nodes.topics import LATCHED, best_effort, take
+from persmon_ros.team.messages import Heartbeat
 from persmon_ros.wording import name_points
 
 BATCH = 0.08  # wall seconds
@@ -38,6 +39,7 @@ class Inputs(NamedTuple):
 
     odometry: Any
     heartbeats: Any
+    heartbeat_topic: TeamTopic[Heartbeat]
     poses: PoseInput
     tf: TfInput
 
@@ -48,14 +50,14 @@ class MonitorNode(PatrolNode):
         mission = self.load_mission()
         for warning in mission.warnings:
             self.get_logger().warning(warning)
+        about = "With wait_for_planner, start only once something subscribes to `mission`."
         self._monitor = Monitor(
             mission,
             duration=self.limit("duration", "Seconds after which the mission ends early."),
             wait_for_planner=self.flag("wait_for_planner", False, "Start once all can move."),
+            held=self.flag("wait_for_recorder", False, about),
             at_start=self.at_start(),
         )
-        about = "With wait_for_planner, start only once something subscribes to `mission`."
-        self._monitor.held = self.flag("wait_for_recorder", False, about)
         self._state_file = self.path("state_file", "Where to save the state, and resume from.")
         restore = self.text("restore", "all", "What to take from state_file.", RESTORE)
         if self._state_file:
@@ -75,7 +77,7 @@ class MonitorNode(PatrolNode):
         self._announced: dict[str, object] = {}
         self._complaints: dict[str, tuple[str, float]] = {}
 
-        self._state = self.create_publisher(Float64MultiArray, "mission_state", LATCHED)
+        self._state = self.create_publisher(String, "mission_state", LATCHED)
         self._uncertainty = self.create_publisher(Float64MultiArray, "uncertainty", 10)
         self._cost = self.create_publisher(Float64, "cost", 10)
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
@@ -97,19 +99,22 @@ class MonitorNode(PatrolNode):
             self._origins.append(
                 self.create_publisher(PoseStamped, prefix + "route_origin", LATCHED)
             )
-            beats = self.create_inbox(Float64MultiArray, prefix + "heartbeat", best_effort(1))
+            topic = TeamTopic(self, Heartbeat, prefix + "heartbeat")
+            beats = self.create_inbox(String, topic.name, best_effort(1))
             poses = PoseInput(self, prefix + self.pose_topic())
-            self._inputs.append(Inputs(odometry, beats, poses, TfInput(self, prefix, shared_tf)))
+            self._inputs.append(
+                Inputs(odometry, beats, topic, poses, TfInput(self, prefix, shared_tf))
+            )
         self.every(0.2, self._tick)
         self.every(max(1.0, len(mission.points) / 5000), self._save)
 
     def work(self) -> float:
         """On the wall clock, odometry is read in batches: a wake-up costs more than a sample."""
         feeds = self._monitor.feeds
-        hurried = self.simulated or any(
+        is_waited_for = self.simulated or any(
             f.filter.last and f.filter.last.base.lockstep for f in feeds
         )
-        if self._heard > self._batched and not hurried:
+        if self._heard > self._batched and not is_waited_for:
             time.sleep(BATCH)
             for index, inputs in enumerate(self._inputs):
                 for message in take(inputs.odometry):
@@ -125,21 +130,21 @@ class MonitorNode(PatrolNode):
         sample = to_sample(message)
         if sample.finite:
             self._heard = time.monotonic()
-        self._monitor.odometry(index, sample, self._steady_time())
+        self._monitor.odometry(index, sample, self._steady_time(), self.simulated)
         if self._monitor.due:
             self._read_inputs()
         if self._monitor.update():
             self._publish()
 
     def _steady_time(self) -> float:
-        return self._steady.read(time.monotonic(), self.seconds() * self.simulated)
+        return self._steady.read(time.monotonic(), self.seconds() if self.simulated else 0.0)
 
     def _read_inputs(self) -> None:
-        """What is needed only for each state waits until then, which saves most wake-ups."""
+        """Read the inputs that are needed only once for each state, which saves most wake-ups."""
         for index, (feed, inputs) in enumerate(zip(self._monitor.feeds, self._inputs)):
-            feed.tracker.simulated = self.simulated
             for message in take(inputs.heartbeats):
-                self._monitor.heartbeat(index, unpack(Heartbeat, message))
+                if heartbeat := inputs.heartbeat_topic.unpack(message):
+                    self._monitor.heartbeat(index, heartbeat)
             if feed.tracker.needs_localisation:
                 for fix in inputs.poses.read():
                     feed.tracker.localise(fix)
@@ -161,9 +166,13 @@ class MonitorNode(PatrolNode):
             visit = visit._replace(time=round(visit.time, 3), distance=round(visit.distance, 3))
             self._visits.publish(String(data=json.dumps(visit._asdict())))
         for index, feed in enumerate(self._monitor.feeds):
-            anchor, last, rise = feed.tracker.anchor, feed.tracker.last, state.robots[index].rise
-            if anchor and last and self._is_news(f"origin {index}", (anchor, rise)):
-                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse(), -rise)
+            anchor, last, height = (
+                feed.tracker.anchor,
+                feed.tracker.last,
+                state.robots[index].anchor_height,
+            )
+            if anchor and last and self._has_changed(f"origin {index}", (anchor, height)):
+                header, pose = to_header(last.stamp, last.frame), to_pose(anchor.inverse(), -height)
                 self._origins[index].publish(PoseStamped(header=header, pose=pose))
 
     def _tick(self) -> None:
@@ -175,13 +184,16 @@ class MonitorNode(PatrolNode):
         if (quiet and monitor.update(self._steady_time())) or wall - self._published > 0.5:
             self._publish()
         if monitor.held and self._mission.get_subscription_count():
-            monitor.held = False
+            monitor.release()
         elif monitor.held and monitor.ready and wall - self._unready > RECORDER_PATIENCE:
-            monitor.held, self._unrecorded = False, True
+            monitor.release()
+            self._unrecorded = True
         self._unready = self._unready if monitor.ready else wall
         for feed, inputs in zip(monitor.feeds, self._inputs):
             if feed.tracker.needs_localisation:
                 inputs.poses.match()
+            if not feed.heartbeat.available:
+                inputs.heartbeat_topic.check_publishers()
         if sample := monitor.feeds[0].filter.last:
             self.follow_clock(sample.stamp)
         self._show()
@@ -189,7 +201,7 @@ class MonitorNode(PatrolNode):
 
     def _show(self) -> None:
         monitor = self._monitor
-        if monitor.began is not None and self._is_news("start", True):
+        if monitor.began is not None and self._has_changed("start", True):
             self._start.publish(to_header(monitor.began + monitor.feeds[0].skew))
         if self._drawing.place(monitor.feeds[0].tracker):
             self._route.publish(self._drawing.route())
@@ -198,7 +210,7 @@ class MonitorNode(PatrolNode):
         if self._drawing.placed and self._markers.get_subscription_count():
             self._markers.publish(self._drawing.markers(monitor))
 
-    def _is_news(self, key: str, value: object) -> bool:
+    def _has_changed(self, key: str, value: object) -> bool:
         known, self._announced[key] = self._announced.get(key), value
         return known != value
 

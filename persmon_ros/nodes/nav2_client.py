@@ -12,7 +12,7 @@ from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 
 from persmon_ros.driving.by_ground import DRIVERS
-from persmon_ros.driving.path_server import Goal
+from persmon_ros.driving.following.path_server import GoalState
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats
 from persmon_ros.nodes.base import PatrolNode
@@ -49,9 +49,9 @@ class Nav2Client:
         self._to_path = to_path
         action, self._plugins = nav2_parameters(node, prefix)
         self.name = node.resolve_topic_name(action)
-        self.goal, self.detail, self.feedbacks = Goal.NONE, "", 0
+        self.goal, self.detail, self.feedbacks = GoalState.NONE, "", 0
         self._client = ActionClient(node, self._kind, self.name)
-        self._number, self._withdrawn = 0, 0  # of the newest goal, and the last one that was
+        self._number, self._cancelled = 0, 0  # the newest goal, and the newest cancelled goal
         self._unanswered: dict[int, Any] = {}
         self._handles: dict[int, Any] = {}  # of the goals that have not ended
         self._limit: Any = None
@@ -71,9 +71,9 @@ class Nav2Client:
         """Whether no goal of ours can be driving the robot."""
         return not (self._unanswered or self._handles)
 
-    def follow(self, places: Floats, share: float) -> None:
-        self._limit_speed(share)
-        self._number, self.goal, self.feedbacks = self._number + 1, Goal.SENT, 0
+    def follow(self, places: Floats, speed_share: float) -> None:
+        self._limit_speed(speed_share)
+        self._number, self.goal, self.feedbacks = self._number + 1, GoalState.SENT, 0
         goal = self._kind.Goal(path=self._to_path(places))
         for key, value in self._plugins.items():
             if value:
@@ -83,7 +83,7 @@ class Nav2Client:
         future.add_done_callback(partial(self._on_answer, self._number))
 
     def cancel(self) -> None:
-        self._withdrawn, self.goal = self._number, Goal.NONE
+        self._cancelled, self.goal = self._number, GoalState.NONE
         for handle in self._handles.values():
             handle.cancel_goal_async()
         self._limit_speed(1.0)
@@ -94,40 +94,40 @@ class Nav2Client:
     def _on_answer(self, number: int, future: Any) -> None:
         self._unanswered.pop(number, None)
         handle = future.result()
-        self._note(number, Goal.ACTIVE if handle.accepted else Goal.REJECTED)
+        self._note(number, GoalState.ACTIVE if handle.accepted else GoalState.REJECTED)
         if handle.accepted:
             self._handles[number] = handle
             handle.get_result_async().add_done_callback(partial(self._on_result, number))
-            if number <= self._withdrawn:
+            if number <= self._cancelled:
                 handle.cancel_goal_async()
 
     def _on_feedback(self, number: int, _: Any) -> None:
         self.feedbacks += number == self._number
 
     def _on_result(self, number: int, future: Any) -> None:
-        """A goal that a later one replaces is aborted too, and so only the newest counts."""
+        """Nav2 also aborts a goal that a later one replaces, so only the newest result counts."""
         self._handles.pop(number, None)
         answer = future.result()
         if number == self._number:
             self.detail = error_of(answer.result)
         reached = answer.status == GoalStatus.STATUS_SUCCEEDED
-        self._note(number, Goal.SUCCEEDED if reached else Goal.ABORTED)
+        self._note(number, GoalState.SUCCEEDED if reached else GoalState.ABORTED)
 
-    def _note(self, number: int, goal: Goal) -> None:
-        if number == self._number > self._withdrawn:
+    def _note(self, number: int, goal: GoalState) -> None:
+        if number == self._number > self._cancelled:
             self.goal = goal
 
     def _limit_speed(self, share: float) -> None:
-        """As a percentage, since a limit in m/s can raise a controller's speed. 0 lifts it."""
+        """Send a percentage, because a limit in m/s can raise a controller's speed. 0 lifts it."""
         if self._limit and (share != self._share or share < 1):
             self._limits.publish(
-                self._limit(percentage=True, speed_limit=100.0 * share * (share < 1))
+                self._limit(percentage=True, speed_limit=100.0 * share if share < 1 else 0.0)
             )
             self._share = share
 
 
 class GoalCanceller:
-    """For the watchdog, which does not know the dead planner's goal, and so cancels all."""
+    """Cancels every goal, because the watchdog does not know which one is the dead planner's."""
 
     def __init__(self, node: PatrolNode) -> None:
         self._client = node.create_client(CancelGoal, f"{_action_name(node)}/_action/cancel_goal")

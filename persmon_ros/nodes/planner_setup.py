@@ -1,4 +1,4 @@
-"""From the planner's parameters to its pilot."""
+"""From the planner's parameters to its pilot and its leader."""
 
 import math
 from collections.abc import Callable
@@ -6,15 +6,13 @@ from dataclasses import replace
 
 from nav_msgs.msg import Path
 
-from persmon_ros.driving.by_ground import check_nav2, driving_on, make_driver
-from persmon_ros.driving.charging.docking import DockSkill
+from persmon_ros.driving.activities.dock import DockSkill
+from persmon_ros.driving.by_ground import check_nav2, make_driver
 from persmon_ros.driving.checks import all_checks
-from persmon_ros.driving.path_server import PathServer
+from persmon_ros.driving.following.path_server import PathServer
+from persmon_ros.driving.observation import Observation
 from persmon_ros.driving.pilot import Pilot
-from persmon_ros.driving.replanner import Replanner
 from persmon_ros.driving.scan import Laser
-from persmon_ros.driving.situation import Situation
-from persmon_ros.driving.solver import BackgroundSolver, Solver
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
 from persmon_ros.geometry import Floats
@@ -23,11 +21,16 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan_file import load_plan
 from persmon_ros.model.robot import Limits
 from persmon_ros.nodes.base import PatrolNode
+from persmon_ros.nodes.battery_input import battery_topic
 from persmon_ros.nodes.conversions import to_header, to_path
 from persmon_ros.nodes.nav2_client import Nav2Client, nav2_parameters, uses_nav2
 from persmon_ros.nodes.scan_input import scan_topic
 from persmon_ros.planning.controllers import CONTROLLERS, make_controller
 from persmon_ros.planning.size_limits import check_size
+from persmon_ros.team.by_ground import request_type
+from persmon_ros.team.leader import Leader
+from persmon_ros.team.solver import BackgroundSolver, Solver
+from persmon_ros.transforms import Transforms
 
 
 def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
@@ -42,41 +45,34 @@ def find_robot(node: PatrolNode, mission: Mission) -> tuple[int, str, str]:
         )
     if len(names) == 1:
         return 0, "", ""
-    return (
-        (names.index(name), "", f"{parent}/")
-        if name == home
-        else (names.index(name), f"{name}/", "")
-    )
+    if name == home:
+        return names.index(name), "", f"{parent}/"
+    return names.index(name), f"{name}/", ""
 
 
 def make_nav2_client(
-    node: PatrolNode, mission: Mission, prefix: str, known: Callable[[], Situation]
+    node: PatrolNode, mission: Mission, prefix: str, observe: Callable[[], Observation]
 ) -> Nav2Client | None:
     """None unless the driver is nav2."""
     nav2_parameters(node, prefix)  # so that they are listed, whichever the driver
     if not uses_nav2(node):
         return None
     check_nav2(mission)
-    return Nav2Client(node, prefix, lambda places: path_message(node, known(), places))
+    return Nav2Client(node, prefix, lambda places: path_message(node, observe(), places))
 
 
-def path_message(node: PatrolNode, known: Situation, places: Floats) -> Path:
-    """In the ground's frame or, where that was laid through a pose, in the odometry's."""
-    if known.own.laid < math.inf and known.odometry:
-        header = to_header(node.seconds(), known.odometry.frame)
-        return to_path(places, header, known.own.anchor.inverse())
-    return to_path(places, to_header(node.seconds(), known.mission.ground.frame))
+def path_message(node: PatrolNode, obs: Observation, places: Floats) -> Path:
+    """A path in the ground's frame, or in the odometry's if the ground is anchored at a pose."""
+    if obs.own.anchored_at < math.inf and obs.odometry:
+        header = to_header(node.seconds(), obs.odometry.frame)
+        return to_path(places, header, obs.own.anchor.inverse())
+    return to_path(places, to_header(node.seconds(), obs.mission.ground.frame))
 
 
 def make_pilot(
-    node: PatrolNode,
-    mission: Mission,
-    index: int,
-    on_solved: Callable[[], None] | None,
-    nav2: PathServer | None,
+    node: PatrolNode, mission: Mission, index: int, tf: Transforms, nav2: PathServer | None,
     dock_skill: DockSkill | None = None,
-) -> Pilot:
-    """Without `on_solved`, which a finished plan calls, the pilot checks and never plans."""
+) -> Pilot:  # fmt: skip
     limits = Limits(
         node.limit("max_speed", "The base's limit in m/s, if below the mission's."),
         node.limit("max_accel", "The base's limit in m/s^2, if below the mission's."),
@@ -100,14 +96,13 @@ def make_pilot(
         robots, mission.points.positions, mission.points.names
     ):
         raise InputError(f"parameter {mission.ground.terms.limits}: {problem}.")
-    replanner = Replanner(mission, None, Solver())
-    if on_solved:
-        replanner = _replanner(node, mission, replace(mission, robots=tuple(robots)), on_solved)
     driver = make_driver(mission, index, nav2)
-    checks = all_checks(laser if scan_topic(node) else None, allowed, driver.steers)
+    checks = all_checks(
+        laser if scan_topic(node) else None, tf, allow_no_separation=allowed, steers=driver.steers
+    )
     return Pilot(
-        mission, index, checks, driver, replanner,
-        limits=limits, lockstep=lockstep, release_after=_release_after(node), dock_skill=dock_skill,
+        mission, index, checks, driver, limits=limits, lockstep=lockstep, dock_skill=dock_skill,
+        release_after=_release_after(node), hears_battery=battery_topic(node) != "none",
     )  # fmt: skip
 
 
@@ -121,9 +116,11 @@ def _release_after(node: PatrolNode) -> float | None:
     return node.limit("release_after", about)
 
 
-def _replanner(
-    node: PatrolNode, mission: Mission, limited: Mission, on_solved: Callable[[], None]
-) -> Replanner:
+def make_leader(node: PatrolNode, obs: Observation, on_solved: Callable[[], None]) -> Leader:
+    """`on_solved` is called from another thread whenever a plan is finished."""
+    mission, index = obs.mission, obs.robot_index
+    robots = tuple(obs.robot if n == index else robot for n, robot in enumerate(mission.robots))
+    limited = replace(mission, robots=robots)
     name = node.text("controller", "plan", f"One of {', '.join(CONTROLLERS)}.", CONTROLLERS)
     window = node.number("window", 0.0, "Seconds that receding or myopic looks ahead. 0 chooses.")
     step = node.number("step", 0.0, "Seconds between their decisions. 0 chooses.")
@@ -139,10 +136,10 @@ def _replanner(
         given = (loaded := load_plan(limited, path)).course
         for warning in loaded.file_warnings:
             node.get_logger().warning(warning)
-    if given and not replan:
-        if not (driving_on(mission).detours or mission.batteries):
-            return Replanner(mission, None, Solver(), given)
-        controller.adapts = False
+    keeps_plan = bool(given) and not replan
+    if keeps_plan and not (request_type(mission).has_detours or mission.batteries):
+        return Leader(mission, index, None, Solver(), given=given)
     if name == "plan" and not given:
         check_possible(mission)
-    return Replanner(mission, controller, BackgroundSolver(on_solved), given, seed)
+    solver = BackgroundSolver(on_solved)
+    return Leader(mission, index, controller, solver, given=given, adapts=not keeps_plan, seed=seed)

@@ -18,7 +18,7 @@ class PoseInput:
         return [to_sample(message) for message in take(self._inbox)]
 
     def match(self) -> None:
-        """Call it now and then."""
+        """Match the publisher's QoS. Call this now and then."""
         offered = self._node.offered_qos(self._topic, 10)
         if offered and (latched := offered.durability == LATCHED.durability) != self._latched:
             self._node.destroy_subscription(self._inbox)

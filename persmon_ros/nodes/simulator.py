@@ -14,15 +14,14 @@ from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, LaserScan
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import String
 
 from persmon_ros.bringup.node_list import prefixes
 from persmon_ros.bringup.parameter_files import listed
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import parse_number
 from persmon_ros.geometry import Floats
-from persmon_ros.monitor.heartbeat import Heartbeat
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.battery_input import battery_topic
 from persmon_ros.nodes.cmd_vel import TYPES, type_of
@@ -33,13 +32,14 @@ from persmon_ros.nodes.conversions import (
     to_laser_scan,
     to_pose,
     to_twist,
-    unpack,
 )
 from persmon_ros.nodes.scan_input import scan_topic
+from persmon_ros.nodes.team_topic import TeamTopic
 from persmon_ros.nodes.topics import LATCHED, best_effort, within
 from persmon_ros.simulation.by_ground import stub_world
 from persmon_ros.simulation.differential_base import Flaws
 from persmon_ros.simulation.stub import DRIVES
+from persmon_ros.team.messages import Heartbeat
 
 PATIENCE = 5.0  # wall seconds to wait for a planner to appear, or for a silent one
 REPEAT = 0.1  # wall seconds after which unanswered odometry is sent again
@@ -64,12 +64,12 @@ class Link:
         self.scan = node.create_publisher(LaserScan, prefix + (scan_topic(node) or "scan"), 10)
         self.battery = node.create_publisher(BatteryState, within(prefix, battery_topic(node)), 10)
         node.create_subscription(TwistStamped, prefix + "lockstep", self._on_answer, 10)
-        node.create_subscription(
-            Float64MultiArray, prefix + "heartbeat", self._on_beat, best_effort(1)
-        )
+        self._heartbeats = TeamTopic(node, Heartbeat, prefix + "heartbeat")
+        node.create_subscription(String, self._heartbeats.name, self._on_beat, best_effort(1))
         node.every(0.2, self._match_type)
 
     def awaits(self, stamp: Any) -> bool:
+        """Whether the planner's command for the odometry with this stamp is still to come."""
         now, answer = time.monotonic(), self._answer
         if not self._lockstep or now - self.beat > PATIENCE:
             return False
@@ -91,18 +91,17 @@ class Link:
             self._subscription = self._subscribe(self._type)
 
     def _on_command(self, message: Any) -> None:
-        self.command, self.commanded = (
-            to_command(message),
-            self.commanded or any(to_command(message)),
-        )
+        self.command = to_command(message)
+        self.commanded |= any(self.command)
 
     def _on_answer(self, message: TwistStamped) -> None:
         if self._answer is None or message.header.stamp != self._answer.header.stamp:
             self._answered = time.monotonic()
         self._answer = message
 
-    def _on_beat(self, message: Float64MultiArray) -> None:
-        self._lockstep, self.beat = unpack(Heartbeat, message).lockstep, time.monotonic()
+    def _on_beat(self, message: String) -> None:
+        if heartbeat := self._heartbeats.unpack(message):
+            self._lockstep, self.beat = heartbeat.lockstep, time.monotonic()
 
 
 class SimulatorNode(PatrolNode):

@@ -1,4 +1,4 @@
-"""Subscriptions that cost little. A wake-up of rclpy takes longer than the work it brings."""
+"""Subscriptions that cost little. Waking rclpy takes longer than handling a message."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -42,8 +42,8 @@ class LeanNode(Node):  # type: ignore[misc]
     def create_subscription(
         self, kind: Any, topic: str, hear: Any, qos: Any, **options: Any
     ) -> Any:
-        choosy = getattr(qos, "reliability", None) != ReliabilityPolicy.BEST_EFFORT
-        events = SubscriptionEventCallbacks(use_default_callbacks=choosy)
+        may_mismatch = getattr(qos, "reliability", None) != ReliabilityPolicy.BEST_EFFORT
+        events = SubscriptionEventCallbacks(use_default_callbacks=may_mismatch)
         is_clock = getattr(hear, "__name__", "") == "clock_callback"  # rclpy's own
         options["event_callbacks"] = events
         if is_clock:

@@ -3,9 +3,9 @@
 import math
 import time
 
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import String
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
 from persmon_ros.nodes.base import ERROR, OK, PatrolNode
 from persmon_ros.nodes.cmd_vel import VelocityOutput
 from persmon_ros.nodes.nav2_client import GoalCanceller, uses_nav2
@@ -13,7 +13,7 @@ from persmon_ros.nodes.topics import best_effort, take
 
 TICK = 0.05  # wall seconds
 TIMEOUT = 0.35  # wall seconds without a heartbeat, which is read up to a tick late
-INSIST = 2.0  # wall seconds of zero commands, after which a joystick can take over
+ZEROS = 40  # ticks of zero commands, after which a joystick can take over
 
 
 class WatchdogNode(PatrolNode):
@@ -23,7 +23,7 @@ class WatchdogNode(PatrolNode):
         self._goals = None if self._output else GoalCanceller(self)
         self._beat = -math.inf
         self._zeros = 0  # still to send
-        self._beats = self.create_inbox(Float64MultiArray, "heartbeat", best_effort(1), raw=True)
+        self._beats = self.create_inbox(String, "heartbeat", best_effort(1), raw=True)
         self._refreshed = self._due = 0.0
 
     def close(self) -> None:
@@ -41,15 +41,13 @@ class WatchdogNode(PatrolNode):
 
     def _tick(self) -> None:
         if list(take(self._beats)):
-            self._beat, self._zeros = time.monotonic(), round(INSIST / TICK)
+            self._beat, self._zeros = time.monotonic(), ZEROS
         if self._output and time.monotonic() - self._refreshed > 0.2:
             self._refreshed = time.monotonic()
             self._output.refresh()
-        if self._beat == -math.inf:
-            # A planner could die between seeing this node and being heard by it.
-            self._zeros = self._zeros or round(INSIST / TICK) * bool(
-                self.count_publishers("heartbeat")
-            )
+        # A planner could die after it has seen this node, but before this node has heard it.
+        if self._beat == -math.inf and not self._zeros and self.count_publishers("heartbeat"):
+            self._zeros = ZEROS
         if time.monotonic() - self._beat < TIMEOUT:
             self.report("watchdog", OK, "the planner is alive", {})
         elif self._zeros:

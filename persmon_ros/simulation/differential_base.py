@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
 from persmon_ros.geometry import Pose, clip
 from persmon_ros.ground.interface import Ground
 from persmon_ros.model.robot import Robot

@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Scan
-from persmon_ros.driving.situation import Command
 from persmon_ros.errors import InputError
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.interface import Position

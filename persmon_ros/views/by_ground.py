@@ -9,7 +9,7 @@ from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan
-from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.team.messages import MissionState
 from persmon_ros.views.route import live as route_live
 from persmon_ros.views.route import plot as route_plot
 from persmon_ros.views.route import summary as route_summary

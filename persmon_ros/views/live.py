@@ -8,7 +8,7 @@ from rich.live import Live
 from rich.text import Text
 
 from persmon_ros.model.mission import Mission
-from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.team.messages import MissionState
 from persmon_ros.views.by_ground import pictures_for
 
 

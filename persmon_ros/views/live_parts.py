@@ -4,7 +4,7 @@ import math
 
 from rich.text import Text
 
-from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.team.messages import MissionState, Stage
 
 
 def headline(state: MissionState) -> Text:
@@ -12,12 +12,13 @@ def headline(state: MissionState) -> Text:
     text = Text(no_wrap=True)
     text.append(f"t = {state.time:.1f}{end} s   J = {state.cost:.4g}", "bold")
     text.append(f"   uncertainty now {state.levels.sum():.4g}")
-    charges = [member.charge for member in state.robots if not math.isnan(member.charge.level)]
-    if charges:
+    reports = [robot.report for robot in state.robots]
+    if any(report.battery for report in reports):
         text.append("   charge")
-    for charge in charges:
-        sign = "+" if charge.docked else ""
-        text.append(f" {charge.level:.0%}{sign}", urgency(1 - charge.level))
+    for report in reports:
+        if battery := report.battery:
+            sign = "+" if report.ticket.stage is Stage.USING else ""
+            text.append(f" {battery.level:.0%}{sign}", urgency(1 - battery.level))
     return text.append("\n")
 
 

@@ -12,6 +12,7 @@ from rig import Rig
 from persmon_ros.analysis.route.route_from_bag import route_from_bag
 from persmon_ros.analysis.route.template import RouteShape
 from persmon_ros.analysis.scoring import score_bag
+from persmon_ros.driving.activities.patrol import Patrolling
 from persmon_ros.geometry import Pose
 from persmon_ros.ground.route.route import Route
 from persmon_ros.model.plan import Course
@@ -113,7 +114,7 @@ def test_the_planner_may_turn_anywhere_in_a_room(turn, reverse):
     mission = make_mission(route=route, horizon=60, robots=[robot])
     knots = np.array([[0, 4], [25, turn], [28, turn], [55, 4], [60, 4]], float)
     rig = Rig(mission, None, given=Course([knots])).run()
-    assert rig.statuses.count("patrolling") == 1
+    assert sum(isinstance(reason, Patrolling) for reason in rig.history) == 1
     assert rig.pilot.known.position == pytest.approx(4, abs=0.1)
     assert rig.monitor.feeds[0].tracker.position == pytest.approx(4, abs=0.1)
     assert rig.monitor.queues.ledger["visits"][mission.points.positions > turn + 3].sum() == 0

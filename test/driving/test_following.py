@@ -8,6 +8,7 @@ from oracle import faults
 from rig import Rig
 
 from persmon_ros import plan
+from persmon_ros.driving.activities.hold import Finished
 from persmon_ros.geometry import Pose
 from persmon_ros.model.plan import Course
 from persmon_ros.model.robot import Limits
@@ -60,7 +61,7 @@ def test_the_robot_stands_still_at_the_horizon():
     rig = Rig(make_mission(), None, given=SHUTTLE).run()
     cost = rig.cost
     assert np.ptp(rig.run(3).positions(rig.now - 3)) == 0
-    assert "horizon" in rig.pilot.status and rig.cost == cost
+    assert rig.status_is(Finished) and rig.cost == cost
 
 
 @pytest.mark.parametrize("reverse", [True, False])

@@ -11,7 +11,12 @@ import numpy as np
 import pytest
 from mock_robot import Motor, mock_rig
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.activities.patrol import Patrolling
+from persmon_ros.driving.checks.freshness import ClocksDiffer, NotAPose, Stale
+from persmon_ros.driving.checks.localisation import LocalisationStopped, Slipping
+from persmon_ros.driving.checks.motion import CannotTurn, Stalled, WrongWay
+from persmon_ros.driving.checks.scan import Blind
+from persmon_ros.driving.command import Command
 from persmon_ros.geometry import Pose
 
 COUNT = int(os.environ.get("PERSMON_BASES", "12"))
@@ -59,7 +64,7 @@ def random_rig(rng, frame=None):
 
     rig.tamper = lose
     rig.lidar.spoil = rng.choice([speckle, rig.lidar.spoil])
-    rig.run_until(lambda: rig.pilot.status == "patrolling")
+    rig.run_until(lambda: rig.status_is(Patrolling))
     return rig
 
 
@@ -68,10 +73,10 @@ def random_rig(rng, frame=None):
 def test_a_healthy_robot_finishes_its_patrol_and_is_never_stopped(seed):
     rig = random_rig(random.Random(seed))
     visits = 2 if rig.mission.route.closed else 1
-    lap = rig.mission.route.length / rig.pilot.known.robot.max_speed
-    rig.statuses.clear()
+    lap = rig.mission.route.length / rig.pilot.observe().robot.max_speed
+    rig.history.clear()
     rig.run_until(lambda: rig.body.travelled > 2 * rig.mission.route.length, within=3 * lap + 60)
-    assert rig.statuses == ["patrolling"] and not rig.pilot.warnings
+    assert rig.only_patrolled and not rig.pilot.warnings
     assert rig.body.farthest_off < rig.mission.route.tolerance
     assert rig.monitor.queues.ledger["visits"].min() >= visits
 
@@ -80,26 +85,26 @@ def _set(part, name, value):
     return lambda rig: setattr(rig if part is None else getattr(rig, part), name, value)
 
 
-FAULTS = {
-    "is stale": _set(None, "tamper", lambda *_: None),
-    "not a pose": _set(None, "tamper", lambda _, s: s._replace(pose=Pose(0, 0, math.nan))),
-    "clock": _set(None, "tamper", lambda _, s: s._replace(stamp=s.stamp + 30)),
-    "scan is stale": _set("lidar", "spoil", lambda _: None),
-    "blind": _set("lidar", "spoil", np.zeros_like),
-    "localisation has stopped": _set("localiser", "alive", False),
-    "stalled": _set("body", "motors", lambda *_: (0, 0)),
-    "slipping": _set("body", "ground", lambda *_: (0, 0)),
-    "wrong way": _set("body", "motors", lambda speed, turn: (-speed, -turn)),
-}
+FAULTS = [  # the reason, its fields, and how to cause it
+    (Stale, {"sensor": "odometry"}, _set(None, "tamper", lambda *_: None)),
+    (NotAPose, {}, _set(None, "tamper", lambda _, s: s._replace(pose=Pose(0, 0, math.nan)))),
+    (ClocksDiffer, {}, _set(None, "tamper", lambda _, s: s._replace(stamp=s.stamp + 30))),
+    (Stale, {"sensor": "scan"}, _set("lidar", "spoil", lambda _: None)),
+    (Blind, {}, _set("lidar", "spoil", np.zeros_like)),
+    (LocalisationStopped, {}, _set("localiser", "alive", False)),
+    ((Stalled, CannotTurn), {}, _set("body", "motors", lambda *_: (0, 0))),
+    (Slipping, {}, _set("body", "ground", lambda *_: (0, 0))),
+    (WrongWay, {}, _set("body", "motors", lambda speed, turn: (-speed, -turn))),
+]
 
 
 @pytest.mark.parametrize("seed", range(max(COUNT, 2 * len(FAULTS))))
 def test_a_fatal_fault_stops_the_robot_and_is_named(seed):
     rng = random.Random(-1 - seed)
-    cause, inject = list(FAULTS.items())[seed % len(FAULTS)]
+    cause, fields, inject = FAULTS[seed % len(FAULTS)]
     rig = random_rig(rng, "map").run(rng.uniform(0.1, 15))
     inject(rig)
-    rig.run_until(lambda: rig.pilot.faulted and cause in rig.pilot.status, within=40)
-    assert rig.run(3).commands[0] == Command() and cause in rig.pilot.status
+    rig.run_until(lambda: rig.pilot.faulted and rig.status_is(cause, **fields), within=40)
+    assert rig.run(3).commands[0] == Command() and rig.status_is(cause, **fields)
     # A base that runs away takes its own delay and braking distance to stop.
-    assert rig.body.farthest_off < rig.mission.route.tolerance + 1.5 * (cause == "wrong way")
+    assert rig.body.farthest_off < rig.mission.route.tolerance + 1.5 * (cause is WrongWay)

@@ -6,8 +6,10 @@ from missions import make_mission
 from mock_robot import MockLidar, mock_rig
 from rig import Rig
 
+from persmon_ros.driving.checks.freshness import Stale
+from persmon_ros.driving.checks.scan import Blind, ConflictingMounts, Obstacle, UnseenObstacle
+from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Coverage, Laser, Scan
-from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Pose
 from persmon_ros.transforms import Link
 
@@ -25,7 +27,7 @@ def fast_robot(yaw=0.0, **lidar):
 def under_way(route=None, robot=None):
     rig = mock_rig(route, robot, scan=True)
     rig.run_until(lambda: rig.body.travelled > 0.5)
-    rig.statuses.clear()
+    rig.history.clear()
     return rig
 
 
@@ -38,7 +40,7 @@ def test_an_obstacle_ahead_stops_the_robot_short_of_it(yaw):
     rig = fast_robot(yaw)
     rig.lidar.posts = [(9.03, 0.1, 0.03)]
     rig.run(10)
-    assert 8 < rig.body.position < 8.5 and "obstacle" in rig.pilot.status
+    assert 8 < rig.body.position < 8.5 and rig.status_is(Obstacle)
     rig.lidar.posts = []
     rig.run_until(lambda: rig.commands[0].linear > 0, within=4)
 
@@ -49,14 +51,14 @@ def test_an_obstacle_beside_or_behind_matters_only_when_backing_into_it():
     rig.run(5)
     rig.lidar.posts = [(post := rig.body.position - 0.3, 0, 0.03)]
     rig.run(25)
-    assert rig.positions().max() > 19.9 and "m behind" in rig.pilot.status
+    assert rig.positions().max() > 19.9 and rig.status_is(Obstacle, behind=True)
     assert rig.body.position > post + 0.5
 
 
 def test_a_stale_scan_stops_the_robot():
     rig = fast_robot()
     rig.lidar.spoil = lambda _: None
-    assert rig.run(1.1).commands[0] == Command() and "scan is stale" in rig.pilot.status
+    assert rig.run(1.1).commands[0] == Command() and rig.status_is(Stale, sensor="scan")
     assert np.ptp(rig.run(2).positions(since=rig.now - 1.8)) == 0
 
 
@@ -84,7 +86,7 @@ def test_a_narrow_empty_sector_is_open_and_a_quadrant_is_blind(degrees, sees, mi
 def test_invalid_readings_ahead_stop_the_robot_until_it_sees_again(reading, sector):
     rig = under_way()
     rig.lidar.spoil = blank(-sector, sector, reading)
-    assert rig.run(0.3).commands[0] == Command() and "blind" in rig.pilot.status
+    assert rig.run(0.3).commands[0] == Command() and rig.status_is(Blind)
     rig.lidar.spoil = lambda ranges: ranges
     rig.run_until(lambda: rig.commands[0].linear > 0, within=3)
 
@@ -93,7 +95,7 @@ def test_a_long_corridor_whose_ends_are_out_of_range_is_patrolled():
     rig = under_way()
     walls = 1 / np.maximum(abs(np.sin(ANGLES)), 1e-9)
     rig.lidar.spoil = lambda _: np.where(walls < 3.5, walls, 0.0)
-    assert rig.run(45).body.travelled > 16 and rig.statuses == ["patrolling"]
+    assert rig.run(45).body.travelled > 16 and rig.only_patrolled
 
 
 def test_stray_rays_are_no_obstacle_but_a_table_leg_is():
@@ -105,7 +107,7 @@ def test_stray_rays_are_no_obstacle_but_a_table_leg_is():
 
     rig.lidar.spoil, rig.lidar.posts = speckle, [(5, 0.05, 0.008)]
     rig.run_until(lambda: rig.pilot.faulted)
-    assert 4.3 < rig.run(5).body.pose.x < 4.7 and "an obstacle is" in rig.pilot.status
+    assert 4.3 < rig.run(5).body.pose.x < 4.7 and type(rig.status_is(Obstacle)) is Obstacle
 
 
 def test_an_obstacle_that_turns_into_invalid_readings_has_not_left():
@@ -113,7 +115,7 @@ def test_an_obstacle_that_turns_into_invalid_readings_has_not_left():
     rig.lidar.posts = [(3, 0, 0.1)]
     rig.run_until(lambda: rig.pilot.faulted)
     rig.lidar.spoil, rig.lidar.posts, held = blank(-0.5, 0.5), [], rig.run(1).body.travelled
-    assert rig.run(6).body.travelled == held and "no readings" in rig.pilot.status
+    assert rig.run(6).body.travelled == held and rig.status_is(UnseenObstacle)
     rig.pilot.resume()
     rig.run_until(lambda: rig.body.pose.x > 3.5)
 
@@ -122,7 +124,7 @@ def test_a_wall_beyond_a_corner_is_not_in_the_way():
     rig = under_way(ELL, {"reverse": False})
     rig.lidar.posts = [(4.45, y, 0.06) for y in np.arange(-1, 5, 0.1)]
     rig.run_until(lambda: rig.body.pose.y > 3.9)
-    assert rig.statuses == ["patrolling"]
+    assert rig.only_patrolled
 
 
 def test_an_obstacle_round_a_bend_is_in_the_way():
@@ -131,7 +133,7 @@ def test_an_obstacle_round_a_bend_is_in_the_way():
     rig.lidar.posts = [(2, 2, 0.05)]
     rig.run(8)
     assert min(math.dist(pose[:2], (2, 2)) for pose in rig.body.trail) > 0.35
-    assert "obstacle" in rig.pilot.status
+    assert rig.status_is(Obstacle)
 
 
 def mounted(pose, flip, scan_yaw=0.0):
@@ -139,7 +141,7 @@ def mounted(pose, flip, scan_yaw=0.0):
     rig.lidar.mount, rig.lidar.flip = pose, flip
     cos, sin = math.cos(pose.yaw / 2), math.sin(pose.yaw / 2)
     rotation = (0, 0, sin, cos) if flip > 0 else (cos, sin, 0, 0)
-    rig.pilot.known.tf.add("laser", Link("base_link", None, (pose.x, pose.y, 0.2, *rotation)))
+    rig.tf.add("laser", Link("base_link", None, (pose.x, pose.y, 0.2, *rotation)))
     return rig
 
 
@@ -155,4 +157,4 @@ def test_the_scanner_may_be_turned_off_centre_and_upside_down(pose, flip):
 def test_a_scan_yaw_that_disagrees_with_tf_is_named_and_does_not_blind_the_robot():
     rig = mounted(Pose(yaw=math.pi), 1, scan_yaw=1.57)
     rig.lidar.posts = [(3, 0, 0.05)]
-    assert rig.run(12).body.positions.max() < 2.7 and "by TF and 1.57 by scan_yaw" in rig.said
+    assert rig.run(12).body.positions.max() < 2.7 and rig.warns(ConflictingMounts)

@@ -5,7 +5,12 @@ import pytest
 from missions import make_mission
 from rig import Rig
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.checks.freshness import Stale
+from persmon_ros.driving.checks.jump import Jumped
+from persmon_ros.driving.checks.monitor import NoMonitor, Unlocalised
+from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.driving.checks.tolerance import OffGround
+from persmon_ros.driving.command import Command
 from persmon_ros.geometry import Pose
 
 LINE = {"waypoints": [[0, 0], [20, 0]]}
@@ -24,7 +29,7 @@ def assert_stops(rig, reason, within, for_seconds=2):
     assert moving(rig)
     rig.run(within)
     for _ in range(round(for_seconds / rig.step)):
-        assert rig.commands[0] == Command() and reason in rig.pilot.status
+        assert rig.commands[0] == Command() and rig.status_is(reason)
         rig.tick()
 
 
@@ -40,12 +45,12 @@ def displaced(by):
 @pytest.mark.parametrize(
     ("tamper", "reason", "within"),
     [
-        (lambda _, sample: None, "odometry is stale", 0.6),
-        (lambda _, sample: sample._replace(stamp=sample.stamp - 0.8), "odometry is stale", 0.6),
-        (lambda _, sample: sample._replace(pose=Pose(math.nan)), "odometry is stale", 0.6),
-        (displaced(Pose(3, 0)), "jumped", 0.05),
-        (lambda _, s: s._replace(pose=s.pose.compose(Pose(yaw=2))), "jumped", 0.05),
-        (displaced(Pose(0, 3)), "off the route", 0.05),
+        (lambda _, sample: None, Stale, 0.6),
+        (lambda _, sample: sample._replace(stamp=sample.stamp - 0.8), Stale, 0.6),
+        (lambda _, sample: sample._replace(pose=Pose(math.nan)), Stale, 0.6),
+        (displaced(Pose(3, 0)), Jumped, 0.05),
+        (lambda _, s: s._replace(pose=s.pose.compose(Pose(yaw=2))), Jumped, 0.05),
+        (displaced(Pose(0, 3)), OffGround, 0.05),
     ],
 )
 def test_bad_odometry_stops_the_robot_until_it_is_good_again(tamper, reason, within):
@@ -60,13 +65,13 @@ def test_drifting_off_the_route_stops_the_robot():
     for _ in range(12):
         rig.body._believed = Pose(0, 0.1).compose(rig.body._believed)
         rig.tick()
-    assert rig.commands[0] == Command() and rig.pilot.status.startswith("the robot is 1.")
+    assert rig.commands[0] == Command() and 1 <= rig.status_is(OffGround).offset < 2
 
 
 def test_a_lasting_jump_needs_the_users_word():
     rig = under_way()
     rig.tamper = displaced(Pose(3, 0))
-    assert_stops(rig, "call ~/resume", 0.05, for_seconds=8)
+    assert_stops(rig, Jumped, 0.05, for_seconds=8)
     rig.pilot.resume()
     rig.run_until(lambda: moving(rig), within=2)
 
@@ -118,7 +123,7 @@ def test_a_pause_stops_the_robot_but_not_the_clock():
     rig = under_way()
     before = rig.monitor.queues.time
     rig.pilot.pause()
-    assert_stops(rig, "paused", 0.05, for_seconds=5)
+    assert_stops(rig, Paused, 0.05, for_seconds=5)
     assert rig.monitor.queues.time == pytest.approx(before + 5, abs=0.3)
     rig.pilot.resume()
     assert_recovers(rig)
@@ -127,10 +132,10 @@ def test_a_pause_stops_the_robot_but_not_the_clock():
 def test_without_the_monitor_the_robot_stops():
     rig = under_way()
     rig.monitor = None
-    assert_stops(rig, "no state from the monitor", 1.6)
+    assert_stops(rig, NoMonitor, 1.6)
 
 
 def test_a_route_in_another_frame_is_not_driven():
     rig = under_way(LINE | {"frame": "map"})
-    assert np.ptp(rig.positions()) == 0 and "'map' cannot be related" in rig.pilot.status
+    assert np.ptp(rig.positions()) == 0 and rig.status_is(Unlocalised)
     assert "no pose on pose_topic" in rig.monitor.problems()[0]

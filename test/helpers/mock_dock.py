@@ -1,6 +1,6 @@
 """A base that docks by itself, for the rig: it backs onto the contacts, and off them again."""
 
-from persmon_ros.driving.charging.docking import Answer
+from persmon_ros.driving.activities.dock import Answer
 from persmon_ros.geometry import Pose
 
 METRES, SECONDS = 0.25, 3.0
@@ -28,7 +28,7 @@ class MockDock:
         rig, body = self.rig, self.rig.body
         busy = self._left > 0 and self.answer is Answer.PENDING
         self.disturbed |= self.docked and any(rig.commands[0])
-        self.disturbed |= busy and rig.pilot.handover.sends(rig.pilot.known)
+        self.disturbed |= busy and rig.pilot.should_publish()
         if busy and self.mood == "fails":
             self.answer = Answer.FAILED
         elif busy and self.mood == "works":

@@ -6,17 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.driving.activities.patrol import Patrolling
 from persmon_ros.driving.by_ground import make_driver
 from persmon_ros.driving.checks import all_checks
+from persmon_ros.driving.command import Command
+from persmon_ros.driving.observation import Mode
 from persmon_ros.driving.pilot import Pilot
-from persmon_ros.driving.replanner import Replanner
-from persmon_ros.driving.situation import Command
-from persmon_ros.driving.solver import Solver
-from persmon_ros.monitor.encoding import decode, encode
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.planning.controllers import make_controller
 from persmon_ros.planning.controllers.offline import Offline
 from persmon_ros.simulation.by_ground import stub_world
+from persmon_ros.team.codec import decode, encode
+from persmon_ros.team.leader import Leader
+from persmon_ros.team.solver import Solver
+from persmon_ros.transforms import Transforms
+
+
+def find(reasons, kind, **fields):
+    """The first reason of this class whose fields have these values, or None."""
+    matches = (r for r in reasons if isinstance(r, kind))
+    return next((r for r in matches if all(getattr(r, k) == v for k, v in fields.items())), None)
 
 
 class QuickOffline(Offline):
@@ -51,7 +60,7 @@ class Rig:
     def __init__(
         self, mission, controller="plan", *, drive="auto", flaws=None, given=None, solver=None,
         step=None, remember=True, laser=None, allow_no_separation=False, dock_skills=None,
-        encodes=True, **options,
+        encodes=True, adapts=True, nav2=None, **options,
     ):  # fmt: skip
         self.mission, self.world = mission, stub_world(mission, drive, flaws)
         self.step, self.now = step or self.world.step_seconds, 1000.0
@@ -60,27 +69,44 @@ class Rig:
         if controller == "plan":
             self.controller = QuickOffline()
         self.solver, self._given, self._options = solver or Solver(), given, options
-        self.dock_skills = dock_skills
+        self.dock_skills, self._adapts, self._nav2, self.tf = (
+            dock_skills,
+            adapts,
+            nav2,
+            Transforms(),
+        )
         self.sent = (
             (lambda record: decode(type(record), encode(record))) if encodes else lambda r: r
         )
         self.laser, self._allowed = laser, allow_no_separation
-        self.pilots = [self.new_pilot(index) for index in range(len(mission.robots))]
+        self.pilots, self.leaders = ([None] * len(mission.robots) for _ in range(2))
+        for index in range(len(mission.robots)):
+            self.start_planner(index)
         self.commands = [Command()] * len(self.pilots)
         self.tamper = lambda robot, sample: sample
         self.tamper_battery = lambda robot, reading: reading
         self.each_tick = lambda: None
         self.devices = []  # each has a `tick`
         self.clock_step = 0.0  # how far `now` has been set. The monitor's steady clock is not
-        self.statuses = []  # each new one of the first pilot
+        self.history = []  # the first pilot's reasons, each time that they change
         self.unplugged = set()  # robots that neither hear nor are heard
         self.log = [] if remember else None  # of the time, true positions, and commands
 
-    def new_pilot(self, index):
-        replanner = Replanner(self.mission, self.controller, self.solver, self._given)
-        checks, driver = all_checks(self.laser, self._allowed), make_driver(self.mission, index)
+    def start_planner(self, index):
+        """Also serves to restart it."""
+        mission, driver = self.mission, make_driver(self.mission, index, self._nav2)
+        checks = all_checks(
+            self.laser, self.tf, allow_no_separation=self._allowed, steers=driver.steers
+        )
         options = self._options | {"dock_skill": self.dock_skills and self.dock_skills[index]}
-        return Pilot(self.mission, index, checks, driver, replanner, **options)
+        self.pilots[index] = Pilot(mission, index, checks, driver, **options)
+        self.leaders[index] = Leader(
+            mission, index, self.controller, self.solver, given=self._given, adapts=self._adapts
+        )
+
+    @property
+    def leader(self):
+        return self.leaders[0]
 
     @property
     def pilot(self):
@@ -94,10 +120,28 @@ class Rig:
     def cost(self):
         return self.monitor.queues.cost
 
+    def status_is(self, kind, robot=0, **fields):
+        return find(self.pilots[robot].reasons, kind, **fields)
+
+    def warns(self, kind, robot=0, **fields):
+        return find(self.pilots[robot].warnings, kind, **fields)
+
+    def says(self, kind, robot=0, **fields):
+        return self.status_is(kind, robot, **fields) or self.warns(kind, robot, **fields)
+
+    def has_said(self, kind, **fields):
+        return find(self.history, kind, **fields)
+
+    def is_paused(self, robot=0):
+        return self.pilots[robot].mode is Mode.PAUSE
+
     @property
-    def said(self):
-        """The first pilot's status and warnings."""
-        return "; ".join([self.pilot.status, *map(str, self.pilot.warnings)])
+    def all_is_well(self):
+        return self.status_is(Patrolling) and not self.pilot.warnings
+
+    @property
+    def only_patrolled(self):
+        return {type(reason) for reason in self.history} == {Patrolling}
 
     def positions(self, since=0.0):
         return np.array([row[1] for row in self.log if row[0] >= since])
@@ -111,7 +155,7 @@ class Rig:
     def run_until(self, condition, within=30):
         end = self.now + within
         while not condition():
-            assert self.now < end, f"timed out; the status is: {self.said}"
+            assert self.now < end, f"timed out, with {self.pilot.reasons + self.pilot.warnings}"
             self.tick()
 
     def tick(self):
@@ -128,10 +172,10 @@ class Rig:
                 self.commands[index] = pilot.command(self.now)
             elif not pilot.may_move(self.now):
                 self.commands[index] = Command()
-            self._check_limits(pilot.known.robot, self.commands[index])
+            self._check_limits(pilot.observe().robot, self.commands[index])
         if self.log is not None:
-            if self.statuses[-1:] != [self.pilot.status]:
-                self.statuses.append(self.pilot.status)
+            if self.history[-len(reasons := self.pilot.reasons) :] != reasons:
+                self.history += reasons
             positions = [body.position for body in self.world.bodies]
             self.log.append((self.now, positions, list(self.commands)))
         self.world.step(self.commands, self.step)
@@ -148,14 +192,21 @@ class Rig:
         return bool(sample) and self.pilots[index].on_odometry(sample, self.now)
 
     def _share(self, state):
-        linked = [pilot for pilot in self.pilots if pilot.known.index not in self.unplugged]
-        for pilot in linked:
-            pilot.on_state(state, self.now)
-        for pilot in linked:
-            if team_plan := pilot.replan():
+        linked = [index for index in range(len(self.pilots)) if index not in self.unplugged]
+        for index in linked:
+            self.pilots[index].on_state(state, self.now)
+        for index in linked:
+            if plan := self._replan(index):
                 for other in linked:
-                    other.on_plan(self.sent(team_plan))
-            self.monitor.heartbeat(pilot.known.index, self.sent(pilot.heartbeat))
+                    self.pilots[other].on_plan(self.sent(plan))
+            self.monitor.heartbeat(index, self.sent(self.pilots[index].heartbeat()))
+
+    def _replan(self, index):
+        """Returns the plan that the team must hear, if there is a new one."""
+        pilot, obs = self.pilots[index], self.pilots[index].observe()
+        if plan := self.leaders[index].update(obs.state, obs.time, obs.plan, pilot.clock_waits):
+            pilot.on_plan(plan)
+        return self.controller and plan
 
     @staticmethod
     def _check_limits(robot, command):

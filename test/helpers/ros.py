@@ -21,12 +21,12 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from persmon_ros.monitor.mission_state import MissionState
-from persmon_ros.nodes.conversions import unpack
 from persmon_ros.nodes.topics import LeanNode
+from persmon_ros.team.codec import decode
+from persmon_ros.team.messages import MissionState
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -120,9 +120,9 @@ class Graph:
         newest = []
 
         def keep(message):
-            newest[:] = [unpack(MissionState, message)]
+            newest[:] = [decode(MissionState, message.data)]
 
-        self.node.create_subscription(Float64MultiArray, topic, keep, LATCHED)
+        self.node.create_subscription(String, topic, keep, LATCHED)
         return newest
 
     def until(self, condition, seconds=90):
@@ -138,12 +138,27 @@ class Graph:
 
     def until_said(self, text, by="planner"):
         """Wait for a diagnostic from now on."""
+        return self._until_status(lambda status: text in status.message, by)
+
+    def until_reason(self, kind, by="planner", quoting=""):
+        """Wait for a planner to report a reason of this class, which may quote another node."""
+
+        def names(kind):
+            return {kind.__name__}.union(*map(names, kind.__subclasses__()))
+
+        def reports(status):
+            reasons = next((value.value for value in status.values if value.key == "reasons"), "")
+            return names(kind) & set(reasons.split(", ")) and quoting in status.message
+
+        return self._until_status(reports, by)
+
+    def _until_status(self, matches, by):
         messages = self.heard["/diagnostics"]
         first = len(messages)
 
         def said():
             found = (status for message in messages[first:] for status in message.status)
-            return next((s for s in found if by in s.name and text in s.message), None)
+            return next((s for s in found if by in s.name and matches(s)), None)
 
         return self.until(said)
 

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 from rig import Rig
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
 from persmon_ros.monitor.odometry import Sample
 
 
@@ -48,16 +48,17 @@ class SiteRig(Rig):
 
     def _hear(self, pilot, state):
         pilot.on_state(state, self.now)
-        if found := pilot.replan():
+        index = pilot.observer.index
+        if found := self._replan(index):
             plan = self.sent(found)
             for other in self.pilots:
                 self._post(other, "plan", lambda other=other: other.on_plan(plan))
-        beat = self.sent(pilot.heartbeat)
-        self._post(pilot, "beat", lambda: self.monitor.heartbeat(pilot.known.index, beat))
+        beat = self.sent(pilot.heartbeat())
+        self._post(pilot, "beat", lambda: self.monitor.heartbeat(index, beat))
 
     def _post(self, pilot, topic, action):
         """Like DDS, it keeps the order of each topic's messages."""
-        if (index := pilot.known.index) not in self.unplugged:
+        if (index := pilot.observer.index) not in self.unplugged:
             due = max(self._due.get((index, topic), 0), self.now + self.latency())
             self._due[index, topic] = due
             heapq.heappush(self._mail, (due, next(self._order), action))

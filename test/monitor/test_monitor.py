@@ -101,6 +101,19 @@ def test_a_restart_keeps_changed_growth_rates(tmp_path):
     assert restarted(monitor, tmp_path).queues.growth == pytest.approx(np.linspace(0, 1, 21))
 
 
+def test_points_keep_their_state_when_others_are_added_removed_or_reordered(tmp_path):
+    def monitor(positions):
+        points = {"positions": positions, "growth": 0.1, "reduction": 3, "initial": 2}
+        return Monitor(make_mission(points=points))
+
+    before, after = feed(monitor([3, 9, 15]), end=8), monitor([15, 12, 3])
+    before.set_growth(np.array([0.7, 0.5, math.nan]))
+    (path := tmp_path / "state.json").write_text(dump_state(before))
+    restore_state(after, path)
+    assert after.queues.ledger[[2, 0]].tolist() == before.queues.ledger[[0, 2]].tolist()
+    assert after.queues.levels[1] == 2 and after.queues.growth.tolist() == [0.1, 0.1, 0.7]
+
+
 def test_the_route_alone_can_be_restored(tmp_path):
     monitor = feed(restarted(feed(Monitor(make_mission()), end=5), tmp_path, "route"), 11, 12)
     assert monitor.queues.time < 1

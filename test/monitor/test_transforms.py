@@ -50,7 +50,8 @@ def test_only_a_moving_transform_that_is_no_longer_sent_has_stopped(stamped, unf
         monitor.odometry(0, Sample(tick / 10, Pose(tick / 10), "odom", "base_link"), tick / 10)
         monitor.read_tf(0, tf)
     robot = monitor.state().robots[0]
-    assert robot.position == pytest.approx(10) and robot.unfixed == pytest.approx(unfixed, abs=0.2)
+    assert robot.position == pytest.approx(10)
+    assert robot.distance_since_fix == pytest.approx(unfixed, abs=0.2)
 
 
 def test_the_steady_clock_follows_a_simulation_but_not_its_steps():

@@ -17,6 +17,8 @@ from std_srvs.srv import Trigger
 
 from persmon_ros import load_mission
 from persmon_ros.bringup.node_list import patrol_nodes
+from persmon_ros.driving.activities.dock import Charging, NotDocking
+from persmon_ros.driving.checks.pause import Paused
 
 SITE = {"frame": "odom", "nodes": {"a": [0, 0], "b": [3, 0]}, "lanes": [["a", "b"]]}
 BATTERY = {"endurance": 3000, "charge_time": 600}
@@ -52,7 +54,7 @@ def test_a_low_battery_takes_it_home_and_the_services_dock_and_undock_it(graph):
     patrol = Patrol(graph, dock_service="dock", undock_service="undock")
     patrol.until_at(3)
     patrol.percent = 11.0
-    said = graph.until_said("charging, at 11%")
+    said = graph.until_reason(Charging, quoting="11%")
     assert {"battery": "11.0%"}.items() <= {v.key: v.value for v in said.values}.items()
     patrol.percent = 100.0
     patrol.until_at(3)
@@ -89,13 +91,13 @@ def test_nav2_docks_it_and_a_pause_cancels_that(graph):
     finish("canceled", actions.DockRobot.Result(success=False))
     graph.call("planner/go_home")
     finish("succeed", actions.DockRobot.Result())
-    graph.until_said("paused")
+    graph.until_reason(Paused)
     graph.call("planner/resume")
     finish("succeed", actions.UndockRobot.Result())
     patrol.until_at(3)
     graph.call("planner/go_home")
     finish("abort", actions.DockRobot.Result(success=False, error_code=901))
-    graph.until_said("could not dock: Nav2 gave up (DOCK_NOT_IN_DB, error 901)")
+    graph.until_reason(NotDocking, quoting="(DOCK_NOT_IN_DB, error 901)")
     assert len(goals) == 4 and servers
 
 
@@ -103,7 +105,7 @@ def test_without_a_battery_home_is_the_start(graph):
     patrol = Patrol(graph, battery=None)
     patrol.until_at(3)
     assert "going home" in graph.call("planner/go_home").message
-    graph.until_said("paused")
+    graph.until_reason(Paused)
     assert abs(patrol.base.x) < 0.1
 
 

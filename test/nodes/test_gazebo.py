@@ -5,6 +5,9 @@ import pytest
 from gazebo_run import GazeboRun, in_gazebo, require_gazebo
 from missions import write_mission
 
+from persmon_ros.driving.checks.scan import Obstacle
+from persmon_ros.driving.following.blockages import Blocked
+
 pytestmark = pytest.mark.gazebo
 POINTS = {"count": 9, "growth": 0.05, "reduction": 2, "initial": 1}
 ROBOT = {"sensing_range": 1.2, "max_speed": 0.7}
@@ -40,8 +43,8 @@ def test_a_box_stops_the_robot_short_of_it_and_the_rest_is_patrolled(tmp_path):
 
     def patrol(graph):
         run = GazeboRun(graph, mission, box=(5.25, 0.2), controller="receding")
-        graph.until_said("an obstacle is")
-        graph.until_said("are cut off")
+        graph.until_reason(Obstacle)
+        graph.until_reason(Blocked, quoting="are cut off")
         graph.until(lambda: run.states[0].robots[0].position < 2)
         assert 4 < np.max(run.truth()[0][:, 1]) < 5 - 0.2 - 0.1  # the robot's nose is 0.2 m long
 

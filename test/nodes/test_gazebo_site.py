@@ -6,6 +6,8 @@ from gazebo_run import GazeboRun, in_gazebo, require_gazebo
 from site_oracle import cost_of
 from sites import Drawing, write_site
 
+from persmon_ros.driving.following.blockages import Blocked
+
 pytestmark = pytest.mark.gazebo
 HULL = 0.24  # metres from the robot's centre to its corners and its wheels' rims
 ROBOT = {"start": [1, 1], "sensing_range": 2, "max_speed": 0.8}
@@ -60,7 +62,7 @@ def test_with_a_box_in_one_door_it_takes_the_other(tmp_path):
 
     def patrol(graph):
         run = GazeboRun(graph, mission, box=(3.05, 1))
-        graph.until_said("the way is blocked at")
+        graph.until_reason(Blocked)
         graph.until(lambda: run.truth()[0][-1, 1] > 4)
         places = run.truth()[0][:, 1:]
         assert places[abs(places[:, 0] - 3.05) < 0.1, 1].min() > 2.6

@@ -12,6 +12,8 @@ from sites import write_site
 
 from persmon_ros import load_mission
 from persmon_ros.bringup.node_list import EXAMPLE, patrol_nodes
+from persmon_ros.driving.following.blockages import Blocked
+from persmon_ros.driving.site.nav2 import Nav2Silent, PathAborted, PathRejected
 
 SITE = {
     "frame": "odom",
@@ -71,9 +73,9 @@ def test_legs_go_to_nav2_and_a_pause_and_a_signal_cancel_them(graph):
 
 def test_a_server_that_fails_in_any_way_is_named_and_a_killed_planners_goal_is_cancelled(graph):
     patrol = Patrol(graph, "reject")
-    graph.until_said("Nav2 rejected the path")
+    graph.until_reason(PathRejected)
     patrol.mood.write_text("hang")
-    graph.until_said("Nav2 does not answer")
+    graph.until_reason(Nav2Silent)
     patrol.mood.write_text("drive")
     graph.until(lambda: "cancelled" in patrol.events)  # the goal that it accepted too late
     patrol.until_under_way()
@@ -87,8 +89,8 @@ def test_a_server_that_fails_in_any_way_is_named_and_a_killed_planners_goal_is_c
 
 def test_a_path_that_keeps_being_aborted_leads_to_another_way_at_its_speed(graph):
     patrol = Patrol(graph, "abort 1.5 0")
-    graph.until_said("Nav2 gave up on the path (PATIENCE_EXCEEDED, error 104)")
-    graph.until_said("the way is blocked at")
+    graph.until_reason(PathAborted, quoting="(PATIENCE_EXCEEDED, error 104)")
+    graph.until_reason(Blocked)
     for places, speed in ([(0, 0.8), (0, 1.6)], 0.5), ([(1.2, 2), (2.6, 2)], 1):
         patrol.until_at(*places[0])
         first = len(patrol.base.commands)

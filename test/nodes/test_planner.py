@@ -1,5 +1,6 @@
 import math
 import signal
+from dataclasses import replace
 
 import pytest
 from missions import ROOT, write_mission
@@ -8,12 +9,21 @@ from ros_robot import Unicycle, odometry
 
 from persmon_ros.bringup.launch_arguments import resolve_launch
 from persmon_ros.bringup.parameter_files import PARAMETERS
+from persmon_ros.driving.activities.patrol import Patrolling
+from persmon_ros.driving.checks.freshness import Stale
+from persmon_ros.driving.checks.jump import Jumped
+from persmon_ros.driving.checks.monitor import NoMonitor, Unlocalised
+from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.driving.checks.scan import Obstacle
 
 # isort: split
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, TwistStamped
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64MultiArray, String
+
+from persmon_ros.nodes.team_topic import pack
 
 
 @pytest.fixture
@@ -44,12 +54,26 @@ def test_a_signal_stops_the_robot_and_ends_every_node_cleanly(graph, mission, nu
 
 
 def test_an_exception_stops_the_robot(graph, mission):
-    base, planner = patrol(graph, mission)
-    graph.node.create_publisher(Float64MultiArray, "mission_state", LATCHED).publish(
-        Float64MultiArray()
-    )
+    (base, planner), states = patrol(graph, mission), graph.states()
+    without_robots = replace(graph.until(lambda: states)[0], robots=())
+    publisher = graph.node.create_publisher(String, "mission_state", LATCHED)
+    graph.until(lambda: publisher.publish(pack(without_robots)) or planner.poll() is not None)
     assert planner.wait(60) == 1 and "Traceback" in planner.log.read_text()
     graph.until(lambda: base.commands[-1] == (0, 0))
+
+
+@pytest.mark.parametrize(
+    ("node", "topic"), [("planner", "mission_state"), ("monitor", "heartbeat")]
+)
+@pytest.mark.parametrize(
+    "message", [String(data='{"version": 999}'), Float64MultiArray()], ids=["later", "earlier"]
+)
+def test_a_node_that_hears_another_release_says_so(graph, mission, node, topic, message):
+    base, publisher = Unicycle(graph), graph.node.create_publisher(type(message), topic, LATCHED)
+    graph.node.create_timer(0.1, lambda: publisher.publish(message))
+    process = graph.start(node, mission=mission)
+    assert graph.until_said("Run the same release", by=node).level == DiagnosticStatus.ERROR
+    assert process.poll() is None and not base.moving
 
 
 def test_the_launched_nodes_stop_a_hung_or_killed_planner_and_never_lay_the_route_anew(
@@ -79,12 +103,12 @@ def test_the_launched_nodes_stop_a_hung_or_killed_planner_and_never_lay_the_rout
 def test_each_fault_stops_the_robot_says_why_and_passes(graph, mission):
     base, _ = patrol(graph, mission, Unicycle(graph, TwistStamped), max_speed=0.25, stop_distance=1)
     for cause, reason, cure in [
-        (lambda: setattr(base, "silent", True), "stale", lambda: setattr(base, "silent", False)),
-        (lambda: setattr(base, "offset", 30.0), "jumped by", lambda: graph.call("planner/resume")),
-        (lambda: graph.call("planner/pause"), "paused", lambda: graph.call("planner/resume")),
+        (lambda: setattr(base, "silent", True), Stale, lambda: setattr(base, "silent", False)),
+        (lambda: setattr(base, "offset", 30.0), Jumped, lambda: graph.call("planner/resume")),
+        (lambda: graph.call("planner/pause"), Paused, lambda: graph.call("planner/resume")),
     ]:
         cause()
-        graph.until_said(reason)
+        graph.until_reason(reason)
         base.until_stopped()
         cure()
         graph.until(lambda: base.moving)
@@ -104,9 +128,9 @@ def test_the_robot_stops_for_its_scan(graph, mission):
 
     graph.node.create_timer(0.1, scan)
     patrol(graph, mission, base, scan_topic="scan")
-    for readings, reason in ([0.4], "obstacle is"), ([], "scan is stale"):
+    for readings, reason, sensor in ([0.4], Obstacle, ""), ([], Stale, "scan"):
         distance[:] = readings
-        graph.until_said(reason)
+        graph.until_reason(reason, quoting=sensor)
         base.until_stopped()
         distance[:] = [9.0]
         graph.until(lambda: base.moving)
@@ -116,9 +140,9 @@ def test_without_a_monitor_or_a_frame_it_holds_still_until_it_has_both(graph, tm
     route = {"waypoints": [[10, 10], [10, 90]], "frame": "map"}
     mission, base = write_mission(tmp_path, route=route, horizon=500), Unicycle(graph)
     graph.start("planner", mission=mission, controller="sweep")
-    graph.until_said("no state from the monitor")
+    graph.until_reason(NoMonitor)
     graph.start("monitor", mission=mission)
-    graph.until_said("'map' cannot be related")
+    graph.until_reason(Unlocalised, quoting="'map'")
     assert set(base.commands) == {(0, 0)}
     states, stamp = graph.states(), graph.node.get_clock().now().to_msg()
     fix = odometry(stamp, 10, 13, math.pi / 2, PoseWithCovarianceStamped, "map")
@@ -133,7 +157,7 @@ def test_on_the_wall_clock_it_leaves_on_a_quick_plan_and_replans_while_driving(g
     patrol(graph, write_mission(tmp_path, horizon=600, points=points), base, controller="plan")
 
     def decisions():
-        values = graph.until_said("patrolling").values
+        values = graph.until_reason(Patrolling).values
         return next(int(value.value) for value in values if value.key == "decisions")
 
     graph.until(lambda: decisions() >= 4)

@@ -11,6 +11,9 @@ from missions import ROOT, write_mission
 from ros import Graph
 from ros_robot import Lidar, TfTree, Unicycle
 
+from persmon_ros.driving.checks.localisation import LocalisationStopped
+from persmon_ros.driving.checks.scan import Obstacle
+
 # isort: split
 
 ROUTE = {"waypoints": [[10, 10], [10, 40]], "frame": "map"}
@@ -41,12 +44,12 @@ def test_the_pose_and_the_scanners_mounting_come_from_tf(namespace, tmp_path):
         for name in "monitor", "planner":
             graph.start(name, namespace, mission=mission, controller="sweep", scan_topic="scan")
         graph.until(lambda: base.x > 1)
-        graph.until_said("an obstacle is")
+        graph.until_reason(Obstacle)
         base.until_stopped()
         assert base.x < 2.2 and abs(base.y) < 0.05
         graph.until(lambda: abs(states[0].robots[0].position - base.x) < 0.05)
         lidar.posts, tf.localises = [], False
-        graph.until_said("localisation has stopped")
+        graph.until_reason(LocalisationStopped)
         base.until_stopped()
         assert base.x < 8
 

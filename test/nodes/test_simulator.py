@@ -4,6 +4,7 @@ from missions import MISSIONS, ROOT, write_mission
 from ros import Graph
 
 from persmon_ros.bringup.launch_arguments import resolve_launch
+from persmon_ros.driving.checks.freshness import Stale
 
 # isort: split
 from rcl_interfaces.srv import SetParameters
@@ -79,7 +80,7 @@ def test_a_team_covers_for_a_silent_robot_and_takes_it_back(graph, tmp_path):
     graph.until(lambda: states and states[0].time > 1)
     silence("robot_1")  # the leader
     graph.until_said("robot_1: silent", by="monitor")
-    graph.until_said("stale", by="robot_1/planner")
+    graph.until_reason(Stale, by="robot_1/planner")
     stuck = positions()[0]
     graph.until(lambda: positions()[1] < stuck + 4)
     graph.until(lambda: positions()[1] > 17.5)

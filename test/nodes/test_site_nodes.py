@@ -21,6 +21,7 @@ from visualization_msgs.msg import MarkerArray
 from persmon_ros import load_mission
 from persmon_ros.bringup.launch_arguments import resolve_launch
 from persmon_ros.bringup.node_list import patrol_nodes
+from persmon_ros.driving.following.blockages import Blocked
 
 POINTS = {"positions": [[2, 2], [8, 2]], "names": ["west", "east"], "growth": 0.05, "reduction": 3}
 ROBOT = {"start": [1, 1], "sensing_range": 1.5, "max_accel": 1, "clearance": 0.1}
@@ -51,7 +52,7 @@ def test_the_stub_patrols_a_map_shows_it_and_goes_round_a_post_that_its_lidar_se
         return graph.call("simulator/set_parameters", SetParameters, request).results[0]
 
     assert "x, y and a radius" in place("5 2").reason and place("5 2 0.3").successful
-    graph.until_said("the way is blocked at")
+    graph.until_reason(Blocked)
     graph.until(lambda: states[0].robots[0].position[1] > 4)
     graph.until(lambda: max(pose.pose.position.y for pose in paths[-1].poses) > 4)
     assert paths[-1].header.frame_id == maps[0].header.frame_id == "map"

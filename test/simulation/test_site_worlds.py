@@ -9,8 +9,8 @@ from site_rig import SiteRig
 from sites import load_site, random_site, two_rooms
 
 from persmon_ros import InputError, load_mission
-from persmon_ros.driving.site.easing import eased
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
+from persmon_ros.driving.site.nav2_paths import away_from_walls
 from persmon_ros.geometry import Pose
 from persmon_ros.simulation import gazebo
 from persmon_ros.simulation.by_ground import stub_world
@@ -68,7 +68,9 @@ def test_the_live_picture_has_the_walls_the_points_and_the_robot_in_their_places
 
 
 def test_a_path_for_nav2_takes_the_middle_of_a_door_and_ends_where_it_did(tmp_path):
-    path = eased(load_site(tmp_path, two_rooms()).site, np.array([[3, 4.3], [7, 4.3]]), 0.25)
+    path = away_from_walls(
+        load_site(tmp_path, two_rooms()).site, np.array([[3, 4.3], [7, 4.3]]), 0.25
+    )
     assert np.interp(5, *path.T) == pytest.approx(4.5, abs=0.06)
     assert (
         path[-1].tolist() == [7, 4.3] and np.linalg.norm(np.diff(path, axis=0), axis=1).max() < 0.08

@@ -3,7 +3,7 @@ import math
 import pytest
 from missions import make_mission
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
 from persmon_ros.simulation.by_ground import stub_world
 from persmon_ros.simulation.differential_base import Flaws
 

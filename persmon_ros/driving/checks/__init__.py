@@ -1,9 +1,8 @@
-"""The reasons not to move, one check in each file. When in doubt, the robot stops."""
+"""The reasons not to move, with one check in each file. When in doubt, the robot stops."""
 
 from persmon_ros.driving.checks.battery import BatteryCheck
 from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.freshness import OdometryCheck
-from persmon_ros.driving.checks.helper import HelperCheck
 from persmon_ros.driving.checks.jump import JumpCheck
 from persmon_ros.driving.checks.links import CmdVelCheck, LinkCheck
 from persmon_ros.driving.checks.localisation import LocalisationCheck
@@ -14,13 +13,18 @@ from persmon_ros.driving.checks.pause import PauseCheck
 from persmon_ros.driving.checks.scan import ScanCheck
 from persmon_ros.driving.checks.tolerance import ToleranceCheck
 from persmon_ros.driving.scan import Laser
+from persmon_ros.transforms import Transforms
 
 
 def all_checks(
-    laser: Laser | None = None, allow_no_separation: bool = False, steers: bool = True
+    laser: Laser | None = None,
+    tf: Transforms | None = None,
+    *,
+    allow_no_separation: bool = False,
+    steers: bool = True,
 ) -> list[Check]:
-    """In the order in which the pilot asks them. Unless it `steers`, Nav2 watches the base."""
-    return [
+    """The checks, in the order in which the pilot asks them."""
+    checks = [
         PauseCheck(),
         OdometryCheck(),
         MissionCheck(allow_no_separation),
@@ -29,9 +33,9 @@ def all_checks(
         LocalisationCheck(),
         BatteryCheck(),
         ToleranceCheck(),
-        *[MotionCheck()] * steers,
-        HelperCheck(),
+        MotionCheck(),
         LinkCheck(),
-        *[CmdVelCheck()] * steers,
-        *([ScanCheck(laser)] if laser and steers else []),
+        CmdVelCheck(),
+        *([ScanCheck(laser, tf or Transforms())] if laser else []),
     ]
+    return [check for check in checks if steers or not check.needs_steering]

@@ -1,43 +1,27 @@
-"""What a check is, and what it answers."""
+"""What a check is."""
 
-from dataclasses import dataclass, field
-from typing import ClassVar
+from persmon_ros.driving.component import Component
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Reason
 
-from persmon_ros.driving.situation import Situation
-from persmon_ros.geometry import Floats
-
-CALM = 1.0  # seconds after a jump or an obstacle, before the robot goes on
-REACTION = 0.3  # seconds from an obstacle's appearing to the base's braking
+CALM = 1.0  # seconds that the robot waits after a jump or an obstacle
+REACTION = 0.3  # seconds from the moment an obstacle appears until the base brakes
 
 
-@dataclass(frozen=True)
-class Reason:
-    """Why the robot must not move, or a warning. Each kind is a subclass, with its cure."""
+class Check(Component):
+    """Looks at an observation, and gives a reason to stop or None."""
 
-    problem: str
-    room: float | None = None  # if it blocks the robot's way: how much farther that can safely go
-    discs: Floats | None = field(default=None, compare=False)  # what blocks it, if that was seen
-    cure: ClassVar[str] = ""  # empty if it passes by itself
-    fault: ClassVar[bool] = True  # or else standing still is part of the patrol
+    prerequisite = True  # while this check fails, the checks after it are not asked
+    reads_intent = False  # it is asked after the driver has chosen where to go
+    applies_on_dock = False  # it is also asked while the robot docks, charges or undocks
+    needs_steering = False  # it is left out when Nav2 drives the base
 
-    def __str__(self) -> str:
-        return f"{self.problem}. {self.cure}" if self.cure else self.problem
+    # A check may change these two in `observe`.
+    allows_reverse = True
+    base_misbehaved = False  # the pilot then forgets what it has learnt about the base
 
-
-class Check:
-    """Looks at what is known, and gives a reason to stop or None."""
-
-    prerequisite = True  # while it fails, the checks after it are not asked
-    reads_intent = False  # it is asked after the driver has chosen
-
-    def reason(self, known: Situation) -> Reason | None:
+    def reason(self, obs: Observation) -> Reason | None:
         raise NotImplementedError
 
-    def warning(self, known: Situation) -> Reason | None:
-        """Something that is wrong, though the robot can go on."""
-
-    def observe(self, known: Situation) -> None:
-        """Called for each odometry sample, once the robot has a place on the ground."""
-
-    def resume(self, known: Situation) -> None:
-        """The user has called `resume`, and so vouches for the robot."""
+    def observe(self, obs: Observation) -> None:
+        """Called for each odometry sample, once the robot is placed."""

@@ -1,9 +1,10 @@
-"""Odometry must be arriving, the watchdog running, and the base listening to the commands."""
+"""Odometry must be arriving, the watchdog must be running, and the base must be listening."""
 
-from persmon_ros.driving.checks.check import Check, Reason
+from persmon_ros.driving.base.motion import MAX_AGE
+from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.freshness import Stale
-from persmon_ros.driving.motion import MAX_AGE
-from persmon_ros.driving.situation import Situation
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Reason
 
 
 class NoWatchdog(Reason):
@@ -19,19 +20,21 @@ class WrongType(Reason):
 
 
 class LinkCheck(Check):
-    def reason(self, known: Situation) -> Reason | None:
-        if known.links.odometry_silence > MAX_AGE:
+    def reason(self, obs: Observation) -> Reason | None:
+        if obs.links.odometry_silence > MAX_AGE:
             return Stale("the odometry is stale: none is arriving, or a simulation is paused")
-        if not known.links.watchdog_runs:
+        if not obs.links.watchdog_runs:
             return NoWatchdog("watchdog_node is not running")
         return None
 
 
 class CmdVelCheck(Check):
-    def reason(self, known: Situation) -> Reason | None:
-        if not known.links.cmd_vel:
+    needs_steering = True
+
+    def reason(self, obs: Observation) -> Reason | None:
+        if not obs.links.cmd_vel:
             return None
-        topic, sent, subscribed = known.links.cmd_vel
+        topic, sent, subscribed = obs.links.cmd_vel
         if not subscribed:
             return NoListener(f"nothing subscribes to {topic}")
         if sent is None:

@@ -1,10 +1,13 @@
-"""The robot's place must be sure: localisation alive, and in agreement with the wheels."""
+"""Localisation must be running, and must agree with the wheels."""
 
-from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.situation import Situation
-from persmon_ros.monitor.localisation import blind_distance
+from dataclasses import dataclass
 
-POOR_GRIP = 0.75  # the share of the wheels' motion below which there is a warning
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Reason
+from persmon_ros.monitor.localisation import dead_reckoning_limit
+
+POOR_TRACTION = 0.75  # the share of the wheels' motion below which there is a warning
 
 
 class LocalisationStopped(Reason):
@@ -12,46 +15,50 @@ class LocalisationStopped(Reason):
 
 
 class Slipping(Reason):
-    cure = "Free the wheels or mend the localisation, and call ~/resume"
+    cure = "Free the wheels or fix the localisation, and call ~/resume"
 
 
-class PoorGrip(Reason):
+@dataclass(frozen=True)
+class PoorTraction(Reason):
+    traction: float
     cure = "Check the floor, and the wheels' radius in the base's driver"
 
 
-class LongSilence(Reason):
+class ResetAfterSilence(Reason):
     cure = "If the robot has not been moved, call ~/resume. Otherwise launch with restore:=nothing"
 
 
 class LocalisationCheck(Check):
-    prerequisite = False
+    """The monitor's counters only grow, so this check remembers the values that it has accepted."""
+
+    prerequisite, applies_on_dock = False, True
 
     def __init__(self) -> None:
-        # What the user has vouched for, or what happened before this planner started.
-        self._slips: int | None = None
-        self._unfixed = self._doubted = 0.0
+        self._slips: int | None = None  # slips from before this planner started are accepted too
+        self._distance = self._suspect_since = 0.0
 
-    def reason(self, known: Situation) -> Reason | None:
-        own = known.own
+    def reason(self, obs: Observation) -> Reason | None:
+        own, distance = obs.own, obs.own.distance_since_fix
         self._slips = own.slips if self._slips is None else min(self._slips, own.slips)
-        self._unfixed = self._unfixed if self._unfixed <= own.unfixed else 0.0
+        if distance < self._distance:
+            self._distance = 0.0
         if own.slips > self._slips:
             return Slipping(
                 "the wheels are slipping, or localisation is stuck: it does not show their motion"
             )
-        if own.unfixed - self._unfixed > blind_distance(known.mission.ground.tolerance):
-            return LocalisationStopped(f"localisation has stopped: none for {own.unfixed:.1f} m")
-        if own.doubted not in (0, self._doubted):
-            return LongSilence("the odometry restarted from zero after a long silence")
+        if distance - self._distance > dead_reckoning_limit(obs.mission.ground.tolerance):
+            return LocalisationStopped(f"localisation has stopped: none for {distance:.1f} m")
+        if own.suspect_since not in (0, self._suspect_since):
+            return ResetAfterSilence("the odometry restarted from zero after a long silence")
         return None
 
-    def warning(self, known: Situation) -> Reason | None:
-        if known.placement and (grip := known.own.grip) < POOR_GRIP:
-            return PoorGrip(
-                f"the wheels are slipping: localisation shows {grip:.0%} of their motion"
-            )
+    def warning(self, obs: Observation) -> Reason | None:
+        if obs.placement and (share := obs.own.traction) < POOR_TRACTION:
+            text = f"the wheels are slipping: localisation shows {share:.0%} of their motion"
+            return PoorTraction(text, share)
         return None
 
-    def resume(self, known: Situation) -> None:
-        if own := known.placement:
-            self._slips, self._unfixed, self._doubted = own.slips, own.unfixed, own.doubted
+    def resume(self, obs: Observation) -> None:
+        if own := obs.placement:
+            self._slips, self._distance = own.slips, own.distance_since_fix
+            self._suspect_since = own.suspect_since

@@ -1,8 +1,9 @@
 """The monitor must be running the same mission, and must know where this robot is."""
 
-from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.situation import Situation
-from persmon_ros.monitor.mission_state import MONITOR_TIMEOUT
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Reason
+from persmon_ros.team.messages import MONITOR_TIMEOUT
 
 
 class NoMonitor(Reason):
@@ -25,16 +26,18 @@ class Unlocalised(Unplaced):
 
 
 class MonitorCheck(Check):
-    def reason(self, known: Situation) -> Reason | None:
-        state, ground = known.state, known.mission.ground
-        if not state or known.clock - known.state_heard > MONITOR_TIMEOUT:
+    applies_on_dock = True
+
+    def reason(self, obs: Observation) -> Reason | None:
+        state, ground = obs.state, obs.mission.ground
+        if not state or obs.state_age > MONITOR_TIMEOUT:
             return NoMonitor("no state from the monitor")
-        if state.fingerprint != known.mission.fingerprint:
+        if state.fingerprint != obs.mission.fingerprint:
             return OtherMission("the monitor has another mission")
-        own, frame = state.robots[known.index], known.odometry and known.odometry.frame
+        own, frame = state.robots[obs.robot_index], obs.odometry and obs.odometry.frame
         if not own.live:
             return Unplaced("the monitor hears no steady odometry from this robot")
-        if own is known.placement:
+        if own is obs.placement:
             return None
         if not (own.placed or ground.relative or ground.frame == frame):
             return Unlocalised(

@@ -1,19 +1,28 @@
-"""The base must do as it is told."""
+"""The base must move as it is commanded."""
 
 import math
+from dataclasses import dataclass
 
-from persmon_ros.driving.axis_watch import AxisWatch
-from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.situation import Situation
+from persmon_ros.driving.base.axis_watch import AxisWatch
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Obstruction, Reason
 
-RETRIES = 5.0, 10.0, 20.0, 40.0, 60.0  # seconds at rest before each further try
-
-
-class Stalled(Reason):
-    cure = "Check its emergency stop, its multiplexer and what is in its way. It will try again"
+RESTS = 5.0, 10.0, 20.0, 40.0, 60.0  # seconds at rest before each retry after a stall
+_STALL_CURE = "Check its emergency stop, its multiplexer and what is in its way. It will try again"
 
 
+class Stalled(Obstruction):
+    cure = _STALL_CURE
+
+
+class CannotTurn(Reason):
+    cure = _STALL_CURE
+
+
+@dataclass(frozen=True)
 class WrongWay(Reason):
+    turning: bool  # otherwise it drives the wrong way
     cure = "Check the signs of its motors and its odometry, and call ~/resume"
 
 
@@ -26,77 +35,79 @@ class Slow(Reason):
 
 
 class MotionCheck(Check):
-    """A stalled base is tried again after a rest. One that goes the wrong way needs the user."""
+    """A stalled base is retried after a rest. A base that goes the wrong way needs the operator."""
 
-    prerequisite = False
+    prerequisite, needs_steering = False, True
 
     def __init__(self) -> None:
-        self._watches: list[AxisWatch] = []
+        self._turning, self._driving = AxisWatch(0.5), [AxisWatch(0.15) for _ in "xyz"]
         self._fault: Reason | None = None
         self._until = -math.inf  # when the fault stops holding the robot
         self._stalls = 0
-        self._spun = 0.0  # radians commanded since it last drove
-        self._reverses = True
-        self._suspects_reverse = False  # it stalled backing up, and has not moved since
+        self._spun = 0.0  # radians that were commanded since the robot last drove
+        self._reverse_suspected = False  # it stalled while backing up, and has not moved since
 
-    def observe(self, known: Situation) -> None:
-        motion = known.motion
-        self._watches = self._watches or [
-            AxisWatch(motion.angular, 0.5),
-            *(AxisWatch(axis, 0.15) for axis in motion.drives),
-        ]
-        angular, *drives = self._watches
-        for watch in self._watches:
-            watch.observe(motion.elapsed) if motion.elapsed else watch.restart()
-        self._spun += abs(motion.angular.command) * motion.elapsed * motion.angular.reach
-        self._spun *= not motion.linear.command
-        if not (known.base.steered or known.base.solid) or known.clock < self._until:
-            return
-        opposes, stalled = any(w.opposes for w in drives), any(w.stalled for w in drives)
-        moves, backs = (
-            any(w.moves for w in drives),
-            known.base.steered and motion.linear.command < 0,
-        )
-        if opposes or angular.opposes:
-            verb = "drives" if opposes else "turns"
-            self._hold(known, WrongWay(f"the base {verb} the wrong way"), math.inf)
-        elif stalled and backs and known.robot.reverse:
-            self._hold(known, None, 0.0)
-            self._reverses, self._suspects_reverse = False, True
-        elif stalled or angular.stalled or self._spun > 3 * math.tau:
-            self._stall(known, "move" if stalled else "turn")
-        elif moves or angular.moves:
-            self._suspects_reverse = False
-            if moves:
-                self._fault, self._stalls = None, 0
-        known.allow_reverse(self, self._reverses)
+    def observe(self, obs: Observation) -> None:
+        motion, self.base_misbehaved = obs.motion, False
+        axes = zip([self._turning, *self._driving], [motion.angular, *motion.translations])
+        for watch, axis in axes:
+            if motion.elapsed:
+                watch.observe(axis, motion.elapsed)
+            else:
+                watch.restart()
+        self._spun += abs(motion.angular.command) * motion.elapsed * motion.angular.top_share
+        if motion.linear.command:
+            self._spun = 0.0
+        if obs.base.physical and obs.clock >= self._until:
+            self._judge(obs)
 
-    def reason(self, known: Situation) -> Reason | None:
-        return self._fault if known.clock < self._until else None
+    def reason(self, obs: Observation) -> Reason | None:
+        return self._fault if obs.clock < self._until else None
 
-    def warning(self, known: Situation) -> Reason | None:
-        if self._fault and known.clock >= self._until:
+    def warning(self, obs: Observation) -> Reason | None:
+        if self._fault and obs.clock >= self._until:
             return self._fault
-        if not self._reverses:
+        if not self.allows_reverse:
             return RefusesToReverse("the base refuses to reverse, so it turns around")
-        for axis, what in (known.motion.linear, "speed"), (known.motion.angular, "turn rate"):
-            if axis.reach <= 0.5:
-                return Slow(f"the base makes only about {axis.reach:.0%} of the {what} commanded")
+        for axis, name in (obs.motion.linear, "speed"), (obs.motion.angular, "turn rate"):
+            if axis.top_share <= 0.5:
+                return Slow(
+                    f"the base makes only about {axis.top_share:.0%} of the {name} commanded"
+                )
         return None
 
-    def resume(self, known: Situation) -> None:
+    def resume(self, obs: Observation) -> None:
         self._fault, self._until, self._stalls = None, -math.inf, 0
 
-    def _stall(self, known: Situation, verb: str) -> None:
-        if self._suspects_reverse:  # then it was the whole base, and not its reverse gear
-            self._reverses, self._suspects_reverse = True, False
-        problem = f"the base is stalled: it does not {verb} as commanded"
-        rest = RETRIES[min(self._stalls, len(RETRIES) - 1)]
-        self._hold(known, Stalled(problem, room=-0.2 if verb == "move" else None), rest)
+    def _judge(self, obs: Observation) -> None:
+        stalled = any(watch.stalled for watch in self._driving)
+        backs_up = obs.base.steered and obs.motion.linear.command < 0 and obs.robot.reverse
+        if any(watch.opposes for watch in self._driving):
+            self._hold(obs, WrongWay("the base drives the wrong way", turning=False), math.inf)
+        elif self._turning.opposes:
+            self._hold(obs, WrongWay("the base turns the wrong way", turning=True), math.inf)
+        elif stalled and backs_up:
+            self._hold(obs, None, 0.0)
+            self.allows_reverse, self._reverse_suspected = False, True
+        elif stalled:
+            self._rest(
+                obs, Stalled("the base is stalled: it does not move as commanded", room=-0.2)
+            )
+        elif self._turning.stalled or self._spun > 3 * math.tau:
+            self._rest(obs, CannotTurn("the base is stalled: it does not turn as commanded"))
+        elif any(watch.moves for watch in self._driving):
+            self._fault, self._stalls, self._reverse_suspected = None, 0, False
+        elif self._turning.moves:
+            self._reverse_suspected = False
+
+    def _rest(self, obs: Observation, stall: Reason) -> None:
+        if self._reverse_suspected:  # the whole base had stalled, and not just its reverse gear
+            self.allows_reverse, self._reverse_suspected = True, False
+        self._hold(obs, stall, RESTS[min(self._stalls, len(RESTS) - 1)])
         self._stalls += 1
 
-    def _hold(self, known: Situation, fault: Reason | None, seconds: float) -> None:
-        self._fault, self._until, self._spun = fault, known.clock + seconds, 0.0
-        known.motion.forget()
-        for watch in self._watches:
+    def _hold(self, obs: Observation, fault: Reason | None, seconds: float) -> None:
+        self._fault, self._until, self._spun = fault, obs.clock + seconds, 0.0
+        self.base_misbehaved = True
+        for watch in self._turning, *self._driving:
             watch.restart()

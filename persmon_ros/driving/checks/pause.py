@@ -1,7 +1,8 @@
-"""The user has paused the patrol."""
+"""The operator has paused the patrol."""
 
-from persmon_ros.driving.checks.check import Check, Reason
-from persmon_ros.driving.situation import Situation
+from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.observation import Mode, Observation
+from persmon_ros.driving.reason import Reason
 
 
 class Paused(Reason):
@@ -9,5 +10,7 @@ class Paused(Reason):
 
 
 class PauseCheck(Check):
-    def reason(self, known: Situation) -> Reason | None:
-        return Paused("paused") if known.paused else None
+    applies_on_dock = True
+
+    def reason(self, obs: Observation) -> Reason | None:
+        return Paused("paused") if obs.mode is Mode.PAUSE else None

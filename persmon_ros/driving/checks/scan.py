@@ -1,160 +1,175 @@
-"""The laser scan must see where the robot is going, and show that way to be free."""
+"""The laser scan must cover the robot's path, and show that the path is free."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from persmon_ros.driving.checks.check import CALM, REACTION, Check, Reason
+from persmon_ros.driving.checks.check import CALM, REACTION, Check
 from persmon_ros.driving.checks.freshness import Freshness
+from persmon_ros.driving.command import Intent
+from persmon_ros.driving.observation import Observation
 from persmon_ros.driving.obstacles import Obstacles, along_lane
+from persmon_ros.driving.reason import Obstruction, Reason
 from persmon_ros.driving.scan import SPARSE, Laser, Mount, Scan
-from persmon_ros.driving.situation import Situation
 from persmon_ros.geometry import Floats, Pose
+from persmon_ros.transforms import Transforms
 
 MAX_SCAN_AGE = 1.0  # a 5 Hz scanner stamps a scan 0.2 s before it sends it
-WATCHED = 1.0  # metres beyond the stopping distance, in which obstacles are followed
-ASTRAY = 0.15  # metres by which steering and localisation together may err beside a wall
-SEES_AGAIN = 30.0  # seconds of seeing behind, after which the robot backs up again
+TRACKED = 1.0  # metres beyond the stopping distance, within which obstacles are tracked
+PATH_ERROR = 0.15  # metres by which steering and localisation together may err beside a wall
+REAR_VIEW_TIME = 30.0  # seconds of seeing behind, after which the robot may back up again
 
 
 class Blind(Reason):
     cure = "Check the scanner, its mounting, and that something is within its range"
 
 
-class Obstacle(Reason):
+@dataclass(frozen=True)
+class Obstacle(Obstruction):
+    behind: bool = False
     cure = "Clear the way. If it is a wall or the robot itself, lower half_width or stop_distance"
 
 
 class UnseenObstacle(Obstacle):
+    """The rays that showed the obstacle have become invalid, so it may still be there."""
+
     cure = "If it has gone, call ~/resume"
 
 
-class UnsureMount(Reason):
+class RecentObstacle(Obstacle):
+    pass
+
+
+class UnknownMount(Reason):
     cure = "Publish its transform, or correct scan_yaw"
 
 
+class ConflictingMounts(UnknownMount):
+    pass
+
+
 class ScanCheck(Check):
-    """A robot that does not see behind itself turns around instead of backing up."""
+    """A robot that cannot see behind itself turns around instead of backing up."""
 
-    prerequisite, reads_intent = False, True
+    prerequisite, reads_intent, needs_steering = False, True, True
 
-    def __init__(self, laser: Laser) -> None:
-        self.laser = laser
+    def __init__(self, laser: Laser, tf: Transforms) -> None:
         self.views: list[Obstacles] = []  # one for each mounting that the scanner may have
-        self._freshness = Freshness("scan", MAX_SCAN_AGE)
+        self._laser, self._tf, self._freshness = laser, tf, Freshness("scan", MAX_SCAN_AGE)
         self._scan: Scan | None = None
-        self._doubt: Reason | None = None
-        self._obstacle: Reason | None = None
-        self._blocked = self._blind_behind = -math.inf
+        self._mount_warning: Reason | None = None
+        self._obstacle: Obstacle | None = None
+        self._last_blocked = self._last_blind_behind = -math.inf
 
-    def sees(self, gear: int, aside: float = 0.0) -> bool:
-        return all(view.coverage.sees(aside + math.pi * (gear < 0)) for view in self.views)
+    def sees(self, gear: int, slip_angle: float = 0.0) -> bool:
+        bearing = slip_angle + (math.pi if gear < 0 else 0.0)
+        return all(view.coverage.sees(bearing) for view in self.views)
 
-    def observe(self, known: Situation) -> None:
-        scan, trail = known.scan, known.motion.trail
-        if not scan or scan is self._scan:
+    def observe(self, obs: Observation) -> None:
+        if not (scan := obs.scan) or scan is self._scan:
             return
-        self._scan, mounts = scan, self._mounts(known, scan)
+        self._scan, mounts = scan, self._mounts(obs, scan)
         if len(mounts) != len(self.views):
             self.views = [Obstacles() for _ in mounts]
-        base = trail.pose_at(scan.stamp) if trail else Pose()
-        radius = max(self.laser.stop_distance, scan.range_min) + _braking(known) + WATCHED
+        radius = max(self._laser.stop_distance, scan.range_min) + _braking_distance(obs) + TRACKED
         for view, mount in zip(self.views, mounts):
-            view.update(scan, mount, base, radius)
+            view.update(scan, mount, obs.scan_pose, radius)
         if self.sees(1) and not self.sees(-1):
-            self._blind_behind = known.clock
-        known.allow_reverse(self, known.clock - self._blind_behind > SEES_AGAIN)
+            self._last_blind_behind = obs.clock
+        self.allows_reverse = obs.clock - self._last_blind_behind > REAR_VIEW_TIME
 
-    def reason(self, known: Situation) -> Reason | None:
-        self.observe(known)
-        intent = known.intent
-        if stale := self._freshness.reason(known.scan and known.scan.stamp, known.now):
+    def reason(self, obs: Observation) -> Reason | None:
+        self.observe(obs)
+        if stale := self._freshness.reason(obs.scan and obs.scan.stamp, obs.now):
             return stale
-        # It may turn on the spot past open space, for as long as the scanner shows signs of life.
-        dead = any(view.coverage.valid_share < SPARSE for view in self.views)
-        if dead or (intent and not self.sees(intent.gear, intent.aside)):
-            side = "behind" if intent and intent.gear < 0 and not dead else "ahead of"
-            return Blind(f"the scan has no readings {side} the robot, which is blind")
-        for view in self.views if intent else []:
-            if found := self._obstacle_in(view, known):
-                self._obstacle, self._blocked = found, known.clock
-                return found
-        if self._obstacle and known.clock - self._blocked < CALM:
-            return Obstacle("an obstacle was in the way", self._obstacle.room, self._obstacle.discs)
+        # While the scanner has some readings, the robot may turn on the spot past open space.
+        if any(view.coverage.valid_share < SPARSE for view in self.views):
+            return _blind(gear=1)
+        if intent := obs.intent:
+            if not self.sees(intent.gear, intent.slip_angle):
+                return _blind(intent.gear)
+            for view in self.views:
+                if obstacle := self._obstacle_in(view, obs, intent):
+                    self._obstacle, self._last_blocked = obstacle, obs.clock
+                    return obstacle
+        if (last := self._obstacle) and obs.clock - self._last_blocked < CALM:
+            return RecentObstacle("an obstacle was in the way", last.room, last.discs, last.behind)
         return None
 
-    def warning(self, known: Situation) -> Reason | None:
-        return self._doubt
+    def warning(self, obs: Observation) -> Reason | None:
+        return self._mount_warning
 
-    def resume(self, known: Situation) -> None:
+    def resume(self, obs: Observation) -> None:
         for view in self.views:
             view.forget_unseen()
 
-    def _mounts(self, known: Situation, scan: Scan) -> list[Mount]:
-        """TF's mounting or else `scan_yaw`'s. Where they disagree, obstacles count under both."""
-        given, self._doubt = Mount(Pose(yaw=self.laser.yaw)), None
-        bases = [known.odometry.child_frame if known.odometry else "", self.laser.base_frame]
-        found = next(filter(None, (known.tf.lookup(base, scan.frame) for base in bases)), None)
+    def _mounts(self, obs: Observation, scan: Scan) -> list[Mount]:
+        """The mounting from TF, or else from `scan_yaw`. If those disagree, both are used."""
+        yaw, self._mount_warning = self._laser.yaw, None
+        bases = [obs.odometry.child_frame if obs.odometry else "", self._laser.base_frame]
+        found = next(filter(None, (self._tf.lookup(base, scan.frame) for base in bases)), None)
         if not found:
-            if known.tf.heard and not self.laser.yaw and scan.frame not in bases:
-                self._doubt = UnsureMount(
+            if self._tf.heard and not yaw and scan.frame not in bases:
+                self._mount_warning = UnknownMount(
                     f"TF does not place the scanner's frame {scan.frame!r} on the base, so it is "
                     "taken to face forwards"
                 )
-            return [given]
+            return [Mount(Pose(yaw=yaw))]
         mount = Mount(found.pose, found.upside_down)
-        if self.laser.yaw and abs(math.remainder(found.pose.yaw - self.laser.yaw, math.tau)) > 0.2:
-            self._doubt = UnsureMount(
-                f"the scanner's yaw is {found.pose.yaw:.2f} by TF and {self.laser.yaw:.2f} by "
+        if yaw and abs(math.remainder(found.pose.yaw - yaw, math.tau)) > 0.2:
+            self._mount_warning = ConflictingMounts(
+                f"the scanner's yaw is {found.pose.yaw:.2f} by TF and {yaw:.2f} by "
                 "scan_yaw, so the robot stops for obstacles under both"
             )
-            return [mount, given]
+            return [mount, Mount(Pose(yaw=yaw))]
         return [mount]
 
-    def _obstacle_in(self, view: Obstacles, known: Situation) -> Reason | None:
-        intent, laser, scan = known.intent, self.laser, known.scan
-        assert intent and scan and known.odometry
+    def _obstacle_in(self, view: Obstacles, obs: Observation, intent: Intent) -> Obstacle | None:
+        laser = self._laser
+        assert obs.scan and obs.odometry
         if not len(view.points):
             return None
         scanner = max(0.0, intent.gear * view.mount.pose.x)  # ahead of the base's centre
         # The robot must stop before an obstacle comes too near to be measured.
-        gap = scanner + max(laser.stop_distance, scan.range_min + 0.05)
-        # At a corner it only turns on the spot, so a wall may be as near as its own corners reach.
-        at_rest = min(gap, scanner + 1.5 * laser.half_width) if intent.turns else gap
-        limit = min(_braking(known) + gap, intent.room + at_rest)
-        points = known.pose.compose(known.odometry.pose.inverse()).transform_points(view.points)
-        along = along_lane(points, intent.path(limit), laser.half_width)
-        if (mapped := known.mission.ground.near_walls(points) & (along < limit)).any():
-            # The path clears the map's walls, which count only for a robot that is well astray.
-            body = max(0.05, min(laser.half_width, known.robot.room - ASTRAY))
-            walls = along_lane(points[mapped], intent.path(limit), body)
-            along[mapped] = np.where(walls < intent.room + body, walls, math.inf)
+        gap = scanner + max(laser.stop_distance, obs.scan.range_min + 0.05)
+        # At a corner it only turns on the spot, so a wall need only clear the robot's own corners.
+        gap_at_rest = min(gap, scanner + 1.5 * laser.half_width) if intent.turns else gap
+        limit = min(_braking_distance(obs) + gap, intent.room + gap_at_rest)
+        points = obs.pose.compose(obs.odometry.pose.inverse()).transform_points(view.points)
+        path, on_map = intent.path(limit), obs.mission.ground.near_walls(points)
+        along = along_lane(points, path, laser.half_width)
+        if (walls := on_map & (along < limit)).any():
+            # The path clears the map's walls, so they count only if the robot is well off it.
+            body = max(0.05, min(laser.half_width, obs.robot.room - PATH_ERROR))
+            along_body = along_lane(points[walls], path, body)
+            along[walls] = np.where(along_body < intent.room + body, along_body, math.inf)
         along[along < scanner] = math.inf
         nearest = int(along.argmin())
         if along[nearest] >= limit:
             return None
-        free, room = along[nearest] - scanner, float(along[nearest]) - gap - 0.1
-        where = f"{free:.2f} m {'ahead' if intent.gear > 0 else 'behind'}"
-        discs = self._discs(known, points, nearest, view)
+        behind, room = intent.gear < 0, float(along[nearest]) - gap - 0.1
+        text = f"an obstacle is {along[nearest] - scanner:.2f} m {'behind' if behind else 'ahead'}"
+        around = ~on_map & (np.linalg.norm(points - points[nearest], axis=1) < TRACKED)
+        around[nearest] = True
+        discs = self._discs(points[around], view)
         if (along[: len(along) - view.unseen] < limit).any():
-            return Obstacle(f"an obstacle is {where}", room, discs)
-        return UnseenObstacle(
-            f"an obstacle is {where}, where the scan now has no readings", room, discs
-        )
+            return Obstacle(text, room, discs, behind)
+        return UnseenObstacle(f"{text}, where the scan now has no readings", room, discs, behind)
 
-    def _discs(self, known: Situation, points: Floats, nearest: int, view: Obstacles) -> Floats:
-        """About what is new near the obstacle, so wide that a robot at a rim is not stopped."""
-        about = np.linalg.norm(points - points[nearest], axis=1) < WATCHED
-        about &= ~known.mission.ground.near_walls(points)
-        about[nearest] = True
-        radius = abs(view.mount.pose.x) + 1.5 * self.laser.half_width + 0.15
-        centres = np.unique(points[about].round(1), axis=0)
+    def _discs(self, points: Floats, view: Obstacles) -> Floats:
+        """Discs around the points, so wide that this check lets a robot pass along their rims."""
+        radius = abs(view.mount.pose.x) + 1.5 * self._laser.half_width + 0.15
+        centres = np.unique(points.round(1), axis=0)
         return np.column_stack([centres, np.full(len(centres), radius)])
 
 
-def _braking(known: Situation) -> float:
-    """The distance in which the robot stops from its top speed."""
-    robot = known.robot
-    return robot.max_speed * max(
-        REACTION + robot.halt_time / 2, 0.15 + known.motion.linear.reaction
-    )
+def _blind(gear: int) -> Reason:
+    side = "behind" if gear < 0 else "ahead of"
+    return Blind(f"the scan has no readings {side} the robot, which is blind")
+
+
+def _braking_distance(obs: Observation) -> float:
+    """From top speed."""
+    seconds = max(REACTION + obs.robot.halt_time / 2, 0.15 + obs.motion.linear.reaction)
+    return obs.robot.max_speed * seconds

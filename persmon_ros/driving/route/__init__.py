@@ -1,1 +1,1 @@
-"""Driving along a route: following a plan, and steering."""
+"""Driving along a route."""

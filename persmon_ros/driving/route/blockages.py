@@ -1,87 +1,92 @@
-"""Patrolling a route up to where it is blocked."""
+"""Patrolling a route up to the place where it is blocked."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from itertools import compress
 
 import numpy as np
 
-from persmon_ros.driving.blockages import (
-    KNOWN_PATIENCE,
+from persmon_ros.driving.following.blockages import (
     PATIENCE,
+    REPEAT_PATIENCE,
     RETRY,
     SAME_PLACE,
+    Blockages,
     Blocked,
-    are_cut_off,
+    describe_cut_off,
 )
-from persmon_ros.driving.checks.check import Reason
-from persmon_ros.driving.situation import Situation
-from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.driving.observation import Closures, Observation
+from persmon_ros.driving.reason import Obstruction, Reason
 from persmon_ros.model.robot import Bounds
 
 LONGEST_RETRY = 120.0  # seconds
 
 
-class RouteBlockages:
-    """Narrows the situation's `bounds`, within which the planners then keep the robot."""
+class RouteBlockages(Blockages):
+    """Narrows the bounds within which the leader plans this robot."""
 
     def __init__(self) -> None:
+        self._bounds = Bounds()
         self._warning: Reason | None = None
-        self._ends: dict[int, float] = {}  # by way: how far the robot can go
-        self._until = math.inf
-        self._tried: dict[int, float] = {}  # the ends that are being tried again
-        self._retry = RETRY
-        self._held_at, self._held_for, self._way, self._clock = math.inf, 0.0, 0, 0.0
+        self._ends: dict[int, float] = {}  # how far the robot can go in each direction
+        self._retried: dict[int, float] = {}  # the ends that are open again, but not yet passed
+        self._retry_after, self._reopens = RETRY, math.inf
+        self._held_at, self._held_for, self._direction, self._clock = math.inf, 0.0, 0, 0.0
 
-    def update(self, known: Situation, reasons: Sequence[Reason], plan: TeamPlan | None) -> None:
-        seconds, self._clock = known.clock - self._clock, known.clock
-        self._way = known.intent.way if known.intent else self._way
-        if abs(known.position - self._held_at) > 0.3:
-            self._held_at, self._held_for = known.position, 0.0
-        for way, end in list(self._tried.items()):
-            if (known.position - end) * way > SAME_PLACE:
-                del self._tried[way]
-                self._retry = RETRY
-        rooms = [reason.room for reason in reasons if reason.room is not None]
-        if rooms and self._way and known.intent:
-            end = known.position + self._way * min(rooms)
-            earlier = self._ends.get(self._way, self._tried.get(self._way, math.inf))
-            self._held_for += seconds
-            if self._held_for >= (KNOWN_PATIENCE if abs(end - earlier) < SAME_PLACE else PATIENCE):
-                self._block(known, end)
-        elif known.clock >= self._until:
-            self.lift(known)
+    @property
+    def closures(self) -> Closures:
+        return Closures(bounds=self._bounds)
 
-    def warning(self, known: Situation, plan: TeamPlan | None) -> Reason | None:
+    def update(self, obs: Observation, objections: Iterable[Reason]) -> bool:
+        seconds, self._clock = obs.clock - self._clock, obs.clock
+        if obs.intent:
+            self._direction = obs.intent.direction
+        if abs(obs.position - self._held_at) > 0.3:
+            self._held_at, self._held_for = obs.position, 0.0
+        for direction, end in list(self._retried.items()):
+            if (obs.position - end) * direction > SAME_PLACE:
+                del self._retried[direction]
+                self._retry_after = RETRY
+        rooms = [reason.room for reason in objections if isinstance(reason, Obstruction)]
+        if not (rooms and obs.intent):
+            if obs.clock >= self._reopens:
+                self.resume(obs)
+            return False
+        end = obs.position + self._direction * min(rooms)
+        earlier = self._ends.get(self._direction, self._retried.get(self._direction, math.inf))
+        self._held_for += seconds
+        if self._held_for < (REPEAT_PATIENCE if abs(end - earlier) < SAME_PLACE else PATIENCE):
+            return False
+        self._close(obs, end)
+        return True
+
+    def warning(self, obs: Observation) -> Reason | None:
         return self._warning
 
-    def lift(self, known: Situation) -> None:
+    def resume(self, obs: Observation) -> None:
         if self._ends:
-            self._tried, self._retry = self._ends, min(2 * self._retry, LONGEST_RETRY)
-        self._ends, self._until, self._warning, known.bounds = {}, math.inf, None, Bounds()
+            self._retried, self._retry_after = self._ends, min(2 * self._retry_after, LONGEST_RETRY)
+        self._ends, self._reopens, self._warning, self._bounds = {}, math.inf, None, Bounds()
 
-    def _block(self, known: Situation, end: float) -> None:
-        self._ends[self._way], self._held_for, known.intent = end, 0.0, None
-        ground = known.mission.route
-        low, high = ground.between(self._ends.get(-1, -math.inf), self._ends.get(1, math.inf))
-        known.bounds = Bounds(min(low, high), max(low, high))
-        self._until = known.clock + self._retry
-        places = " and ".join(f"{ground.wrap(end):.1f} m" for end in sorted(self._ends.values()))
-        lost = are_cut_off(known, _cut_off(known))
-        self._warning = Blocked(f"the route is blocked at {places}, and {lost}")
+    def _close(self, obs: Observation, end: float) -> None:
+        route = obs.mission.route
+        self._ends[self._direction], self._held_for = end, 0.0
+        self._reopens = obs.clock + self._retry_after
+        ends = route.between(self._ends.get(-1, -math.inf), self._ends.get(1, math.inf))
+        self._bounds = Bounds(min(ends), max(ends))
+        places = tuple(route.wrap(end) for end in sorted(self._ends.values()))
+        where, cut_off = " and ".join(f"{at:.1f} m" for at in places), self._cut_off(obs)
+        text = f"the route is blocked at {where}, and {describe_cut_off(cut_off)}"
+        self._warning = Blocked(text, places, cut_off)
 
-
-def _cut_off(known: Situation) -> list[int]:
-    """The points that neither this robot nor a working team-mate can get to sense."""
-    mission, mates = known.mission, known.state.robots if known.state else ()
-    seen = np.zeros(len(mission.points), bool)
-    for index, (robot, mate) in enumerate(zip(mission.robots, mates)):
-        if index == known.index or mate.able:
-            bounds = known.bounds if index == known.index else mate.bounds
-            # A team-mate on this side of the obstacle cannot pass it either.
-            if not mission.route.distances_to(np.array([mate.position]), known.bounds)[0]:
-                bounds = known.bounds
-            seen |= (
-                mission.route.distances_to(mission.points.positions, bounds) < robot.sensing_range
-            )
-    cut_off: list[int] = np.flatnonzero(~seen).tolist()
-    return cut_off
+    def _cut_off(self, obs: Observation) -> tuple[str, ...]:
+        """The points that neither this robot nor an available team-mate can get within range of."""
+        route, points, own = obs.mission.route, obs.mission.points, self._bounds
+        seen = np.zeros(len(points), bool)
+        for n, (robot, other) in enumerate(zip(obs.mission.robots, obs.team.robots)):
+            if n == obs.robot_index or other.available:
+                # A team-mate on this side of the obstacle cannot pass it either.
+                is_beyond = route.distances_to(np.array([other.position]), own)[0] > 0
+                bounds = other.report.bounds if n != obs.robot_index and is_beyond else own
+                seen |= route.distances_to(points.positions, bounds) < robot.sensing_range
+        return tuple(compress(points.names, ~seen))

@@ -1,1 +1,1 @@
-"""Driving on a site: following a plan, keeping clear of team-mates, and steering or Nav2."""
+"""Driving on a site, with our own steering or through Nav2."""

@@ -1,128 +1,138 @@
-"""Closing, for a while, the place on a site at which the robot's way stays blocked."""
+"""Closing the place on a site at which the robot's path stays blocked."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from persmon_ros.driving.blockages import (
-    KNOWN_PATIENCE,
+from persmon_ros.driving.command import Intent
+from persmon_ros.driving.following.blockages import (
     PATIENCE,
+    REPEAT_PATIENCE,
     RETRY,
     SAME_PLACE,
+    Blockages,
     Blocked,
-    are_cut_off,
+    describe_cut_off,
 )
-from persmon_ros.driving.checks.check import Reason
-from persmon_ros.driving.site.guide import team_blocks
-from persmon_ros.driving.situation import Situation
-from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.driving.observation import Closures, Observation
+from persmon_ros.driving.reason import Obstruction, Reason
 from persmon_ros.geometry import Floats
-from persmon_ros.monitor.claim import NO_DISCS
+from persmon_ros.team.messages import NO_DISCS
 from persmon_ros.wording import coordinates
 
-_DOUBLINGS = 3  # of the time until a way is tried again
-_UNSEEN = 0.6, 0.5  # metres ahead at which an obstacle that no scan shows is put, and its radius
-_LULL = 30.0  # seconds without trouble at a place, after which patience begins anew
-_MOST = 30  # places that are remembered
+_MAX_DOUBLINGS = 3  # of the time until a retry
+_UNSEEN_DISTANCE, _UNSEEN_RADIUS = 0.6, 0.5  # of the disc for an obstacle that no scan shows
+_FORGET = 30.0  # seconds without an obstruction, after which the patience starts again
+_MAX_BLOCKS = 30
 
 
-class Stranded(Reason):
+class Stranded(Blocked):
     cure = "If that lasts, drive it to where it has room, or a lane that leads on"
 
 
-@dataclass(eq=False)
-class _Block:
+class _Block(NamedTuple):
     discs: Floats
-    since: float
-    tries: int = 0
-    closed: bool = True
+    closed_at: float | None  # None while the place is open for a retry
+    retries: int = 0
 
     def distance(self, places: Floats) -> float:
         return float(np.linalg.norm(self.discs[:, None, :2] - places[:, :2], axis=2).min())
 
 
-class SiteBlockages:
-    """Sets the situation's `blocks`, which the team plans around."""
-
+class SiteBlockages(Blockages):
     def __init__(self) -> None:
         self._blocks: list[_Block] = []
         self._held_at: tuple[float, ...] | None = None
-        self._since = self._last = -math.inf  # when it was first held there, and last
+        self._first_held = self._last_held = -math.inf
 
-    def update(self, known: Situation, reasons: Sequence[Reason], plan: TeamPlan | None) -> None:
-        blocking = [reason for reason in reasons if reason.room is not None]
-        if blocking and (discs := _discs(known, blocking)) is not None:
-            self._held(known, discs)
-        retry = _retry(known, plan) if self._blocks else RETRY
-        for block in list(self._blocks):
-            if block.closed and known.clock - block.since > retry * 2 ** min(
-                block.tries, _DOUBLINGS
-            ):
-                block.closed = False
-                self._publish(known)
-            elif not block.closed and block.distance(np.array([known.position])) < 0.2:
-                self._blocks.remove(block)  # it has gone
+    @property
+    def closures(self) -> Closures:
+        return Closures(discs=np.vstack([NO_DISCS, *self._closed])) if self._blocks else Closures()
 
-    def lift(self, known: Situation) -> None:
-        for block in self._blocks:
-            block.closed = False
-        self._publish(known)
+    def update(self, obs: Observation, objections: Iterable[Reason]) -> bool:
+        obstructions = [reason for reason in objections if isinstance(reason, Obstruction)]
+        closed = False
+        if obstructions and obs.intent:
+            closed = self._close_if_lasting(obs, _discs(obs.intent, obstructions))
+        if self._blocks:
+            self._retry(obs)
+        return closed
 
-    def warning(self, known: Situation, plan: TeamPlan | None) -> Reason | None:
-        closed = [block for block in self._blocks if block.closed]
-        lost = are_cut_off(known, plan.cut_off if plan else ())
-        places = " and ".join(coordinates(block.discs[:, :2].mean(axis=0)) for block in closed[-3:])
-        because = f"the way is blocked at {places}, and " * bool(closed)
-        if plan and known.index in plan.stranded:
-            return Stranded(f"{because}the robot has no way to go. So {lost}")
-        if closed:
-            return Blocked(because + lost)
-        if plan and plan.cut_off:
-            found = len(team_blocks(known))
-            why = (
-                "a team-mate has found a way blocked" if found else "a robot has stopped or strayed"
+    def resume(self, obs: Observation) -> None:
+        self._blocks = [block._replace(closed_at=None) for block in self._blocks]
+
+    def warning(self, obs: Observation) -> Reason | None:
+        plan, points = obs.plan, obs.mission.points
+        names = dict(zip(points.ids, points.names)) if plan and plan.cut_off else {}
+        cut_off = tuple(names[key] for key in plan.cut_off if key in names) if plan else ()
+        places = tuple(tuple(discs[:, :2].mean(axis=0).tolist()) for discs in self._closed[-3:])
+        cause, effect = "", describe_cut_off(cut_off)
+        if places:
+            cause = f"the way is blocked at {' and '.join(map(coordinates, places))}, and "
+        if plan and obs.robot_index in plan.stranded:
+            return Stranded(f"{cause}the robot has no way to go. So {effect}", places, cut_off)
+        if not (places or cut_off):
+            return None
+        if not places and len(obs.blocked_discs):
+            cause = "a team-mate has found a way blocked, and "
+        elif not places:
+            cause = "a robot has stopped or strayed, and "
+        return Blocked(cause + effect, places, cut_off)
+
+    @property
+    def _closed(self) -> list[Floats]:
+        return [block.discs for block in self._blocks if block.closed_at is not None]
+
+    def _close_if_lasting(self, obs: Observation, discs: Floats) -> bool:
+        has_moved = not self._held_at or math.dist(obs.position, self._held_at) > 0.3
+        if has_moved or obs.clock - self._last_held > _FORGET:
+            self._held_at, self._first_held = obs.position, obs.clock
+        self._last_held = obs.clock
+        known = [n for n, block in enumerate(self._blocks) if block.distance(discs) < SAME_PLACE]
+        if obs.clock - self._first_held < (REPEAT_PATIENCE if known else PATIENCE):
+            return False
+        if known:  # each retry, and each attempt to go round, shows more of the obstacle
+            earlier = self._blocks[known[0]]
+            merged, was_open = (
+                np.unique(np.vstack([earlier.discs, discs]), axis=0),
+                earlier.closed_at is None,
             )
-            return Blocked(f"{why}, and {lost}")
-        return None
-
-    def _held(self, known: Situation, discs: Floats) -> None:
-        moved = not self._held_at or math.dist(known.position, self._held_at) > 0.3
-        if moved or known.clock - self._last > _LULL:
-            self._held_at, self._since = known.position, known.clock
-        self._last = known.clock
-        earlier = next((b for b in self._blocks if b.distance(discs) < SAME_PLACE), None)
-        if known.clock - self._since < (KNOWN_PATIENCE if earlier else PATIENCE):
-            return
-        if earlier:  # each try, and each way round it, shows a little more of the obstacle
-            both = np.unique(np.vstack([earlier.discs, discs]), axis=0)
-            earlier.discs = both if earlier.closed or len(both) < 100 else discs
-            earlier.tries += not earlier.closed
-            earlier.since, earlier.closed = known.clock, True
+            discs = discs if was_open and len(merged) >= 100 else merged
+            self._blocks[known[0]] = _Block(discs, obs.clock, earlier.retries + was_open)
         else:
-            self._blocks = [*self._blocks[1 - _MOST :], _Block(discs, known.clock)]
-        self._held_at = known.intent = None
-        self._publish(known)
+            self._blocks = [*self._blocks[1 - _MAX_BLOCKS :], _Block(discs, obs.clock)]
+        self._held_at = None
+        return True
 
-    def _publish(self, known: Situation) -> None:
-        known.blocks = np.vstack([NO_DISCS, *(b.discs for b in self._blocks if b.closed)])
+    def _retry(self, obs: Observation) -> None:
+        """Open the places that are due, and forget those that the robot has driven through."""
+        delay, kept = _first_retry_delay(obs), []
+        for block in self._blocks:
+            if block.closed_at is not None:
+                is_due = obs.clock - block.closed_at > delay * 2 ** min(
+                    block.retries, _MAX_DOUBLINGS
+                )
+                kept.append(block._replace(closed_at=None) if is_due else block)
+            elif block.distance(np.array([obs.position])) >= 0.2:
+                kept.append(block)
+        self._blocks = kept
 
 
-def _retry(known: Situation, plan: TeamPlan | None) -> float:
-    """A way round takes a while, and the robot must not be called back before it is through."""
-    lap = max(RETRY, known.mission.ground.length / known.robot.max_speed)
-    if plan and known.index in plan.stranded:
+def _first_retry_delay(obs: Observation) -> float:
+    """A detour takes time, and the robot must not be called back before it has finished it."""
+    if obs.plan and obs.robot_index in obs.plan.stranded:
         return RETRY
-    return min(lap, 2 * RETRY) if plan and plan.cut_off else lap
+    lap = max(RETRY, obs.mission.ground.length / obs.robot.max_speed)
+    return min(lap, 2 * RETRY) if obs.plan and obs.plan.cut_off else lap
 
 
-def _discs(known: Situation, reasons: Sequence[Reason]) -> Floats | None:
-    """What the scan shows or else, for a stall or a goal given up, a disc on the way ahead."""
-    if not known.intent:
-        return None
-    if seen := [reason.discs for reason in reasons if reason.discs is not None]:
+def _discs(intent: Intent, obstructions: list[Obstruction]) -> Floats:
+    """The obstacle that the scan shows or, after a stall or an aborted goal, a disc just ahead."""
+    if seen := [reason.discs for reason in obstructions if reason.discs is not None]:
         return seen[0]
-    path = known.intent.path(_UNSEEN[0])
+    path = intent.path(_UNSEEN_DISTANCE)
     along = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
-    return np.array([[*(np.interp(_UNSEEN[0], along, axis) for axis in path.T), _UNSEEN[1]]])
+    centre = (np.interp(_UNSEEN_DISTANCE, along, axis) for axis in path.T)
+    return np.array([[*centre, _UNSEEN_RADIUS]])

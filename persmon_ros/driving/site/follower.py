@@ -1,15 +1,15 @@
-"""Following a track: switching on the measured position, and never ahead of the plan."""
+"""Following a track. The robot switches legs on its measured position, and never runs ahead."""
 
 import math
 
-from persmon_ros.driving.route.follower import CATCH_UP
+from persmon_ros.driving.following.driver import CATCH_UP
 from persmon_ros.driving.site.track import Track
 from persmon_ros.geometry import Floats
 from persmon_ros.model.robot import Robot
 
 
-class Follower:
-    """`progress` is the time at which the plan has the robot where it is. Times are the plan's."""
+class TrackFollower:
+    """All times are the plan's. `progress` is the time at which the plan has the robot here."""
 
     def __init__(self, track: Track, robot: Robot, now: float) -> None:
         self.track, self._robot, self._now = track, robot, now
@@ -22,9 +22,9 @@ class Follower:
     def advance(
         self, now: float, place: Floats, step: float, arrived: float, passed: float
     ) -> None:
-        """It is at a resting place within `arrived` metres, and at a bend within `passed`."""
+        """A resting place is reached within `arrived` metres, and a bend within `passed`."""
         track, seconds, self._now = self.track, max(0.0, now - self._now), now
-        # The plan counts braking and getting up to speed as rest, half before and half after.
+        # The plan counts braking and accelerating as rest, half before the stop and half after.
         early = self._robot.halt_time / 2
         while (k := self.piece) < len(track.times) - 1:
             begins, ends = track.times[k : k + 2].tolist()
@@ -43,20 +43,20 @@ class Follower:
             self._enter(k + 1)
             seconds = 0.0
 
-    def reach(self, station: float) -> None:
-        """Take it that the robot has driven up to a halt, wherever it is."""
+    def skip_to(self, station: float) -> None:
+        """Count the robot as having driven up to this station, wherever it really is."""
         while not self.resting and self.track.stations[self.piece + 1] <= station + 1e-9:
             self._enter(self.piece + 1)
 
     def speed(self, now: float) -> float:
-        """Along the track: what brings the robot to the leg's end on time, within its limit."""
+        """The speed that brings the robot to the end of its leg on time, within the limits."""
         if self.resting:
             return 0.0
         track, k = self.track, self.piece
         seconds = track.times[k + 1] - now
         wanted = (track.stations[k + 1] - self.station) / seconds if seconds > 0 else math.inf
-        most = min(track.fastest(k, self.station, self._robot.max_accel), self._robot.max_speed)
-        return float(min(wanted, most))
+        limit = track.speed_limit(k, self.station, self._robot.max_accel)
+        return float(min(wanted, limit, self._robot.max_speed))
 
     def _enter(self, piece: int) -> None:
         self.piece, self.station = piece, float(self.track.stations[piece])

@@ -1,159 +1,183 @@
-"""The nav2 driver: Nav2's controller follows each leg, and the waits and the plans stay ours."""
+"""The Nav2 driver. Nav2's controller follows each leg, and the waits and plans stay ours."""
 
 import math
 
 import numpy as np
 
-from persmon_ros.driving.checks.check import Reason
-from persmon_ros.driving.driver import Driver
-from persmon_ros.driving.path_server import Goal, PathServer
-from persmon_ros.driving.site.easing import eased, lengthened
-from persmon_ros.driving.site.follower import Follower
-from persmon_ros.driving.site.guide import Guide, Manner
+from persmon_ros.driving.command import Command, Intent
+from persmon_ros.driving.following.path_server import GoalState, PathServer
+from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.reason import Obstruction, Reason
+from persmon_ros.driving.site.follower import TrackFollower
+from persmon_ros.driving.site.nav2_paths import away_from_walls, extended
 from persmon_ros.driving.site.track import Track
-from persmon_ros.driving.situation import Command, Intent, Situation
-from persmon_ros.driving.team_plan import TeamPlan
+from persmon_ros.driving.site.track_driver import Tolerances, TrackDriver
 from persmon_ros.geometry import Floats, distances_to_line
+from persmon_ros.model.mission import Mission
+from persmon_ros.team.messages import TeamPlan
+from persmon_ros.team.site.traffic import NAV2_MARGIN
 
-STRAY = 0.3  # metres by which Nav2 may be beside the track
-LONGEST, SHORTEST = 5.0, 0.35  # metres, of a leg. Nav2 takes a shorter one as driven already
-ANSWER = 3.0  # seconds for an answer to a goal, and between its feedbacks
-HEADWAY = 0.3, 15.0  # metres that the robot must make in so many seconds
-REST = 3.5  # seconds after a failure, which are enough to see if someone else has taken over
-_ROUNDED = 1.75  # radians
-_MOST_TURN = 2.6  # radians in one leg, which so cannot cross itself, or end where it began
+LONGEST_LEG = 5.0  # metres
+SHORTEST_LEG = 0.35  # metres. Nav2 reports a shorter path as driven without moving
+ANSWER_TIMEOUT = 3.0  # seconds for the answer to a goal, and between its feedback messages
+HEADWAY, HEADWAY_TIME = 0.3, 15.0  # the robot must move so many metres in so many seconds
+REST = 3.5  # seconds after a failure, which is long enough to see whether someone else is driving
+_SHARPEST_BEND = 1.75  # radians
+_MAX_TURN = 2.6  # radians in one leg, so that a leg cannot cross itself or end where it began
+_SAME_PLACE = 0.06  # metres
 
 
 class NoNav2(Reason):
     cure = "Start Nav2, and check that its controller_server is active and in this namespace"
 
 
-class GaveUp(Reason):
+class PathRejected(NoNav2):
+    pass
+
+
+class Nav2Silent(NoNav2):
+    pass
+
+
+class PathAborted(Obstruction):
     cure = "See controller_server's log. If it keeps failing here, another way is taken"
 
 
-class Nav2Driver(Driver):
+class NoHeadway(PathAborted):
+    pass
+
+
+class Nav2Driver(TrackDriver):
     steers = False
 
-    def __init__(self, server: PathServer) -> None:
-        self._server, self._guide = server, Guide()
-        self._leg = np.empty((0, 2))  # the goal's path
-        self._share = 1.0
-        self._firm: tuple[Track, float] | None = None  # its last station, if that is a vertex
-        self._aim: Floats | None = None  # where it ends, if that shows how far short Nav2 stops
-        self._short = 0.0  # metres, by which a goal is then put beyond a halt
+    def __init__(self, mission: Mission, index: int, server: PathServer) -> None:
+        super().__init__(mission, index)
+        self._server = server
+        self._leg, self._speed_share = np.empty((0, 2)), 1.0  # of the newest goal
+        self._vertex: tuple[Track, float] | None = None  # the halt or bend at which that leg ends
+        self._aim: Floats | None = None  # the goal's end, if it can show how far short Nav2 stops
+        self._shortfall = 0.0  # metres by which a goal is put beyond a halt, to make up for that
         self._fault: Reason | None = None
-        self._failed = self._heard = self._moved = -math.inf
-        self._feedbacks, self._mark = 0, (math.inf, math.inf)
+        self._failed = self._last_heard = self._last_moved = -math.inf
+        self._feedbacks, self._moved_from = 0, (math.inf, math.inf)
 
-    def drive(self, known: Situation, plan: TeamPlan) -> tuple[Command, Intent | None]:
-        server, robot = self._server, known.robot
-        astray, foresight = max(known.mission.ground.tolerance, 0.5), max(4.0, 2 / robot.max_speed)
-        stray = max(STRAY, self._guide.offset(known) + 0.1)  # it may be going round something
-        manner = Manner(stray, astray, _ROUNDED, 0.05, 0.05, SHORTEST, foresight)
-        follower = self._guide.update(known, plan, np.array(known.position), manner)
-        track = follower.track
-        if server.goal is Goal.SUCCEEDED:  # within Nav2's own tolerance
-            if self._aim is not None:
-                self._short, self._aim = min(math.dist(known.position, self._aim), STRAY), None
-            if self._firm and self._firm[0] is track and self._firm[1] > follower.station:
-                follower.reach(self._firm[1])
-                self._moved = known.clock
+    def drive(self, obs: Observation, plan: TeamPlan) -> tuple[Command, Intent | None]:
+        follower = self._advance(obs, plan, np.array(obs.position), self._tolerances(obs))
+        succeeded = self._server.goal is GoalState.SUCCEEDED
+        if succeeded:
+            self._accept_arrival(obs, follower)
+        track, start = follower.track, follower.station
         if follower.resting:
-            if server.goal is Goal.SUCCEEDED or not self._ends_at(
-                track.places_at(follower.station)
-            ):
-                self._withdraw()
+            if succeeded or not self._ends_at(track.places_at(start)):
+                self._cancel()
             return Command(), None
-        end, firm = self._leg_end(follower)
-        halts = end == track.next_halt(follower.station)
-        leg, left = track.line(follower.station, end), end - follower.station
-        share = min(1.0, round(float(track.speeds[follower.piece]) / robot.max_speed, 2))
-        if left < SHORTEST and not firm:
-            if server.goal is Goal.SUCCEEDED or not self._is_part_of(leg):
-                self._withdraw()
+        end, is_vertex = self._leg_end(follower)
+        leg, length = track.line(start, end), end - start
+        if length < SHORTEST_LEG and not is_vertex:
+            if succeeded or not self._overlaps(leg):
+                self._cancel()
             return Command(), None
-        if not self._serves(leg, left, share):
-            if server.goal not in (Goal.SENT, Goal.ACTIVE):
-                self._moved = known.clock
-            self._leg, self._share, self._heard, self._feedbacks = leg, share, known.clock, 0
-            site = known.mission.site
-            path = eased(site, lengthened(site, leg, robot.room, self._short * halts), robot.room)
-            self._aim = path[-1] if halts and left > 2 * SHORTEST else None
-            server.follow(path, share)
-        self._firm = (track, end) if firm and self._ends_at(leg[-1]) else None
-        start = follower.station
+        share = min(1.0, round(float(track.speeds[follower.piece]) / obs.robot.max_speed, 2))
+        if not self._goal_will_do(leg, length, share):
+            self._send(obs, leg, length, share, halts=end == track.next_halt(start))
+        self._vertex = (track, end) if is_vertex and self._ends_at(leg[-1]) else None
         return Command(), Intent(
-            1, 1, left, False, lambda metres: track.line(start, start + metres)
+            1, 1, length, False, lambda metres: track.line(start, start + metres)
         )
 
-    def reason(self, known: Situation) -> Reason | None:
+    def reason(self, obs: Observation) -> Reason | None:
         if not self._server.ready:
             return NoNav2(f"nothing serves {self._server.name}")
-        if fault := self._failure(known):
-            self._fault, self._failed = fault, known.clock
-            self._withdraw()
-        return self._fault if known.clock - self._failed < REST else None
+        if fault := self._failure(obs):
+            self._fault, self._failed = fault, obs.clock
+            self._cancel()
+        return self._fault if obs.clock - self._failed < REST else None
 
-    def warning(self, known: Situation) -> Reason | None:
-        return self._fault if known.clock - self._failed >= REST else None
+    def warning(self, obs: Observation) -> Reason | None:
+        return self._fault if obs.clock - self._failed >= REST else None
 
-    def stopped(self, known: Situation) -> None:
-        self._guide.stopped(known)
-        self._withdraw()
+    def stopped(self, obs: Observation) -> None:
+        super().stopped(obs)
+        self._cancel()
 
-    def ahead(self, known: Situation, plan: TeamPlan) -> Floats:
-        return self._guide.ahead(known, plan)
+    def _tolerances(self, obs: Observation) -> Tolerances:
+        return Tolerances(
+            margin=max(NAV2_MARGIN, self._cross_track_error(obs) + 0.1),  # it may be on a detour
+            off_track=max(obs.mission.ground.tolerance, 0.5),
+            sharpest_bend=_SHARPEST_BEND,
+            arrived=0.05,
+            passed=0.05,
+            least_move=SHORTEST_LEG,
+            foresight=max(4.0, 2 / obs.robot.max_speed),
+        )
 
-    def _failure(self, known: Situation) -> Reason | None:
-        server = self._server
-        if math.dist(known.position, self._mark) > HEADWAY[0]:
-            self._mark, self._moved, self._fault = known.position, known.clock, None
-        if server.feedbacks != self._feedbacks:
-            self._feedbacks, self._heard = server.feedbacks, known.clock
-        silent = known.clock - self._heard > ANSWER
-        if server.goal is Goal.REJECTED:
-            return NoNav2("Nav2 rejected the path")
-        if silent and (
-            server.goal is Goal.SENT or (server.goal is Goal.ACTIVE and self._feedbacks)
+    def _accept_arrival(self, obs: Observation, follower: TrackFollower) -> None:
+        """Nav2 has stopped within its own goal tolerance, which is wider than ours."""
+        if self._aim is not None:
+            self._shortfall, self._aim = min(math.dist(obs.position, self._aim), NAV2_MARGIN), None
+        if (
+            self._vertex
+            and self._vertex[0] is follower.track
+            and self._vertex[1] > follower.station
         ):
-            return NoNav2("Nav2 does not answer")
-        if server.goal is Goal.ABORTED:
-            return GaveUp(f"Nav2 gave up on the path{server.detail}", room=0.0)
-        if server.goal is not Goal.NONE and known.clock - self._moved > HEADWAY[1]:
-            return GaveUp("Nav2 makes no headway", room=0.0)
+            follower.skip_to(self._vertex[1])
+            self._last_moved = obs.clock
+
+    def _send(
+        self, obs: Observation, leg: Floats, length: float, share: float, halts: bool
+    ) -> None:
+        if self._server.goal not in (GoalState.SENT, GoalState.ACTIVE):
+            self._last_moved = obs.clock
+        self._leg, self._speed_share, self._last_heard, self._feedbacks = leg, share, obs.clock, 0
+        site, room = obs.mission.site, obs.robot.room
+        line = extended(site, leg, room, self._shortfall) if halts else leg
+        path = away_from_walls(site, line, room)
+        self._aim = path[-1] if halts and length > 2 * SHORTEST_LEG else None
+        self._server.follow(path, share)
+
+    def _failure(self, obs: Observation) -> Reason | None:
+        server, goal = self._server, self._server.goal
+        if math.dist(obs.position, self._moved_from) > HEADWAY:
+            self._moved_from, self._last_moved, self._fault = obs.position, obs.clock, None
+        if server.feedbacks != self._feedbacks:
+            self._feedbacks, self._last_heard = server.feedbacks, obs.clock
+        if goal is GoalState.REJECTED:
+            return PathRejected("Nav2 rejected the path")
+        expects_word = goal is GoalState.SENT or (goal is GoalState.ACTIVE and self._feedbacks)
+        if expects_word and obs.clock - self._last_heard > ANSWER_TIMEOUT:
+            return Nav2Silent("Nav2 does not answer")
+        if goal is GoalState.ABORTED:
+            return PathAborted(f"Nav2 gave up on the path{server.detail}")
+        if goal is not GoalState.NONE and obs.clock - self._last_moved > HEADWAY_TIME:
+            return NoHeadway("Nav2 makes no headway")
         return None
 
-    def _leg_end(self, follower: Follower) -> tuple[float, bool]:
-        """Its station, and whether that is a halt or a bend, which the next leg must begin at."""
+    def _leg_end(self, follower: TrackFollower) -> tuple[float, bool]:
+        """The leg's last station, and whether it is a halt or a bend that must be driven to."""
         track, later = follower.track, slice(follower.piece + 1, None)
-        halt = track.next_halt(follower.station)
-        winding = track.stations[later][np.cumsum(track.bends[later]) > _MOST_TURN][:1]
-        end = min(halt, self._guide.limit, follower.station + LONGEST, *winding.tolist())
-        return max(end, follower.station), end in (halt, *winding.tolist())
+        too_winding = track.stations[later][np.cumsum(track.bends[later]) > _MAX_TURN]
+        vertices = track.next_halt(follower.station), *too_winding[:1].tolist()
+        end = min(*vertices, self._limit, follower.station + LONGEST_LEG)
+        return max(end, follower.station), end in vertices
 
-    def _serves(self, leg: Floats, left: float, share: float) -> bool:
-        """Whether the goal that Nav2 has will do for now."""
-        if self._server.goal is Goal.SENT and self._is_part_of(leg):
-            return True
-        if (
-            self._server.goal is not Goal.ACTIVE
-            or share != self._share
-            or not self._is_part_of(leg)
-        ):
+    def _goal_will_do(self, leg: Floats, length: float, share: float) -> bool:
+        """Whether Nav2's goal covers enough of this leg that it need not be replaced yet."""
+        if not self._overlaps(leg):
             return False
-        return math.dist(self._leg[-1], leg[-1]) < 0.3 * left
+        if self._server.goal is GoalState.ACTIVE and share == self._speed_share:
+            return math.dist(self._leg[-1], leg[-1]) < 0.3 * length
+        return self._server.goal is GoalState.SENT
 
-    def _is_part_of(self, leg: Floats) -> bool:
-        """Whether the goal ends on this leg, and the leg begins on the goal's path."""
+    def _overlaps(self, leg: Floats) -> bool:
+        """Whether the goal ends on this leg, and this leg begins on the goal's path."""
         if not len(self._leg):
             return False
         ends, begins = distances_to_line(self._leg[-1:], leg), distances_to_line(leg[:1], self._leg)
-        return bool(ends[0] < 0.06 and begins[0] < 0.06)
+        return bool(max(ends[0], begins[0]) < _SAME_PLACE)
 
     def _ends_at(self, place: Floats) -> bool:
-        return bool(len(self._leg)) and math.dist(self._leg[-1], place) < 0.06
+        return bool(len(self._leg)) and math.dist(self._leg[-1], place) < _SAME_PLACE
 
-    def _withdraw(self) -> None:
-        if self._server.goal is not Goal.NONE:
+    def _cancel(self) -> None:
+        if self._server.goal is not GoalState.NONE:
             self._server.cancel()

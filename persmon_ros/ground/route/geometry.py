@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.polyline import Polyline
 
 
 class Zone(NamedTuple):
@@ -21,41 +22,16 @@ class Zone(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class RouteGeometry:
-    """A polyline in the plane. On a loop, the last vertex is the first, and positions count laps.
+class RouteGeometry(Polyline):
+    """A polyline with zones.
 
     A `relative` route was given only by its length. It lies along the x axis of its own frame,
     which is anchored at the robot's first pose. A relative loop has no shape, so x is unbounded.
     """
 
-    vertices: Floats
-    closed: bool = False
     relative: bool = False
     tolerance: float = 1.0
     zones: tuple[Zone, ...] = ()
-
-    @cached_property
-    def stations(self) -> Floats:
-        """The position of each vertex."""
-        steps = np.diff(self.vertices, axis=0)
-        return np.concatenate([[0.0], np.cumsum(np.hypot(steps[:, 0], steps[:, 1]))])
-
-    @cached_property
-    def length(self) -> float:
-        return float(self.stations[-1])
-
-    @cached_property
-    def tangents(self) -> Floats:
-        return np.diff(self.vertices, axis=0) / np.diff(self.stations)[:, None]
-
-    @cached_property
-    def bends(self) -> Floats:
-        """The signed angle at the start of each segment."""
-        bearings = np.arctan2(self.tangents[:, 1], self.tangents[:, 0])
-        angles: Floats = (bearings - np.roll(bearings, 1) + math.pi) % math.tau - math.pi
-        if not self.closed:
-            angles[0] = 0.0
-        return angles
 
     @cached_property
     def zone_edges(self) -> list[float]:
@@ -71,21 +47,8 @@ class RouteGeometry:
     def drivable(self) -> bool:
         return not (self.relative and self.closed)
 
-    def wrap(self, position: float) -> float:
-        return position % self.length if self.closed else position
-
-    def segment_at(self, position: float) -> int:
-        index = int(self.stations.searchsorted(self.wrap(position), "right")) - 1
-        return min(max(index, 0), len(self.tangents) - 1)
-
     def pose_at(self, position: float) -> Pose:
-        """The pose that faces towards higher positions."""
-        if self.relative:
-            return Pose(position)
-        index = self.segment_at(position)
-        (x, y), (dx, dy) = self.vertices[index].tolist(), self.tangents[index].tolist()
-        along = self.wrap(position) - float(self.stations[index])
-        return Pose(x + along * dx, y + along * dy, math.atan2(dy, dx))
+        return Pose(position) if self.relative else super().pose_at(position)
 
     def places(self, positions: Floats) -> Floats:
         along = positions % self.length if self.closed else positions

@@ -23,14 +23,13 @@ class RouteLocator:
 
     def __init__(self, route: RouteGeometry, position: float | None = None) -> None:
         self.route = route
-        self.position = position
+        self.reset(position)
 
     @property
     def position(self) -> float | None:
         return self._position
 
-    @position.setter
-    def position(self, position: float | None) -> None:
+    def reset(self, position: float | None) -> None:
         route, self._position = self.route, position
         self._projector = Projector(
             np.ascontiguousarray(route.vertices, float),

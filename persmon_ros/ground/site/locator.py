@@ -19,6 +19,9 @@ class SiteLocator:
     tolerance: float
     position: Position
 
+    def reset(self, position: Position) -> None:
+        self.position = position
+
     def locate(self, x: float, y: float, z: float = 0.0) -> tuple[Position, float]:
         self.position = (x, y, z)[: self.axes]
         if not math.isfinite(x * x + y * y + z * z):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.command import Command
 from persmon_ros.geometry import Pose, clip
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot

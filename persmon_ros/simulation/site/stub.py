@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Scan
-from persmon_ros.driving.situation import Command
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.grid import Grid
 from persmon_ros.model.robot import Robot

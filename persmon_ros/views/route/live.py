@@ -4,7 +4,7 @@ import numpy as np
 from rich.text import Text
 
 from persmon_ros.model.mission import Mission
-from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.team.messages import MissionState
 from persmon_ros.views.live_parts import headline, urgency
 
 HEIGHT = 8  # rows of bars

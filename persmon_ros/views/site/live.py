@@ -7,7 +7,7 @@ from persmon_ros.geometry import Floats
 from persmon_ros.ground.site.lanes import Lanes
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
-from persmon_ros.monitor.mission_state import MissionState
+from persmon_ros.team.messages import MissionState
 from persmon_ros.views.live_parts import headline, urgency
 from persmon_ros.views.site.backdrop import bounding_box
 
@@ -58,10 +58,10 @@ def picture(mission: Mission, state: MissionState, width: int, highest: float) -
     ):
         marks[cell[0], cell[1]] = "∘•●"[min(2, int(3 * share))], urgency(share)
     for member in state.robots:
-        marks |= dict.fromkeys(zip(*screen.cells(member.blocks)), ("x", "bold red"))
+        marks |= dict.fromkeys(zip(*screen.cells(member.report.blocked)), ("x", "bold red"))
     places = np.array([member.position for member in state.robots])
     for index, (member, row, column) in enumerate(zip(state.robots, *screen.cells(places))):
-        style = "bold reverse cyan" if member.able else "bold reverse"
+        style = "bold reverse cyan" if member.available else "bold reverse"
         marks[row, column] = str((index + 1) % 10), style
     text = headline(state)
     for row, line in enumerate(screen.backdrop.tolist()):

@@ -4,7 +4,9 @@ import pytest
 from battery_rig import BATTERY, GROUNDS, WHEELS, away, charges, start
 from mock_dock import MockDock
 
-from persmon_ros.driving.charging.gauge import Reading
+from persmon_ros.driving.activities.dock import NO_ANSWER, NO_SERVER, NotDocking, NotUndocking
+from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.handover import DrivenByOthers
 from persmon_ros.monitor.odometry import BaseTraits
 
 pytestmark = pytest.mark.slow
@@ -23,7 +25,7 @@ def test_the_base_is_left_to_dock_and_undock_by_itself(tmp_path, ground):
     rig, dock = with_skill(ground, tmp_path)
     charges(rig, times=2)
     assert dock.calls == ["dock", "undock"] * 2 and not dock.disturbed and rig.lowest > 0.1
-    assert not any("something else" in status for status in rig.statuses)
+    assert not rig.has_said(DrivenByOthers)
 
 
 def test_a_robot_that_starts_on_its_dock_undocks_first(tmp_path):
@@ -33,12 +35,13 @@ def test_a_robot_that_starts_on_its_dock_undocks_first(tmp_path):
     assert dock.calls == ["undock"] and not dock.disturbed
 
 
-@pytest.mark.parametrize(("mood", "words"), [("fails", "was not seen"), ("hangs", "not answer")])
-def test_a_base_that_cannot_undock_is_never_driven(tmp_path, mood, words):
+@pytest.mark.parametrize("mood", ["fails", "hangs"])
+def test_a_base_that_cannot_undock_is_never_driven(tmp_path, mood):
     rig, dock = with_skill("site", tmp_path)
     dock.docked, dock.mood = True, mood
-    rig.run_until(lambda: "could not undock" in rig.said, within=200)
-    assert words in rig.said and rig.pilot.faulted and not dock.disturbed
+    rig.run_until(lambda: rig.says(NotUndocking), within=200)
+    assert rig.status_is(NotUndocking, cause=dock.detail if mood == "fails" else NO_ANSWER)
+    assert rig.pilot.faulted and not dock.disturbed
     dock.mood = "works"
     rig.run_until(lambda: away(rig) > 3, within=60)
 
@@ -51,7 +54,7 @@ def test_a_pause_cancels_the_docking_and_a_failure_is_tried_again(tmp_path):
     assert rig.run(3) and dock.calls == ["dock", "cancel"]
     dock.mood = "fails"
     rig.pilot.resume()
-    rig.run_until(lambda: "could not dock: the dock was not seen" in rig.said)
+    rig.run_until(lambda: rig.says(NotDocking, cause=dock.detail))
     dock.mood = "works"
     rig.run_until(lambda: dock.docked, within=40)
 
@@ -71,9 +74,9 @@ def test_go_home_goes_on_trying_until_the_base_has_docked(tmp_path):
     rig.run_until(lambda: away(rig) > 3)
     dock.mood = "fails"
     rig.pilot.go_home()
-    rig.run_until(lambda: "could not dock" in rig.said)
+    rig.run_until(lambda: rig.says(NotDocking))
     dock.mood = "works"
-    rig.run_until(lambda: rig.pilot.known.paused, within=40)
+    rig.run_until(rig.is_paused, within=40)
     assert dock.docked
 
 
@@ -82,7 +85,7 @@ def test_a_robot_that_starts_plugged_in_waits_a_while_for_its_docking(tmp_path, 
     rig, dock = with_skill("site", tmp_path)
     rig.tamper = lambda n, sample: sample._replace(base=BaseTraits())
     dock.docked, dock.exists = True, False
-    assert away(rig.run(15)) == 0 and "nothing serves" in rig.said
+    assert away(rig.run(15)) == 0 and rig.says(NotUndocking, cause=NO_SERVER)
     dock.exists = comes_up
     rig.run_until(lambda: away(rig) > 3)
     assert dock.calls == calls

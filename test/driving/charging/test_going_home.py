@@ -6,15 +6,21 @@ import numpy as np
 import pytest
 from battery_rig import BATTERY, GROUNDS, RATES, WHEELS, away, charges, start, watched
 from missions import make_mission
-from rig import Rig
+from rig import Rig, find
 from site_rig import SiteRig
 from sites import load_site
 
 from persmon_ros import plan
-from persmon_ros.driving.charging.gauge import Reading
-from persmon_ros.driving.pilot import FINISHED, PATROLLING
+from persmon_ros.driving.activities.charge import Charge, NotCharging, SilentBattery
+from persmon_ros.driving.activities.hold import Finished
+from persmon_ros.driving.activities.queue import Errand, GoingHome
+from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.checks.battery import UNHEARD, FrozenLevel, NoBattery, NoLevel
+from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.driving.following.blockages import Blocked
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
+from persmon_ros.simulation.closed_loop import simulate
 
 pytestmark = pytest.mark.slow
 
@@ -23,8 +29,10 @@ pytestmark = pytest.mark.slow
 @pytest.mark.parametrize("controller", ["plan", "receding", "sweep"])
 def test_a_battery_that_is_as_the_mission_says_needs_no_errand(tmp_path, ground, controller):
     rig = start(ground, tmp_path, controller, horizon=260).run()
-    assert rig.lowest > 0.1 and not any("going home" in status for status in rig.statuses[:-1])
-    assert rig.cost < 1.35 * plan(rig.mission, effort=0.05).cost or controller == "sweep"
+    assert rig.lowest > 0.1 and not find(rig.history[:-1], GoingHome)
+    # The sweep is compared with the ideal sweep, which is all that it sets out to drive.
+    ideal = simulate(rig.mission, rig.controller) if controller == "sweep" else None
+    assert rig.cost < 1.35 * (ideal or plan(rig.mission, effort=0.05)).cost
 
 
 @pytest.mark.parametrize(("ground", "scale"), [("route", 1), ("site", 100)])
@@ -32,7 +40,7 @@ def test_it_learns_a_faster_drain_and_a_slower_charge(tmp_path, ground, scale):
     rig = start(ground, tmp_path, base=WHEELS)
     rig.world.batteries.drain, rig.world.batteries.charge = 1.5, 0.7
     rig.tamper_battery = lambda n, reading: Reading(round(reading.percentage, 2) * scale)
-    gauge = rig.run(280).pilot.known.gauge
+    gauge = rig.run(280).pilot.observe().battery
     assert rig.lowest > 0.1
     assert (gauge.endurance, gauge.charge_time) == pytest.approx((100, 57), rel=0.12)
 
@@ -43,18 +51,17 @@ def test_a_plan_that_never_charges_is_left_in_time_and_taken_up_again(tmp_path, 
     if ground == "site":
         lap = [[0, -3, 0], [11, 8, 0], [17, 8, 6], [25, 0, 6], [33, 8, 6], [39, 8, 0]]
     given = Course([np.array(lap, float)], 24 if ground == "route" else 28)
-    rig = start(ground, tmp_path, given=given)
-    rig.controller.adapts = False
+    rig = start(ground, tmp_path, given=given, adapts=False)
     rig.world.batteries.drain = 1.3
     charges(rig, times=2)
-    assert 0.1 < rig.lowest < 0.3 and "going home, since its battery is low" in rig.statuses
+    assert 0.1 < rig.lowest < 0.3 and rig.has_said(GoingHome, errand=Errand.BATTERY_LOW)
 
 
 @GROUNDS
 def test_without_a_level_it_goes_by_the_mission_and_says_so(tmp_path, ground):
     rig = start(ground, tmp_path, "sweep")
     rig.tamper_battery = lambda n, reading: Reading(math.nan)
-    assert rig.run(300).lowest > 0.1 and "holds no level" in rig.said
+    assert rig.run(300).lowest > 0.1 and type(rig.warns(NoLevel)) is NoLevel
 
 
 @GROUNDS
@@ -62,9 +69,9 @@ def test_when_the_battery_falls_silent_it_waits_at_the_dock(tmp_path, ground):
     rig = start(ground, tmp_path, base=WHEELS)
     rig.run_until(lambda: away(rig) > 8)
     rig.tamper_battery = lambda n, reading: None
-    rig.run_until(lambda: "not heard" in rig.said, within=11)
+    rig.run_until(lambda: rig.says(SilentBattery), within=11)
     rig.run_until(lambda: rig.pilot.faulted, within=40)
-    assert away(rig.run(60)) < 0.1 and "Check battery_topic" in rig.said
+    assert away(rig.run(60)) < 0.1 and rig.says(SilentBattery)
     rig.tamper_battery = lambda n, reading: reading
     rig.run_until(lambda: away(rig) > 3)
 
@@ -72,20 +79,20 @@ def test_when_the_battery_falls_silent_it_waits_at_the_dock(tmp_path, ground):
 def test_a_battery_that_was_never_heard_keeps_the_robot_from_its_patrol(tmp_path):
     rig = start("site", tmp_path)
     rig.tamper_battery = lambda n, reading: None
-    assert "no battery state has been heard" in rig.run(5).said
-    assert away(rig.run(30)) == 0 and "Check battery_topic" in rig.said
+    assert rig.run(5).status_is(NoBattery) is UNHEARD
+    assert away(rig.run(30)) == 0 and rig.says(SilentBattery)
 
 
 @GROUNDS
 def test_at_a_dead_dock_it_says_so_and_stays_until_it_charges(tmp_path, ground):
     rig = start(ground, tmp_path, "sweep", battery=BATTERY | {"endurance": 600, "level": 0.2})
     rig.world.batteries.charge = 0
-    rig.run_until(lambda: "does not charge" in rig.said, within=200)
+    rig.run_until(lambda: rig.says(NotCharging), within=200)
     since = rig.now
     assert np.ptp(rig.run(30).positions(since), axis=0).max() == 0 and rig.pilot.faulted
     rig.world.batteries.charge = 1
     rig.run_until(lambda: away(rig) > 3, within=60)
-    assert rig.world.batteries.levels[0] > 0.9 and rig.said == PATROLLING
+    assert rig.world.batteries.levels[0] > 0.9 and rig.all_is_well
 
 
 def test_a_charger_that_stops_at_four_fifths_is_no_fault(tmp_path):
@@ -97,7 +104,7 @@ def test_a_charger_that_stops_at_four_fifths_is_no_fault(tmp_path):
 
     rig.tamper_battery = capped
     rig.run_until(lambda: away(rig) > 3, within=90)
-    assert not any("does not charge" in status for status in rig.statuses)
+    assert not rig.has_said(NotCharging)
 
 
 def test_the_long_way_home_round_a_one_way_loop_is_allowed_for(tmp_path):
@@ -118,8 +125,8 @@ def test_it_goes_home_round_a_blocked_lane(tmp_path):
     rig.run_until(lambda: math.dist(rig.body.position, (8, 1.5)) < 1, within=60)
     rig.world.posts = np.array([[4, 0, 0.3]])
     rig.pilot.go_home()
-    rig.run_until(lambda: rig.pilot.known.paused, within=70)
-    assert away(rig) < 0.1 and "the way is blocked" in rig.said
+    rig.run_until(rig.is_paused, within=70)
+    assert away(rig) < 0.1 and rig.warns(Blocked).places
 
 
 @GROUNDS
@@ -131,8 +138,8 @@ def test_go_home_pauses_there_and_resume_goes_on(tmp_path, ground, battery, base
     rig.run_until(lambda: away(rig) > 8)
     rig.pilot.pause()
     assert rig.pilot.go_home()
-    rig.run_until(lambda: rig.pilot.known.paused)
-    assert away(rig.run(5)) < 0.1 and "paused" in rig.said
+    rig.run_until(rig.is_paused)
+    assert away(rig.run(5)) < 0.1 and rig.status_is(Paused)
     rig.pilot.resume()
     rig.run_until(lambda: away(rig) > 3, within=60)
 
@@ -140,9 +147,9 @@ def test_go_home_pauses_there_and_resume_goes_on(tmp_path, ground, battery, base
 @GROUNDS
 def test_after_the_horizon_a_robot_still_goes_to_charge(tmp_path, ground):
     rig = start(ground, tmp_path, horizon=30).run()
-    assert rig.run(2).pilot.status == FINISHED and away(rig) > 3
+    assert rig.run(2).status_is(Finished) and away(rig) > 3
     rig.run_until(lambda: rig.world.batteries.levels[0] > 0.99, within=200)
-    assert rig.lowest > 0.1 and rig.run(5).pilot.status == FINISHED and away(rig) < 0.1
+    assert rig.lowest > 0.1 and rig.run(5).status_is(Finished) and away(rig) < 0.1
 
 
 @pytest.mark.parametrize("controller", ["plan", "receding"])
@@ -152,26 +159,26 @@ def test_a_team_on_a_route_makes_way_for_one_that_goes_home(controller):
     rig = Rig(make_mission(horizon=None, points=points, robots=robots, separation=1), controller)
     rig.run_until(lambda: rig.body.position > 12)
     rig.pilots[1].go_home()
-    rig.run_until(lambda: rig.pilots[1].known.paused, within=40)
+    rig.run_until(lambda: rig.is_paused(1), within=40)
     assert away(rig, 1) < 0.1 and np.diff(rig.positions()).min() >= 1 - 1e-6
 
 
 def test_a_level_that_stands_still_is_not_believed(tmp_path):
     rig = start("route", tmp_path, "sweep")
     rig.tamper_battery = lambda n, reading: reading._replace(percentage=1.0)
-    assert rig.run(200).lowest > 0.1 and "does not change" in rig.said
+    assert rig.run(200).lowest > 0.1 and rig.warns(FrozenLevel)
 
 
 def test_no_charge_is_reckoned_while_the_battery_says_that_it_gets_none(tmp_path):
     rig = start("route", tmp_path, "sweep", battery=BATTERY | {"level": 0.3})
     rig.tamper_battery = lambda n, reading: Reading(refused=True)
-    rig.run_until(lambda: "does not charge" in rig.said, within=90)
+    rig.run_until(lambda: rig.says(NotCharging), within=90)
 
 
 def test_resume_frees_a_robot_that_has_charge_left_from_a_dead_dock(tmp_path):
     rig = start("route", tmp_path, battery=BATTERY | {"endurance": 3000, "level": 0.5})
     rig.world.batteries.charge = 0
     rig.run(2).pilot.go_home()
-    rig.run_until(lambda: rig.pilot.known.paused and rig.pilot.known.errand, within=90)
+    rig.run_until(lambda: rig.is_paused() and isinstance(rig.pilot.activity, Charge), within=90)
     rig.pilot.resume()
     rig.run_until(lambda: away(rig) > 3)

@@ -8,7 +8,9 @@ from battery_rig import BATTERY, RATES, RING, WHEELS, away, watched
 from site_rig import SiteRig
 from sites import load_site
 
-from persmon_ros.driving.charging.gauge import Reading
+from persmon_ros.driving.activities.charge import DockTaken, NotCharging
+from persmon_ros.driving.activities.queue import Queueing
+from persmon_ros.driving.base.gauge import Reading
 
 pytestmark = pytest.mark.slow
 
@@ -40,7 +42,7 @@ def test_a_robot_that_does_not_charge_leaves_the_dock_to_one_that_needs_it(tmp_p
         return reading if n else Reading(0.15)
 
     rig.tamper_battery = bad_contacts
-    rig.run_until(lambda: "does not charge" in rig.said, within=60)
+    rig.run_until(lambda: rig.says(NotCharging), within=60)
     levels[1] = 0.2
     rig.run_until(lambda: levels[1] > 0.8, within=90)
     assert away(rig) > 0.5 and rig.least_gap() >= separation and rig.lowest > 0.1
@@ -66,9 +68,9 @@ def test_after_the_horizon_they_still_take_turns(tmp_path, separation):
 def test_a_robot_that_is_paused_on_the_dock_stays_and_is_named(tmp_path):
     rig = pair(tmp_path, 0.9, 0.5)
     rig.run(2).pilot.go_home()
-    rig.run_until(lambda: "robot_1 is paused on" in str(rig.pilots[1].warnings))
+    rig.run_until(lambda: rig.warns(DockTaken, robot=1, by="robot_1"))
     rig.world.batteries.levels[1] = 0.2
-    rig.run_until(lambda: "waiting for a team-mate" in rig.pilots[1].status)
+    rig.run_until(lambda: rig.status_is(Queueing, robot=1))
     assert away(rig.run(10)) < 0.1
 
 

@@ -9,12 +9,15 @@ from site_rig import SiteRig
 from sites import Drawing, load_site, two_rooms
 
 from persmon_ros import plan
-from persmon_ros.driving.by_ground import make_driver
-from persmon_ros.driving.checks import all_checks
-from persmon_ros.driving.path_server import Goal
-from persmon_ros.driving.pilot import Pilot
+from persmon_ros.driving.checks.motion import Stalled, WrongWay
+from persmon_ros.driving.checks.scan import Obstacle
+from persmon_ros.driving.checks.tolerance import OffGround
+from persmon_ros.driving.command import Command
+from persmon_ros.driving.following.blockages import Blocked
+from persmon_ros.driving.following.path_server import GoalState
 from persmon_ros.driving.scan import Laser
-from persmon_ros.driving.situation import Command
+from persmon_ros.driving.site.blockages import Stranded
+from persmon_ros.driving.site.nav2 import NoHeadway
 from persmon_ros.geometry import Pose, distances_to_line
 from persmon_ros.monitor.odometry import Sample
 
@@ -52,9 +55,9 @@ def test_a_plan_is_driven_through_a_door_at_about_its_cost(tmp_path, base):
     planned = plan(mission, effort=0.05)
     rig = SiteRig(mission, given=planned.course, laser=LASER).run()
     assert rig.cost == pytest.approx(planned.cost, rel=0.03)
-    assert rig.visited() == {"west", "east"} and rig.pilot.replanner.decisions == 0
+    assert rig.visited() == {"west", "east"} and rig.leader.decisions == 0
     assert clearance(two_rooms(), rig.positions()[:, 0]) > mission.robots[0].room - 0.06
-    assert not any("obstacle" in status for status in rig.statuses)  # the map shows those walls
+    assert not rig.has_said(Obstacle)  # the map shows those walls
 
 
 def test_it_does_not_stop_at_gentle_bends(tmp_path):
@@ -121,7 +124,7 @@ def test_a_robot_far_from_every_lane_stops_and_is_still_measured(tmp_path):
     rig = SiteRig(on_lanes(tmp_path, sensing_range=3)).run(2)
     rig.body.pose = Pose(9, 2.5)
     rig.run(4)
-    assert "m from the site's lanes" in rig.pilot.status and rig.commands == [Command()]
+    assert rig.status_is(OffGround) and rig.commands == [Command()]
     assert rig.monitor.queues.levels[1] == pytest.approx(0)
 
 
@@ -154,9 +157,7 @@ def test_a_plan_without_end_is_renewed_before_it_runs_out(tmp_path):
     )
     end = rig.run(1).pilot.plan.course.end
     rig.run(2.2 * end)
-    assert (
-        3 <= rig.pilot.replanner.decisions <= 6 and rig.monitor.queues.ledger["longest"].max() < 8
-    )
+    assert 3 <= rig.leader.decisions <= 6 and rig.monitor.queues.ledger["longest"].max() < 8
 
 
 @pytest.mark.parametrize("kind", ["floor", "lanes"])
@@ -168,14 +169,14 @@ def test_a_blocked_way_is_gone_round_and_tried_again(tmp_path, kind):
         mission, post, far = on_lanes(tmp_path), (3, 0.1, 0.2), "e"
     rig = SiteRig(mission, laser=LASER)
     rig.world.posts = np.array([post])
-    rig.run_until(lambda: "an obstacle is" in rig.said)
-    rig.run_until(lambda: "the way is blocked at" in rig.said, within=11)
-    assert "no point is cut off" in rig.run(1).said
+    rig.run_until(lambda: rig.says(Obstacle))
+    rig.run_until(lambda: rig.warns(Blocked), within=11)
+    assert rig.run(1).warns(Blocked, cut_off=()).places
     rig.run_until(lambda: far in rig.visited(), within=50)
     assert np.linalg.norm(rig.positions()[:, 0] - post[:2], axis=1).min() > post[2] + 0.25
     rig.world.posts = np.empty((0, 3))
     rig.run_until(lambda: math.dist(rig.body.position, post[:2]) < 0.4, within=150)
-    assert rig.said == "patrolling"
+    assert rig.all_is_well
 
 
 def test_a_post_on_an_open_floor_is_passed(tmp_path):
@@ -196,7 +197,7 @@ def test_a_post_on_an_open_floor_is_passed(tmp_path):
 def test_points_behind_the_only_way_are_named_and_the_rest_is_patrolled(tmp_path, laser):
     rig = SiteRig(on_lanes(tmp_path, nodes=["a", "c", "e"]), "sweep", laser=laser)
     rig.world.posts = np.array([[7.3, 0, 0.2]])
-    rig.run_until(lambda: "point e is cut off" in rig.said, within=90)
+    rig.run_until(lambda: rig.warns(Blocked, cut_off=("e",)), within=90)
     since = rig.monitor.queues.time
     rig.run_until(lambda: rig.visited(since) == {"a", "c"}, within=70)
     rig.world.posts = np.empty((0, 3))
@@ -216,7 +217,7 @@ def test_a_robot_with_no_way_to_go_says_so_and_goes_on_when_the_way_clears(tmp_p
     site = {"nodes": SQUARE["nodes"], "one_way": [["a", "b", "c", "d", "a"]]}
     rig = SiteRig(on_lanes(tmp_path, site, ["a", "c"]), laser=LASER)
     rig.world.posts = np.array([[4, 0, 0.2]])
-    rig.run_until(lambda: "has no way to go. So points a, c are cut off" in rig.said)
+    rig.run_until(lambda: rig.warns(Stranded, cut_off=("a", "c")))
     rig.world.posts = np.empty((0, 3))
     rig.run_until(lambda: "c" in rig.visited(), within=60)
 
@@ -268,13 +269,11 @@ def test_a_drone_is_flown_by_a_velocity_in_its_own_frame(tmp_path):
     assert distances_to_line(rig.positions()[:, 0], planned.course.paths[0][:, 1:]).max() < 0.3
 
 
-@pytest.mark.parametrize(
-    ("signs", "cause"), [([1, 1, -1], "the wrong way"), ([0, 0, 0], "stalled")]
-)
+@pytest.mark.parametrize(("signs", "cause"), [([1, 1, -1], WrongWay), ([0, 0, 0], Stalled)])
 def test_a_drone_that_does_not_obey_is_stopped(tmp_path, signs, cause):
     rig, _ = drone_rig(tmp_path)
     rig.world.signs = signs
-    rig.run_until(lambda: cause in rig.pilot.status, within=12)
+    rig.run_until(lambda: rig.status_is(cause), within=12)
     assert rig.commands == [Command()]
 
 
@@ -283,7 +282,7 @@ def test_a_block_does_not_make_a_spur_with_no_way_back_the_place_to_patrol(tmp_p
     site = {"nodes": nodes, "lanes": [["a", "b", "e"], ["p", "q"]], "one_way": [["b", "p"]]}
     rig = SiteRig(on_lanes(tmp_path, site, ["a", "b", "e"]), "sweep", laser=LASER)
     rig.world.posts = np.array([[4, 0, 0.2]])
-    rig.run_until(lambda: "and point e is cut off" in rig.said)
+    rig.run_until(lambda: type(rig.warns(Blocked, cut_off=("e",))) is Blocked)
 
 
 class RailNav2:
@@ -292,19 +291,19 @@ class RailNav2:
     name, detail, feedbacks, ready = "follow_path", "", 0, True
 
     def __init__(self):
-        self.goal, self.goals, self.body = Goal.NONE, [], None
+        self.goal, self.goals, self.body = GoalState.NONE, [], None
 
     def follow(self, places, share):
         self.goals.append(places)
-        self.goal, self.path = Goal.ACTIVE, list(places)
+        self.goal, self.path = GoalState.ACTIVE, list(places)
 
     def cancel(self):
-        self.goal = Goal.NONE
+        self.goal = GoalState.NONE
 
     def tick(self):
-        if self.goal is Goal.ACTIVE:
+        if self.goal is GoalState.ACTIVE:
             if math.dist(self.body.position, self.path[-1]) < 0.25:
-                self.goal = Goal.SUCCEEDED
+                self.goal = GoalState.SUCCEEDED
             else:
                 self.body.position = tuple(self.path.pop(0).tolist())
 
@@ -312,16 +311,11 @@ class RailNav2:
 def test_legs_for_nav2_never_close_on_themselves_and_get_round_a_hairpin(tmp_path):
     nodes = {"a": [0, 0], "b": [3, 0], "c": [3, 0.15], "e": [0, 0.15]}
     mission = on_lanes(tmp_path, {"nodes": nodes, "lanes": [list(nodes)]}, sensing_range=0.1)
-    rig, nav2 = SiteRig(mission, "sweep", drive="rail", step=0.1), RailNav2()
-    rig.pilots = [
-        Pilot(
-            mission, 0, all_checks(steers=False), make_driver(mission, 0, nav2), rig.pilot.replanner
-        )
-    ]
+    rig = SiteRig(mission, "sweep", drive="rail", step=0.1, nav2=(nav2 := RailNav2()))
     nav2.body = rig.body
     rig.devices.append(nav2)
     rig.run_until(lambda: math.dist(rig.body.position, (0, 0.15)) < 0.3 and len(nav2.goals) > 1)
-    assert len(nav2.goals) < 10 and not any("headway" in status for status in rig.statuses)
+    assert len(nav2.goals) < 10 and not rig.has_said(NoHeadway)
     for path in nav2.goals:
         assert (
             math.dist(path[0], path[-1]) > 0.5 * np.linalg.norm(np.diff(path, axis=0), axis=1).sum()

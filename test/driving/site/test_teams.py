@@ -10,6 +10,7 @@ from random_teams import run_team
 from site_rig import SiteRig
 from sites import Drawing, load_site
 
+from persmon_ros.driving.following.blockages import Blocked
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
 from persmon_ros.monitor.monitor import Monitor
@@ -51,8 +52,8 @@ def test_a_crossing_is_passed_in_the_plans_order_however_late_the_first_is(tmp_p
 @pytest.mark.parametrize("base", [None, WHEELS])
 def test_a_plan_that_sends_two_head_on_is_left_for_one_that_works(tmp_path, base):
     mission = team(tmp_path, CROSS, "we", {"nodes": ["w", "e", "n"]}, base, horizon=60)
-    rig = SiteRig(mission, given=course([[0, -4, 0], [8, 4, 0]], [[0, 4, 0], [8, -4, 0]]))
-    rig.controller.adapts = False  # as for a plan file
+    given = course([[0, -4, 0], [8, 4, 0]], [[0, 4, 0], [8, -4, 0]])
+    rig = SiteRig(mission, given=given, adapts=False)  # as for a plan file
     rig.run(8)
     rig.run_until(lambda: rig.visited(8) == {"w", "e", "n"})
     assert rig.least_gap() >= 1
@@ -83,10 +84,11 @@ def test_a_way_that_one_finds_blocked_is_closed_to_all(tmp_path):
     mission = team(tmp_path, CROSS, "ws", {"nodes": ["w", "s", "e"]}, WHEELS)
     rig = SiteRig(mission, laser=Laser())
     rig.world.posts = np.array([[2.5, 0, 0.2]])
-    said = lambda: " ".join(str(w) for pilot in rig.pilots for w in pilot.warnings)  # noqa: E731
-    rig.run_until(lambda: "the way is blocked at (2.3" in said(), within=60)
+    rig.run_until(lambda: any(getattr(rig.warns(Blocked, n), "places", ()) for n in (0, 1)), 60)
     rig.run(1)
-    assert said().count("point e is cut off") == 2 and "a team-mate has found a way" in said()
+    warnings = (rig.warns(Blocked, robot, cut_off=("e",)) for robot in (0, 1))
+    told, (found,) = sorted(warning.places for warning in warnings)
+    assert told == () and found[0] == pytest.approx(2.35, abs=0.05)
 
 
 def test_with_a_network_too_slow_for_a_claim_robots_crawl_and_stay_apart(tmp_path):
@@ -118,7 +120,7 @@ def test_a_robot_that_a_new_plan_turns_back_keeps_the_way_in_which_it_brakes(tmp
         rig.tamper = lambda n, sample: sample._replace(base=BaseTraits())
     rig.run_until(lambda: rig.body.position[0] > -1.5)
     back = course([at(0, rig.body.position[0], 0), at(7, -15, 0)], [at(0, 2, -1.6), at(3, 2, 4)])
-    now = rig.pilot.known.time
+    now = rig.pilot.observe().time
     for pilot in rig.pilots:
         pilot.plan = replace(pilot.plan, issued=now, origin=now, paths=tuple(back.paths))
     rig.run_until(lambda: rig.world.bodies[1].position[1] > 3)
@@ -134,8 +136,8 @@ def test_a_silent_robots_place_outlives_the_monitor(tmp_path, restarted):
     rig.monitor = Monitor(rig.mission)
     for index in restarted:
         restore_state(rig.monitor, file)
-        rig.pilots[index] = rig.new_pilot(index)
-    seen = rig.run(3).pilots[1].known.state.robots[0].position
+        rig.start_planner(index)
+    seen = rig.run(3).pilots[1].observe().state.robots[0].position
     assert seen == pytest.approx(rig.body.position, abs=1.5) and seen[0] > -3.1
 
 

@@ -1,0 +1,29 @@
+"""Going home because the operator asked for it, and pausing there."""
+
+from persmon_ros.driving.activities.activity import Action, Activity, Pause
+from persmon_ros.driving.activities.dock import charging
+from persmon_ros.driving.activities.queue import DockQueue, Errand
+from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.driving.observation import DockState, Mode, Observation
+
+
+class GoHome(Activity):
+    """Home is the robot's dock, or its start if it has no battery."""
+
+    def __init__(self) -> None:
+        self._queue = DockQueue()
+
+    def step(self, obs: Observation) -> Action | None:
+        if obs.mode is not Mode.GO_HOME:
+            return None
+        if _is_home(obs):
+            return Pause(Paused("paused"))
+        if obs.dock.state.docked and not obs.drifts:  # the base has failed to dock, and will retry
+            return charging(obs)
+        return self._queue.approach(obs, Errand.REQUESTED)
+
+
+def _is_home(obs: Observation) -> bool:
+    if not obs.battery:
+        return obs.dock.at_home and (not obs.trip or obs.trip.due)
+    return obs.dock.state is DockState.ENGAGED if obs.dock.docking_time else obs.dock.state.docked

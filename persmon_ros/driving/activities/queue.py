@@ -1,0 +1,118 @@
+"""Driving to a dock that may be shared: waiting beside it, and stepping aside from it."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+from typing import NamedTuple
+
+from persmon_ros.driving.activities.activity import Drive
+from persmon_ros.driving.by_ground import driving_on
+from persmon_ros.driving.following.navigator import open_path
+from persmon_ros.driving.observation import Mode, Observation
+from persmon_ros.driving.reason import Status
+from persmon_ros.team.charging import charge_to_get_home
+from persmon_ros.team.messages import ROUTINE, RobotState, Stage, Ticket
+from persmon_ros.team.resource_queue import ResourceQueue
+from persmon_ros.team.waiting_spots import Spot, WaitingSpots
+
+_REVIEW = 4.0  # seconds for which a waiting spot is kept while the other robots move
+
+
+class Errand(Enum):
+    """Why a robot is going home."""
+
+    REQUESTED = "as it was asked to"
+    BATTERY_LOW = "since its battery is low"
+    BATTERY_SILENT = "since its battery is not heard"
+    NOT_CHARGING = "to try again to charge"
+
+
+@dataclass(frozen=True)
+class GoingHome(Status):
+    errand: Errand
+
+
+class Queueing(Status):
+    pass
+
+
+class SteppingAside(Status):
+    pass
+
+
+class _Choice(NamedTuple):
+    spot: Spot
+    leaves: bool
+    clock: float
+
+
+class DockQueue:
+    """The part of an activity that gets the robot to its dock in its turn."""
+
+    def __init__(self) -> None:
+        self._choice: _Choice | None = None
+
+    def approach(self, obs: Observation, errand: Errand) -> Drive:
+        """Drive to the dock, or to a spot beside it while a team-mate goes first."""
+        queue, docked = queue_at_dock(obs), obs.dock.state.docked
+        goes_last = errand is Errand.NOT_CHARGING  # it must not keep others from charging
+        stage = Stage.IDLE if goes_last or obs.mode is Mode.PAUSE else Stage.WAITING
+        if queue.must_wait(goes_last) and not obs.dock.state.forbids_commands:
+            spot = self._spot(obs, queue, queue.ahead(goes_last), leaves=False)
+            status = Queueing("waiting for a team-mate to leave the dock")
+            return Drive(status, destination=spot.position, docks=docked, stage=stage)
+        text = f"going home, {errand.value}"
+        if obs.trip and obs.trip.blocked:
+            text += ", but every way is blocked"
+        keeps_apart = len(obs.mission.robots) > 1 and obs.mission.separation > 0
+        return Drive(
+            GoingHome(text, errand),
+            destination=obs.robot.home,
+            escorted=not docked and (keeps_apart or bool(queue.others)),
+            docks=docked or not obs.trip or obs.trip.due,
+            stage=stage,
+        )
+
+    def step_aside(self, obs: Observation) -> Drive:
+        """Leave the dock for a spot from which the robot does not block its team-mates."""
+        status = SteppingAside("leaving the dock to a team-mate")
+        if obs.dock.state.forbids_commands:  # the spot depends on where undocking ends
+            return Drive(status, destination=obs.position, stage=Stage.LEAVING)
+        queue = queue_at_dock(obs)
+        spot, trip = self._spot(obs, queue, list(queue.others.values()), leaves=True), obs.trip
+        is_clear = spot.passable and trip and trip.destination == spot.position and trip.ended
+        return Drive(
+            status, destination=spot.position, stage=Stage.IDLE if is_clear else Stage.LEAVING
+        )
+
+    def _spot(
+        self, obs: Observation, queue: ResourceQueue, passing: list[RobotState], leaves: bool
+    ) -> Spot:
+        last = self._choice
+        if not last or last.leaves != leaves or obs.clock > last.clock + _REVIEW:
+            ring = partial(driving_on(obs.mission).ring, obs, queue.position)
+            spots = WaitingSpots(obs.mission, queue, partial(open_path, obs), ring)
+            last = self._choice = _Choice(
+                spots.best(obs.position, passing, leaves), leaves, obs.clock
+            )
+        return last.spot
+
+
+def queue_at_dock(obs: Observation) -> ResourceQueue:
+    """The queue for this robot's dock. It is empty for a robot without a battery."""
+    docks, index = obs.mission.docks, obs.robot_index
+    dock = docks.get(index, "")
+    users = (n for n, other in docks.items() if other == dock)
+    return ResourceQueue(obs.mission.ground, obs.team, index, dock, obs.robot.home, users)
+
+
+def dock_ticket(obs: Observation, stage: Stage) -> Ticket:
+    """A robot that is about to reach its reserve is starving, and has its level as its priority."""
+    if not (obs.battery and (battery := obs.robot.battery)):
+        return Ticket()
+    starves = obs.battery.level < battery.reserve + charge_to_get_home(0.0, battery.endurance) / 2
+    return Ticket(
+        obs.mission.docks[obs.robot_index],
+        Stage.USING if obs.dock.state.docked else stage,
+        obs.battery.level if starves else ROUTINE,
+    )

@@ -1,1 +1,0 @@
-"""Batteries on the robot: reading them, going home in time, and docking."""

@@ -1,0 +1,1 @@
+"""From a plan or a destination to motion, on any ground."""

@@ -1,0 +1,1 @@
+"""What robots do together: messages, the leader's planning, traffic rules and queues."""
