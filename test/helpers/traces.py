@@ -1,7 +1,7 @@
 """A pytest plugin that shows whether a refactoring changes how the robots drive.
 
-`--record-traces DIR` saves the commands and statuses of every rig that a test runs.
-`--compare-traces DIR` fails each test whose rigs depart from that recording, and says where.
+`--record-traces=DIR` saves the commands and statuses of every rig that a test runs.
+`--compare-traces=DIR` fails each test whose rigs depart from that recording, and says where.
 """
 
 import gzip
