@@ -14,6 +14,7 @@ from persmon_ros.bringup.parameter_files import limits_of, listed, read_paramete
 from persmon_ros.driving.by_ground import check_nav2
 from persmon_ros.errors import InputError
 from persmon_ros.files.inputs import guarding_inputs, protect
+from persmon_ros.files.notes import taking_notes
 from persmon_ros.files.output import refuse_input
 from persmon_ros.files.text import TRUTH, suggest
 from persmon_ros.model.mission import Mission
@@ -44,7 +45,7 @@ ARGUMENTS = {
         "profile": ("", "Profiles or files whose limits the robots keep, besides their own."),
     },
     "robot": _COMMON | _TEAM | {
-        "profile": ("", "Names in config/robots, or files, separated by commas."),
+        "profile": ("", "Names in config/robots, or files such as Nav2's, separated by commas."),
         "driver": ("", "cmd_vel (the default) steers the base. nav2 hands the legs to Nav2."),
         "use_sim_time": ("", "true follows /clock."),
         "at_start": ("", "true lays a waypoint route or a site through the robot's first pose."),
@@ -74,6 +75,7 @@ class LaunchSetup:
     nodes: list[NodeSpec]
     parameters: dict[str, object]
     switches: dict[str, bool]
+    warnings: list[str]  # about the profiles
 
 
 @guarding_inputs()
@@ -87,13 +89,14 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
     parameters: dict[str, object] = (
         {} if kind == "robot" else {"mission": EXAMPLE, "use_sim_time": True}
     )
-    if kind == "gazebo":
-        parameters |= gazebo_parameters(args["profile"], config)
-    elif kind == "robot":
-        parameters |= read_profiles(args["profile"], config)
-    if args["params_file"]:
-        parameters |= read_parameters(_path(args["params_file"]))
-    parameters |= {
+    own = read_parameters(_path(args["params_file"])) if args["params_file"] else {}
+    with taking_notes() as warnings:
+        if kind == "gazebo":
+            parameters |= gazebo_parameters(args["profile"], config)
+        elif kind == "robot":
+            parameters |= read_profiles(args["profile"], config, own)
+    parameters.pop("goal_tolerance", None)  # only `persmon export` needs it
+    parameters |= own | {
         name: value for name, value in args.items() if value and name not in _LAUNCH_ONLY
     }
     if "mission" not in parameters:
@@ -120,7 +123,7 @@ def resolve_launch(kind: str, given: Mapping[str, str], config: Path) -> LaunchS
         monitor=_flag("monitor", args.get("monitor", True)),
         robots=_chosen_robots(mission, args.get("robots", "all")),
     )  # fmt: skip
-    return LaunchSetup(mission, namespace, nodes, parameters, switches)
+    return LaunchSetup(mission, namespace, nodes, parameters, switches, warnings)
 
 
 def gazebo_parameters(profiles: str, config: Path) -> dict[str, object]:

@@ -6,8 +6,11 @@ from pathlib import Path
 
 import yaml
 
+from persmon_ros.bringup.nav2_profile import is_for_nav2, nav2_profile
 from persmon_ros.errors import InputError, PersmonError
+from persmon_ros.files.ros_parameters import Nodes, parameters_by_node
 from persmon_ros.files.text import TRUTH, parse_number, read_text, suggest
+from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
 from persmon_ros.model.robot import Limits
 
@@ -24,10 +27,13 @@ PARAMETERS = """
 
 _LIMITS = "max_speed", "max_accel", "max_turn_rate"
 _SIZES = "radius", "clearance"
+_OWN_NODES = "planner", "monitor", "watchdog", "recorder", "simulator"
 
 
 def read_parameters(path: Path) -> dict[str, object]:
     """All parameters in a ROS parameter file, under any node or namespace."""
+    if is_for_nav2(_nodes(path)):
+        raise InputError(f"{path}: is a Nav2 parameter file. Give it as a profile instead.")
     found: dict[str, object] = {}
     pending = [parse(read_text(path), str(path))]
     while pending:
@@ -38,8 +44,7 @@ def read_parameters(path: Path) -> dict[str, object]:
             if key != "ros__parameters":
                 pending.append(value)
             else:
-                given = value.fields(PARAMETERS) if value.data is not None else {}
-                found |= {name: item.text() for name, item in given.items() if item.data != ""}
+                found |= _texts(value)
     return found
 
 
@@ -68,27 +73,36 @@ def config_folder() -> Path:
     raise PersmonError("the package's config folder is missing. Install persmon_ros again.")
 
 
-def read_profiles(names: str, config: Path) -> dict[str, object]:
+def read_profiles(names: str, config: Path, later: Mapping[str, object] = {}) -> dict[str, object]:
     """Merge the parameters of a comma-separated list of profiles and files.
 
-    Among bundled profiles the strictest limits apply, and the user's files override them. The
-    profile `nav2` only fills gaps, except that it sets the topic and type of commands.
+    Among bundled profiles and Nav2's parameter files the strictest limits apply, and the user's
+    other files override them. The profile `nav2` only fills gaps, except that it sets the topic
+    and type of commands. `later` are parameters that will override all of these.
     """
     known = {path.stem: path for path in sorted(config.glob("robots/*.yaml"))}
     wanted = listed(names)
     bundled = sorted(set(wanted) & set(known) - {"nav2"})
+    own: dict[str, object] = {}
+    nav2_files = {}
+    for name in (name for name in wanted if name not in known):
+        if not (path := Path(name).expanduser()).is_file():
+            raise InputError(f"profile: {name!r} is no profile and no file. {suggest(name, known)}")
+        if is_for_nav2(nodes := _nodes(path)):
+            nav2_files[str(path)] = nodes
+            own |= _own_parameters(nodes)
+        else:
+            own |= read_parameters(path)
     found: dict[str, object] = {}
     for name in bundled:
         found = _with_strictest(found, read_parameters(known[name]))
-    for name in wanted:
-        if name not in known and not Path(name).expanduser().is_file():
-            raise InputError(f"profile: {name!r} is no profile and no file. {suggest(name, known)}")
-        if name not in known:
-            found |= read_parameters(Path(name).expanduser())
+    if nav2_files:
+        found = _with_strictest(found, nav2_profile(nav2_files, {**own, **later}))
+    found |= own
     if "nav2" in wanted:
         nav2 = read_parameters(known["nav2"])
         found = nav2 | found | {key: nav2[key] for key in ("cmd_vel_topic", "cmd_vel_type")}
-        for name in bundled:
+        for name in () if nav2_files else bundled:  # the user's file replaces the stock limits
             if (path := config / "robots" / "with_nav2" / f"{name}.yaml").exists():
                 found = _with_strictest(found, read_parameters(path))
     return found
@@ -112,10 +126,31 @@ def listed(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
+def _nodes(path: Path) -> Nodes:
+    return parameters_by_node(parse(read_text(path), str(path), repeats=True))
+
+
+def _own_parameters(nodes: Nodes) -> dict[str, object]:
+    """The parameters that a Nav2 parameter file holds for this package's nodes too."""
+    found: dict[str, object] = {}
+    for name, parameters in nodes.items():
+        if name.rpartition("/")[2] in _OWN_NODES:
+            found |= _texts(Value(parameters, name, 1, ""))
+        elif name.endswith("*"):  # Nav2's footprint is read apart, with its padding
+            shared = (parameters.keys() & PARAMETERS) - {"footprint"}
+            found |= {k: parameters[k].data for k in shared if isinstance(parameters[k].data, str)}
+    return found
+
+
+def _texts(section: Value) -> dict[str, object]:
+    given = section.fields(PARAMETERS) if section.data is not None else {}
+    return {name: item.text() for name, item in given.items() if item.data != ""}
+
+
 def _with_strictest(first: dict[str, object], second: dict[str, object]) -> dict[str, object]:
     """`second` overrides `first`, except where `first` has the stricter limit."""
     pairs = zip(_LIMITS, limits_of(first), limits_of(second))
     stricter = {key: first[key] for key, own, other in pairs if own < other}
-    pairs = zip(_SIZES, limits_of(first)[4:], limits_of(second)[4:])
-    stricter |= {key: first[key] for key, own, other in pairs if own > other}
+    for key in first.keys() & second.keys() & {*_SIZES, "half_width", "goal_tolerance"}:
+        stricter[key] = max(first[key], second[key], key=lambda size: float(str(size)))
     return first | second | stricter | ({} if limits_of(first).reverse else {"reverse": "false"})

@@ -23,14 +23,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from persmon_ros.bringup.launch_arguments import check_namespace
     from persmon_ros.bringup.node_list import EXAMPLE
-    from persmon_ros.bringup.parameter_files import config_folder, read_parameters, read_profiles
+    from persmon_ros.bringup.parameter_files import read_parameters
+    from persmon_ros.cli.inputs import read_profile
     from persmon_ros.model.mission_file import load_mission
     from persmon_ros.nodes import require_ros
     from persmon_ros.views.terminal import print_warnings
 
     check_namespace(args.namespace)
-    parameters = read_profiles(args.profile, config_folder())
-    parameters |= read_parameters(args.params_file) if args.params_file else {}
+    own = read_parameters(args.params_file) if args.params_file else {}
+    parameters = read_profile(args, own) | own
     path = args.mission or parameters.get("mission")
     mission = load_mission(Path(str(path or EXAMPLE)).expanduser())
     print_warnings(mission.warnings)

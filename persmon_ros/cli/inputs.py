@@ -1,10 +1,12 @@
 """Reading the mission, profile and waypoints that the options name."""
 
 import argparse
+from collections.abc import Mapping
 from pathlib import Path
 
 from persmon_ros.bringup.parameter_files import config_folder, limits_of, read_profiles
 from persmon_ros.files.geography import Datum
+from persmon_ros.files.notes import taking_notes
 from persmon_ros.files.places import Places
 from persmon_ros.files.text import read_text, shorten
 from persmon_ros.files.waypoints import read_waypoints
@@ -14,8 +16,16 @@ from persmon_ros.model.robot import Limits
 from persmon_ros.views.terminal import print_warnings
 
 
+def read_profile(args: argparse.Namespace, later: Mapping[str, object] = {}) -> dict[str, object]:
+    """The parameters that `--profile` gives. Warnings about its files are printed."""
+    with taking_notes() as warnings:
+        parameters = read_profiles(args.profile, config_folder(), later) if args.profile else {}
+    print_warnings(warnings)
+    return parameters
+
+
 def profile_limits(args: argparse.Namespace) -> Limits:
-    return limits_of(read_profiles(args.profile, config_folder())) if args.profile else Limits()
+    return limits_of(read_profile(args))
 
 
 def read_mission(args: argparse.Namespace, default: Path = Path()) -> Mission:

@@ -29,7 +29,7 @@ def seed(text: str) -> int:
 
 
 def add_profile(parser: argparse.ArgumentParser) -> None:
-    about = "the robot: profiles such as turtlebot3 or gazebo, or files, separated by commas"
+    about = "the robot: profiles such as turtlebot3, or files such as Nav2's, separated by commas"
     parser.add_argument("--profile", default="", metavar="P", help=about)
 
 

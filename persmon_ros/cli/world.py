@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.output}: cannot be a folder: {error.strerror}.") from None
     paths = [args.output / name for name in files]
     check_writable(*paths)
-    print_warnings(setup.mission.warnings)
+    print_warnings([*setup.warnings, *setup.mission.warnings])
     for path, text in zip(paths, files.values()):
         write_atomically(path, text)
     if args.json:

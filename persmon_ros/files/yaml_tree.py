@@ -6,6 +6,7 @@ through nested aliases, is refused before it fills the memory.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import yaml
@@ -21,15 +22,18 @@ MAX_VALUES = 1_500_000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
-def parse(text: str, source: str) -> Value:
-    """Parse a file that must hold a single document."""
-    first, *others = parse_all(text, source)
+def parse(text: str, source: str, *, repeats: bool = False) -> Value:
+    """Parse a file that must hold a single document.
+
+    With `repeats`, a key may be given again as in a ROS parameter file, where the last value wins.
+    """
+    first, *others = parse_all(text, source, repeats=repeats)
     if others:
         others[0].fail("a second document begins here. Remove the '---' before it")
     return first
 
 
-def parse_all(text: str, source: str) -> list[Value]:
+def parse_all(text: str, source: str, *, repeats: bool = False) -> list[Value]:
     """Parse each document that is not empty."""
     # YAML forbids indenting with tabs, but editors and web pages often insert them.
     advice = "Check the indentation, colons and brackets up to here"
@@ -40,7 +44,7 @@ def parse_all(text: str, source: str) -> list[Value]:
             note(f"{source}:{line}: a tab among spaces was read as up to 4. Indent with spaces.")
     text = with_spaces(text)
     try:
-        return _Builder(text, source).documents()
+        return _Builder(text, source, repeats).documents()
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
@@ -62,8 +66,8 @@ def with_spaces(text: str) -> str:
 class _Builder:
     """Builds values from parser events. `size` counts the values, with aliases expanded."""
 
-    def __init__(self, text: str, source: str) -> None:
-        self.text, self.source = text, source
+    def __init__(self, text: str, source: str, repeats: bool) -> None:
+        self.text, self.source, self.repeats = text, source, repeats
         self.events: Iterator[Any] = yaml.parse(text, _LOADER)
         self.anchors: dict[str, tuple[Value, int]] = {}
         self.size = 0
@@ -124,17 +128,26 @@ class _Builder:
             path = f"{parent.key}.{shorten(split_unit(key)[0])}".lstrip(".")
             value = self.value(next(self.events), path, depth)
             value.line = label.line
-            if key in own:
+            if key in own and not self.repeats:
                 value.fail(f"is given twice, first on line {own[key].line}. Remove one")
             if len(own) == MAX_ROWS:
                 parent.fail(f"has more than the limit of {MAX_ROWS:,} keys")
-            own[key] = value
+            own[key] = _overlaid(own[key], value) if key in own else value
         if merged := own.pop("<<", None):
             for base in merged.data if isinstance(merged.data, list) else [merged]:
                 if not isinstance(base.data, dict):
                     base.fail("can only merge 'key: value' pairs")
                 own = base.data | own
         return own
+
+
+def _overlaid(earlier: Value, later: Value) -> Value:
+    """The later value, with any keys that only the earlier one has."""
+    if not (isinstance(earlier.data, dict) and isinstance(later.data, dict)):
+        return later
+    own = earlier.data
+    changed = {key: _overlaid(own[key], v) if key in own else v for key, v in later.data.items()}
+    return replace(later, data=own | changed)
 
 
 def _refuse_decimal_commas(sequence: Value, written: str) -> None:

@@ -3,6 +3,7 @@
 import os
 import shlex
 import shutil
+import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -50,6 +51,8 @@ def describe(kind: str) -> LaunchDescription:
 def _actions(context: Any, kind: str) -> list[Any]:
     config = Path(get_package_share_directory(PACKAGE)) / "config"
     setup = resolve_launch(kind, context.launch_configurations, config)
+    for warning in setup.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     actions = _gazebo(setup) if kind == "gazebo" else []
     # Launch leaves its processes running when it is killed, and they must not drive on.
     tied = {} if context.launch_configurations.get("launch-prefix") else {PARENT: str(os.getpid())}
