@@ -87,9 +87,10 @@ class Pilot:
         if not was_placed:
             self._show_checks_the_pose()
 
-    def on_plan(self, plan: TeamPlan) -> None:
+    def on_plan(self, plan: TeamPlan, is_own: bool = False) -> None:
+        """A plan from another robot may arrive late, and must not replace a newer one."""
         is_newer = not self.plan or (plan.run, plan.issued) >= (self.plan.run, self.plan.issued)
-        if is_newer and len(plan.crew) == len(self.observer.mission.robots):
+        if (is_newer or is_own) and len(plan.crew) == len(self.observer.mission.robots):
             self.plan = plan
 
     def on_battery(self, reading: Reading, now: float) -> None:

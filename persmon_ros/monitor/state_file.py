@@ -109,9 +109,12 @@ def _restore_place(monitor: Monitor, robot: int, saved: list[list[float]]) -> No
 def _restore_queues(monitor: Monitor, document: dict[str, Any]) -> None:
     """After an edit of the points, each one keeps its history, and a new one starts afresh."""
     ids = monitor.mission.points.ids
-    saved_ids = ids if document["mission"] == monitor.mission.fingerprint else document["points"]
+    is_edited = document["mission"] != monitor.mission.fingerprint
+    saved_ids = document["points"] if is_edited else ids
     sources, ledger = match_ids(saved_ids, ids), monitor.queues.ledger
     kept, saved_rates = sources >= 0, np.full(len(saved_ids) + 1, math.nan)
+    if not kept.any():
+        raise ValueError("it was saved for other points")
     for name in _COLUMNS:
         ledger[name][kept] = _finite(document["queues"][name], len(saved_ids))[sources[kept]]
     for index, rate in document["growth"]:
@@ -123,7 +126,8 @@ def _restore_queues(monitor: Monitor, document: dict[str, Any]) -> None:
         raise ValueError("it holds a negative time or uncertainty")
     monitor.queues.restore(elapsed, ledger)
     monitor.set_growth(rates)
-    monitor.restore(run, stamp, saved)
+    # A new run makes the planners discard the plans that were made for the old points.
+    monitor.restore(monitor.run if is_edited else run, stamp, saved)
 
 
 def _finite(values: object, count: int) -> Floats:

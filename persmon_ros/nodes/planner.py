@@ -143,7 +143,7 @@ class PlannerNode(PatrolNode):
     def _replan(self) -> None:
         pilot, obs = self._pilot, self._pilot.observe()
         if plan := self._leader.update(obs.state, obs.time, obs.plan, pilot.clock_waits):
-            pilot.on_plan(plan)
+            pilot.on_plan(plan, is_own=True)
             if self._team_plan:
                 self._team_plan.publish(pack(plan))
         self._answer()

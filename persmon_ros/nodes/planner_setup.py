@@ -79,7 +79,9 @@ def make_pilot(
         node.limit("max_turn_rate", "The base's limit in rad/s, if below the mission's."),
         node.flag("reverse", True, "Whether the base may back up, if the mission lets it."),
         node.number("radius", 0.0, "The base's radius on a site in m, if above the mission's."),
-        node.number("clearance", 0.0, "The room that it keeps beyond that, likewise."),
+        node.number(
+            "clearance", 0.0, "Its extra distance from walls in m, if above the mission's."
+        ),
     )
     usual = Laser()
     laser = Laser(

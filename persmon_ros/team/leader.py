@@ -106,10 +106,10 @@ class Leader:
     ) -> None:
         controller, running = self._controller_for(state), self._job and self._job[0]
         digest = self._digest([r.available for r in state.robots], [r.report for r in state.robots])
-        on_its_way = (
+        is_being_made = (
             running and not running.lead and self._holds(running.assumptions, digest, state)
         )
-        if not on_its_way and not (last and self._is_current(last, digest, state)):
+        if not is_being_made and not (last and self._is_current(last, digest, state)):
             efforts = controller.efforts
             if clock_waits:
                 efforts = (REVISION_EFFORT if last else 1.0,)
@@ -154,12 +154,15 @@ class Leader:
 
     def _digest(self, available: list[bool], reports: list[Report]) -> int:
         facts = [
-            (is_available, *r.limits, *r.bounds, r.interruptions, bool(r.goal))
+            (is_available, *r.limits, *r.bounds, r.interruptions)
             for is_available, r in zip(available, reports)
         ]
-        revisions = sum(r.battery.revision for r in reports if r.battery and self._adapts)
+        # A controller that does not foresee decides again soon, and then reads the batteries.
+        reads_batteries = self._adapts and self.controller and self.controller.foresees
+        revisions = sum(r.battery.revision for r in reports if r.battery and reads_batteries)
         blocked = b"".join(report.blocked.tobytes() for report in reports)
-        return zlib.crc32(np.array(facts, float).tobytes() + blocked) + revisions
+        goals = repr([report.goal and report.goal.position for report in reports]).encode()
+        return zlib.crc32(np.array(facts, float).tobytes() + blocked + goals) + revisions
 
     def _holds(self, assumed: Assumptions, digest: int, state: MissionState) -> bool:
         """Whether the assumptions are still true, apart from changes too small to matter."""

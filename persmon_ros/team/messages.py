@@ -129,7 +129,7 @@ class Report(NamedTuple):
     goal: GoalRequest | None = None
     ticket: Ticket = Ticket()
     paused: bool = False
-    interruptions: int = 0  # how often it has left the plan, rejoined it, or been jammed
+    interruptions: int = 0  # rises to ask for a new plan, such as after a trip to the dock
 
 
 class Heartbeat(NamedTuple):
@@ -170,7 +170,7 @@ class MissionState:
     """The paper's t, R_i and A_i, and where the robots are."""
 
     fingerprint: int  # the mission's
-    run: float  # changes when the mission starts again from time 0
+    run: float  # changes when the mission starts again, or its points are edited
     started: bool
     time: float
     end: float

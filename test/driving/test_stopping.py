@@ -72,6 +72,7 @@ def test_a_lasting_jump_needs_the_users_word():
     rig = under_way()
     rig.tamper = displaced(Pose(3, 0))
     assert_stops(rig, Jumped, 0.05, for_seconds=8)
+    assert "~/resume" in Jumped.cure
     rig.pilot.resume()
     rig.run_until(lambda: moving(rig), within=2)
 

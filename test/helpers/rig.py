@@ -205,7 +205,7 @@ class Rig:
         """Returns the plan that the team must hear, if there is a new one."""
         pilot, obs = self.pilots[index], self.pilots[index].observe()
         if plan := self.leaders[index].update(obs.state, obs.time, obs.plan, pilot.clock_waits):
-            pilot.on_plan(plan)
+            pilot.on_plan(plan, is_own=True)
         return self.controller and plan
 
     @staticmethod

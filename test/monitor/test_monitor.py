@@ -112,6 +112,9 @@ def test_points_keep_their_state_when_others_are_added_removed_or_reordered(tmp_
     restore_state(after, path)
     assert after.queues.ledger[[2, 0]].tolist() == before.queues.ledger[[0, 2]].tolist()
     assert after.queues.levels[1] == 2 and after.queues.growth.tolist() == [0.1, 0.1, 0.7]
+    assert after.run != before.run  # or the planners would keep a plan for the old points
+    with pytest.raises(InputError, match="other points"):
+        restore_state(monitor([4, 10]), path)
 
 
 def test_the_route_alone_can_be_restored(tmp_path):

@@ -22,6 +22,10 @@ class Blocked(Reason):
     cure = "The rest is patrolled, and the way is tried again later"
 
 
+class BlockedForTeammate(Blocked):
+    pass
+
+
 class Blockages(Component):
     """Each kind of ground has a subclass. `resume` retries every blocked path at once."""
 

@@ -48,7 +48,7 @@ class Navigator:
 
     def __init__(self) -> None:
         self._own: _OwnPlan | None = None
-        self._verdict: tuple[TeamPlan, bool] | None = None  # whether the leader's plan arrives
+        self._verdict: tuple[object, bool] | None = None  # on a plan and a destination
         self._jams = _JamDetector()
 
     @property
@@ -102,12 +102,12 @@ class Navigator:
         """Whether the team's plan brings the robot to rest at its destination soon enough."""
         if not (plan := obs.plan) or obs.robot_index not in plan.escorted:
             return False
-        if not self._verdict or self._verdict[0] is not plan:
+        if not self._verdict or self._verdict[0] != (plan, drive.destination):
             now, seconds = plan.elapsed(obs.time), travel_time(obs, obs.position, drive.destination)
             latest = now + 2 * seconds + self._jams.slack(obs.clock) + 30
             knots = plan.knots(obs.robot_index, now, latest)
             rests = legs_resting_at(obs.mission.ground, knots, drive.destination)
-            self._verdict = plan, bool(rests.any())
+            self._verdict = (plan, drive.destination), bool(rests.any())
         return self._verdict[1]
 
 

@@ -44,7 +44,7 @@ class Steering:
     def __init__(self) -> None:
         self._corners: list[float] = []  # the positions at which the robot must stop and turn
         self._passed_corner: tuple[float, int] | None = None  # its position, and the direction
-        self._nose = 0  # the direction along the line in which the robot faces, or 0 if unknown
+        self._facing = 0  # the direction along the line in which the robot faces, or 0 if unknown
         self._turning = 0  # the sign of a turn on the spot
         self._nudging = 0  # the sign of a correction that is raised to the dead band
         self._speed = 0.0
@@ -52,7 +52,7 @@ class Steering:
         self._waiting = False  # until that surplus is used up
 
     def follow(self, line: Polyline) -> None:
-        self._line, self._nose, self._passed_corner = line, 0, None
+        self._line, self._facing, self._passed_corner = line, 0, None
         corners = line.stations[:-1][abs(line.bends) > SHARP_CORNER].tolist()
         if line.closed:
             self._corners = [corner + lap * line.length for lap in (-1, 0, 1) for corner in corners]
@@ -60,10 +60,10 @@ class Steering:
             self._corners = [0.0, *corners, line.length]
 
     def stopped(self) -> None:
-        self._speed, self._nose = 0.0, 0
+        self._speed, self._facing = 0.0, 0
 
     def predicted_position(self, obs: Observation) -> float:
-        return float(obs.position + self._nose * obs.motion.linear.pending)
+        return float(obs.position + self._facing * obs.motion.linear.pending)
 
     def steer(
         self, obs: Observation, position: float, setpoint: Setpoint
@@ -76,11 +76,11 @@ class Steering:
         arrived = arrival_distance(motion)
         here, to_corner = self._current_stretch(position, direction, arrived)
         if not robot.reverse:
-            self._nose = direction
-        elif not self._nose:
+            self._facing = direction
+        elif not self._facing:
             bearing = self._line.pose_at(here + direction * 1e-6).yaw
-            self._nose = 1 if math.cos(obs.pose.yaw - bearing) >= 0 else -1
-        gear, room = direction * self._nose, min(setpoint.room, to_corner)
+            self._facing = 1 if math.cos(obs.pose.yaw - bearing) >= 0 else -1
+        gear, room = direction * self._facing, min(setpoint.room, to_corner)
 
         # A base that is slow to turn needs a longer look-ahead, or it would weave.
         turn_delay = angular.delay + angular.lag + angular.top / angular.accel / 3

@@ -14,6 +14,7 @@ from persmon_ros.driving.following.blockages import (
     SAME_PLACE,
     Blockages,
     Blocked,
+    BlockedForTeammate,
     describe_cut_off,
 )
 from persmon_ros.driving.observation import Closures, Observation
@@ -76,8 +77,9 @@ class SiteBlockages(Blockages):
         if not (places or cut_off):
             return None
         if not places and len(obs.blocked_discs):
-            cause = "a team-mate has found a way blocked, and "
-        elif not places:
+            text = f"a team-mate has found a way blocked, and {effect}"
+            return BlockedForTeammate(text, places, cut_off)
+        if not places:
             cause = "a robot has stopped or strayed, and "
         return Blocked(cause + effect, places, cut_off)
 

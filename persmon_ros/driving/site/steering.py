@@ -38,7 +38,7 @@ class WheelSteering(Steering):
         if track is not self._track and track.length:
             self.follow(Polyline(track.vertices))
         if halt != self._next_halt:
-            self._nose = 0  # after a halt, the robot takes the gear that needs the smaller turn
+            self._facing = 0  # after a halt, the robot takes the gear that needs the smaller turn
         self._track, self._next_halt = track, halt
         facing = int(follower.station < track.length)
         setpoint = Setpoint(speed if room else 0.0, facing, room or math.inf)

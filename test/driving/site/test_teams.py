@@ -10,7 +10,7 @@ from random_teams import run_team
 from site_rig import SiteRig
 from sites import Drawing, load_site
 
-from persmon_ros.driving.following.blockages import Blocked
+from persmon_ros.driving.following.blockages import Blocked, BlockedForTeammate
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.plan import Course
 from persmon_ros.monitor.monitor import Monitor
@@ -88,6 +88,7 @@ def test_a_way_that_one_finds_blocked_is_closed_to_all(tmp_path):
     rig.run(1)
     warnings = (rig.warns(Blocked, robot, cut_off=("e",)) for robot in (0, 1))
     told, (found,) = sorted(warning.places for warning in warnings)
+    assert rig.warns(BlockedForTeammate, 0) or rig.warns(BlockedForTeammate, 1)
     assert told == () and found[0] == pytest.approx(2.35, abs=0.05)
 
 
