@@ -114,7 +114,7 @@ class Value:
                 value.fail(f"unknown key. {suggest(key, known)}")
             if key in given:
                 value.fail(f"is given twice, first on line {given[key].line}. Remove one")
-            if value.blank and key in defaults:
+            if value.blank and key in defaults and key not in required:
                 value.warn(f"is empty, so the default holds: {defaults[key]}")
             given[key] = value.measured_in(unit)
         found = {key: value for key, value in given.items() if value.data is not None}
@@ -130,6 +130,10 @@ class Value:
             has = " and ".join(given) or "none"
             self.fail(f"needs exactly one of {', '.join(choices)}, but has {has}")
         return given[0]
+
+    def sibling(self, key: str) -> str:
+        """How a user gives `key` beside this value: as an option, or as a key of its section."""
+        return f"{self.key.rpartition('.')[0]}.{key}".lstrip(".") if self.line else f"--{key}"
 
     def _scale(self, quantity: Quantity) -> float:
         if (size := scale(self.unit, quantity)) is not None:

@@ -9,18 +9,20 @@ from persmon_ros.files.text import shorten, suggest
 from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
+from persmon_ros.ground.site.graph_extras import GraphExtras
 from persmon_ros.ground.site.lanes import Lane, Lanes, Node
 
 
-def read_graph(name: Value, folder: Path, level: Value | None) -> Lanes:
+def read_graph(name: Value, folder: Path, level: Value | None) -> tuple[Lanes, Value | None]:
+    """The lanes, and the frame that their nodes state, if they state one."""
     document = name if isinstance(name.data, dict) else parse(*name.read_file(folder))
     if levels := _member(document, "levels"):
-        return _rmf_graph(_level(levels, level))
+        return _rmf_graph(_level(levels, level, name.sibling("level"))), None
     if level:
         level.fail("chooses a level of an Open-RMF nav graph, and the graph is not one")
     if not (features := _member(document, "features")):
         document.fail("is neither a Nav2 route graph, with 'features', nor an Open-RMF nav graph")
-    return _route_graph(features)
+    return _route_graph(features), _frame(features)
 
 
 def dump_graph(lanes: Lanes) -> dict[str, Any]:
@@ -93,10 +95,39 @@ def _route_graph(features: Value) -> Lanes:
             _speed_limit(_setting(edge, "abs_speed_limit")),
         )
         lanes.append(Lane(index[_id(start)], index[_id(end)], *limits))
+    _route_graph_extras(features).warn()
     return Lanes.build(list(nodes.values()), lanes)
 
 
-def _level(levels: Value, choice: Value | None) -> Value:
+def _frame(features: Value) -> Value | None:
+    nodes = (one for one in features.items() if not _member(one, "properties", "startid"))
+    stated = (_stated(node, "properties", "frame") for node in nodes)
+    frames = {frame.text().lstrip("/"): frame for frame in stated if frame}
+    if len(frames) > 1:
+        list(frames.values())[1].fail(
+            f"the nodes are in several frames: {shorten(', '.join(frames), 200)}. A plan is made "
+            "without TF, so convert them to one"
+        )
+    return next(iter(frames.values()), None)
+
+
+def _route_graph_extras(features: Value) -> GraphExtras:
+    extras = GraphExtras()
+    for feature in features.items():
+        listed = _member(feature, "properties", "operations")
+        for operation in listed.data if listed and isinstance(listed.data, list) else ():
+            kind = _stated(operation, "type")
+            extras.add("operations", operation, kind.text() if kind else "one without a type")
+        fixed = _stated(feature, "properties", "overridable")
+        keys = ["penalty", "abs_time_taken"] + ["cost"] * bool(fixed and fixed.data == "false")
+        ends = [_member(feature, "properties", key) for key in ("startid", "endid")]
+        for weight in (_setting(feature, key) for key in keys):
+            if weight and all(ends) and str(weight.data).strip("0."):
+                extras.add("penalty", weight, " to ".join(_id(end) for end in ends if end))
+    return extras
+
+
+def _level(levels: Value, choice: Value | None, option: str) -> Value:
     if not isinstance(levels.data, dict) or not levels.data:
         levels.fail("must hold a level with 'vertices' and 'lanes'")
     if any(_member(level, "drawing") or _member(level, "walls") for level in levels.data.values()):
@@ -105,27 +136,50 @@ def _level(levels: Value, choice: Value | None) -> Value:
             "rmf_building_map_tools building_map_generator nav FILE FOLDER"
         )
     if choice is None and len(levels.data) > 1:
-        levels.fail(f"has several levels. Choose one with site.level: {', '.join(levels.data)}")
+        levels.fail(f"has several levels. Choose one with {option}: {', '.join(levels.data)}")
     if choice and choice.text() not in levels.data:
         choice.fail(f"the graph has no such level. {suggest(choice.text(), levels.data)}")
     return levels.data[choice.text() if choice else next(iter(levels.data))]
 
 
 def _rmf_graph(level: Value) -> Lanes:
-    nodes, lanes = [], []
-    for number, vertex in enumerate(_required(level, "vertices").items()):
+    """The level's lanes without its lifts. A node's id is its vertex's number."""
+    vertices, extras = _required(level, "vertices").items(), GraphExtras()
+    nodes: dict[int, Node] = {}
+    for number, vertex in enumerate(vertices):
         place, properties = _coordinates(vertex), vertex.items()[-1]
         if len(vertex.items()) > 3:
             vertex.fail("is a vertex of the traffic editor's file. Make a nav graph from that")
+        if lift := _stated(properties, "lift") or _stated(properties, "lift_cabin"):
+            extras.add("lift", lift, lift.text())
+            continue
         name, charger = _member(properties, "name"), _member(properties, "is_charger")
         label = str(name.data).strip() if name else ""
-        nodes.append(Node(str(number), label, *place, bool(charger and charger.flag())))
+        nodes[number] = Node(str(number), label, *place, bool(charger and charger.flag()))
+        _add_rmf_extras(extras, properties, label or str(number))
+    index, lanes = {number: kept for kept, number in enumerate(nodes)}, []
     for lane in _required(level, "lanes").items():
         if len(cells := lane.items()) < 2:
             lane.fail("a lane needs the numbers of two vertices")
-        start, end = (cell.whole(0, len(nodes) - 1) for cell in cells[:2])
-        lanes.append(Lane(start, end, limit=_speed_limit(_member(cells[-1], "speed_limit"))))
-    return Lanes.build(nodes, lanes)
+        ends = [cell.whole(0, len(vertices) - 1) for cell in cells[:2]]
+        if lift := _stated(cells[-1], "demo_mock_lift_name"):
+            extras.add("lift", lift, lift.text())
+        elif all(end in nodes for end in ends):
+            limit = _speed_limit(_member(cells[-1], "speed_limit"))
+            lanes.append(Lane(index[ends[0]], index[ends[1]], limit=limit))
+            _add_rmf_extras(extras, cells[-1], " to ".join(nodes[n].name or str(n) for n in ends))
+    extras.warn()
+    return Lanes.build(list(nodes.values()), lanes)
+
+
+def _add_rmf_extras(extras: GraphExtras, properties: Value, owner: str) -> None:
+    """`owner` names the vertex or lane, for the properties that have no name of their own."""
+    for key in "door_name", "mutex", "dock_name":
+        if name := _stated(properties, key):
+            extras.add(key, name, name.text())
+    for key in "orientation_constraint", "is_passthrough_point":
+        if (given := _stated(properties, key)) and given.text().lower() not in ("false", "none"):
+            extras.add(key, given, owner)
 
 
 def _speed_share(percentage: Value | None) -> float:
@@ -165,6 +219,12 @@ def _member(value: Value, *keys: str) -> Value | None:
             return None
         value = value.data[key]
     return None if value.data is None else value
+
+
+def _stated(value: Value, *keys: str) -> Value | None:
+    """The text under a path of keys, or None if it is blank, as editors write an unset one."""
+    found = _member(value, *keys)
+    return found if found and isinstance(found.data, str) and found.data.strip() else None
 
 
 def _required(value: Value, *keys: str) -> Value:

@@ -40,17 +40,19 @@ def read_site(section: Value, folder: Path) -> Site:
         section.fail("needs a map, a graph, nodes with lanes, or bounds")
     for key, needed in _NEEDS.items():
         if key in found and needed not in found:
-            found[key].fail(f"goes with {needed!r}, which is missing or empty")
+            named = needed if found[key].line else f"--{needed}"
+            found[key].fail(f"goes with {named!r}, which is missing or empty")
     bounds = _bounds(found["bounds"]) if "bounds" in found else UNBOUNDED[:, :2]
     walls = read_map(found["map"], folder) if "map" in found else None
     keepout = read_map(found["keepout"], folder, keepout=True) if "keepout" in found else None
+    frame = found["frame"].text().lstrip("/") if "frame" in found else "map"
     if found.keys() & {"graph", "nodes"}:
         key = section.one_of(found, ["graph", "nodes"])
         if bounds.shape[1] == 3:
             found["bounds"].fail("lanes lie in the plane, so give two numbers for each corner")
-        space: Lanes | OpenSpace = _permitted_lanes(
-            _lanes(found, folder), bounds, keepout, found[key]
-        )
+        lanes, stated = _lanes(found, folder)
+        frame = _frame_with_graph(found, frame, stated) if stated else frame
+        space: Lanes | OpenSpace = _permitted_lanes(lanes, bounds, keepout, found[key])
     elif keepout:
         floor = walls or Grid.blank(bounds, keepout.resolution)
         space = OpenSpace(as_xyz(bounds), floor.with_mask(keepout))
@@ -61,7 +63,7 @@ def read_site(section: Value, folder: Path) -> Site:
         walls,
         keepout,
         axes=bounds.shape[1],
-        frame=found["frame"].text().lstrip("/") if "frame" in found else "map",
+        frame=frame,
         tolerance=found["tolerance"].positive(Quantity.LENGTH) if "tolerance" in found else 1.0,
         datum=read_datum(found["datum"]) if "datum" in found else None,
     )
@@ -161,19 +163,32 @@ def _bounds(value: Value) -> Floats:
     return np.sort(corners, axis=0)
 
 
-def _lanes(found: dict[str, Value], folder: Path) -> Lanes:
+def _lanes(found: dict[str, Value], folder: Path) -> tuple[Lanes, Value | None]:
+    """The lanes, and the frame that the graph states, unless `graph_origin` moves it from there."""
     if "nodes" in found:
-        return written_lanes(found["nodes"], found.get("lanes"), found.get("one_way"))
-    lanes = read_graph(found["graph"], folder, found.get("level"))
+        return written_lanes(found["nodes"], found.get("lanes"), found.get("one_way")), None
+    lanes, frame = read_graph(found["graph"], folder, found.get("level"))
     if "graph_origin" not in found:
-        return lanes
+        return lanes, frame
     if len(cells := found["graph_origin"].items()) != 3:
         found["graph_origin"].fail("must be [x, y, yaw]: where the graph's frame is on the site")
     origin = Pose(*(cell.number() for cell in cells))
     moved = origin.transform_points(lanes.places[:, :2]).tolist() if lanes.nodes else []
-    return replace(
-        lanes, nodes=tuple(n._replace(x=x, y=y) for n, (x, y) in zip(lanes.nodes, moved))
-    )
+    nodes = tuple(node._replace(x=x, y=y) for node, (x, y) in zip(lanes.nodes, moved))
+    return replace(lanes, nodes=nodes), None
+
+
+def _frame_with_graph(found: dict[str, Value], frame: str, stated: Value) -> str:
+    """The site's frame: the graph's own, unless the mission or a map has set it to `frame`."""
+    own = stated.text().lstrip("/")
+    if not found.keys() & {"frame", "map", "keepout"}:
+        return own
+    if own != frame:
+        stated.warn(
+            f"the graph is in {own!r}, but is taken to be in the site's {frame!r}. Set site.frame, "
+            "or say where the graph's frame lies with site.graph_origin"
+        )
+    return frame
 
 
 def _permitted_lanes(lanes: Lanes, bounds: Floats, keepout: Grid | None, source: Value) -> Lanes:
