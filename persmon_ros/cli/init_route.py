@@ -5,6 +5,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from persmon_ros.analysis.route.template import RouteShape, mission_text
+from persmon_ros.analysis.template_text import own_rates
 from persmon_ros.cli.inputs import read_waypoints_option
 from persmon_ros.cli.options import SIZES
 from persmon_ros.errors import InputError
@@ -58,7 +59,7 @@ def _from_waypoints(args: argparse.Namespace) -> tuple[RouteShape, str]:
     is_loop = len(waypoints) > 3 and math.dist(waypoints[0], waypoints[-1]) < SIZES[0]
     if is_loop and args.closed is not False:
         waypoints = waypoints[:-1]
-    shape = RouteShape(0, waypoints, frame, is_loop, datum, places.names)
+    shape = RouteShape(0, waypoints, frame, is_loop, datum, places.names, own_rates(places))
     return shape, f"{read}, in the frame {frame!r}."
 
 

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from persmon_ros.analysis.site.template import SiteSketch, mission_text
+from persmon_ros.analysis.template_text import own_rates
 from persmon_ros.cli.inputs import read_waypoints_option
 from persmon_ros.errors import InputError
 from persmon_ros.files.geography import Datum
@@ -29,6 +30,7 @@ def draft(args: argparse.Namespace) -> tuple[str, str]:
         if places.frame not in (None, frame):
             note(f"{args.waypoints}: is in {places.frame!r}, but is taken to be in {frame!r}.")
         sketch.places, sketch.names, read = places.metres(sketch.datum), places.names, f"{read}."
+        sketch.rates = own_rates(places)
     elif args.from_bag:
         read = _add_drive(args, sketch, frame.lstrip("/"))
     sketch.max_speed = args.max_speed or sketch.max_speed

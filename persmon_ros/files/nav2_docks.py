@@ -25,7 +25,7 @@ class Nav2Dock:
 def read_docks(text: str, source: str) -> dict[str, Nav2Dock]:
     """The docks in a file, by their ids. A file without any is an error."""
     root = parse(text, source)
-    if not (entries := dock_entries(root)):
+    if not (entries := _dock_entries(root)):
         servers = parameters_by_node(root).values()
         for database in (one["dock_database"] for one in servers if "dock_database" in one):
             database.fail("the docks are in another file. Name that file instead of this one")
@@ -51,7 +51,15 @@ def choose_dock(docks: dict[str, Nav2Dock], choice: Value | None, option: str) -
     return first
 
 
-def dock_entries(root: Value) -> dict[str, tuple[Value, Parameters]]:
+def is_dock_database(root: Value) -> bool:
+    try:
+        entries = _dock_entries(root).values()
+    except InputError:
+        return False
+    return any({"type", "pose"} <= fields.keys() for _, fields in entries)
+
+
+def _dock_entries(root: Value) -> dict[str, tuple[Value, Parameters]]:
     """Where each dock is named, and its unchecked fields. Empty for any other kind of file."""
     docks = root.data.get("docks") if isinstance(root.data, dict) else None
     if docks and isinstance(docks.data, dict):

@@ -1,4 +1,4 @@
-"""Writing waypoints in the format of Nav2's RViz panel."""
+"""Writing waypoints in the format that Nav2's RViz panel loads, from Iron on."""
 
 import math
 from pathlib import Path

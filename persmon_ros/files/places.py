@@ -25,6 +25,7 @@ class Places:
     label: str  # where the list is in the file, and how it is interpreted
     table: Table
     left_out: Sequence[Value] = ()  # the entries of the list that are not places
+    settings: Sequence[str] = ()  # ignored keys of the places that look like settings
 
     def __len__(self) -> int:
         return len(self.first_column)
@@ -74,7 +75,7 @@ class Places:
         """The places with these names, in this order."""
         order = [self.indices[name] for name in names]
         table = {key: [cells[index] for index in order] for key, cells in self.table.items()}
-        return Places(label, table)
+        return Places(label, table, settings=self.settings)
 
     def first_as_datum(self) -> Datum:
         return Datum(*read_degrees(self.table["lat"][0], self.table["lon"][0]))
@@ -122,7 +123,7 @@ class Places:
         table = {key: column for key, column in self.table.items() if key not in ("x", "y")}
         table |= {"lat": self.table[latitude], "lon": self.table[longitude]}
         order = "lat,lon" if latitude == "x" else "lon,lat"
-        return Places(f"{self.label}:{order}".lstrip(":"), table, self.left_out)
+        return replace(self, label=f"{self.label}:{order}".lstrip(":"), table=table)
 
 
 def from_rows(label: str, rows: Sequence[Sequence[Value]], other_columns: Table) -> list[Places]:

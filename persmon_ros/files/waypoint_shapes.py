@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from persmon_ros.files import labels
+from persmon_ros.files.ignored_settings import advice_for
 from persmon_ros.files.text import is_number
 from persmon_ros.files.units import Quantity, scale, split_unit
 from persmon_ros.files.value import Value
@@ -65,10 +66,12 @@ class Place:
     context: Context
     fields: dict[str, Value] = field(default_factory=dict)
     row: list[Value] = field(default_factory=list)
+    settings: list[str] = field(default_factory=list)  # ignored keys that look like settings
 
     def with_coordinates(self) -> "Place":
         """This place, with the first two numbers of its row taken as the coordinates."""
-        return Place(self.context, self.fields | dict(zip(self.context.axes, self.row)))
+        fields = self.fields | dict(zip(self.context.axes, self.row))
+        return Place(self.context, fields, settings=self.settings)
 
 
 def scalars(entries: dict[str, Value], nested: str = "") -> dict[str, Value]:
@@ -123,3 +126,5 @@ def add_name_and_extras(place: Place, entries: dict[str, Value], extra: Collecti
         key, unit = split_unit(label)
         if key in extra:
             place.fields[key] = item.measured_in(unit)
+        elif item.data and advice_for(label):
+            place.settings.append(label)

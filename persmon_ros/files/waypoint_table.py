@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from persmon_ros.files.ignored_settings import advice_for, warn_of_settings
 from persmon_ros.files.labels import axes, coordinates, find_frame_label, find_name_label, words
 from persmon_ros.files.notes import note
 from persmon_ros.files.places import Places, from_rows
@@ -26,19 +27,20 @@ def places_in_sheet(sheet: Sheet, extra: Collection[str] = ()) -> list[Places]:
     if not sheet.header:
         return _places_without_header(sheet)
     columns = named_columns(sheet, ["x", "y", *extra])
-    # The names of points, which have `extra` columns, appear in results and are never guessed.
+    # The names of points appear in results, so they are an `extra` column and never guessed.
+    for_points = "name" in extra
     optional = {
         "frame": find_frame_label(sheet.header),
-        "name": not extra and find_name_label(sheet.header),
+        "name": not for_points and find_name_label(sheet.header),
     }
     columns |= {key: sheet.header.index(label) for key, label in optional.items() if label}
     groups = coordinates(sheet.header)
     if not groups:
         unpaired = [label for found in axes(sheet.header).values() for label in found.values()]
-        needs = "needs the column position, or" if extra else "needs"
+        needs = "needs the column position, or" if for_points else "needs"
         has = f", but has only {unpaired[0]!r}" if unpaired else ""
         raise sheet.fail(f"{needs} both of the columns x and y, or lat and lon{has}.")
-    if not extra:
+    if not for_points:
         _warn_of_ignored_columns(sheet)
     if "x" in columns and "y" in columns:
         heights = [n for n, label in enumerate(sheet.header) if split_unit(label)[0] == "z"]
@@ -53,6 +55,8 @@ def places_in_sheet(sheet: Sheet, extra: Collection[str] = ()) -> list[Places]:
 
 def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
     """The index of each known column. A column that is repeated or misspelt is an error."""
+    filled = [label for n, label in enumerate(sheet.header) if any(row[n] for _, row in sheet.rows)]
+    warn_of_settings(sheet.source, filled)
     keys = [split_unit(label)[0] for label in sheet.header]
     # Beside `growth`, the column `growth_min` is the user's own, and not a rate per minute.
     suffixed = [bool(split_unit(label)[1]) and label[-1] not in ")]" for label in sheet.header]
@@ -70,8 +74,11 @@ def named_columns(sheet: Sheet, known: Collection[str]) -> dict[str, int]:
             columns[key] = index
             continue
         meant = closest(key, sorted(suspects), 0.7)
-        if meant and meant not in keys and label not in places:
-            raise sheet.fail(f"unknown column {key!r}. Did you mean {meant!r}?")
+        if meant and meant not in keys and label not in places and not advice_for(label):
+            problem = sheet.fail(f"unknown column {key!r}. Did you mean {meant!r}?")
+            if "name" in known or meant in ("x", "y"):
+                raise problem
+            note(str(problem))  # waypoints need no rates, so this may well be the user's own
     return columns
 
 

@@ -14,6 +14,7 @@ from persmon_ros.files.waypoint_shapes import Context, Place, is_numeric
 
 _STRIDES = {2: "x,y", 3: "x,y,yaw", 4: "x,y,z,yaw", 7: "x,y,z,quaternion"}
 _WRAPPER_KEYS = "position", "pose", "point", "translation", "location", "coordinates", "geometry"
+_OUTLINE_KEYS = "verts", "vertices", "outline", "polygon", "boundary", "corners", "shape", "zone"
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})")
 
 
@@ -30,9 +31,10 @@ def places_in_tree(root: Value, extra: Collection[str] = ()) -> list[Places]:
     """Every list of places in a document. `extra` names further fields to keep for each place."""
     walk = _Walk(extra)
     walk.visit(root, Context(), "")
-    found = (
-        [places for places in walk.lists if len(places) > 1] or walk.flattened or walk.lists[-1:]
-    )
+    outlines = set(map(id, walk.outlines))
+    several = [places for places in walk.lists if len(places) > 1]
+    found = [places for places in several if id(places) not in outlines]
+    found = found or several or walk.flattened or walk.lists[-1:]
     tours = [
         places.reordered(path, order)
         for places in found[:20]
@@ -51,6 +53,7 @@ class _Walk:
         self._extra = extra
         self.lists: list[Places] = []
         self.flattened: list[Places] = []  # from flat lists or keys, as in ROS parameter files
+        self.outlines: list[Places] = []  # those of `lists` that are drawn around a single place
         self.name_lists: dict[str, list[str]] = {}  # each may be a route through named places
 
     def visit(self, value: Value, context: Context, label: str) -> Place | None:
@@ -86,7 +89,7 @@ class _Walk:
         return _Child(label, value, place, any(len(places) > 1 for places in self.lists[before:]))
 
     def _visit_mapping(self, entries: dict[str, Value], context: Context) -> Place | None:
-        columns = self._collect_columns(entries, context)
+        columns, before = self._collect_columns(entries, context), len(self.lists)
         children = [
             self._visit_child(label, value, context.under(label))
             for label, value in entries.items()
@@ -94,7 +97,7 @@ class _Walk:
         ]
         members = _place_entries(children)
         wrappers = [child for child in members if split_unit(child.label)[0] in _WRAPPER_KEYS]
-        if len(members) == 1 and not any(child.holds_lists for child in children):
+        if len(members) == 1 and not any(c.holds_lists for c in children if c is not members[0]):
             wrappers = members
         self._collect_flat_keys(entries, context)
         place = shapes.place_in_keys(entries, context)
@@ -102,6 +105,8 @@ class _Walk:
             place = _named(wrappers[0]).with_coordinates()
         if place:
             shapes.add_name_and_extras(place, entries, self._extra)
+            outlines = [context.under(key).path for key in entries if key.lower() in _OUTLINE_KEYS]
+            self.outlines += [one for one in self.lists[before:] if _is_under(one, outlines)]
         if len(members) > 1 and not place:
             places = list(map(_named, _in_numeric_order(members)))
             self.lists += _as_lists(places, context, list(_stray_entries(children, members)))
@@ -169,6 +174,10 @@ class _Walk:
                 path = f"{context.path}:{meaning}"
                 self.flattened += _as_lists(places, replace(context, path=path), [])
         return len(cells) > 3
+
+
+def _is_under(places: Places, paths: list[str]) -> bool:
+    return any(f"{places.label}.".startswith((f"{path}.", f"{path}:")) for path in paths)
 
 
 def _place_entries(children: list[_Child]) -> list[_Child]:
@@ -253,4 +262,5 @@ def _as_lists(places: list[Place], context: Context, others: list[Value]) -> lis
             replace(one.as_degrees("y", "x"), label=one.label) if len(one.readings()) > 1 else one
             for one in found[:1]
         ]
-    return [replace(one, left_out=others) for one in found]
+    settings = list(dict.fromkeys(label for place in places for label in place.settings))
+    return [replace(one, left_out=others, settings=settings) for one in found]

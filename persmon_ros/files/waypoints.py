@@ -7,6 +7,9 @@ from pathlib import PurePath
 from persmon_ros.errors import InputError
 from persmon_ros.files import labels
 from persmon_ros.files import waypoint_shapes as shapes
+from persmon_ros.files.ignored_settings import warn_of_settings
+from persmon_ros.files.nav2_docks import is_dock_database
+from persmon_ros.files.notes import note
 from persmon_ros.files.places import Places
 from persmon_ros.files.text import shorten
 from persmon_ros.files.value import Value
@@ -19,12 +22,19 @@ _OPENS_A_COLLECTION = re.compile(
 )
 _TREE_SUFFIXES = ".yaml", ".yml", ".json", ".geojson", ".jsonl"
 _TABLE_SUFFIXES = ".csv", ".tsv"
+_USE_OF_DOCKS = "To charge there, give a robot's battery this: dock: {database: FILE}."
+_MOST_CHOICES = 30  # that an error lists
 
 
-def read_waypoints(text: str, source: str, choice: str | None, option: str) -> tuple[Places, str]:
-    """The places and their frame. `option` is the flag or key with which a user gives `choice`."""
-    in_tree = find_in_tree(text, source)
-    found = in_tree or places_in_sheet(read_headed(text, source))
+def read_waypoints(
+    text: str, source: str, choice: str | None, option: str, extra: Collection[str] = ()
+) -> tuple[Places, str]:
+    """The places and their frame. `option` is the flag or key with which a user gives `choice`.
+
+    `extra` names further fields to keep for each place.
+    """
+    in_tree = find_in_tree(text, source, extra)
+    found = in_tree or places_in_sheet(read_headed(text, source), extra)
     places = choose([one for each in found for one in each.readings()], source, choice, option)
     return places, places.frame or ("map" if in_tree or places.geographic else "odom")
 
@@ -49,6 +59,11 @@ def find_in_tree(text: str, source: str, extra: Collection[str] = ()) -> list[Pl
     # `ros2 topic echo` writes a document for each message.
     root = documents[0] if len(documents) == 1 else Value(documents, source, 1, "")
     found = places_in_tree(root, extra)
+    if is_dock_database(root):
+        about = f"{source}: is Nav2's dock database, and not a list of waypoints"
+        if not found:
+            raise InputError(f"{about}. {_USE_OF_DOCKS}")
+        note(f"{about}, but its docks were read as places. {_USE_OF_DOCKS}")
     if not found and suffix in _TREE_SUFFIXES:
         raise InputError(
             f"{source}:1: holds no list of places. Each needs x and y, or lat and lon, or to be a "
@@ -69,9 +84,10 @@ def choose(found: list[Places], source: str, choice: str | None, option: str) ->
         )
     if len(matching) != 1:
         problem = "can be read in several ways" if matching else f"has no list {choice!r}"
+        longest = sorted(enumerate(found, 1), key=lambda pair: -len(pair[1]))[:_MOST_CHOICES]
         rows = [
             f"  {number}. {shorten(places.label, 80) or '(the whole file)'}: {places.description}"
-            for number, places in enumerate(found[:30], 1)
+            for number, places in sorted(longest, key=lambda pair: pair[0])
         ]
         heading = f"{source}: {problem}. Choose one with {option}, by its number or name:"
         raise InputError("\n".join([heading, *rows]))
@@ -79,6 +95,7 @@ def choose(found: list[Places], source: str, choice: str | None, option: str) ->
         if _was_meant_as_a_place(value):
             value.fail("is not a place as its neighbours are. Give it both coordinates, as numbers")
         value.warn("is not one of the places, and was left out")
+    warn_of_settings(source, matching[0].settings)
     return matching[0]
 
 

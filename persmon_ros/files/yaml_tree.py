@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from persmon_ros.errors import InputError
+from persmon_ros.files.json_text import as_yaml
 from persmon_ros.files.notes import note
 from persmon_ros.files.text import MAX_ROWS, shorten
 from persmon_ros.files.units import split_unit
@@ -42,7 +43,7 @@ def parse_all(text: str, source: str, *, repeats: bool = False) -> list[Value]:
         advice = f"Line {line} is indented by a tab. Indent with spaces, not tabs. {advice}"
         if re.search(r"^ +[^\s#]", text, re.MULTILINE) and text.lstrip()[0] not in "[{":
             note(f"{source}:{line}: a tab among spaces was read as up to 4. Indent with spaces.")
-    text = with_spaces(text)
+    text = as_yaml(with_spaces(text))
     try:
         return _Builder(text, source, repeats).documents()
     except InputError:

@@ -8,8 +8,11 @@ import numpy as np
 
 from persmon_ros.analysis.template_text import (
     GROWTH,
+    Rates,
     flow_list,
     on_one_line,
+    place_entry,
+    point_name,
     quoted,
     reduction_for,
     rounded,
@@ -36,7 +39,7 @@ route:
 {horizon:<27} # seconds; without it, the patrol has no end and a whole bag is scored
 
 points:
-  count: {count:<18} # evenly spaced; or `positions: [...]`, or `file: points.csv`{names}
+{layout}
   # Each of these takes one number, or a list with one for each point.
   growth: {growth:<17g} # uncertainty gained per second: higher where more happens
   reduction: {reduction:<14g} # uncertainty cleared per second with the robot on the spot
@@ -67,6 +70,7 @@ class RouteShape(NamedTuple):
     closed: bool = False
     datum: Datum | None = None
     names: Sequence[str] = ()  # of the waypoints; a name may be empty
+    rates: Sequence[Rates] = ()  # of the waypoints
 
     @property
     def total(self) -> float:
@@ -90,10 +94,9 @@ def mission_text(
         closed=str(shape.closed).lower(),
         zone=rounded(length / 4),
         horizon=f"# {horizon}" if endless else horizon,
-        count=intervals if shape.closed else intervals + 1,
-        names=_name_lines(shape),
+        layout=_layout(shape, intervals if shape.closed else intervals + 1),
         growth=GROWTH,
-        reduction=reduction_for(length, sensing_range),
+        reduction=reduction_for(length, sensing_range, shape.rates),
         sensing_range=f"{sensing_range:.12g}",
         max_speed=f"{max_speed:.12g}",
     )
@@ -115,6 +118,17 @@ def _shape_lines(shape: RouteShape) -> str:
         datum = f"  datum: {flow_list(shape.datum)}"
         lines.append(f"{datum:<27} # the frame's latitude, longitude and yaw; at 0, x is east")
     return "\n".join([*lines, "  waypoints:", *rows])
+
+
+def _layout(shape: RouteShape, count: int) -> str:
+    """`count` even points, unless waypoints have rates of their own and so are the points."""
+    if shape.waypoints is None or not any(shape.rates):
+        about = "evenly spaced; or `positions: [...]`, or `file: points.csv`"
+        return f"  count: {count:<18} # {about}{_name_lines(shape)}"
+    rows: dict[tuple[float, float], str] = {}
+    for name, (x, y), own in zip(shape.names, shape.waypoints.round(3).tolist(), shape.rates):
+        rows.setdefault((x, y), place_entry(point_name(name), x, y, own))
+    return "\n    ".join(["  positions:", *rows.values()])
 
 
 def _name_lines(shape: RouteShape) -> str:

@@ -12,15 +12,17 @@ import numpy as np
 from persmon_ros.analysis.site.first_start import FirstStart, start_on_the_floor, start_on_the_lanes
 from persmon_ros.analysis.template_text import (
     GROWTH,
+    Rates,
     flow_list,
     on_one_line,
+    place_entry,
+    point_name,
     quoted,
     reduction_for,
     rounded,
 )
 from persmon_ros.errors import InputError
 from persmon_ros.files.geography import Datum
-from persmon_ros.files.labels import is_generic
 from persmon_ros.files.notes import note, taking_notes
 from persmon_ros.files.value import Value
 from persmon_ros.geometry import Floats
@@ -73,6 +75,7 @@ class SiteSketch:
     settings: dict[str, str] = field(default_factory=dict)  # the section's other keys
     places: Floats = field(default_factory=lambda: np.empty((0, 2)))
     names: Sequence[str] = ()
+    rates: Sequence[Rates] = ()
     driven: bool = False
     datum: Datum | None = None
     start: Sequence[float] | None = None
@@ -99,13 +102,13 @@ def mission_text(sketch: SiteSketch, output: Path) -> str:
         "start": flow_list(robot.start),
         "dock": flow_list(site.default_dock(robot)),
     } | {key: getattr(robot, key) for key in ("sensing_range", "max_speed", "radius", "clearance")}
-    draft = _TEXT.format(**fields, horizon="", reduction=1e6, every=1)
+    draft = _TEXT.format(**fields, horizon="", reduction=1e12, every=1)
     lap = max(team_of(parse_mission(draft, str(output), output.parent)).lap_time, 15.0)
     horizon = f"horizon: {rounded(_LAPS * lap):.12g}"
     return _TEXT.format(
         **fields,
         horizon=f"# {horizon}" if sketch.driven else horizon,
-        reduction=reduction_for(lap * robot.max_speed, reach),
+        reduction=reduction_for(lap * robot.max_speed, reach, sketch.rates),
         every=rounded(2 * lap),
     )
 
@@ -165,8 +168,8 @@ def _layout(sketch: SiteSketch, site: Site, robot: Robot, spacing: float) -> str
     places = _thinned(sketch.places, 0.7 * robot.sensing_range) if sketch.driven else sketch.places
     places = places.round(3) + 0.0
     firsts = np.sort(np.unique(places, axis=0, return_index=True)[1])  # a loop ends where it began
-    names = [on_one_line(sketch.names[n]) if sketch.names else "" for n in firsts]
-    names = [name if name.isdigit() or not is_generic(name) else "" for name in names]
+    names = [point_name(sketch.names[n]) if sketch.names else "" for n in firsts]
+    rates: list[Rates] = [sketch.rates[n] if sketch.rates else {} for n in firsts]
     where, places = Value(None, "persmon init", 0, ""), places[firsts]
     seen = np.ones(len(places), bool)
     if site.region(robot):  # otherwise the start is bad, which loading the mission reports
@@ -181,9 +184,8 @@ def _layout(sketch: SiteSketch, site: Site, robot: Robot, spacing: float) -> str
     if unseen and not sketch.driven:
         note(f"The file has as comments what no robot can get to see: {name_points(unseen, 10)}.")
     rows = ["  positions:"]
-    for name, (x, y), visible in zip(names, places.tolist(), seen.tolist()):
-        named = f"name: {quoted(name)}, " if name else ""
-        row = f"- {{{named}x: {x:.12g}, y: {y:.12g}}}"
+    for name, (x, y), own, visible in zip(names, places.tolist(), rates, seen.tolist()):
+        row = place_entry(name, x, y, own)
         if visible:
             rows.append(f"    {row}")
         elif not sketch.driven:

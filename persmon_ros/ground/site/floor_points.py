@@ -32,8 +32,10 @@ def lattice(extent: Floats, spacing: float) -> Floats:
     return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, len(lines))
 
 
-def on_the_floor(walls: Grid, positions: Floats, spacing: float, starts: Floats) -> Floats:
-    """The lattice, moved onto the floor that the `starts` are on.
+def on_the_floor(
+    walls: Grid, keepout: Grid | None, positions: Floats, spacing: float, starts: Floats
+) -> Floats:
+    """The lattice, moved onto the floor that the `starts` are on, and out of the `keepout` mask.
 
     Each position stays within its own square. It is dropped if that square has too little floor.
     """
@@ -49,6 +51,7 @@ def on_the_floor(walls: Grid, positions: Floats, spacing: float, starts: Floats)
         )
     wanted[0] = False
     floor = Grid(~wanted[labels], walls.resolution, walls.origin)
+    floor = floor.with_mask(keepout) if keepout else floor
     kept, positions = ~floor.blocks(positions), positions.copy()
     for index in np.flatnonzero(~kept):
         offsets = (

@@ -80,7 +80,7 @@ class SitePointPositions:
         return positions[seen], [name for name, kept in zip(names, seen) if kept]
 
     def _spaced(self, value: Value) -> Floats:
-        """A lattice of points over the floor."""
+        """A lattice of points over the floor, outside the keep-out zones."""
         site, spacing = self._site, value.positive(Quantity.LENGTH)
         extent = site.space.extent[:, : site.axes]
         if site.walls and isinstance(site.space, Lanes):
@@ -90,7 +90,9 @@ class SitePointPositions:
         positions = lattice(extent, spacing)
         if site.walls:
             starts = np.array([robot.start for robot in self._robots])
-            positions = on_the_floor(site.walls, positions, spacing, starts)
+            positions = on_the_floor(site.walls, site.keepout, positions, spacing, starts)
+        if site.keepout:
+            positions = positions[~site.keepout.blocks(positions)]
         seen = self._seen(positions, value) if len(positions) else np.zeros(0, bool)
         if not seen.any():
             value.fail("puts no point where a robot can see it. Make it narrower")
