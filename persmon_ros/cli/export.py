@@ -1,6 +1,7 @@
-"""Write a plan's stops as waypoints for Nav2's RViz panel, and say what that round costs.
+"""Write a plan's stops as waypoints for Nav2's follower, and say what that round costs.
 
 Example: persmon export mission.yaml --plan plan.json -o round.yaml
+Nav2's RViz panel loads the file, but not on Humble.
 """
 
 from __future__ import annotations
@@ -10,12 +11,17 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from persmon_ros.cli.options import add_profile, seed
+from persmon_ros.cli.options import add_profile, positive, seed
 from persmon_ros.errors import InputError
 
 if TYPE_CHECKING:
     from persmon_ros.model.mission import Mission
     from persmon_ros.model.plan import Plan
+
+_LOADING = (
+    "Nav2's RViz panel loads such a file, except on Humble. There, send its poses to the action "
+    "follow_waypoints."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,26 +32,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="for a team, each robot's name is added to it")  # fmt: skip
     add("--force", action="store_true", help="replace a file that this command did not write")
     add("--seed", type=seed, default=0, metavar="N", help="of the search (default: 0)")
+    add("--goal-tolerance", type=positive, metavar="M",
+        help="how far short the follower may stop (default: the profile's, or 0.25)")  # fmt: skip
     add_profile(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
-    from persmon_ros.cli.inputs import read_mission
+    from persmon_ros.cli.inputs import read_mission, read_profile
     from persmon_ros.cli.outputs import plan_with_progress
     from persmon_ros.files.nav2_waypoints import dump_waypoints, may_replace
     from persmon_ros.files.output import check_writable, write_atomically
     from persmon_ros.model.plan import score
     from persmon_ros.model.plan_file import load_plan
-    from persmon_ros.planning.waypoint_round import looped, scored_span, waypoints
+    from persmon_ros.planning.waypoint_round import GOAL_TOLERANCE, looped, scored_span, waypoints
     from persmon_ros.simulation.closed_loop import replay
     from persmon_ros.views.costs import against, gain, sweep_cost
     from persmon_ros.views.plan_summary import print_facts
     from persmon_ros.views.terminal import print_warnings
-    from persmon_ros.wording import counted
+    from persmon_ros.wording import counted, metres, name_points
 
-    mission = read_mission(args)
+    profile = read_profile(args)
+    mission = read_mission(args, profile=profile)
+    tolerance = args.goal_tolerance or float(str(profile.get("goal_tolerance", GOAL_TOLERANCE)))
     files = _files(args.output, mission)
     loaded = load_plan(mission, args.plan) if args.plan else None
     check_writable(*files)
@@ -53,12 +63,17 @@ def run(args: argparse.Namespace) -> None:
         if not (args.force or may_replace(file)):
             raise InputError(f"{file}: already exists. Name another with -o, or add --force.")
     planned = loaded or plan_with_progress(mission, args.seed)
-    rounds, span = waypoints(planned), scored_span(planned)
+    (rounds, missed), span = waypoints(planned, tolerance), scored_span(planned)
     driven = score(span, looped(span, rounds))
     plan_cost, baseline = replay(span, planned.course).cost, sweep_cost(span)
     for file, stops in zip(files, rounds):
         write_atomically(file, dump_waypoints(mission.ground.places(np.array(stops))))
     warnings = [*planned.file_warnings, *_warnings(mission, driven)]
+    if missed:
+        warnings.append(
+            f"A follower that stops {metres(tolerance)} short of its waypoints never sees "
+            f"{name_points(missed)}. Lower Nav2's xy_goal_tolerance."
+        )
     print_warnings(warnings)
     if args.json:
         costs = {"cost": driven.cost, "plan_cost": plan_cost, "sweep_cost": baseline}
@@ -67,6 +82,7 @@ def run(args: argparse.Namespace) -> None:
         return
     for file, stops in zip(files, rounds):
         print(f"Wrote {file}: {counted(len(stops), 'waypoint')}.")
+    print(_LOADING)
     facts = {"Round J": f"{driven.cost:.5g} over {span.horizon:.5g} s, looped without its waits"}
     facts |= {"Plan": against(driven.cost, plan_cost), "Sweep": against(driven.cost, baseline)}
     print_facts(facts | {"Gain": gain(driven.cost, baseline, "the shortest round")})

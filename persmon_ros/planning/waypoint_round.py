@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,25 +15,45 @@ from persmon_ros.model.plan import Plan
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
 from persmon_ros.planning.by_ground import methods_for
+from persmon_ros.planning.goal_tolerance import ShortFollower, exposure
 
-# metres. This is Nav2's usual tolerance, within which a waypoint counts as reached
-SAME_GOAL = 0.25
+GOAL_TOLERANCE = 0.25  # metres. Nav2's default, within which a waypoint counts as reached
 _LAPS = 10  # the periods of an endless plan over which its waypoints are scored
 
 
-def waypoints(plan: Plan) -> list[list[Position]]:
-    """Each robot's waypoints for its cycle or, if the plan has none, up to the horizon."""
-    mission, course, found = plan.mission, plan.course, []
-    for robot, path in zip(
-        mission.robots, course.between(course.end - (plan.period or course.end), course.end)
-    ):
-        kept: list[Position] = []
-        for stop in methods_for(mission).waypoints(mission, robot, path):
-            if not kept or mission.ground.distance(kept[-1], stop) > SAME_GOAL:
-                kept.append(stop)
-        closes = len(kept) > 1 and mission.ground.distance(kept[0], kept[-1]) <= SAME_GOAL
-        found.append(kept[: len(kept) - closes])
-    return found
+class Rounds(NamedTuple):
+    stops: list[list[Position]]  # for each robot
+    missed: list[str]  # the points that the plan sees, but a follower that halts short does not
+
+
+def waypoints(plan: Plan, tolerance: float = GOAL_TOLERANCE) -> Rounds:
+    """Each robot's waypoints for its cycle or, if the plan has none, up to the horizon.
+
+    They allow for a follower that halts `tolerance` metres before each.
+    """
+    mission, course, rounds = plan.mission, plan.course, []
+    paths = course.between(course.end - (plan.period or course.end), course.end)
+    planned = np.array([exposure(mission, r, p[:, 1:]) for r, p in zip(mission.robots, paths)])
+    missed = planned.sum(axis=0) > 0
+    for index, (robot, path) in enumerate(zip(mission.robots, paths)):
+        follower = ShortFollower(mission, robot, tolerance)
+        wanted = np.where(planned.argmax(axis=0) == index, planned[index], 0.0)
+        stops = _distinct_stops(mission, robot, path, tolerance)
+        rounds.append(follower.adjusted(stops, path[:, 1:], wanted))
+        missed &= follower.exposure(rounds[-1]) == 0
+    return Rounds(rounds, list(compress(mission.points.names, missed)))
+
+
+def _distinct_stops(
+    mission: Mission, robot: Robot, path: Knots, tolerance: float
+) -> list[Position]:
+    """The path's waypoints, without those that count as reached from the one before."""
+    kept: list[Position] = []
+    for stop in methods_for(mission).waypoints(mission, robot, path):
+        if not kept or mission.ground.distance(kept[-1], stop) > tolerance:
+            kept.append(stop)
+    closes = len(kept) > 1 and mission.ground.distance(kept[0], kept[-1]) <= tolerance
+    return kept[: len(kept) - closes]
 
 
 def scored_span(plan: Plan) -> Mission:
