@@ -13,7 +13,8 @@ from missions import make_mission
 from benchmarks import MISSIONS
 from benchmarks.measure import fastest, heading, row
 from persmon_ros import Mission, load_mission, plan
-from persmon_ros.model.plan import Course, score
+from persmon_ros.model.course import Course
+from persmon_ros.model.plan import score
 from persmon_ros.planning.paper.algorithm_1 import Switching
 from persmon_ros.planning.route.sweep import sweep
 

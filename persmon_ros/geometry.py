@@ -32,10 +32,6 @@ class Pose(NamedTuple):
         transformed: Floats = points @ np.array([[cos, sin], [-sin, cos]]) + self[:2]
         return transformed
 
-    def carry(self, points: Floats) -> Floats:
-        """For kernels that were compiled against this name."""
-        return self.transform_points(points)
-
     def inverse(self) -> Pose:
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return Pose(-cos * self.x - sin * self.y, sin * self.x - cos * self.y, -self.yaw)
@@ -68,7 +64,7 @@ def rotation_matrix(quaternion: ArrayLike) -> Floats:
 
 def yaw_of(matrix: Floats) -> Floats:
     """The heading of the x axis of a rotation or pose matrix, or of each one in a stack."""
-    return np.asarray(np.arctan2(matrix[..., 1, 0], matrix[..., 0, 0]))
+    return np.arctan2(matrix[..., 1, 0], matrix[..., 0, 0])
 
 
 def yaw_quaternion(yaw: float) -> list[float]:

@@ -40,7 +40,7 @@ class Poses:
 
     def stamps_at(self, received: Floats) -> Floats:
         """Convert times from the recorder's clock to the robot's."""
-        return np.asarray(np.interp(received, np.maximum.accumulate(self.received), self.times))
+        return np.interp(received, np.maximum.accumulate(self.received), self.times)
 
 
 class _Spool:

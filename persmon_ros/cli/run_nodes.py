@@ -19,9 +19,10 @@ from persmon_ros.cli.inputs import read_mission
 from persmon_ros.cli.outputs import check_outputs, plan_with_progress
 from persmon_ros.errors import InputError, PersmonError
 from persmon_ros.geometry import Floats
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import dump_mission
-from persmon_ros.model.plan import Course, Plan
+from persmon_ros.model.plan import Plan
 from persmon_ros.model.plan_file import load_plan, save_plan
 from persmon_ros.nodes import require_ros
 from persmon_ros.planning.controllers import make_controller

@@ -3,9 +3,7 @@
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground._detection import cutoff_distance, detections
-
-__all__ = ["cutoff_distance", "detection"]
+from persmon_ros.ground._detection import detections
 
 
 def detection(distance: Floats, sensing_range: float) -> Floats:

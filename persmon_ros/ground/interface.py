@@ -242,3 +242,8 @@ def knot_positions(knots: Floats) -> Floats:
 def ground_origin(ground: Ground, pose: Pose, position: Position) -> Pose:
     """The pose of the ground's frame that puts a robot at `pose` at `position`, facing forwards."""
     return pose.compose(ground.pose_at(position).inverse())
+
+
+def leg_lengths(knots: Floats) -> Floats:
+    """The distance from each knot to the next."""
+    return np.asarray(np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1))

@@ -22,6 +22,10 @@ class Course:
     def between(self, start: float, end: float) -> list[Knots]:
         return [unroll(path, self.period, start, end) for path in self.paths]
 
+    def until(self, time: float) -> Course:
+        """The course up to `time`, with any cycle laid out."""
+        return Course(self.between(0, time))
+
     def after(self, time: float) -> Course:
         """The rest of the course from `time`, on a clock that starts again at 0."""
         end = max(self.end, time + (self.period or 0))

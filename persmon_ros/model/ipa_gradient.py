@@ -5,16 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.model.mission import Mission
-from persmon_ros.model.queues import Queues
 from persmon_ros.model.trajectory import Knots
-
-
-def knot_gradient(mission: Mission, paths: Sequence[Knots]) -> tuple[float, list[Floats]]:
-    """J, and its IPA derivative with respect to the time and the position of every knot."""
-    sensitivity = np.zeros((sum(map(len, paths)), 2 * mission.ground.axes))
-    cost = Queues(mission).advance(paths, mission.horizon, sensitivity) / mission.horizon
-    return cost, by_knot(paths, sensitivity / mission.horizon)
 
 
 def by_knot(paths: Sequence[Knots], sensitivity: Floats) -> list[Floats]:

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position, as_position
 from persmon_ros.model.constraints import CONSTRAINTS
-from persmon_ros.model.constraints.batteries import Batteries
+from persmon_ros.model.constraints.batteries import battery_faults
 from persmon_ros.model.constraints.deadlines import over_ceiling
-from persmon_ros.model.constraints.interface import Constraint, Priority, Violation
-from persmon_ros.model.constraints.separation import Separation
+from persmon_ros.model.constraints.interface import Constraint, Priority, ScoredCourse, Violation
+from persmon_ros.model.constraints.separation import unsafe_gap
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.points import PointReport
@@ -27,17 +27,11 @@ from persmon_ros.model.stop import Stop, stops
 from persmon_ros.model.trajectory import Knots, cut, delayed, reversals
 from persmon_ros.wording import name_points
 
-__all__ = ["Course", "Plan", "rank", "score", "steady_levels"]
-
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(ScoredCourse):
     """Motion for every robot, and its cost J. An endless plan has the cost of its steady state."""
 
-    mission: Mission = field(repr=False)
-    course: Course = field(repr=False)
-    cost: float
-    points: tuple[PointReport, ...] = field(repr=False)
     # the names of the points that the plan neglects
     given_up: tuple[str, ...] = field(default=(), repr=False)
     solve_seconds: float = 0.0
@@ -69,9 +63,6 @@ class Plan:
         """The constraints that the plan violates, in the order of `CONSTRAINTS`."""
         return [(each, found) for each in CONSTRAINTS if (found := each.violation(self))]
 
-    def violation_of(self, kind: type[Constraint]) -> Violation | None:
-        return next((found for each, found in self.violations if isinstance(each, kind)), None)
-
     @property
     def over_ceiling(self) -> list[tuple[PointReport, float]]:
         return over_ceiling(self)
@@ -79,13 +70,12 @@ class Plan:
     @property
     def too_close(self) -> bool:
         """Whether two robots ever come closer than the separation."""
-        return self.violation_of(Separation) is not None
+        return unsafe_gap(self.mission, self.course) is not None
 
     @property
     def charge_fault(self) -> str | None:
         """How the plan fails a battery, if it does."""
-        found = self.violation_of(Batteries)
-        return found.detail if found else None
+        return next(battery_faults(self.mission, self.course), None)
 
     @property
     def warnings(self) -> list[str]:
@@ -100,8 +90,10 @@ class Plan:
                 "grows, and the queue never empties. Where that matters, and the load allows, set "
                 "a ceiling or `every`."
             )
-        texts = (constraint.warning(violation) for constraint, violation in self.violations)
-        return [*found, *filter(None, texts)]
+        for constraint, violation in self.violations:
+            if constraint.warning:
+                found.append(constraint.warning.format(detail=violation.detail))
+        return found
 
 
 def rank(plan: Plan) -> tuple[float, ...]:
@@ -144,11 +136,18 @@ def steady_levels(mission: Mission, cycle: Sequence[Knots], period: float) -> Fl
     return integrate(mission.steady(), cycle, period).levels
 
 
+def settling_time(mission: Mission, course: Course, period: float) -> float:
+    """The end of a whole cycle after the last event.
+
+    Each further cycle only brings a stable queue nearer its steady state.
+    """
+    remaining = max(0, mission.growth.last_change - course.end + period)
+    return course.end + period * (1 + math.ceil(remaining / period))
+
+
 def _steady_ledger(mission: Mission, course: Course, period: float) -> NDArray[Any]:
     """The ledger of one period in the steady state, with the peaks and longest gaps of all time."""
-    last_event = mission.growth.last_change
-    # After one whole cycle, each further cycle only brings a stable queue nearer its steady state.
-    end = course.end + period * (1 + math.ceil(max(0, last_event - course.end + period) / period))
+    end = settling_time(mission, course, period)
     early = integrate(mission, course.between(0, end), end).ledger
     cycle = [delayed(path, -end) for path in course.between(end, end + period)]
     steady = mission.steady()

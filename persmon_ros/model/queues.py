@@ -73,8 +73,7 @@ class Queues:
 
     @property
     def levels(self) -> Floats:
-        levels: Floats = self._ledger["level"][self._rank]
-        return levels
+        return self._ledger["level"][self._rank]
 
     @property
     def growth(self) -> Floats:

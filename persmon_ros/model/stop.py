@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Mask
-from persmon_ros.ground.interface import Ground, Position, knot_positions
+from persmon_ros.ground.interface import Ground, Position, knot_positions, leg_lengths
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import STILL, Knots, position
 
@@ -36,7 +36,7 @@ class Stop(NamedTuple):
 
 def stops(mission: Mission, robot_index: int, knots: Knots) -> list[Stop]:
     """A robot's stops along these knots, in order of time. Any stop at its dock is a charge."""
-    waiting = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) <= STILL
+    waiting = leg_lengths(knots) <= STILL
     kinds: list[tuple[Mask, Action, str | None]] = []
     if battery := mission.robots[robot_index].battery:
         charging = legs_resting_at(mission.ground, knots, battery.dock)
@@ -71,8 +71,8 @@ def knots_at(ground: Ground, knots: Knots, place: Position) -> Mask:
 def legs_resting_at(ground: Ground, knots: Knots, place: Position) -> Mask:
     there = knots_at(ground, knots, place)
     # A whole lap of a loop also begins and ends at one position.
-    still = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) < 2 * SAME_POSITION
-    return np.asarray(there[1:] & there[:-1] & still)
+    still = leg_lengths(knots) < 2 * SAME_POSITION
+    return there[1:] & there[:-1] & still
 
 
 def _runs(knots: Knots, legs: Mask) -> NDArray[np.intp]:

@@ -52,6 +52,11 @@ def followed_by(first: Knots, second: Knots) -> Knots:
     return np.vstack([first, delayed(second[1:], first[-1, 0])])
 
 
+def with_rest(knots: Knots, seconds: float) -> Knots:
+    """The knots, followed by a rest at their end."""
+    return followed_by(knots, resting(position(knots[-1]), seconds))
+
+
 def unroll(knots: Knots, period: float | None, start: float, end: float) -> Knots:
     """Like `cut`, for knots whose last `period` seconds repeat for ever."""
     last = float(knots[-1, 0])

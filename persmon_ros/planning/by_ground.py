@@ -4,7 +4,6 @@ from persmon_ros.ground.route.route import Route
 from persmon_ros.ground.site.site import Site
 from persmon_ros.model.mission import Mission
 from persmon_ros.planning.interface import Methods
-from persmon_ros.planning.paper.algorithm_1 import algorithm_1
 from persmon_ros.planning.route import constrained as route_constrained
 from persmon_ros.planning.route.candidates import candidates as route_candidates
 from persmon_ros.planning.route.layout import past_corners
@@ -23,7 +22,6 @@ _METHODS: dict[type, Methods] = {
         search=route_candidates,
         improve=route_constrained.improve,
         join=route_constrained.lead_ins,
-        algorithm_1=algorithm_1,
         decide_under_way=route_under_way,
         finish_turns=past_corners,
         waypoints=route_waypoints,
@@ -33,7 +31,6 @@ _METHODS: dict[type, Methods] = {
         search=site_candidates,
         improve=site_constrained.improve,
         join=site_constrained.lead_ins,
-        algorithm_1=algorithm_1,
         decide_under_way=site_under_way,
         finish_turns=lambda mission, course, step: step,
         waypoints=site_waypoints,

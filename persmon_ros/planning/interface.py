@@ -1,6 +1,6 @@
 """What a controller is, and what planning needs from each kind of ground."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from persmon_ros.ground.interface import Position
@@ -36,9 +36,6 @@ class Methods(NamedTuple):
     improve: Callable[[Mission, Effort, list[Course]], SearchResult]
     # Courses that lead from the robots' starts onto a cycle.
     join: Callable[[Mission, Effort, Course], list[Course]]
-    algorithm_1: Callable[
-        [Mission, Sequence[float] | None, Callable[[], bool]], tuple[Course, list[float]]
-    ]
     # Asks a controller for a course, for robots that are already driving.
     decide_under_way: Callable[[Controller, Mission, Course | None, Effort], Course]
     # Lengthens a controller's step so that it does not end during a turn.

@@ -14,8 +14,8 @@ from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan import Plan, rank, score
 from persmon_ros.model.trajectory import simplify
-from persmon_ros.planning.by_ground import methods_for
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.paper.algorithm_1 import algorithm_1
 from persmon_ros.planning.search import search
 from persmon_ros.planning.size_limits import check_size
 
@@ -52,7 +52,7 @@ def plan(
             return interrupted.is_set() or time.perf_counter() > deadline
 
         if method == "ipa":
-            course, history = methods_for(mission).algorithm_1(mission, theta, stopped)
+            course, history = algorithm_1(mission, theta, stopped)
             result = replace(_finished(mission, course), history=tuple(history))
         else:
             check_possible(mission)

@@ -51,7 +51,7 @@ def simulate(
 
 def replay(mission: Mission, course: Course) -> Plan:
     """Score a course, which may be endless or longer, over the mission's horizon."""
-    return score(mission, Course(course.between(0, mission.horizon)))
+    return score(mission, course.until(mission.horizon))
 
 
 def shortened(mission: Mission, duration: float) -> Mission:

@@ -25,11 +25,12 @@ class StubBatteries:
     def step(self, positions: Sequence[Position], moving: Sequence[bool], seconds: float) -> None:
         mission = self._mission
         for n, battery in mission.batteries.items():
-            dock_mates = {m for pair in mission.shared_docks if n in pair for m in pair if m != n}
-            near = mission.ground.distance(positions[n], battery.dock) < NEAR_DOCK
             self.charging.discard(n)
-            change = -self.drain / battery.endurance
-            if near and self.charge and not (moving[n] or dock_mates & self.charging):
+            near = mission.ground.distance(positions[n], battery.dock) < NEAR_DOCK
+            taken = any(mission.docks[m] == mission.docks[n] for m in self.charging)
+            if near and self.charge and not (moving[n] or taken):
                 self.charging.add(n)
-                change = self.charge / battery.charge_time
-            self.levels[n] = min(max(self.levels[n] + change * seconds, 0.0), 1.0)
+                level = battery.level_after(self.levels[n], self.charge * seconds, charging=True)
+            else:
+                level = battery.level_after(self.levels[n], self.drain * seconds)
+            self.levels[n] = max(level, 0.0)

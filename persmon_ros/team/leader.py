@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.growth import growth_differs
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.planning.controllers.offline import Offline
 from persmon_ros.planning.effort import cores
 from persmon_ros.planning.interface import Controller

@@ -13,7 +13,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.interface import Position
-from persmon_ros.model.plan import Course
+from persmon_ros.model.course import Course
 from persmon_ros.model.robot import Bounds, Limits
 from persmon_ros.model.trajectory import Knots, unroll
 

@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from persmon_ros.geometry import Floats
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.queues import mission_after
 from persmon_ros.model.trajectory import direction, followed_by, last_motion, resting, simplify
 from persmon_ros.planning.by_ground import methods_for

@@ -15,7 +15,7 @@ from persmon_ros.analysis.scoring import score_bag
 from persmon_ros.driving.activities.patrol import Patrolling
 from persmon_ros.geometry import Pose
 from persmon_ros.ground.route.route import Route
-from persmon_ros.model.plan import Course
+from persmon_ros.model.course import Course
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.odometry import Sample
 

@@ -10,7 +10,7 @@ from rig import Rig
 from persmon_ros import plan
 from persmon_ros.driving.activities.hold import Finished
 from persmon_ros.geometry import Pose
-from persmon_ros.model.plan import Course
+from persmon_ros.model.course import Course
 from persmon_ros.model.robot import Limits
 from persmon_ros.simulation.closed_loop import replay, simulate
 from persmon_ros.simulation.differential_base import Flaws

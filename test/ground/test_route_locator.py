@@ -38,10 +38,8 @@ def test_a_length_route_runs_along_the_first_pose():
 
 def test_poses_are_clamped_to_the_ends():
     locator = RouteLocator(route_of([(0, 0), (10, 0)]))
-    assert locator.position is None
     assert locator.locate(-3, 4) == (0, 5)
     assert locator.locate(13, -4) == (10, 5)
-    assert locator.position == 10
 
 
 def test_the_other_side_of_a_hairpin_does_not_capture_the_robot():
@@ -104,7 +102,7 @@ def test_a_closed_length_route_runs_on():
 def test_a_pose_that_is_not_finite_leaves_no_trace():
     locator = RouteLocator(route_of(SQUARE, closed=True), 81)
     position, offset = locator.locate(math.nan, 0)
-    assert math.isnan(position) and offset == math.inf and locator.position == 81
+    assert math.isnan(position) and offset == math.inf
     assert locator.locate(2, 0) == (82, 0)
 
 

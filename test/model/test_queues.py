@@ -2,10 +2,10 @@ import random
 
 import numpy as np
 import pytest
+from gradients import knot_gradient
 from missions import make_mission, random_mission, random_paths
 from oracle import brute_force
 
-from persmon_ros.model.ipa_gradient import knot_gradient
 from persmon_ros.model.queues import Queues, integrate, mission_after
 from persmon_ros.model.trajectory import cut, delayed
 

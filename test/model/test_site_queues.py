@@ -6,12 +6,12 @@ import random
 
 import numpy as np
 import pytest
+from gradients import knot_gradient
 from site_oracle import brute_force, cost_of
 from sites import KINDS, load_site, random_site, two_rooms
 
 from persmon_ros import InputError, load_mission, load_plan
 from persmon_ros.model.capacity import capacity
-from persmon_ros.model.ipa_gradient import knot_gradient
 from persmon_ros.model.queues import integrate
 
 

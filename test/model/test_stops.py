@@ -5,8 +5,9 @@ import pytest
 from missions import make_mission
 
 from persmon_ros.model.charge import charge_curve
+from persmon_ros.model.course import Course
 from persmon_ros.model.goal import Goal
-from persmon_ros.model.plan import Course, score
+from persmon_ros.model.plan import score
 from persmon_ros.model.queues import mission_after
 from persmon_ros.model.stop import Action, Stop, stops
 

@@ -18,8 +18,9 @@ from sites import load_site, write_site
 
 from persmon_ros import InfeasibleError, InputError, load_plan, plan, save_plan
 from persmon_ros.model.capacity import capacity
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission_file import dump_mission, parse_mission
-from persmon_ros.model.plan import Course, score
+from persmon_ros.model.plan import score
 from persmon_ros.planning.controllers import make_controller
 from persmon_ros.planning.search import sweep
 from persmon_ros.simulation.closed_loop import simulate

@@ -8,7 +8,8 @@ from PIL import Image
 from sites import load_site, two_rooms
 
 from persmon_ros import InputError, plan
-from persmon_ros.model.plan import Course, score
+from persmon_ros.model.course import Course
+from persmon_ros.model.plan import score
 from persmon_ros.views.by_ground import draw_plan
 from persmon_ros.views.plot import check_plot_path, plot_plan
 from persmon_ros.views.route.space_time import sample

@@ -1,8 +1,7 @@
 from persmon_ros.geometry import Floats
 
 class Projector:
-    @property
-    def position(self) -> float: ...
+    position: float
     def __init__(
         self,
         vertices: Floats,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from persmon_ros.geometry import Floats, Pose
+from persmon_ros.ground.interface import RobotSpec
 from persmon_ros.ground.polyline import Polyline
 
 
@@ -70,6 +71,10 @@ class RouteGeometry(Polyline):
         before = bisect.bisect_right(self.zones, (inside, math.inf)) - 1
         zone = self.zones[before] if before >= 0 and inside < self.zones[before].end else Zone(0, 0)
         return Zone(start + lap, end + lap, zone.speed, zone.drift)
+
+    def corner_times(self, robot: RobotSpec) -> Floats:
+        """The time that a robot loses at the start of each segment."""
+        return robot.corner_times(self.bends, np.diff(self.stations))
 
     def offsets(self, points: Floats, position: float) -> Floats:
         steps, half = points - position, self.length / 2

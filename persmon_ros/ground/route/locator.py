@@ -17,7 +17,7 @@ class RouteLocator:
     robot, and a robot that really has moved over is found again. Where the route doubles back, a
     robot that turns near the tip is taken to be on the return leg.
 
-    `position` is the current estimate. It chooses between positions that fit the first pose about
+    `position` is the first estimate. It chooses between positions that fit the first pose about
     equally well, and on a loop it gives the lap.
     """
 
@@ -25,12 +25,8 @@ class RouteLocator:
         self.route = route
         self.reset(position)
 
-    @property
-    def position(self) -> float | None:
-        return self._position
-
     def reset(self, position: float | None) -> None:
-        route, self._position = self.route, position
+        route = self.route
         self._projector = Projector(
             np.ascontiguousarray(route.vertices, float),
             np.ascontiguousarray(route.tangents),
@@ -47,8 +43,8 @@ class RouteLocator:
         if not (self.route.drivable and math.isfinite(x * x + y * y)):
             positions, offsets = self._follow(np.array([x], float), np.array([y], float))
             return float(positions[0]), float(offsets[0])
-        offset, self._position = self._projector.locate(x, y), self._projector.position
-        return self._position, offset
+        offset = self._projector.locate(x, y)
+        return self._projector.position, offset
 
     def locate_all(self, x: Floats, y: Floats, z: Floats | None = None) -> tuple[Floats, Floats]:
         positions, offsets = self._follow(x, y)
@@ -94,6 +90,4 @@ class RouteLocator:
             positions[:], offsets[:] = np.where(finite, x, np.nan), np.where(finite, abs(y), np.inf)
         else:
             self._projector.follow(x, y, positions, offsets)
-        if (found := np.flatnonzero(offsets < math.inf)).size:
-            self._position = float(positions[found[-1]])
         return positions, offsets

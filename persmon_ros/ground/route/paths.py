@@ -24,7 +24,9 @@ def quickest_path(
     return min(paths, key=lambda knots: knots[-1, 0], default=None)
 
 
-def round_trip_times(route: RouteGeometry, robot: RobotSpec, home: float, points: Floats) -> Floats:
+def round_trip_times(
+    route: RouteGeometry, robot: RobotSpec, home: float, points: Floats, reach: float
+) -> Floats:
     """The time to get within range of each point and back. On a loop, at most one lap."""
     marks = np.array(route.zone_edges)
     zones = np.array([route.zone_at(middle) for middle in (marks[:-1] + marks[1:]) / 2])
@@ -49,7 +51,7 @@ def round_trip_times(route: RouteGeometry, robot: RobotSpec, home: float, points
 
 def _drive(route: RouteGeometry, robot: RobotSpec, start: float, end: float) -> Floats:
     """Knots at full speed from `start` to `end`, with a pause for the time lost at each corner."""
-    losses = robot.corner_times(route.bends, np.diff(route.stations))
+    losses = route.corner_times(robot)
     marks = np.append(route.stations[:-1][losses > 0], route.zone_edges if route.zones else [])
     losses = np.append(losses[losses > 0], np.zeros(len(marks) - np.count_nonzero(losses)))
     direction = math.copysign(1, end - start)

@@ -11,10 +11,10 @@ from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import SLACK, RestingDetection, RobotSpec, Terms
+from persmon_ros.ground.route import paths
 from persmon_ros.ground.route._sensing import RouteSensing
 from persmon_ros.ground.route.geometry import RouteGeometry
 from persmon_ros.ground.route.locator import RouteLocator
-from persmon_ros.ground.route.paths import quickest_path, round_trip_times
 from persmon_ros.ground.route.rests import rests_at_points
 from persmon_ros.wording import metres
 
@@ -36,6 +36,10 @@ class Route(RouteGeometry):
     axes: ClassVar[int] = 1
     frame: str = "odom"
     datum: Datum | None = None
+
+    # These methods are long enough to have a module of their own.
+    quickest_path = paths.quickest_path
+    round_trip_times = paths.round_trip_times
 
     @property
     def max_drift(self) -> float:
@@ -68,7 +72,7 @@ class Route(RouteGeometry):
     def discontinuities(self, positions: Floats, steps: Floats, longest: Floats) -> Mask:
         """A position leaps when the locator finds the robot on another stretch of the route."""
         explained = np.minimum(2 * (steps + self.tolerance), self.length)
-        return np.asarray(abs(np.diff(positions)) > np.maximum(longest, explained, out=explained))
+        return abs(np.diff(positions)) > np.maximum(longest, explained, out=explained)
 
     def is_localised_frame(self, frame: str) -> bool:
         return False
@@ -85,19 +89,11 @@ class Route(RouteGeometry):
         ranges = [max(robot.sensing_range for robot in robots) for robots in kinds]
         return rests_at_points(points, need, ranges, self.loop)
 
-    def quickest_path(self, robot: RobotSpec, start: float, end: float) -> Floats | None:
-        return quickest_path(self, robot, start, end)
-
     def nearest_lap(self, position: float, other: float) -> float:
         return position + self.loop * round((other - position) / self.length)
 
     def default_dock(self, robot: RobotSpec) -> float:
         return float(robot.start)
-
-    def round_trip_times(
-        self, robot: RobotSpec, home: float, points: Floats, reach: float
-    ) -> Floats:
-        return round_trip_times(self, robot, home, points)
 
     def in_sight(self, points: Floats, reach: float, point: int, offset: Floats) -> bool:
         return True

@@ -62,13 +62,9 @@ def dump_route(route: Route) -> dict[str, Any]:
     if not route.relative:
         shape = {"waypoints": route.vertices[: -1 if route.closed else None].tolist()}
     zones = [dict(zip(["from", "to", "speed", "drift"], zone)) for zone in route.zones]
-    settings: dict[str, Any] = {
-        "closed": route.closed,
-        "frame": route.frame,
-        "tolerance": route.tolerance,
-    }
-    settings |= {"datum": list(route.datum)} if route.datum else {}
-    return shape | settings | {"zones": zones}
+    settings = {"closed": route.closed, "frame": route.frame, "tolerance": route.tolerance}
+    datum = {"datum": list(route.datum)} if route.datum else {}
+    return shape | settings | datum | {"zones": zones}
 
 
 def read_position(value: Value, route: Route) -> float:
@@ -87,8 +83,7 @@ def _vertices(waypoints: Floats, closed: bool, place: Value) -> Floats:
     moves = lengths > 1e-9 * max(1.0, lengths.sum())
     if lengths.sum() < 1e-6 or not moves.any():
         place.fail("needs at least two different waypoints")
-    distinct: Floats = vertices[np.r_[True, moves]]
-    return distinct
+    return vertices[np.r_[True, moves]]
 
 
 def _zones(section: Value, route: Route) -> tuple[Zone, ...]:

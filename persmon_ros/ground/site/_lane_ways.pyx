@@ -10,8 +10,7 @@ cdef inline double along(const double* a, const double* b, const double* step) n
 
 
 cdef class LaneWays(Ways):
-    def __init__(self, nodes, first, ends, durations, speed):
-        super().__init__(nodes, first, ends, durations, speed)
+    def __cinit__(self):
         self.on_lanes = True
 
     cdef double seconds(self, const Place* a, const Place* b) nogil:

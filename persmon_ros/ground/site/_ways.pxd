@@ -26,8 +26,8 @@ cdef class Ways:
     cdef const double[:, ::1] nodes
     cdef const int[::1] first, ends
     cdef const double[::1] durations
-    cdef readonly double speed, work
-    cdef readonly bint on_lanes
+    cdef double speed, work
+    cdef bint on_lanes
     cdef Label* labels
     cdef HeapEntry* heap
     cdef int searches, heap_size
@@ -39,6 +39,7 @@ cdef class Ways:
     cdef bint shift(self, Place* place, const double* step) nogil
     cdef void shorten(self, int passes) nogil
     cdef double find_path(self, const Place* a, const Place* b, int passes, double limit) nogil
+    cdef double leg_seconds(self, int k) nogil
     cdef int search(self, const Place* a, const Place* b, double limit) nogil
     cdef void push(self, int node, int parent, double seconds, const Place* goal) nogil
     cdef int pop(self) nogil

@@ -4,9 +4,6 @@ from numpy.typing import NDArray
 from persmon_ros.geometry import Floats
 
 class Ways:
-    speed: float
-    work: float
-    on_lanes: bool
     def way(self, a: Floats, b: Floats) -> tuple[Floats, float]: ...
     def legs(self, starts: Floats, ends: Floats) -> Floats: ...
     def door_nodes(self, places: Floats) -> NDArray[np.intc]: ...

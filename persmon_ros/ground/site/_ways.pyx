@@ -120,11 +120,14 @@ cdef class Ways:
         self.shorten(passes)
         total = 0
         for k in range(1, self.length):
-            if self.on_lanes:
-                total += self.seconds(&self.path[k - 1], &self.path[k])
-            else:
-                total += gap(self.path[k - 1].at, self.path[k].at) / self.speed
+            total += self.leg_seconds(k)
         return total
+
+    cdef double leg_seconds(self, int k) nogil:
+        """The time for the leg of `path` that ends at its place k."""
+        if self.on_lanes:
+            return self.seconds(&self.path[k - 1], &self.path[k])
+        return gap(self.path[k - 1].at, self.path[k].at) / self.speed
 
     cdef int search(self, const Place* a, const Place* b, double limit) nogil:
         """Run A*, and return the last node on the path to `b`, or -1 if there is no path.

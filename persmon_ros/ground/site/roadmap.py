@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats, as_xyz
-from persmon_ros.ground.grid import Grid, Mask
+from persmon_ros.ground.grid import Grid
 from persmon_ros.ground.site._open_ways import Walls
 from persmon_ros.ground.site.space import first_edges
 
@@ -88,12 +88,9 @@ def _scores(
         scores[row, :columns] = np.where(squares[row] >= least, 1 + 2 * spare.clip(0, size / 2), 0)
         if np.isfinite(bounds).all():
             centres = grid.centres(np.full(columns, row), np.arange(columns))
-            scores[row, :columns] *= _inside(centres, bounds)
+            inside = (centres >= bounds[0, :2]) & (centres <= bounds[1, :2])
+            scores[row, :columns] *= inside.all(axis=1)
     return scores
-
-
-def _inside(places: Floats, bounds: Floats) -> Mask:
-    return np.asarray(((places >= bounds[0, :2]) & (places <= bounds[1, :2])).all(axis=1))
 
 
 class _Tiling:

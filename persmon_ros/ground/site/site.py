@@ -13,12 +13,12 @@ from persmon_ros.files.geography import Datum
 from persmon_ros.geometry import Floats, Pose, as_xyz, segments
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.interface import Position, RestingDetection, RobotSpec, Terms
+from persmon_ros.ground.site import paths
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.lanes import LaneRegion, Lanes
 from persmon_ros.ground.site.layout import SiteLayout
 from persmon_ros.ground.site.locator import SiteLocator
-from persmon_ros.ground.site.paths import quickest_path, round_trip_times, without_dock_spur
 from persmon_ros.ground.site.rests import best_detection
 from persmon_ros.ground.site.space import rectangle, speed_fault
 from persmon_ros.wording import coordinates, metres, name_points
@@ -37,6 +37,10 @@ class Site(SiteLayout):
     max_drift: ClassVar[float] = 0.0
     frame: str = "map"
     datum: Datum | None = None
+
+    # These methods are long enough to have a module of their own.
+    quickest_path = paths.quickest_path
+    round_trip_times = paths.round_trip_times
 
     @property
     def terms(self) -> Terms:
@@ -79,7 +83,7 @@ class Site(SiteLayout):
         """The lanes, or else the outline: by segment, then its start or end, then x and y."""
         if not isinstance(lanes := self.space, Lanes):
             return segments(self.outline)
-        return np.asarray(lanes.places[np.unique(np.sort(lanes.pairs), axis=0), :2])
+        return lanes.places[np.unique(np.sort(lanes.pairs), axis=0), :2]
 
     def default_dock(self, robot: RobotSpec) -> Position:
         """The nearest of a graph's chargers that the robot can drive to, and back from."""
@@ -100,7 +104,7 @@ class Site(SiteLayout):
         return np.append(np.round(numbers * 1e4 + 0.123), grids).astype("<i8").tobytes()
 
     def locator(self, start: Position) -> SiteLocator:
-        return SiteLocator(self.space, self.axes, self.tolerance, start)
+        return SiteLocator(self)
 
     def doubles_back(self, position: Position, other: Position, within: float) -> bool:
         return False
@@ -131,16 +135,8 @@ class Site(SiteLayout):
             return np.zeros(len(places), bool)
         return np.asarray(self.walls.blocks(places[:, None] + _NEAR_WALL).any(axis=1))
 
-    def quickest_path(self, robot: RobotSpec, start: Position, end: Position) -> Floats | None:
-        return quickest_path(self, robot, start, end)
-
     def nearest_lap(self, position: Position, other: Position) -> Position:
         return position
-
-    def round_trip_times(
-        self, robot: RobotSpec, home: Position, points: Floats, reach: float
-    ) -> Floats:
-        return round_trip_times(self, robot, home, points, reach)
 
     def offsets(self, points: Floats, position: Position) -> Floats:
         return np.asarray(points - position)
@@ -213,7 +209,7 @@ class Site(SiteLayout):
         """A robot that starts just outside the allowed space may first drive straight into it."""
         if fault := speed_fault(knots, robot.max_speed):
             return fault
-        knots = without_dock_spur(self, robot, knots)
+        knots = paths.without_dock_spur(self, robot, knots)
         fault = self.space.motion_fault(knots, robot.max_speed, robot.room)
         entry, steps = self.entry(robot.start, robot.room), np.diff(knots, axis=0)
         moves = np.flatnonzero(steps[:, 1:].any(axis=1))

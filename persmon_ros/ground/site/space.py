@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats, as_xyz
-from persmon_ros.ground.interface import SLACK
+from persmon_ros.ground.interface import SLACK, leg_lengths
 from persmon_ros.ground.site._ways import Ways
 
 NEAR = 0.01  # metres by which a trajectory may leave the allowed space
@@ -75,8 +75,7 @@ class Space(Protocol):
 
 
 def speed_fault(knots: Floats, max_speed: float) -> str | None:
-    lengths = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1)
-    too_fast = lengths > max_speed * np.diff(knots[:, 0]) + SLACK
+    too_fast = leg_lengths(knots) > max_speed * np.diff(knots[:, 0]) + SLACK
     return f"is too fast at {knots[too_fast.argmax(), 0]:g} s" if too_fast.any() else None
 
 

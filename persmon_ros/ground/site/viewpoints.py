@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.detection import cutoff_distance
+from persmon_ros.ground._detection import cutoff_distance
 from persmon_ros.ground.grid import Mask
 from persmon_ros.ground.site._sight import Sight
 from persmon_ros.ground.site.space import Region, by_distance

@@ -1,7 +1,6 @@
 """Charging in an endless mission: a cycle with trips to the dock, and a safe lead-in to it."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,15 @@ from persmon_ros.model.charging.trips import ChargingPolicy, Trips
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.stop import overlap, stop_times
-from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, unroll
+from persmon_ros.model.trajectory import (
+    Knots,
+    cut,
+    followed_by,
+    position,
+    resting,
+    unroll,
+    with_rest,
+)
 
 _MOST_LAPS = 200  # between two charges
 _PHASES = 48  # how many phases are tried for a robot that shares its dock
@@ -99,9 +106,7 @@ class _Sortie:
     """A drive from the dock to the nearest part of a robot's lap, some laps, and back."""
 
     def __init__(self, mission: Mission, index: int, lap: Knots, period: float) -> None:
-        battery, robots = mission.batteries[index], list(mission.robots)
-        robots[index] = replace(robots[index], battery=battery._replace(level=1.0))
-        self._trips = trips = Trips(replace(mission, robots=tuple(robots)), index)
+        self._trips = trips = Trips(mission, index)
         knots = trips.subdivided(cut(lap, 0, period))
         nearest = min(knots[:: 1 + len(knots) // 200], key=trips.time_to_dock)
         self._lap, self._period = Course([lap], period).after(nearest[0]), period
@@ -116,18 +121,12 @@ class _Sortie:
             path = resting(dock, 1.0)
         else:
             path = followed_by(out, path + np.append(0, out[-1, 1:] - path[0, 1:]))
-        home = trips.drive(position(path[-1]), dock)
-        path = trips.inserted(
-            path if home is None else followed_by(path, home),
-            math.inf,
-            ChargingPolicy(),
-            np.empty((0, 2)),
-        )
+        if (home := trips.drive(position(path[-1]), dock)) is not None:
+            path = followed_by(path, home)
+        path = trips.inserted(path, 1.0, math.inf, ChargingPolicy(), busy=np.empty((0, 2)))
         path = path[path[:, 0] < 1e9]
         missing = 1 - trips.levels(path, 1.0)[-1]
-        return followed_by(
-            path, resting(position(path[-1]), 1.001 * missing * trips.battery.charge_time + 1e-3)
-        )
+        return with_rest(path, 1.001 * missing * trips.battery.charge_time + 1e-3)
 
 
 def _charges(mission: Mission, robot: int, path: Knots, period: float) -> Floats:

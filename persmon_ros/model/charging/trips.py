@@ -15,7 +15,7 @@ from persmon_ros.model.charge import charge_levels
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.stop import SAME_POSITION, overlap, stop_times
-from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting
+from persmon_ros.model.trajectory import Knots, cut, followed_by, position, resting, with_rest
 
 CHARGE_MARGIN = 0.002  # of a full charge, kept above the reserve against rounding
 _KNOTS_PER_CHARGE = 40  # the fewest chances to leave for the dock while a charge lasts
@@ -48,9 +48,7 @@ class Trips:
         if (knots := self.ground.quickest_path(self.robot, start, end)) is None or not knots[-1, 0]:
             return knots
         turn = self.robot.turnabout
-        return followed_by(
-            followed_by(resting(start, turn), knots), resting(position(knots[-1]), turn)
-        )
+        return with_rest(followed_by(resting(start, turn), knots), turn)
 
     def time_to_dock(self, knot: Floats) -> float:
         if (start := position(knot)) not in self._times_to_dock:
@@ -84,15 +82,21 @@ class Trips:
         )
 
     def inserted(
-        self, path: Knots, until: float, policy: ChargingPolicy, busy: Floats, share: float = 1.0
+        self,
+        path: Knots,
+        level: float,
+        until: float,
+        policy: ChargingPolicy,
+        busy: Floats,
+        share: float = 1.0,
     ) -> Knots:
-        """The path with trips, up to `until`.
+        """The path with trips, up to `until`, for a robot that starts at this `level`.
 
         `busy` has the `stop_times` of other robots at the dock. The first trip begins within this
         `share` of the time for which the robot could stay out.
         """
         battery = self.battery
-        left, level, done = self.subdivided(path), battery.level, path[:1]
+        left, done = self.subdivided(path), path[:1]
         while (now := done[-1, 0]) < until:
             # The rest continues from where the robot is, which on a loop may be a later lap.
             left = left + (done[-1] - left[0])
@@ -112,7 +116,7 @@ class Trips:
             level = battery.level_after(levels[leave], to_dock[-1, 0])
             resumed, back = self._return(left, leave, position(done[-1]))
             seconds = self._charge_time(done[-1, 0], level, busy) if back is not None else math.inf
-            done = followed_by(done, resting(position(done[-1]), min(seconds, until, 1e9)))
+            done = with_rest(done, min(seconds, until, 1e9))
             if back is None:
                 return done
             level = battery.level_after(level, seconds, charging=True)
@@ -173,7 +177,8 @@ class TeamTrips:
             share = 1 - policy.stagger * rank / len(self._trips)
             if policy.finishes_charging and trips.starts_docked:
                 share = 0.0
-            path = trips.inserted(paths[n], until, policy, self._busy(paths, n), share)
+            busy = self._busy(paths, n)
+            path = trips.inserted(paths[n], trips.battery.level, until, policy, busy, share)
             paths[n] = cut(path, 0, until)
         return Course(paths)
 

@@ -23,6 +23,7 @@ _CYCLES = (0.95, 1), (0.5, 1), (0.95, 0), (0.25, 1), (0.7, 1)
 
 class Batteries(Constraint):
     priority = Priority.SAFETY
+    warning = "The batteries do not last: {detail}."
 
     def impossibility(self, mission: Mission) -> str | None:
         if not mission.batteries:
@@ -30,11 +31,8 @@ class Batteries(Constraint):
         return _dock_out_of_range(mission) or _points_out_of_range(mission)
 
     def violation(self, plan: ScoredCourse) -> Violation | None:
-        fault = next(_faults(plan.mission, plan.course), None)
+        fault = next(battery_faults(plan.mission, plan.course), None)
         return Violation(1, fault) if fault else None
-
-    def warning(self, violation: Violation) -> str:
-        return f"The batteries do not last: {violation.detail}."
 
     def refusal(self, plan: ScoredCourse, violation: Violation, searched: bool) -> str:
         advice = "Algorithm 1 ignores them: use the search"
@@ -81,7 +79,7 @@ class Batteries(Constraint):
         return TeamTrips(mission).with_trips(course, ChargingPolicy())
 
 
-def _faults(mission: Mission, course: Course) -> Iterator[str]:
+def battery_faults(mission: Mission, course: Course) -> Iterator[str]:
     ground, period, end = mission.ground, course.period, course.end
     # A cycle that gains charge does so for ever, and one that fills the battery repeats exactly.
     until, charges = end + 2 * period if period else mission.horizon, {}

@@ -7,6 +7,7 @@ from persmon_ros.wording import name_points
 
 class Deadlines(Constraint):
     priority = Priority.DEADLINES
+    warning = "The ceiling is passed at {detail}."
 
     def violation(self, plan: ScoredCourse) -> Violation | None:
         """The amount is the highest ratio of a peak to its ceiling."""
@@ -14,9 +15,6 @@ class Deadlines(Constraint):
             return None
         worst, ceiling = over[0]
         return Violation(worst.peak / ceiling, name_points([point.name for point, _ in over]))
-
-    def warning(self, violation: Violation) -> str:
-        return f"The ceiling is passed at {violation.detail}."
 
     def refusal(self, plan: ScoredCourse, violation: Violation, searched: bool) -> str:
         misses = [f"{p.name} (peak {p.peak:.4g}, ceiling {c:g})" for p, c in over_ceiling(plan)]

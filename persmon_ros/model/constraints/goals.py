@@ -4,7 +4,7 @@ A deadline may lie beyond the horizon. The robot must then still be able to meet
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,15 @@ from persmon_ros.model.course import Course
 from persmon_ros.model.feasibility import driving_time
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.stop import SAME_POSITION
-from persmon_ros.model.trajectory import Knots, cut, followed_by, last_motion, position, resting
+from persmon_ros.model.trajectory import (
+    Knots,
+    cut,
+    followed_by,
+    last_motion,
+    position,
+    resting,
+    with_rest,
+)
 from persmon_ros.wording import format_duration
 
 _PRECISION = 0.01  # seconds, to which the last moment to leave for a goal is found
@@ -25,6 +33,7 @@ _PRECISION = 0.01  # seconds, to which the last moment to leave for a goal is fo
 
 class Goals(Constraint):
     priority = Priority.GOALS
+    warning = "A goal is not reached in time: {detail}."
 
     def impossibility(self, mission: Mission) -> str | None:
         for n, goal in mission.goals.items():
@@ -39,9 +48,6 @@ class Goals(Constraint):
             return None
         names = " and ".join(plan.mission.robots[n].name for n in late)
         return Violation(sum(late.values()), f"the deadline is missed by {names}")
-
-    def warning(self, violation: Violation) -> str:
-        return f"A goal is not reached in time: {violation.detail}."
 
     def refusal(self, plan: ScoredCourse, violation: Violation, searched: bool) -> str:
         advice = "Algorithm 1 ignores goals: use the search"
@@ -62,18 +68,18 @@ class Goals(Constraint):
 
     def baseline(self, mission: Mission, course: Course) -> Course:
         """Each robot follows the course for as long as it can, and then drives to its goal."""
-        return _with_goals(mission, course, list(mission.goals))
+        return _with_goals(mission, course, mission.goals)
 
     def drafts(self, mission: Mission, course: Course) -> Iterator[Course]:
         yield self.baseline(mission, course)
         # Leaving at once keeps all the slack for getting past team-mates.
-        yield _with_goals(mission, course, list(mission.goals), latest=0.0)
+        yield _with_goals(mission, course, mission.goals, latest=0.0)
 
     def repaired(self, mission: Mission, course: Course) -> Course:
         """A robot stays late if driving straight to its goal would break the separation."""
         if not (late := _late_robots(mission, course)):
             return course
-        changed = _with_goals(mission, course, list(late))
+        changed = _with_goals(mission, course, late)
         if unsafe_gap(mission, changed) is not None and unsafe_gap(mission, course) is None:
             return course
         return changed
@@ -118,17 +124,16 @@ def ending_at_goal(mission: Mission, index: int, path: Knots, latest: float = ma
 
 def _leaving_at(mission: Mission, index: int, path: Knots, time: float) -> Knots | None:
     robot, head = mission.robots[index], cut(path, 0, time)
-    here = position(head[-1])
-    if (drive := drive_to_goal(mission, index, here)) is None:
+    if (drive := drive_to_goal(mission, index, position(head[-1]))) is None:
         return None
     heading, rested = last_motion(head, robot.heading, robot.rested)
     if drive[-1, 0] and np.any(heading):  # the robot may have to stop and turn first
-        head = followed_by(head, resting(here, max(robot.turnabout - rested, 0.0)))
+        head = with_rest(head, max(robot.turnabout - rested, 0.0))
     return followed_by(head, drive)
 
 
 def _with_goals(
-    mission: Mission, course: Course, robots: list[int], latest: float = math.inf
+    mission: Mission, course: Course, robots: Iterable[int], latest: float = math.inf
 ) -> Course:
     paths = course.between(0, mission.horizon)
     for n in robots:

@@ -1,11 +1,10 @@
 """What a constraint is."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
@@ -21,20 +20,14 @@ class Priority(IntEnum):
     DEADLINES = 3
 
 
-class ScoredCourse(Protocol):
+@dataclass(frozen=True, eq=False)
+class ScoredCourse:
     """The part of a `Plan` that a constraint may judge."""
 
-    @property
-    def mission(self) -> Mission: ...
-
-    @property
-    def course(self) -> Course: ...
-
-    @property
-    def cost(self) -> float: ...
-
-    @property
-    def points(self) -> Sequence[PointReport]: ...
+    mission: Mission = field(repr=False)
+    course: Course = field(repr=False)
+    cost: float
+    points: tuple[PointReport, ...] = field(repr=False)
 
 
 class Violation(NamedTuple):
@@ -46,6 +39,7 @@ class Constraint(ABC):
     """One requirement on plans. A constraint that a mission does not use must do nothing."""
 
     priority: Priority
+    warning: str | None = None  # a sentence for `Plan.warnings`, which may quote the `{detail}`
 
     def impossibility(self, mission: Mission) -> str | None:
         """Why no plan can satisfy the constraint, if that can be proved without a search."""
@@ -53,10 +47,6 @@ class Constraint(ABC):
 
     @abstractmethod
     def violation(self, plan: ScoredCourse) -> Violation | None: ...
-
-    @abstractmethod
-    def warning(self, violation: Violation) -> str | None:
-        """A sentence for `Plan.warnings`."""
 
     @abstractmethod
     def refusal(self, plan: ScoredCourse, violation: Violation, searched: bool) -> str:

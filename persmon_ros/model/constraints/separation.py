@@ -9,14 +9,12 @@ from persmon_ros.model.mission import Mission
 
 class Separation(Constraint):
     priority = Priority.SAFETY
+    warning = "Two robots come closer than the separation."
 
     def violation(self, plan: ScoredCourse) -> Violation | None:
         if (gap := unsafe_gap(plan.mission, plan.course)) is None:
             return None
         return Violation(1, f"two robots come within {max(gap, 0):g} m, less than the separation")
-
-    def warning(self, violation: Violation) -> str:
-        return "Two robots come closer than the separation."
 
     def refusal(self, plan: ScoredCourse, violation: Violation, searched: bool) -> str:
         text = (

@@ -11,6 +11,8 @@ from persmon_ros.wording import name_points
 
 
 class Stability(Constraint):
+    """Has no warning, because a plan warns of the points that it gives up on in any case."""
+
     priority = Priority.STABILITY
 
     def impossibility(self, mission: Mission) -> str | None:
@@ -31,9 +33,6 @@ class Stability(Constraint):
         if plan.cost < math.inf:
             return None
         return Violation(1, name_points([point.name for point in plan.points if not point.served]))
-
-    def warning(self, violation: Violation) -> None:
-        """A plan warns of the points that it gives up on, with a horizon or without."""
 
     def refusal(self, plan: ScoredCourse, violation: Violation, searched: bool) -> str:
         return (

@@ -9,7 +9,7 @@ from persmon_ros.model.constraints import repaired
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import Queues
-from persmon_ros.model.trajectory import STILL, Knots, cut
+from persmon_ros.model.trajectory import STILL, Knots, cut, resting
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.paper.scope import check_on_a_line
 from persmon_ros.planning.route.objective import Itinerary, Objective
@@ -44,14 +44,14 @@ class Myopic:
             queues.restore(0.0, fresh)
             return queues.advance([*paths[:robot], path, *paths[robot + 1 :]], window)
 
-        paths = [np.array([[0, robot.start], [window, robot.start]]) for robot in mission.robots]
+        paths = [resting(robot.start, window) for robot in mission.robots]
         for index, options in enumerate(zip(*(_full_speed_paths(mission, way) for way in (1, -1)))):
             if mission.robots[index].heading < 0:
                 options = options[::-1]
             choices = [_slowed(path, u, window) for u in SPEEDS for path in options]
-            costs = np.array([cost(index, path) for path in [*choices, paths[index]]])
-            best = int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
-            paths[index] = [*choices, paths[index]][best]
+            choices.append(paths[index])
+            costs = np.array([cost(index, path) for path in choices])
+            paths[index] = choices[np.argmax(costs <= costs.min() * (1 + 1e-12))]
         return repaired(mission, Course([cut(path, 0, window) for path in paths]))
 
 

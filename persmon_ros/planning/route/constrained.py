@@ -13,7 +13,7 @@ from persmon_ros.model.trajectory import position, resting
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import SearchResult
 from persmon_ros.planning.route.itineraries import padded, stops_of
-from persmon_ros.planning.route.layout import goal_position
+from persmon_ros.planning.route.layout import goal_positions
 from persmon_ros.planning.route.lead_in import join, join_cycle
 from persmon_ros.planning.route.objective import Itinerary
 from persmon_ros.planning.route.search import search
@@ -39,16 +39,14 @@ def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchRes
         return [*apart, best.course], history
     steady = mission.steady()
     best, history = search(steady, [_cycle_stops(steady, draft) for draft in drafts], effort)
-    return [Course(best.paths, best.end)] if best.safe else [], history
+    return [best.cycle] if best.safe else [], history
 
 
 def giving_way(mission: Mission) -> Course:
     """Each robot that has a goal drives there at once, and the others sweep what that leaves."""
     route, count, gap = mission.route, len(mission.robots), 1.02 * mission.separation
-    ends = {}  # by the robot's rank along the route
-    for rank, n in enumerate(mission.order):
-        if (end := goal_position(mission, n)) is not None:
-            ends[rank] = end
+    goals = goal_positions(mission)
+    ends = {rank: goals[n] for rank, n in enumerate(mission.order) if n in goals}
     robots = list(mission.robots)
     for rank, n in enumerate(mission.order):
         low, high = route.span(robots[n].bounds)

@@ -9,7 +9,6 @@ from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.route.itineraries import stops_of
-from persmon_ros.planning.route.layout import corner_times
 from persmon_ros.planning.route.lead_in import join_cycle
 from persmon_ros.planning.route.objective import Itinerary
 from persmon_ros.planning.route.search import search
@@ -30,8 +29,7 @@ def plan_endless(
     best, history = search(steady, starts, effort.part(0, 0.85, 1.5), margin)
     if not best.safe:
         return None
-    cycle = Course(best.paths, best.end)
-    course = join_cycle(mission, cycle)
+    course = join_cycle(mission, best.cycle)
     last_event = mission.growth.last_change
     span = max(2 * best.end, 4 * mission.sweep_time)
     finite = replace(mission, horizon=min(last_event, 30 * span) + span)
@@ -40,7 +38,7 @@ def plan_endless(
     share = effort.part(0.85, 1, 0.15, whole=False)
     opening, _ = search(finite, [stops_of(finite, course)], share)
     if opening.safe:
-        course = join_cycle(mission, cycle, Course(opening.course.between(0, finite.horizon)))
+        course = join_cycle(mission, best.cycle, opening.course.until(finite.horizon))
     return course, history
 
 
@@ -57,7 +55,7 @@ def _dwelling_tour(mission: Mission, found: Capacity) -> Itinerary:
         for r in mission.robots
     )
     lost = max(
-        len(used) * r.halt_time + 2 * r.reversal_time + 2 * corner_times(mission.route, r).sum()
+        len(used) * r.halt_time + 2 * r.reversal_time + 2 * mission.route.corner_times(r).sum()
         for r in mission.robots
     )
     travel = 2 * (positions[-1] - positions[0]) / slowest + lost + mission.crossing_time

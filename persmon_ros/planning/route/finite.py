@@ -43,11 +43,10 @@ def _drafts(mission: Mission, effort: Effort, starts: list[Course]) -> list[Cour
     """Two cheap first courses: the best cycle, and that cycle improved one window at a time."""
     endless = _unending(mission)
     steady = endless.steady()
-    cycle, _ = search(steady, [sweep_itinerary(steady)], effort.part(0, 0.2, 0.2, whole=False))
+    best, _ = search(steady, [sweep_itinerary(steady)], effort.part(0, 0.2, 0.2, whole=False))
     drafts = []
-    if cycle.safe:
-        course = join_cycle(endless, Course(cycle.paths, cycle.end))
-        drafts.append(Course(course.between(0, mission.horizon)))
+    if best.safe:
+        drafts.append(join_cycle(endless, best.cycle).until(mission.horizon))
     times = [k * mission.horizon / DRAFT_WINDOWS for k in range(DRAFT_WINDOWS)]
     return [*drafts, _roll(mission, starts + drafts, times, effort.part(0.2, 0.5, 0.3))]
 
@@ -58,7 +57,7 @@ def _plan_long(
     courses, found = [], capacity(mission)
     endless, share = _unending(mission), effort.part(0, 0.3, 0.3, whole=False)
     if found.load < 1 and (cycle := plan_endless(endless, found, share)):
-        courses.append(Course(cycle[0].between(0, mission.horizon)))
+        courses.append(cycle[0].until(mission.horizon))
     times = [k * stride for k in range(math.ceil(mission.horizon / stride - 0.5))]
     if len(times) > MAX_WINDOWS and courses and not mission.events:
         times = times[-1:]  # the cycle is good enough until the horizon is near

@@ -5,7 +5,7 @@ import numpy as np
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import STILL, Knots, simplify
-from persmon_ros.planning.route.layout import can_lap, corner_times
+from persmon_ros.planning.route.layout import can_lap
 from persmon_ros.planning.route.objective import Candidate, Itinerary, Stops
 
 
@@ -24,7 +24,7 @@ def stops_of(mission: Mission, course: Course) -> Itinerary:
 
 def _stops(mission: Mission, index: int, knots: Knots) -> Stops:
     robot, route = mission.robots[index], mission.route
-    corners = route.stations[:-1][corner_times(route, robot) > 0]
+    corners = route.stations[:-1][route.corner_times(robot) > 0]
     rows, heading, rested = [[robot.start, 0.0]], robot.heading, robot.rested - robot.halt_time
     knots = simplify(knots)
     for (seconds, metres), position in zip(np.diff(knots, axis=0).tolist(), knots[1:, 1].tolist()):

@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.ground.route.route import Route
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import STILL
 
 
@@ -17,16 +15,14 @@ def can_lap(mission: Mission) -> bool:
     return mission.route.closed and all(robot.bounds[1] == math.inf for robot in mission.robots)
 
 
-def goal_position(mission: Mission, index: int) -> float | None:
-    """A robot's goal, on the lap that it reaches first. None without a goal that it can reach."""
-    robot = mission.robots[index]
-    path = robot.goal and mission.route.quickest_path(robot, robot.start, robot.goal.position)
-    return None if path is None else float(path[-1, 1])
-
-
-def corner_times(route: Route, robot: Robot) -> Floats:
-    """The time lost at the start of each of the route's segments."""
-    return robot.corner_times(route.bends, np.diff(route.stations))
+def goal_positions(mission: Mission) -> dict[int, float]:
+    """Each goal that can be reached, on the lap that its robot reaches first, by robot."""
+    ends = {}
+    for n, goal in mission.goals.items():
+        robot = mission.robots[n]
+        if (path := mission.route.quickest_path(robot, robot.start, goal.position)) is not None:
+            ends[n] = float(path[-1, 1])
+    return ends
 
 
 def terrain(mission: Mission) -> tuple[Floats, Floats]:
@@ -35,7 +31,7 @@ def terrain(mission: Mission) -> tuple[Floats, Floats]:
     For each robot the table has the speed forwards, the speed backwards and the time lost.
     """
     route = mission.route
-    delays = np.array([corner_times(route, robot) for robot in mission.robots])
+    delays = np.array([route.corner_times(robot) for robot in mission.robots])
     slow = delays.any(axis=0)
     corners = route.stations[:-1][slow]
     marks = np.array(sorted({*route.zone_edges, *corners.tolist()}))  # np.unique loads np.ma
@@ -51,7 +47,7 @@ def terrain(mission: Mission) -> tuple[Floats, Floats]:
 def past_corners(mission: Mission, course: Course, step: float) -> float:
     """Lengthen `step` to the end of any turn at a corner, which a new decision would skip."""
     for robot, knots in zip(mission.robots, course.paths):
-        losses = corner_times(mission.route, robot)
+        losses = mission.route.corner_times(robot)
         leg = int(knots[:, 0].searchsorted(step))
         if (
             losses.any()

@@ -7,7 +7,7 @@ import numpy as np
 
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import steady_levels
+from persmon_ros.model.plan import settling_time, steady_levels
 from persmon_ros.model.queues import integrate, mission_after
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, shifted, simplify
@@ -53,11 +53,9 @@ def join_cycle(mission: Mission, cycle: Course, opening: Course | None = None) -
     steady = mission.steady()
     ledger = integrate(steady, cycle.paths, period).ledger
     drain = np.maximum((ledger["served"] - ledger["grown"]) / period, 1e-9)
-    last_event = mission.growth.last_change
 
     def rank(course: Course) -> tuple[float, float]:
-        cycles = 1 + math.ceil(max(0, last_event - course.end + period) / period)
-        end = course.end + cycles * period
+        end = settling_time(mission, course, period)
         queues = integrate(mission, course.between(0, end), end)
         floor = steady_levels(mission, course.after(end).between(0, period), period)
         backlog = np.maximum(0, queues.levels - floor) * (ledger["served"] >= ledger["grown"])

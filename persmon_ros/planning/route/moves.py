@@ -36,7 +36,7 @@ class Moves:
     """Makes one random change to one robot's stops, at or soon after a random stop."""
 
     def __init__(
-        self, mission: Mission, targets: Targets, rng: random.Random, early_bias: float = 1.0
+        self, mission: Mission, targets: Targets, rng: random.Random, early_bias: float
     ) -> None:
         """An `early_bias` above 1 favours the early stops."""
         self.mission, self.targets, self.rng, self.early_bias = mission, targets, rng, early_bias

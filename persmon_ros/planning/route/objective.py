@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from persmon_ros.model.queues import make_integrator
 from persmon_ros.model.trajectory import Knots
 from persmon_ros.planning.route._descent import descend
 from persmon_ros.planning.route._layout import Layout
-from persmon_ros.planning.route.layout import goal_position, terrain
+from persmon_ros.planning.route.layout import goal_positions, terrain
 
 Stops = Floats  # an itinerary's decision variables: rows of (position, wait)
 _NO_BATTERY = Battery(math.inf, math.inf, math.nan)
@@ -32,6 +33,11 @@ class Itinerary(NamedTuple):
     @classmethod
     def of(cls, stops: list[Stops]) -> Itinerary:
         return cls(tuple(stops), (0,) * len(stops))
+
+    @property
+    def first_rows(self) -> list[int]:
+        """Where each robot's stops begin among those of all robots, and then where they end."""
+        return [0, *accumulate(map(len, self.stops))]
 
     def with_robot(self, robot: int, stops: Stops, laps: int | None = None) -> Itinerary:
         laps = self.laps[robot] if laps is None else laps
@@ -65,6 +71,10 @@ class Candidate:
     @property
     def course(self) -> Course:
         return Course(self.paths)
+
+    @property
+    def cycle(self) -> Course:
+        return Course(self.paths, self.end)
 
 
 class Penalties(NamedTuple):
@@ -103,13 +113,9 @@ class Objective:
         )
         units = [min(robot.sensing_range, route.length) for robot in robots]
         self._limits = np.array(
-            [
-                [*mission.route.span(r.bounds), unit, unit / r.max_speed]
-                for r, unit in zip(robots, units)
-            ]
+            [[*route.span(r.bounds), unit, unit / r.max_speed] for r, unit in zip(robots, units)]
         )
-        ends = {n: goal_position(mission, n) for n in mission.goals}
-        self._goals = {n: end for n, end in ends.items() if end is not None}
+        self._goals = goal_positions(mission)
         self._earliest = self._earliest_arrivals()
         self.penalise(penalties or Penalties(margin=0))
 
@@ -203,10 +209,9 @@ class Objective:
         return 1 + BREVITY * (sum(map(len, itinerary.stops)) + sum(map(abs, itinerary.laps)))
 
     def _select(self, itinerary: Itinerary) -> Stops:
-        first = [0]
-        for stops in itinerary.stops:
-            first.append(first[-1] + len(stops))
-        self._layout.select(np.array(first, np.intc), np.array(itinerary.laps, np.intc))
+        self._layout.select(
+            np.array(itinerary.first_rows, np.intc), np.array(itinerary.laps, np.intc)
+        )
         return np.concatenate(itinerary.stops, dtype=float)
 
     def penalise(self, penalties: Penalties) -> None:
@@ -241,8 +246,4 @@ class Objective:
 
 
 def _split(rows: Floats, itinerary: Itinerary) -> list[Floats]:
-    parts, first = [], 0
-    for stops in itinerary.stops:
-        parts.append(rows[first : first + len(stops)])
-        first += len(stops)
-    return parts
+    return [rows[first:end] for first, end in pairwise(itinerary.first_rows)]

@@ -28,8 +28,8 @@ class Receding:
 
     def __init__(self, mission: Mission, window: float | None, step: float | None) -> None:
         turning = max(robot.reversal_time + robot.halt_time for robot in mission.robots)
-        self.window = window or SWEEPS * (mission.sweep_time + mission.crossing_time + turning)
-        self.window = window or max(self.window, look_ahead(mission))
+        sweep = mission.sweep_time + mission.crossing_time + turning
+        self.window = window or max(SWEEPS * sweep, look_ahead(mission))
         self.step = step or min(self.window, max(mission.crossing_time / 4, self.window / 500))
 
     def decide(self, mission: Mission, warm: Course | None, effort: Effort) -> Course:

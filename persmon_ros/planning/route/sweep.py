@@ -75,10 +75,10 @@ def sweep(mission: Mission) -> Course:
     both = [objective.assess(sweep_itinerary(mission, direction)) for direction in (1, -1)]
     found = min(both, key=lambda way: (not way.safe, round(way.cost / (both[0].cost or 1), 9)))
     if mission.endless:
-        return join_cycle(mission, Course(found.paths, found.end))
+        return join_cycle(mission, found.cycle)
     if found.safe:
         return found.course
     # The robots would meet on the way to their stretches, so they drive there in step.
     endless = replace(mission, horizon=math.inf)
-    cycle = Objective(endless).assess(sweep_itinerary(endless))
-    return Course(join(mission, Course(cycle.paths, cycle.end)).between(0, mission.horizon))
+    cycle = Objective(endless).assess(sweep_itinerary(endless)).cycle
+    return join(mission, cycle).until(mission.horizon)

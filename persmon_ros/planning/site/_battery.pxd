@@ -2,7 +2,7 @@
 # Battery penalties: the charge that an itinerary lacks, and how long two robots share a dock.
 from libc.math cimport INFINITY, M_PI
 
-from persmon_ros.ground.site._ways cimport Place, Ways, gap
+from persmon_ros.ground.site._ways cimport Ways
 from persmon_ros.model._charge cimport ChargeRates, charge_after, charge_rates
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary, TimedStop, stop_at
 

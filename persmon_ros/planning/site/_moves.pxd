@@ -1,6 +1,7 @@
 # cython: legacy_implicit_noexcept=True
 from libc.stdint cimport uint64_t
 
+from persmon_ros.ground.site._sensing cimport SiteSensing
 from persmon_ros.ground.site._ways cimport Place
 from persmon_ros.planning.site._pricing cimport Pricing
 from persmon_ros.planning.site._timetable cimport Itinerary, TimedStop, Timetable
@@ -34,7 +35,9 @@ cdef class Moves:
     cdef int nearby_stop(
         self, TimedStop* stops, int low, int high, const Place* place, int tries
     ) nogil
-    cdef int neglected_point(self, TimedStop* stop, double time, double* level, double* gain) nogil
+    cdef int neglected_point(
+        self, SiteSensing sensing, TimedStop* stop, double time, double* level, double* gain
+    ) nogil
     cdef bint nudge(self, int k) nogil
     cdef bint split(self, int k) nogil
     cdef bint wait(self, int k) nogil

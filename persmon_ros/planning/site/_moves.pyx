@@ -1,9 +1,8 @@
 # cython: legacy_implicit_noexcept=True
 """Random edits to a timetable. Each move takes a stop k, and returns False if it cannot apply."""
-from libc.math cimport INFINITY, exp, fabs, log
+from libc.math cimport INFINITY, exp, log
 
 from persmon_ros.ground._detection cimport detection
-from persmon_ros.ground.site._sensing cimport SiteSensing
 from persmon_ros.ground.site._ways cimport Ways, gap, read_place
 from persmon_ros.planning.site._battery cimport at_dock
 
@@ -162,7 +161,9 @@ cdef class Moves:
         cdef double rest = min(stop.rest, self.pricing.horizon - stop.begin)
         cdef bint interrupts = self.random() < min(0.6, rest * self.own.speed / self.hop / 8)
         cdef double time = stop.begin + rest * self.random() * interrupts
-        cdef int point = self.neglected_point(stop, time, &level, &worth)
+        cdef int point = self.neglected_point(
+            self.pricing.visits.sensing, stop, time, &level, &worth
+        )
         cdef const double* rejoins = self.own.stops[min(end, self.own.count - 1)].place.at
         cdef const double* view
         cdef Place place
@@ -339,25 +340,26 @@ cdef class Moves:
         self.pricing.visits.spend(tries / 3)
         return chosen
 
-    cdef int neglected_point(self, TimedStop* stop, double time, double* level, double* gain) nogil:
+    cdef int neglected_point(
+        self, SiteSensing sensing, TimedStop* stop, double time, double* level, double* gain
+    ) nogil:
         """Draw a few points near the stop, and return the one most worth a visit, or -1."""
-        cdef void* sensing = <void*>self.pricing.visits.sensing
-        cdef int columns = (<SiteSensing>sensing).columns, rows = (<SiteSensing>sensing).rows
+        cdef int columns = sensing.columns, rows = sensing.rows
         cdef double best = -1, cells, x, y, found, worth
         cdef int chosen = -1, point, cell, k, _
         for _ in range(1 + self.random_below(5)):
             cells = self.log_uniform(1, 2 * max(rows, columns)) * self.random() + 2
-            x = (stop.place.at[0] - (<SiteSensing>sensing).left) / (<SiteSensing>sensing).cell
-            y = (stop.place.at[1] - (<SiteSensing>sensing).bottom) / (<SiteSensing>sensing).cell
+            x = (stop.place.at[0] - sensing.left) / sensing.cell
+            y = (stop.place.at[1] - sensing.bottom) / sensing.cell
             x, y = x + cells * (2 * self.random() - 1), y + cells * (2 * self.random() - 1)
             cell = <int>max(0.0, min(y, rows - 1)) * columns + <int>max(0.0, min(x, columns - 1))
-            k = (<SiteSensing>sensing).first_member[cell]
-            k += self.random_below((<SiteSensing>sensing).first_member[cell + 1] - k)
-            point = (<SiteSensing>sensing).members[k % self.pricing.visits.points]
+            k = sensing.first_member[cell]
+            k += self.random_below(sensing.first_member[cell + 1] - k)
+            point = sensing.members[k % self.pricing.visits.points]
             if not self.sees[self.kinds[self.robot], point]:
                 continue
             worth = self.pricing.visit_value(point, time, &found)
-            x = worth / (gap(stop.place.at, &(<SiteSensing>sensing).points[point, 0]) + self.hop)
+            x = worth / (gap(stop.place.at, &sensing.points[point, 0]) + self.hop)
             if x > best:
                 best, chosen, level[0], gain[0] = x, point, found, worth
         return chosen

@@ -21,7 +21,7 @@ from persmon_ros.planning.site._rough_queue cimport (
     advance, delay_price, overlaps, start_queue, visit
 )
 from persmon_ros.planning.site._timetable cimport Edit, Itinerary
-from persmon_ros.planning.site._visits cimport Slot, VisitList
+from persmon_ros.planning.site._visits cimport Slot, VisitList, start_of
 
 import numpy as np
 
@@ -141,7 +141,7 @@ cdef class Pricing:
         cdef int k
         for k in range(first, self.visits.lists[point].count):
             own = &visits[k]
-            start, own.level = self.visits.slots[own.slot].begin + own.start, -1
+            start, own.level = start_of(self.visits, own), -1
             if start >= self.horizon:
                 continue
             self.visits.spend(1.5)
@@ -178,7 +178,7 @@ cdef class Pricing:
         for k in range(count - 1, -1, -1):
             if visits[k].level >= 0:
                 self.note_gap(&visits[k], after, price, growth)
-                after, start = &visits[k], self.visits.slots[visits[k].slot].begin + visits[k].start
+                after, start = &visits[k], start_of(self.visits, &visits[k])
                 start_queue(&at, q.point, start, after.level, self.ceiling_weight)
                 empty, growth = min(empty, after.emptied), at.growth
                 price, after.busy = delay_price(&at) + growth * (empty - start), empty - start
@@ -258,7 +258,7 @@ cdef class Pricing:
     cdef void compare(
         self, int point, int first, Queue* old, Queue* new, Estimate* table, double horizon
     ) nogil:
-        """Follow a queue without and with the edit, until the two queues_agree or time ends."""
+        """Follow a queue without and with the edit, until the two agree or time ends."""
         cdef Edit* edit = &self.timetable.edit
         cdef Visit* visits = self.visits.lists[point].visits
         cdef Visit* own = NULL
@@ -317,7 +317,7 @@ cdef class Pricing:
         self, Queue* old, Queue* new, double end, double shift, double horizon, Visit* after
     ) nogil:
         """Whether both queues have emptied in a visit that ends at `end`, and leave it equal."""
-        cdef double gap = self.visits.slots[after.slot].begin + after.start - end if after else 0
+        cdef double gap = start_of(self.visits, after) - end if after else 0
         if end + fabs(self.timetable.edit.delay) >= min(horizon, self.horizon) or gap <= -1e-3:
             return False
         if old.event_time < horizon or old.until > end or new.until > end + shift:
@@ -341,7 +341,7 @@ cdef class Pricing:
         start_queue(&q, &self.points[point], time, own.last_level, self.ceiling_weight)
         for k in range(self.visits.before(point, time), own.count):
             if own.visits[k].level >= 0:
-                next = self.visits.slots[own.visits[k].slot].begin + own.visits[k].start
+                next = start_of(self.visits, &own.visits[k])
                 q.level, busy = own.visits[k].level, own.visits[k].busy
                 break
         level[0] = max(0.0, q.level - q.growth * (next - time))

@@ -36,7 +36,7 @@ cdef struct Itinerary:
     double level
     double reserve
     double deadline  # for reaching the last stop, and infinite without a goal
-    double spur  # the seconds from `dock`, which is in the allowed space, to a dock beside it\n
+    double spur  # the seconds from `dock`, which is in the allowed space, to a dock beside it
 
 
 # New stops that replace one robot's stops from `first` up to `last`, and start at the same place.

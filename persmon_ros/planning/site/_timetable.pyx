@@ -139,10 +139,7 @@ cdef class Timetable:
         if straight or (<Ways>ways).find_path(&here.place, place, 1, self.edit.limit) == INFINITY:
             return False
         for k in range(1, (<Ways>ways).length):
-            if (<Ways>ways).on_lanes:
-                seconds = (<Ways>ways).seconds(&path[k - 1], &path[k])
-            else:
-                seconds = gap(path[k - 1].at, path[k].at) / (<Ways>ways).speed
+            seconds = (<Ways>ways).leg_seconds(k)
             if seconds >= 1e-9 and not self.push(&path[k], 0, seconds):
                 return False
         self.edit.stops[self.edit.count - 1].wait += wait

@@ -60,3 +60,8 @@ cdef class Visits:
     cdef bint take_slots(self) nogil
     cdef void sort(self, int point) nogil
     cdef int before(self, int point, double time) nogil
+
+
+cdef inline double start_of(Visits visits, const Visit* visit) nogil:
+    """The time at which a visit of the timetable starts."""
+    return visits.slots[visit.slot].begin + visit.start

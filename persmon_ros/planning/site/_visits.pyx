@@ -218,12 +218,12 @@ cdef class Visits:
         cdef double start, latest = -1
         cdef int k, j
         for k in range(self.lists[point].count):
-            start = self.slots[visits[k].slot].begin + visits[k].start
+            start = start_of(self, &visits[k])
             if start >= latest:
                 latest = start
                 continue
             moved, j = visits[k], k
-            while j and self.slots[visits[j - 1].slot].begin + visits[j - 1].start > start:
+            while j and start_of(self, &visits[j - 1]) > start:
                 visits[j], j = visits[j - 1], j - 1
             visits[j] = moved
 
@@ -233,7 +233,7 @@ cdef class Visits:
         cdef int low = 0, high = self.lists[point].count, middle
         while low < high:
             middle = (low + high) // 2
-            if self.slots[visits[middle].slot].begin + visits[middle].start < time:
+            if start_of(self, &visits[middle]) < time:
                 low = middle + 1
             else:
                 high = middle

@@ -7,10 +7,12 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeVar
 
 from persmon_ros.planning.effort import Effort
 
+S = TypeVar("S")
 T = TypeVar("T")
 Seed = tuple[int, int, int]  # the search's seed, the stage, and the chain
 PACE = 4e7  # the assumed work per core and second, for decisions that must be made in advance
@@ -67,12 +69,13 @@ class Stages:
         """The total work, or as much of it as the time limit allows."""
         return min(self._work, PACE * self.effort.workers * self.effort.seconds_left)
 
-    def chains(self, count: int) -> int:
-        """At least `count`.
+    def per_chain(self, members: list[T], count: int) -> list[T]:
+        """The member that each of up to `count` chains starts from. A member may start two.
 
-        A time limit makes plans depend on the machine, so it uses all cores.
+        A time limit makes plans depend on the machine anyway, so then every core gets a chain.
         """
-        return count if self.effort.deadline == math.inf else max(count, self.effort.workers)
+        cores = 1 if self.effort.deadline == math.inf else self.effort.workers
+        return (members * max(2, cores))[: max(count, cores)]
 
     def seeds(self, count: int) -> list[Seed]:
         """Seeds that differ from those of every earlier call."""
@@ -102,6 +105,13 @@ class Stages:
                 self._report(share * sum(b.progress for b in budgets) / len(jobs))
         self._done = min(self._done + share, 1.0)
         return [future.result() for future in futures]
+
+    def map(
+        self, step: Callable[[S, Seed, Budget], T], items: Sequence[S], share: float
+    ) -> list[T]:
+        """Run a step on each item in parallel, each with a new seed."""
+        pairs = zip(items, self.seeds(len(items)))
+        return self.run([partial(step, *pair) for pair in pairs], share)
 
     def note(self, cost: float) -> None:
         self.history.append(cost)

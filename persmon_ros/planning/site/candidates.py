@@ -8,6 +8,7 @@ import numpy as np
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.planning.effort import Effort
+from persmon_ros.planning.interface import SearchResult
 from persmon_ros.planning.site.budget import Budget, Stages
 from persmon_ros.planning.site.endless import plan_endless
 from persmon_ros.planning.site.finite import plan_finite
@@ -23,9 +24,7 @@ _MOST_HOPS = 50_000  # with more hops, a plan is a cycle that repeats until the 
 _ENDLESS_LAPS = 15  # the laps that count as the size of an endless mission
 
 
-def candidates(
-    mission: Mission, effort: Effort, warm: Course | None
-) -> tuple[list[Course], list[float]]:
+def candidates(mission: Mission, effort: Effort, warm: Course | None) -> SearchResult:
     """The sweep and the search's courses, and the search's cost by stage."""
     team, courses, aim = team_of(mission), [sweep(mission)], mission.cautious()
     hops, stages = _hops(team), Stages(effort, effort.scale * work_for(team))
@@ -35,7 +34,7 @@ def candidates(
         else:
             courses += plan_endless(team, replace(aim, horizon=math.inf), stages)
     if not mission.endless:
-        courses = [Course(course.between(0, mission.horizon)) for course in courses]
+        courses = [course.until(mission.horizon) for course in courses]
         budget = Budget(max(stages.work / 10, _LEAST_REVISION), stopped=effort.stopped)
         if warm and (found := revised(team, aim, warm, effort.seed, budget)):
             courses.append(found.course)

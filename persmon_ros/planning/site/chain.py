@@ -2,10 +2,10 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,6 +69,10 @@ class Solution(NamedTuple):
     def estimated_cost(self) -> float:
         """An estimate of the cost once further annealing has brought the peaks under control."""
         return self.cost * math.pow(max(self.overshoot, 1.0), 0.25)
+
+
+def best_of(solutions: Iterable[Solution]) -> Solution:
+    return min(solutions, key=lambda found: found.rank)
 
 
 def _separation(team: Team, span: Span) -> float:
@@ -221,8 +225,8 @@ class Chain:
                 now.overshoot > CEILING_AIM,
                 now.seconds_too_close > 0,
                 now.seconds_short > 0,
+                now.seconds_late > 0 and not now.seconds_unsafe,  # safety comes first
             ]
-            violated.append(now.seconds_late > 0 and not now.seconds_unsafe)  # safety comes first
             stiffnesses = (stiffnesses * np.where(violated, 1.25, 0.85)).clip(0.3, 1e4)
             if self._span is Span.CYCLE:
                 self._rotate(now.stops)
@@ -241,3 +245,18 @@ class Chain:
             self.load([repeated(cycles[0], 1, self._rng.randrange(len(cycles[0]) - 1))])
         elif self._rng.random() < 0.15:
             self.load(synchronised(cycles, self._rng.random() * max(map(period, cycles))))
+
+
+def annealed(
+    team: Team,
+    mission: Mission,
+    span: Span,
+    stops: list[Stops],
+    seed: object,
+    budget: Budget,
+    **schedule: Any,
+) -> Solution:
+    """Anneal the whole team's stops in a new chain. `schedule` is passed to `Chain.anneal`."""
+    chain = Chain(team, mission, span, seed)
+    chain.load(stops)
+    return chain.anneal(budget, **schedule)

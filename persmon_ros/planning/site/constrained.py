@@ -8,9 +8,9 @@ from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import cut
 from persmon_ros.planning.effort import Effort
 from persmon_ros.planning.interface import SearchResult
-from persmon_ros.planning.site.budget import Budget, Stages
+from persmon_ros.planning.site.budget import Stages
 from persmon_ros.planning.site.candidates import work_for
-from persmon_ros.planning.site.chain import Chain, Solution, Span
+from persmon_ros.planning.site.chain import Chain, Solution, Span, annealed, best_of
 from persmon_ros.planning.site.cycles import period
 from persmon_ros.planning.site.endless import onto_cycle
 from persmon_ros.planning.site.giving_way import giving_way
@@ -30,24 +30,18 @@ def improve(mission: Mission, effort: Effort, drafts: list[Course]) -> SearchRes
         aim, span = steady(aim), Span.CYCLE
     stages = Stages(effort, max(effort.scale * _WORK_FACTOR * work_for(team), 4e6))
 
-    def anneal(stops: list[Stops], seed: object, heat: list[float], budget: Budget) -> Solution:
-        chain = Chain(team, aim, span, seed)
-        chain.load(stops)
-        return chain.anneal(budget, heat[0], heat[1])
-
     apart = [giving_way(team)] if team.goals and mission.separation else []
     judge = Chain(team, aim, span, None)
-    members = [judge.load(stops) for draft in [*drafts, *apart] if (stops := _stops(team, draft))]
-    for count, share, *heat in _STAGES if members else ():
-        safest = min(members, key=lambda found: found.rank)
+    members = [judge.load(stops) for draft in [*drafts, *apart] if (stops := team.stops_of(draft))]
+    for count, share, hot, cold in _STAGES if members else ():
+        safest = best_of(members)
         members = sorted(members, key=_prospects)[:count]
         # In a jam, annealing may never make the cheaper drafts feasible.
         if apart and all(found is not safest for found in members):
             members[-1] = safest
-        starts = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
-        pairs = zip(starts, stages.seeds(len(starts)))
-        members = stages.run([partial(anneal, *pair, heat) for pair in pairs], share)
-        stages.note(min(members, key=lambda found: found.rank).cost)
+        starts = [found.stops for found in stages.per_chain(members, count)]
+        members = stages.map(partial(annealed, team, aim, span, hot=hot, cold=cold), starts, share)
+        stages.note(best_of(members).cost)
     best = sorted(members, key=lambda found: found.rank)[: 1 if mission.endless else 2]
     return [*apart, *(_course(team, found.stops) for found in best)], stages.history
 
@@ -57,16 +51,10 @@ def _prospects(found: Solution) -> tuple[bool, float]:
     return found.seconds_unsafe + found.seconds_late > 10, found.estimated_cost
 
 
-def _stops(team: Team, course: Course) -> list[Stops] | None:
-    found = [team.stops(n, path, bool(course.period)) for n, path in enumerate(course.paths)]
-    kept = [stops for stops in found if stops is not None]
-    return kept if len(kept) == len(found) else None
-
-
 def _course(team: Team, stops: list[Stops]) -> Course:
     mission = team.mission
     if not mission.endless:
-        return Course([team.knots(n, own, mission.horizon) for n, own in enumerate(stops)])
+        return team.course(stops, mission.horizon)
     cycles = [slot.cycle for slot in slots_of(team, stops)]
     total, columns = max(map(period, cycles)), 1 + mission.ground.axes
     return Course([cut(knots_of(cycle)[:, :columns], 0, total) for cycle in cycles], total)
@@ -74,7 +62,7 @@ def _course(team: Team, stops: list[Stops]) -> Course:
 
 def lead_ins(mission: Mission, effort: Effort, cycle: Course) -> list[Course]:
     team = team_of(mission)
-    if not (cycles := _stops(team, cycle)):
+    if not (cycles := team.stops_of(cycle)):
         return [sweep(relaxed(mission))]
     return onto_cycle(
         team, mission.cautious(), cycles, Stages(effort, effort.scale * work_for(team))

@@ -7,7 +7,7 @@ import numpy as np
 
 from persmon_ros.model.course import Course
 from persmon_ros.model.trajectory import Knots, cut, delayed, followed_by, unroll
-from persmon_ros.planning.site.team import BEGIN, PLACE, REST, WAIT, Stops, stops_at
+from persmon_ros.planning.site.team import BEGIN, REST, WAIT, Stops, closed
 
 _MOST_LAPS = 6  # the most laps of the longest cycle in a common period
 
@@ -18,10 +18,6 @@ def period(cycle: Stops) -> float:
 
 def is_rest(cycle: Stops) -> bool:
     return bool((cycle[:, :3] == cycle[0, :3]).all())
-
-
-def closed(stops: Stops) -> Stops:
-    return np.vstack([stops, stops_at(stops[:1, PLACE])])
 
 
 def repeated(cycle: Stops, laps: int, first: int = 0) -> Stops:

@@ -11,7 +11,7 @@ from persmon_ros.model.feasibility import closest_gap
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.trajectory import cut, followed_by
 from persmon_ros.planning.site.budget import Budget, Stages
-from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Solution, Span
+from persmon_ros.planning.site.chain import CEILING_AIM, Chain, Solution, Span, annealed, best_of
 from persmon_ros.planning.site.cycles import is_rest, period, repeated
 from persmon_ros.planning.site.lead_in import CycleSlot, LeadIn, SlotEntry
 from persmon_ros.planning.site.starts import Formation, first_formations, steady
@@ -44,8 +44,7 @@ def onto_cycle(team: Team, mission: Mission, cycles: list[Stops], stages: Stages
     """Courses from the starts onto these cycles, best first."""
     lead_in = LeadIn(team, slots_of(team, cycles))
     options = lead_in.options(_LEAD_INS)
-    pairs = zip(options, stages.seeds(len(options)))
-    found = stages.run([partial(_lead_in, team, mission, lead_in, *pair) for pair in pairs], 1.0)
+    found = stages.map(partial(_lead_in, team, mission, lead_in), options, 1.0)
     ranked = sorted(zip(found, options), key=lambda pair: pair[0].rank)
     return [_course(team, led, [each.slot for each in option]) for led, option in ranked]
 
@@ -53,22 +52,17 @@ def onto_cycle(team: Team, mission: Mission, cycles: list[Stops], stages: Stages
 def _best_cycle(
     team: Team, mission: Mission, formations: list[Formation], stages: Stages, stiffness: float
 ) -> Solution:
-    def anneal(cycles: list[Stops], seed: object, heat: list[float], budget: Budget) -> Solution:
-        chain = Chain(team, mission, Span.CYCLE, seed)
-        chain.load(cycles)
-        return chain.anneal(budget, heat[0], heat[1], stiffness)
-
+    anneal = partial(annealed, team, mission, Span.CYCLE, stiffness=stiffness)
     judge = Chain(team, mission, Span.CYCLE, None)
     members = [judge.load(as_one_cycle(formation, math.inf, 1)[0]) for formation in formations]
-    for turn, (count, share, *heat) in enumerate(_STAGES):
+    for turn, (count, share, hot, cold) in enumerate(_STAGES):
         members = sorted(members, key=lambda found: found.estimated_cost)[:count]
-        cycles = [found.stops for found in (members * stages.chains(2))[: stages.chains(count)]]
+        cycles = [found.stops for found in stages.per_chain(members, count)]
         if turn == 1:  # with two laps, a point may be visited in only one of them
             cycles[1] = [repeated(slot.cycle, 2) for slot in slots_of(team, members[0].stops)]
-        seeds = stages.seeds(len(cycles))
-        members = stages.run([partial(anneal, *pair, heat) for pair in zip(cycles, seeds)], share)
-        stages.note(min(members, key=lambda found: found.rank).cost)
-    return min(members, key=lambda found: found.rank)
+        members = stages.map(partial(anneal, hot=hot, cold=cold), cycles, share)
+        stages.note(best_of(members).cost)
+    return best_of(members)
 
 
 def _lead_in(
@@ -81,7 +75,7 @@ def _lead_in(
 ) -> Solution:
     """Stops from the starts until after the last event, and then one lap that moves keep."""
     total = period(option[0].slot.cycle)
-    settled = max([each.leaves for each in option] + [event.time for event in mission.events])
+    settled = max(mission.growth.last_change, *(each.leaves for each in option))
     stops = lead_in.stops(option, settled + 4 * total)
     ends = min(stops[n][-1, BEGIN] - s.cycle[k, BEGIN] for n, (s, k, _) in enumerate(option))
     ends -= total * max(0, math.floor((ends - settled) / total) - 2)

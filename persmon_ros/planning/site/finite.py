@@ -11,7 +11,7 @@ from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.queues import integrate
 from persmon_ros.planning.site.budget import Budget, Seed, Stages
-from persmon_ros.planning.site.chain import Chain, Solution, Span
+from persmon_ros.planning.site.chain import Chain, Solution, Span, annealed, best_of
 from persmon_ros.planning.site.cycles import backwards
 from persmon_ros.planning.site.lead_in import CycleSlot, LeadIn, SlotEntry, evenly_spaced
 from persmon_ros.planning.site.polish import polish
@@ -48,7 +48,7 @@ def plan_finite(team: Team, mission: Mission, stages: Stages) -> list[Course]:
     search.stage(partial(search.anneal, 0.015, 0.002), 2, 0.75 if polishes else 0.9)
     unpolished = search.best()
     search.stage(search.polish, 2 if polishes else 0, 1.0)
-    return [search.course(found) for found in (unpolished, search.repaired())]
+    return [team.course(found.stops, mission.horizon) for found in (unpolished, search.repaired())]
 
 
 def _laid_out(lead_in: LeadIn, option: list[SlotEntry], until: float) -> dict[int, Stops]:
@@ -70,11 +70,7 @@ class _Search:
         self.polishes = stages.effort.seconds_left > _TIME_TO_POLISH
 
     def best(self) -> Solution:
-        return min((member.solution for member in self.members), key=lambda found: found.rank)
-
-    def course(self, found: Solution) -> Course:
-        until = self._mission.horizon
-        return Course([self._team.knots(n, own, until) for n, own in enumerate(found.stops)])
+        return best_of(member.solution for member in self.members)
 
     def stage(
         self, step: Callable[[Member, Seed, Budget], Member], count: int, share: float
@@ -83,9 +79,7 @@ class _Search:
         stages = self._stages
         if count and not stages.effort.stopped():
             kept = sorted(self.members, key=lambda member: member.solution.estimated_cost)[:count]
-            kept = (kept * stages.chains(2))[: stages.chains(max(len(kept), 2))]
-            seeds = stages.seeds(len(kept))
-            self.members = stages.run([partial(step, *pair) for pair in zip(kept, seeds)], share)
+            self.members = stages.map(step, stages.per_chain(kept, max(len(kept), 2)), share)
             stages.note(self.best().cost)
 
     def unroll(self, formation: Formation, budget: Budget) -> Member:
@@ -139,7 +133,7 @@ class _Search:
             polish(self._team, self._mission, member.solution.stops, budget)
         )
         # Polishing uses a more exact cost, so a tiny rise in the rough cost is ignored.
-        kept = min(found._replace(cost=0.999 * found.cost), member.solution, key=lambda f: f.rank)
+        kept = best_of([found._replace(cost=0.999 * found.cost), member.solution])
         return member if kept is member.solution else member._replace(solution=found)
 
     def repaired(self) -> Solution:
@@ -147,7 +141,8 @@ class _Search:
         found, mission, stages = self.best(), self._mission, self._stages
         limited, ceiling = np.isfinite(mission.points.ceiling).any(), mission.points.ceiling
         for _ in range(_REPAIRS):
-            peaks = integrate(mission, self.course(found).paths).ledger["peak"] if limited else 0
+            paths = self._team.course(found.stops, mission.horizon).paths
+            peaks = integrate(mission, paths).ledger["peak"] if limited else 0
             over = np.maximum(peaks / mission.points.ceiling, 1)
             if not (found.seconds_too_close or over.max() > 1) or stages.effort.stopped():
                 break
@@ -155,15 +150,10 @@ class _Search:
                 ceiling = ceiling / np.minimum(over, 1.03)
             aim = replace(mission, points=replace(mission.points, ceiling=ceiling))
 
-            def repair(
-                seed: object, budget: Budget, aim: Mission = aim, start: Solution = found
-            ) -> Solution:
-                chain = Chain(self._team, aim, Span.HORIZON, seed)
-                chain.load(start.stops)
-                return chain.anneal(budget, 0.1, 0.005, stiffness=30)
-
-            jobs = [partial(repair, seed) for seed in stages.seeds(2)]
-            found = min(stages.run(jobs, 0.8), key=lambda each: each.rank)
+            repair = partial(
+                annealed, self._team, aim, Span.HORIZON, hot=0.1, cold=0.005, stiffness=30
+            )
+            found = best_of(stages.map(repair, [found.stops] * 2, 0.8))
         return found
 
     def _chain(self, seed: object) -> Chain:

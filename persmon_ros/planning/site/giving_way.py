@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from persmon_ros.geometry import Floats, nearest_on_segments
+from persmon_ros.geometry import distances_to_line
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.constraints.goals import drive_to_goal
 from persmon_ros.model.course import Course
@@ -41,7 +41,7 @@ def giving_way(team: Team) -> Course:
             paths[n] = followed_by(cut(path, 0, start), drive)
             if closest_gap(mission, paths) >= mission.separation - 1e-8:
                 break
-    return Course(Course(paths).between(0, mission.horizon))
+    return Course(paths).until(mission.horizon)
 
 
 class _Search:
@@ -110,7 +110,7 @@ class _Search:
         return self._drives[n, start, end]
 
     def _blockers(self, n: int, drive: Knots, state: Positions) -> list[int]:
-        near = _clearances(np.array(state, float), drive) < self._gap - 1e-8
+        near = distances_to_line(np.array(state), drive[:, 1:]) < self._gap - 1e-8
         return [m for m in np.flatnonzero(near).tolist() if m != n]
 
     def _refuges_of(self, n: int) -> list[Position]:
@@ -129,7 +129,7 @@ class _Search:
         usable = np.isfinite(seconds)
         for m, goal in self._goals.items():
             if (direct := self._drive(m, team.robots[m].start, goal)) is not None:
-                usable &= _clearances(places, direct) > 1.05 * self._gap
+                usable &= distances_to_line(places, direct[:, 1:]) > 1.05 * self._gap
         places = places[usable][np.argsort(seconds[usable], kind="stable")]
         chosen, distances = list[Position](), np.full(len(places), math.inf)
         while len(chosen) < 2 * _REFUGES and (free := distances > 1.05 * self._gap).any():
@@ -138,9 +138,3 @@ class _Search:
             chosen.append(tuple(place.tolist()))
             distances = np.minimum(distances, np.linalg.norm(places - place, axis=1))
         return chosen
-
-
-def _clearances(places: Floats, drive: Knots) -> Floats:
-    """The least distance from each place to a drive."""
-    ends = np.vstack([drive[1:, 1:], drive[-1:, 1:]])
-    return np.asarray(nearest_on_segments(places, drive[:, 1:], ends)[1].min(axis=1))

@@ -122,4 +122,4 @@ def assignment(costs: Floats) -> list[int]:
 
 
 def _departures(cycle: Stops) -> Floats:
-    return np.asarray(cycle[:-1, BEGIN] + cycle[:-1, REST])
+    return cycle[:-1, BEGIN] + cycle[:-1, REST]

@@ -22,14 +22,13 @@ def revised(
     team: Team, mission: Mission, course: Course, seed: object, budget: Budget, stiffness: float = 1
 ) -> Revision | None:
     """The improved course, or None if some robot can no longer drive its part."""
-    loaded = [team.stops(n, path) for n, path in enumerate(course.between(0, mission.horizon))]
-    if len(stops := [own for own in loaded if own is not None]) < len(loaded):
+    if not (stops := team.stops_of(course.until(mission.horizon))):
         return None
     chain = Chain(team, mission, Span.HORIZON, seed)
     later = [max(0, int((own[:, BEGIN] > _SOON * team.lap_time).sum()) - 2) for own in stops]
     before = chain.load(stops, later)
     chain.load(chain.anneal(budget.part(0.5), *_HEAT, stiffness).stops)
     after = chain.anneal(budget.part(0.5), *_HEAT, stiffness)
-    paths = [team.knots(n, own, mission.horizon) for n, own in enumerate(after.stops)]
     keeps_goals = not (team.goals and (after.seconds_late or after.seconds_too_close))
-    return Revision(Course(paths), 1 - after.cost / max(before.cost, 1e-300), keeps_goals)
+    gain = 1 - after.cost / max(before.cost, 1e-300)
+    return Revision(team.course(after.stops, mission.horizon), gain, keeps_goals)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from persmon_ros.geometry import Floats, nearest_on_segments
+from persmon_ros.geometry import nearest_on_segments
 from persmon_ros.ground.site.site import gaps
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
@@ -53,14 +53,11 @@ def making_room(mission: Mission) -> list[Knots]:
         seconds = team.ways(n).legs(np.tile(team.entries[n], (len(near), 1)), near)
         ends = near[:, :axes]
         passing = nearest_on_segments(others, np.tile(places[n], (len(ends), 1)), ends)[1].min(0)
-        widths = _least_gaps(ends, others).clip(max=mission.separation + 1e-3)
+        widths = np.linalg.norm(ends[:, None] - others, axis=2).min(axis=1)
+        widths = widths.clip(max=mission.separation + 1e-3)
         fit = np.isfinite(seconds) & (passing > gap - 1e-6) & (widths > gap + 0.01)
         if fit.any():
             best = np.flatnonzero(fit)[np.lexsort((seconds[fit], -widths[fit]))[0]]
             places[n] = ends[best]
             rows.append((rows[-1][0] + team.departure(n) + seconds[best], places.copy()))
     return [np.array([[time, *all_[n]] for time, all_ in rows]) for n in range(len(places))]
-
-
-def _least_gaps(places: Floats, others: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(places[:, None] - others, axis=2).min(axis=1))

@@ -11,13 +11,14 @@ import numpy as np
 from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Limits, Robot
-from persmon_ros.planning.site.cycles import closed, endless_course, is_rest, period
+from persmon_ros.planning.site.cycles import endless_course, is_rest, period
 from persmon_ros.planning.site.lead_in import LeadIn, evenly_spaced
 from persmon_ros.planning.site.team import (
     WAIT,
     Indices,
     Stops,
     Team,
+    closed,
     stops_at,
     team_of,
     timed,
@@ -37,7 +38,7 @@ def sweep(mission: Mission) -> Course:
     paths = [team.knots(n, stops[n]) for n in sorted(stops)]
     if mission.endless:
         return endless_course(paths, [periods[n] for n in sorted(stops)])
-    return Course(Course(paths).between(0, mission.horizon))
+    return Course(paths).until(mission.horizon)
 
 
 def shortest_cycle(team: Team, index: int, robot: Robot, points: Indices) -> tuple[Stops, Indices]:

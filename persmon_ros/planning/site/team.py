@@ -10,16 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from persmon_ros.geometry import Floats, as_xyz
-from persmon_ros.ground.interface import Position
+from persmon_ros.ground.interface import Position, leg_lengths
 from persmon_ros.ground.site._sensing import SiteSensing
 from persmon_ros.ground.site._ways import Ways
 from persmon_ros.ground.site.paths import without_dock_spur
 from persmon_ros.ground.site.space import Region
 from persmon_ros.model.constraints.goals import ending_at_goal
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.stop import knots_at, stop_times
-from persmon_ros.model.trajectory import STILL, Knots, cut, followed_by, position, resting
+from persmon_ros.model.trajectory import STILL, Knots, cut, with_rest
 from persmon_ros.planning.site._timetable import Timetable
 from persmon_ros.planning.site._tour import shortest_tour
 
@@ -118,11 +119,12 @@ class Team:
         if robot in self.goals:
             goal = self.mission.goals[robot].position
             if spur := self._spur_time(robot, self.goals[robot], goal):
-                turned = followed_by(
-                    knots, resting(position(knots[-1]), self.robots[robot].turnabout)
-                )
+                turned = with_rest(knots, self.robots[robot].turnabout)
                 knots = np.vstack([turned, np.append(knots[-1, 0] + spur, goal)])
         return self.docking(robot, knots if until is None else cut(knots, 0, until))
+
+    def course(self, stops: Sequence[Stops], until: float) -> Course:
+        return Course([self.knots(n, own, until) for n, own in enumerate(stops)])
 
     def docking(self, robot: int, knots: Knots) -> Knots:
         """The knots, with each long rest at the start of a dock's spur moved onto the dock."""
@@ -138,7 +140,13 @@ class Team:
         merged = np.vstack(rows)
         return merged[np.argsort(merged[:, 0], kind="stable")]
 
-    def stops(self, robot: int, knots: Knots, cyclic: bool = False) -> Stops | None:
+    def stops_of(self, course: Course) -> list[Stops] | None:
+        """Each robot's timed stops along a course, or None if some robot cannot drive its part."""
+        found = [self._stops(n, path, bool(course.period)) for n, path in enumerate(course.paths)]
+        kept = [stops for stops in found if stops is not None]
+        return kept if len(kept) == len(found) else None
+
+    def _stops(self, robot: int, knots: Knots, cyclic: bool) -> Stops | None:
         """Timed stops that follow these knots, or None if the robot cannot drive them.
 
         They begin at the robot's start and end at its goal, if it has one, unless they are cyclic.
@@ -146,7 +154,7 @@ class Team:
         if robot in self.goals:
             knots = self._to_goal(robot, knots)
         knots = without_dock_spur(self.mission.site, self.robots[robot], knots)
-        moves = np.linalg.norm(np.diff(knots[:, 1:], axis=0), axis=1) > STILL
+        moves = leg_lengths(knots) > STILL
         arrivals, departures = knots[np.append(True, moves)], knots[np.append(moves, True)]
         stops = stops_at(self.regions[robot].places_at(arrivals[:, 1:]))
         stops[:, WAIT] = (departures - arrivals)[:, 0]
@@ -161,7 +169,7 @@ class Team:
         if not len(stops):
             stops = stops_at([self.entries[robot]])
         elif cyclic:
-            stops = np.vstack([stops, stops_at(stops[:1, PLACE])])
+            stops = closed(stops)
         try:
             stops = self._timed(robot, stops, cyclic)
         except ValueError:
@@ -255,6 +263,11 @@ def knots_of(stops: Stops) -> Knots:
 
 def stops_at(places: Sequence[Floats] | Floats) -> Stops:
     return np.column_stack([places, np.zeros((len(places), 3))])
+
+
+def closed(stops: Stops) -> Stops:
+    """The stops as a cycle, which ends at its first place."""
+    return np.vstack([stops, stops_at(stops[:1, PLACE])])
 
 
 def timed(robot: Robot, ways: Ways, stops: Stops, departure: float | None = None) -> Stops:

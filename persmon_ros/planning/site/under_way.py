@@ -57,9 +57,9 @@ def _apart(controller: Controller, mission: Mission, warm: Course | None, effort
     course = controller.decide(mission, warm, effort)
     meeting = first_meeting(mission, course.paths)[0]
     if meeting >= min(_CAREFUL_LAPS * lap, mission.horizon):
-        return Course(course.between(0, min(meeting, mission.horizon)))
+        return course.until(min(meeting, mission.horizon))
     mission = replace(mission, horizon=min(_CAREFUL_LAPS * lap, mission.horizon))
-    course = halted(mission, Course(course.between(0, mission.horizon)))
+    course = halted(mission, course.until(mission.horizon))
     budget = Budget(_CAREFUL_WORK, stopped=effort.stopped)
     found = revised(team_of(mission), mission.cautious(), course, effort.seed, budget, _STIFFNESS)
     return halted(mission, found.course) if found else course

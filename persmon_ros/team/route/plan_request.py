@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.team.messages import MissionState, TeamPlan
 from persmon_ros.team.plan_request import PlanRequest
 from persmon_ros.team.route.traffic import free_span

@@ -7,8 +7,8 @@ from itertools import compress
 import numpy as np
 
 from persmon_ros.ground.site.site import Site
+from persmon_ros.model.course import Course
 from persmon_ros.model.mission import Mission
-from persmon_ros.model.plan import Course
 from persmon_ros.model.robot import Robot
 from persmon_ros.model.trajectory import position_at, resting
 from persmon_ros.planning.site.spacing import FROZEN

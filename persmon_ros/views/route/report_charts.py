@@ -50,9 +50,7 @@ class _Picture:
     """The route and the driven paths, in the units of a picture with y downwards."""
 
     def __init__(self, route: Route, tracks: list[Track], times: Floats) -> None:
-        ring = (
-            route.relative and route.closed
-        )  # such a loop has no shape, so it is drawn as a circle
+        ring = not route.drivable  # a loop that has no shape is drawn as a circle
         self.stations = route.stations
         if ring or len(route.stations) > _VERTICES:
             self.stations = np.linspace(0, route.length, 181 if ring else _VERTICES, dtype=float)

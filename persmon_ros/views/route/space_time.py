@@ -14,9 +14,8 @@ from persmon_ros.model.trajectory import Knots
 
 @dataclass(frozen=True, eq=False)
 class SpaceTime:
-    """`levels[row, column]` is R of point `points[row]` at `times[column]`."""
+    """`levels[row, column]` is R of point `points[row]` at the time of that column."""
 
-    times: Floats
     points: NDArray[np.intp]  # in order of position
     bands: Floats  # for each row, the stretch of route that stands for its point
     levels: Floats
@@ -27,7 +26,7 @@ def sample(mission: Mission, paths: Sequence[Knots], times: Floats, rows: int = 
     chosen = _representatives(mission, rows)
     thinned = mission.only(chosen)
     levels = np.column_stack([queues.levels for queues in queues_at(thinned, paths, times)])
-    return SpaceTime(times, chosen, _bands(thinned), levels)
+    return SpaceTime(chosen, _bands(thinned), levels)
 
 
 def _representatives(mission: Mission, rows: int) -> NDArray[np.intp]:
@@ -37,8 +36,7 @@ def _representatives(mission: Mission, rows: int) -> NDArray[np.intp]:
         return np.argsort(points.positions, kind="stable")
     cells = np.minimum(points.positions * rows // mission.route.length, rows - 1)
     order = np.lexsort((-np.maximum(points.growth, mission.growth.final), cells))
-    chosen: NDArray[np.intp] = order[np.r_[True, np.diff(cells[order]) > 0]]
-    return chosen
+    return order[np.r_[True, np.diff(cells[order]) > 0]]
 
 
 def _bands(mission: Mission) -> Floats:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from persmon_ros.geometry import Floats
-from persmon_ros.model.plan import Course, Plan
+from persmon_ros.model.course import Course
+from persmon_ros.model.plan import Plan
 from persmon_ros.model.queues import queues_at
 from persmon_ros.model.trajectory import cut
 from persmon_ros.planning.search import sweep

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from persmon_ros.geometry import Floats
-from persmon_ros.model.plan import Course, Plan
+from persmon_ros.geometry import Floats, segments
+from persmon_ros.model.course import Course
+from persmon_ros.model.plan import Plan
 from persmon_ros.model.queues import queues_at
 from persmon_ros.planning.search import sweep
 from persmon_ros.views.charge_plot import draw_charge
@@ -84,7 +85,7 @@ def _draw_paths(axes: Axes, plan: Plan, paths: list[Floats], view: tuple[int, in
     from matplotlib.collections import LineCollection
 
     for robot, path, colour in zip(plan.mission.robots, paths, itertools.cycle(ROBOTS)):
-        legs = np.stack([path[:-1], path[1:]], axis=1)[:20_000]
+        legs = segments(path)[:20_000]
         alpha = float(np.interp(len(legs), [20, 300], [0.8, 0.35]))
         axes.add_collection(LineCollection(list(legs), colors=colour, linewidths=1.4, alpha=alpha))
         axes.plot(*path[0], "s", color=colour, markeredgecolor="white", label=robot.name, zorder=5)

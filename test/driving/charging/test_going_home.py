@@ -19,7 +19,7 @@ from persmon_ros.driving.checks.battery import UNHEARD, FrozenLevel, NoBattery, 
 from persmon_ros.driving.checks.pause import Paused
 from persmon_ros.driving.following.blockages import Blocked
 from persmon_ros.driving.scan import Laser
-from persmon_ros.model.plan import Course
+from persmon_ros.model.course import Course
 from persmon_ros.simulation.closed_loop import simulate
 
 pytestmark = pytest.mark.slow

@@ -12,7 +12,7 @@ from sites import Drawing, load_site
 
 from persmon_ros.driving.following.blockages import Blocked, BlockedForTeammate
 from persmon_ros.driving.scan import Laser
-from persmon_ros.model.plan import Course
+from persmon_ros.model.course import Course
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.monitor.odometry import BaseTraits
 from persmon_ros.monitor.state_file import dump_state, restore_state
