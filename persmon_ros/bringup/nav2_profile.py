@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping
 
+from persmon_ros.driving.scan import Laser
 from persmon_ros.errors import InputError
 from persmon_ros.files.nav2_footprint import enclosing, read_footprint
 from persmon_ros.files.nav2_limits import controller_limits, smoother_limits, strictest
+from persmon_ros.files.notes import note
 from persmon_ros.files.ros_parameters import Nodes, Parameters, parameters_of
 from persmon_ros.files.text import suggest
 from persmon_ros.files.units import Quantity
@@ -14,6 +16,7 @@ _NAV2_NODES = """
     amcl behavior_server bt_navigator collision_monitor controller_server docking_server
     global_costmap local_costmap map_server planner_server velocity_smoother waypoint_follower
 """.split()  # noqa: SIM905
+_GAP = 0.1  # metres to leave between the body and an obstacle
 _USEFUL_REVERSE = 0.5  # the share of top speed below which turning around beats backing up
 
 
@@ -57,6 +60,8 @@ def nav2_profile(files: Mapping[str, Nodes], chosen: Mapping[str, object]) -> di
             f"{', '.join(files)}: is for Nav2, but has no size or limit of the robot. Give the "
             "file that holds local_costmap, controller_server or velocity_smoother."
         )
+    if "radius" not in found:
+        note(f"{', '.join(files)}: has no robot_radius or footprint, so the size is unknown.")
     return found
 
 
@@ -85,4 +90,8 @@ def _size(files: Mapping[str, Nodes]) -> dict[str, object]:
         return {}
     body, radius = enclosing(local or other), max(each.radius for each in local + other)
     found: dict[str, object] = {"radius": f"{radius:.6g}", "half_width": f"{body.half_width:.6g}"}
-    return found if body.circular else found | {"footprint": body.text}
+    if not body.circular:
+        found["footprint"] = body.text
+    elif body.radius + _GAP > Laser().stop_distance:  # the default would lie within a large robot
+        found["stop_distance"] = f"{body.radius + _GAP:.6g}"
+    return found

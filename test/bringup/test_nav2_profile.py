@@ -82,7 +82,8 @@ def test_a_footprint_wins_over_a_radius_and_is_padded(profile):
     assert json.loads(found["footprint"]) == [[0.6, 0.3], [0.6, -0.3], [-0.4, -0.3], [-0.4, 0.3]]
     assert float(found["radius"]) == pytest.approx(0.45**0.5) and found["half_width"] == "0.3"
     local["footprint"] = "[]"
-    assert profile(nodes(local_costmap=local)) == {"radius": "2.1", "half_width": "2.1"}
+    expected = {"radius": "2.1", "half_width": "2.1", "stop_distance": "2.2"}
+    assert profile(nodes(local_costmap=local)) == expected
 
 
 @pytest.mark.parametrize("namespace", ["rover", "/site/rover", "/**"])
@@ -145,6 +146,7 @@ def test_what_cannot_be_honoured_gets_a_warning(profile):
     with taking_notes() as notes:
         profile(nodes(controller_server=server | {"b": MPPI | {"motion_model": "Ackermann"}}))
     assert "limits of Own are unknown" in notes[0] and "car-like" in notes[1]
+    assert "the size is unknown" in notes[2]
 
 
 def test_commands_and_the_launch_take_it(profile, persmon, tmp_path):
