@@ -1,4 +1,4 @@
-"""Rewriting the few forms of JSON that a YAML parser refuses, without moving any line's value."""
+"""Rewriting the few forms of JSON that a YAML parser refuses, and keeping the line numbers."""
 
 import json
 import re
@@ -11,6 +11,8 @@ _STRING = re.compile(r'("(?:[^"\\]|\\.)*")(?:(\s*):)?')
 
 def as_yaml(text: str) -> str:
     """The same document in a form that YAML accepts. Other text is returned as it is."""
+    if (bare := without_comments(text)).lstrip()[:1] in "[{":
+        text = bare
     # Tools that write JSON's escapes, as for an emoji, also put them into YAML.
     text = _SURROGATE_PAIR.sub(lambda pair: str(json.loads(f'"{pair[0]}"')), text)
     if not _NOT_YAML.search(text):
@@ -20,6 +22,11 @@ def as_yaml(text: str) -> str:
     except (ValueError, RecursionError):
         return text
     return _STRING.sub(_rewritten, text)
+
+
+def without_comments(text: str) -> str:
+    """Blank the lines that begin with //, which people add to JSON."""
+    return re.sub(r"(?m)^[ \t]*//.*", "", text) if "//" in text else text
 
 
 def _rewritten(string: re.Match[str]) -> str:

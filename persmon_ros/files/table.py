@@ -3,13 +3,14 @@
 import csv
 import io
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from persmon_ros.errors import InputError
 from persmon_ros.files.notes import note
-from persmon_ros.files.text import MAX_ROWS, decimal_mark, is_grouped, is_number
+from persmon_ros.files.text import MAX_ROWS, decimal_mark, is_grouped, is_number, to_ascii_forms
 from persmon_ros.files.units import Quantity, is_unit, scale, split_unit
 from persmon_ros.files.value import Value
 
@@ -21,6 +22,7 @@ _MAX_PREAMBLE = 50  # rows searched for the header
 _TEXT_COLUMNS = "name", "frame"
 _QUANTITIES = dict.fromkeys(["position", "x", "y", "z"], Quantity.LENGTH)
 _QUANTITIES |= {"growth": Quantity.RATE, "reduction": Quantity.RATE, "every": Quantity.TIME}
+_TOTAL = re.compile(r"(?i)((grand )?total[es]?|sum(me|a)?|somme|gesamt|\u5408\u8a08) ?:?")
 _UNIT_IN_PROSE = re.compile(
     r"(?<![\d ]) ?\b([cmk]m|ft|feet|inches|(centi|milli|kilo)met(er|re)s?|per (hour|minute|day))\b",
     re.IGNORECASE,
@@ -132,12 +134,30 @@ def read_sheet(text: str, source: str, score_header: HeaderScore, min_numbers: i
                 "decimal mark, quote the number or separate the columns with semicolons"
             )
         cells[:] = (cells + [""] * width)[:width]
+    if len(body) > 2 and _is_total(body):
+        note(f"{source}:{body.pop()[0]}: is a row of totals, and was left out.")
     preamble = text[:50_000].split("\n")[: body[0][0] - 1]
     if any(header):
         del preamble[line - 1 : line]
     else:
         header = []
     return Sheet(source, line, header, body, "\n".join(preamble), delimiter == ";" and width > 1)
+
+
+def _is_total(rows: list[Row]) -> bool:
+    """Whether the last row is labelled as a total, and has the sum of a column."""
+    if not any(map(_TOTAL.fullmatch, rows[-1][1])):
+        return False
+    for *cells, last in zip(*(cells for _, cells in rows)):
+        if is_number(last):
+            *numbers, total = (_as_float(cell) for cell in (*cells, last) if is_number(cell))
+            if total and math.isclose(sum(numbers), total, rel_tol=1e-3):
+                return True
+    return False
+
+
+def _as_float(number: str) -> float:
+    return float(to_ascii_forms(number).replace(",", "."))
 
 
 def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:

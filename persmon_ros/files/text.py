@@ -41,7 +41,15 @@ def read_text(path: Path, limit: int = MAX_BYTES, *, rewritten: bool = False) ->
             "UTF-8 text (a spreadsheet as CSV)."
         )
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", _without_code_fence(text))
+
+
+def _without_code_fence(text: str) -> str:
+    """Blank the lines of backticks around text that was copied from a README or a chat."""
+    first, _, rest = text.lstrip().partition("\n")
+    if not (re.fullmatch(r"```\w*\s*", first) and rest.rstrip().endswith("\n```")):
+        return text
+    return text.replace(first, "", 1).rstrip().removesuffix("```")
 
 
 def to_ascii_forms(text: str) -> str:

@@ -219,7 +219,7 @@ def _in_numeric_order(members: list[_Child]) -> list[_Child]:
 def _named(child: _Child) -> Place:
     """The child's place. Its key is its default name, unless the key is just 'pose' or similar."""
     assert child.place
-    wraps = labels.is_generic(child.label) or child.label.endswith(("Position", "Pose"))
+    wraps = labels.is_generic(child.label) or re.fullmatch("node|.*(Position|Pose)", child.label)
     if re.search(r"\d", child.label) or not wraps:
         key = child.place.fields["key"] = replace(child.value, data=child.label)
         child.place.fields.setdefault("name", key)

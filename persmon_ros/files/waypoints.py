@@ -8,6 +8,7 @@ from persmon_ros.errors import InputError
 from persmon_ros.files import labels
 from persmon_ros.files import waypoint_shapes as shapes
 from persmon_ros.files.ignored_settings import warn_of_settings
+from persmon_ros.files.json_text import without_comments
 from persmon_ros.files.nav2_docks import is_dock_database
 from persmon_ros.files.notes import note
 from persmon_ros.files.places import Places
@@ -44,7 +45,7 @@ def find_in_tree(text: str, source: str, extra: Collection[str] = ()) -> list[Pl
     suffix, head = PurePath(source).suffix.lower(), text[:50_000]
     if not _OPENS_A_COLLECTION.search(head) and not (suffix in _TREE_SUFFIXES and ":" in head):
         return []
-    text = re.sub(r"(?m)^[ \t]*//.*", "", text)  # comments in JSON
+    text = without_comments(text)
     first = [line for line in head.split("\n")[:50] if line.strip()]
     if len(first) > 1 and all(re.fullmatch(r"\s*(\{.*}|\[.*])\s*", line) for line in first[:2]):
         text = re.sub(r"(?m)^(?=.*\S)", "- ", text)  # JSON Lines

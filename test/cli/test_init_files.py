@@ -124,3 +124,16 @@ def test_a_blank_key_that_is_required_names_no_default(tmp_path):
 )
 def test_json_is_read_where_yaml_differs_from_it(text, name):
     assert parse(text, "a.json").data["name"].data == name
+
+
+@pytest.mark.parametrize(("last", "length"), [("Total;7,5;2", 4.5), ("Total;9;1", 7.5)])
+def test_a_row_of_totals_is_no_place_but_a_place_may_have_that_name(init, last, length):
+    mission, errors = init("--waypoints", "w.csv", f"name;x;y\na;1,5;1\nb;6;1\n{last}\n")
+    assert mission.route.length == length and ("w.csv:4: is a row" in errors) == (length == 4.5)
+
+
+@pytest.mark.parametrize("form", ["```json\n{}\n```\n", "// the annex\n{}"])
+def test_a_file_may_have_a_code_fence_or_a_comment(init, form):
+    level = {"vertices": [[0, 0, {}], [4, 0, {}]], "lanes": [[0, 1, {"door_name": "d"}], [1, 0]]}
+    mission, errors = init("--graph", "g.json", form.format(json.dumps({"levels": {"a": level}})))
+    assert len(mission.points) == 2 and "g.json:2:" in errors
