@@ -18,6 +18,7 @@ PARAMETERS = """
     mission controller plan replan window step seed robot duration record use_sim_time
     odom_topic pose_topic scan_topic cmd_vel_topic cmd_vel_type base_frame release_after watchdog
     max_speed max_accel max_turn_rate reverse scan_yaw half_width stop_distance allow_no_separation
+    footprint match_scan base_cmd_vel_topic joy_topic
     at_start state_file restore wait_for_planner wait_for_recorder lockstep
     radius clearance driver follow_path_action controller_id goal_checker_id
     battery_topic dock_id dock_service undock_service

@@ -1,5 +1,6 @@
 """Everything that a pilot knows at one moment. Activities, checks and drivers only read it."""
 
+import math
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from persmon_ros.driving.base.gauge import BatteryEstimate
 from persmon_ros.driving.base.motion import Motion
-from persmon_ros.driving.command import Intent
+from persmon_ros.driving.command import Command, Intent
+from persmon_ros.driving.lidar import Sweep
 from persmon_ros.driving.scan import Scan
+from persmon_ros.driving.scan_matcher import Misfit
 from persmon_ros.geometry import Floats, Pose
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.mission import Mission
@@ -38,6 +41,7 @@ class Links(NamedTuple):
     simulated: bool = False  # the node's clock is a simulation's
     watchdog_runs: bool = True
     cmd_vel: CmdVelLink | None = None
+    joystick_idle: float = math.inf  # wall seconds since a button was last held
 
 
 class DockState(Enum):
@@ -98,14 +102,14 @@ class Observation(NamedTuple):
     odometry_age: float  # seconds since a sample was accepted
     odometry_malformed: bool  # the newest message held no pose
     motion: Motion
-    scan: Scan | None
-    scan_pose: Pose  # the base in the odometry's frame, at the scan's stamp
+    sweep: Sweep | None
+    misfit: Misfit | None  # of the scan and the map
 
     # From the monitor
     state: MissionState | None
     state_age: float
     placement: RobotState | None  # this robot, when the monitor last placed it
-    pose: Pose  # in the ground's frame
+    pose: Pose  # in the ground's frame, and refined by the scan
     position: Position
     offset: float  # from the allowed space
 
@@ -114,6 +118,9 @@ class Observation(NamedTuple):
     plan: TeamPlan | None = None
     progress: Progress = Progress()
     intent: Intent | None = None  # None while the robot rests or turns on the spot
+    command: Command = Command()  # that the driver last wanted, before the checks
+    in_command: bool = True  # the base should obey our commands, and nobody else's
+    runs_away: bool = False  # it does not
     trip: Trip | None = None
     closures: Closures = Closures()
     battery: BatteryEstimate | None = None
@@ -122,6 +129,15 @@ class Observation(NamedTuple):
     @property
     def base(self) -> BaseTraits:
         return self.odometry.base if self.odometry else BaseTraits()
+
+    @property
+    def scan(self) -> Scan | None:
+        return self.sweep.scan if self.sweep else None
+
+    @property
+    def anchor(self) -> Pose:
+        """The odometry's frame in the ground's frame."""
+        return self.pose.compose(self.odometry.pose.inverse()) if self.odometry else Pose()
 
     @property
     def placed(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from persmon_ros.driving.base.motion import MotionEstimator
+from persmon_ros.driving.lidar import Lidar
 from persmon_ros.driving.observation import Links, Observation
 from persmon_ros.driving.scan import Scan
 from persmon_ros.geometry import Pose
@@ -16,14 +17,15 @@ from persmon_ros.team.messages import MissionState, RobotState
 
 
 class Observer:
-    def __init__(self, mission: Mission, index: int, robot: Robot) -> None:
+    def __init__(self, mission: Mission, index: int, robot: Robot, lidar: Lidar | None) -> None:
         self.mission, self.index, self.clock = mission, index, 0.0
         self.samples = SampleFilter()
         self.motion = MotionEstimator(robot, flies=mission.ground.has_height)
         self.state: MissionState | None = None
         self.placement: RobotState | None = None
         self._max_speed, self._now, self._links = robot.max_speed, 0.0, Links()
-        self._scan: Scan | None = None
+        self._lidar = lidar
+        self._new_scan: Scan | None = None
         self._odometry_heard = self._state_heard = -math.inf
         self._pose, self._position, self._offset = Pose(), robot.start, math.inf
         self._locator = mission.ground.locator(robot.start)
@@ -45,12 +47,12 @@ class Observer:
         return self.state.robots[self.index].live and self.since_state > self.state.period - 1e-6
 
     def observation(self, robot: Robot) -> Observation:
-        state, scan = self.state, self._scan
+        state, lidar = self.state, self._lidar
         time = state.time + (self._overtime or self.since_state) if state and state.started else 0.0
         return Observation(
             self.mission, self.index, robot, self._now, self.clock, time, self._links,
             self.samples.last, self.clock - self._odometry_heard, self.samples.malformed,
-            self.motion.estimate(), scan, self.motion.pose_at(scan.stamp) if scan else Pose(),
+            self.motion.estimate(), lidar.sweep if lidar else None, lidar.misfit if lidar else None,
             state, self.clock - self._state_heard, self.placement,
             self._pose, self._position, self._offset,
         )  # fmt: skip
@@ -68,7 +70,13 @@ class Observer:
         self._links = links
 
     def on_scan(self, scan: Scan) -> None:
-        self._scan = scan
+        self._new_scan = scan
+
+    def read_scan(self) -> None:
+        """Process a new scan. That waits until now, so that the odometry of its time is known."""
+        scan, self._new_scan = self._new_scan, None
+        if scan and self._lidar:
+            self._lidar.on_scan(scan, self.motion.trail, self.placement and self.placement.anchor)
 
     def on_odometry(self, sample: Sample, now: float) -> bool:
         """Returns whether the sample was accepted."""
@@ -78,6 +86,7 @@ class Observer:
         self.set_time(now)
         self._odometry_heard = self.clock
         self.motion.observe(sample, drifts=ground.has_drift(self._position))
+        self.read_scan()
         self._locate()
         return True
 
@@ -106,7 +115,8 @@ class Observer:
 
     def _locate(self) -> None:
         if (sample := self.samples.last) and self.placement:
-            self._pose = self.placement.anchor.compose(sample.pose)
+            compose = self._lidar.pose if self._lidar else Pose.compose
+            self._pose = compose(self.placement.anchor, sample.pose)
             height = self.placement.anchor_height + sample.height
             self._position, self._offset = self._locator.locate(*self._pose[:2], height)
 

@@ -11,10 +11,12 @@ from persmon_ros.driving.activities.queue import dock_ticket
 from persmon_ros.driving.base.gauge import Gauge, Reading
 from persmon_ros.driving.by_ground import driving_on
 from persmon_ros.driving.checks.check import Check
+from persmon_ros.driving.checks.runaway import RunawayCheck
 from persmon_ros.driving.command import Command, Intent
 from persmon_ros.driving.following.driver import Driver
 from persmon_ros.driving.following.navigator import Navigator
 from persmon_ros.driving.handover import Handover
+from persmon_ros.driving.lidar import Lidar
 from persmon_ros.driving.observation import Links, Mode, Observation
 from persmon_ros.driving.observer import Observer
 from persmon_ros.driving.reason import Reason
@@ -49,16 +51,18 @@ class Pilot:
         release_after: float | None = None,
         dock_skill: DockSkill | None = None,
         hears_battery: bool = True,
+        lidar: Lidar | None = None,
     ) -> None:
         self.driver, self._handover = driver, Handover(release_after)
-        self.checks = [*checks, self._handover, driver]
+        self._runaway = RunawayCheck()
+        self.checks = [self._runaway, *checks, self._handover, driver]
         self._activities, self._dock = by_priority(), Dock(dock_skill)
         self._navigator, self._blockages = Navigator(), driving_on(mission).blockages()
         self._components = [self._blockages, self._dock, *self._activities, *self.checks]
         self._limits, self._lockstep = limits, lockstep
         self._robot = limits.applied_to(mission.robots[index])
         self._forward_robot = Limits(reverse=False).applied_to(self._robot)
-        self.observer = Observer(mission, index, self._robot)
+        self.observer = Observer(mission, index, self._robot, lidar)
         self._gauge = Gauge(battery, hears_battery) if (battery := self._robot.battery) else None
 
         self.mode = Mode.PATROL
@@ -67,6 +71,7 @@ class Pilot:
         self._wanted: Action = Hold(Starting("starting"))  # by the activity
         self._action: Action = self._wanted  # the same, unless the base must dock or undock first
         self._objections = [self._wanted.reason]  # of the checks
+        self._command = Command()
         self._intent: Intent | None = None
         self._direction = self._interruptions = 0
         self._last_faultless = -math.inf
@@ -111,7 +116,7 @@ class Pilot:
 
     def resume(self) -> None:
         """Patrol again. This also clears every stop that waits for the operator's confirmation."""
-        self.mode, obs = Mode.PATROL, self.observe()
+        obs, self.mode = self.observe(), Mode.PATROL
         for component in self._components:
             component.resume(obs)
 
@@ -139,6 +144,9 @@ class Pilot:
             plan=self.plan,
             progress=self.driver.progress,
             intent=self._intent,
+            command=self._command,
+            in_command=self._in_command,
+            runs_away=self._runaway.runs_away,
             trip=self._navigator.trip(obs),
             closures=self._blockages.closures,
             battery=self._gauge.estimate() if self._gauge else None,
@@ -147,6 +155,7 @@ class Pilot:
 
     def _tick(self, now: float, steer: bool) -> Command:
         self._set_time(now)
+        self.observer.read_scan()
         self._choose_action()
         obs, command = self.observe(), Command()
 
@@ -158,7 +167,7 @@ class Pilot:
                 )
                 if not all(map(math.isfinite, command)):
                     raise ArithmeticError(f"the command {command} is not finite")
-                obs = obs._replace(intent=self._intent)
+                self._command, obs = command, obs._replace(intent=self._intent, command=command)
             self._ask_checks(obs, after_driver=True)
 
         self._record_outcome(obs)
@@ -208,7 +217,7 @@ class Pilot:
             self._last_faultless = obs.clock
         if self._blockages.update(obs, self._objections):
             self._intent = None  # it led into the place that has just been closed
-        self._handover.update(obs, self._moving or self._delegates)
+        self._handover.update(obs, self._moving or self._delegates, self._objections)
         if not self._moving:
             self._direction = 0
         elif self._intent:
@@ -235,6 +244,11 @@ class Pilot:
     @property
     def _moving(self) -> bool:
         return isinstance(self._action, Drive) and not self._objections
+
+    @property
+    def _in_command(self) -> bool:
+        nav2_drives = self._moving and not self.driver.steers
+        return not (nav2_drives or self._delegates or self._handover.is_free(self.observer.clock))
 
     @property
     def _delegates(self) -> bool:
@@ -282,6 +296,10 @@ class Pilot:
     def should_publish(self) -> bool:
         """Whether to publish the command now, or to leave `cmd_vel` to another node."""
         return not self._delegates and self._handover.take_turn(self.observer.clock)
+
+    def should_brake(self) -> bool:
+        """Whether to send zero straight to the base, past any node that forwards our commands."""
+        return self._handover.should_brake(self.observer.clock, self.driver.steers)
 
     def heartbeat(self) -> Heartbeat:
         obs, wanted = self.observe(), self._wanted

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from persmon_ros.driving.footprint import Footprint
 from persmon_ros.geometry import Floats, Pose
 
 BINS = 180  # of bearings around the robot
@@ -20,6 +21,8 @@ class Laser(NamedTuple):
     half_width: float = 0.25  # of the lane that must be free
     stop_distance: float = 0.5  # from the scanner. The braking distance is added
     base_frame: str = "base_link"  # used if TF does not know the odometry's child frame
+    footprint: Footprint | None = None  # for a robot that is not round
+    matches_map: bool = True
 
 
 class Mount(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 
 from persmon_ros.geometry import Pose
-from persmon_ros.monitor.odometry import RepeatedPoses, Sample, Trail
+from persmon_ros.monitor.odometry import RepeatedPoses, Sample, Spread, Trail
 from persmon_ros.monitor.traction import Traction
 from persmon_ros.transforms import Transforms
 
@@ -25,6 +25,7 @@ class Localisation:
         self.trail = Trail(maxlen=1500)
         self.distance_since_fix = 0.0  # metres
         self.anchor_height = 0.0  # of the odometry's frame, according to the last fix
+        self.spread = Spread()  # of the last fix
         self.rejection = ""  # why the newest fix was not used
         self._pending: Sample | None = None
         self._since_topic = math.inf  # metres
@@ -52,7 +53,7 @@ class Localisation:
             self.rejection = f"those heard are in {fix.frame!r}"
         elif fix.stamp != self._topic_stamp or not fix.stamp:
             self._topic_stamp, self._since_topic, self.rejection = fix.stamp, 0.0, ""
-            stamp = self.trail[-1].stamp if self.trail else 0.0
+            stamp, self.spread = self.trail[-1].stamp if self.trail else 0.0, fix.spread
             self._repeats.add(fix._replace(stamp=stamp))
             if not self._repeats.age:  # a measurement that merely repeats would pull the robot back
                 self._pending = fix
@@ -94,5 +95,6 @@ class Localisation:
             self.rejection = f"those heard are {age:.0f} s old"
             return None
         self.distance_since_fix, self.anchor_height = 0.0, fix.height - trail.height_at(stamp)
+        self.spread = fix.spread
         self.traction.compare(then, fix.pose)
         return fix.pose.compose(then.inverse())

@@ -214,6 +214,8 @@ class Monitor:
             anchor_height=fixes.anchor_height,
             anchored_at=tracker.anchored_at,
             distance_since_fix=fixes.distance_since_fix if tracker.localised else 0.0,
+            position_error=tracker.spread.metres,
+            heading_error=tracker.spread.radians,
             traction=fixes.traction.share,
             slips=fixes.traction.slips,
             suspect_since=tracker.suspect_since,

@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from persmon_ros.geometry import Pose
@@ -26,6 +27,19 @@ class BaseTraits(NamedTuple):
         return self.steered or self.solid
 
 
+class Spread(NamedTuple):
+    """The standard deviations that a localiser gives for its pose."""
+
+    metres: float = 0.0
+    radians: float = 0.0
+
+    @staticmethod
+    def of(covariance: Sequence[float]) -> "Spread":
+        """From a pose's 6 x 6 covariance. An entry that is negative or NaN means unknown."""
+        x, y, yaw = (value if value > 0 else 0.0 for value in (covariance[n] for n in (0, 7, 35)))
+        return Spread(math.sqrt(max(x, y)), math.sqrt(yaw))
+
+
 class Sample(NamedTuple):
     """A pose of `child_frame` in `frame`."""
 
@@ -35,6 +49,7 @@ class Sample(NamedTuple):
     child_frame: str = ""
     base: BaseTraits = BaseTraits()
     height: float = 0.0
+    spread: Spread = Spread()
 
     @property
     def finite(self) -> bool:

@@ -10,7 +10,15 @@ from persmon_ros.ground.interface import Position, ground_origin
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.robot import Robot
 from persmon_ros.monitor.localisation import Localisation, dead_reckoning_limit
-from persmon_ros.monitor.odometry import SILENT, RepeatedPoses, Sample, is_reset, jumps, spins
+from persmon_ros.monitor.odometry import (
+    SILENT,
+    RepeatedPoses,
+    Sample,
+    Spread,
+    is_reset,
+    jumps,
+    spins,
+)
 from persmon_ros.transforms import Transforms
 
 STEADY = 0.3  # seconds without a jump, after which a new run of poses is believed
@@ -56,6 +64,13 @@ class Tracker:
         return not (self.anchors_at_start or (self.last and self._is_ground_frame(self.last.frame)))
 
     @property
+    def spread(self) -> Spread:
+        """Wheel odometry also has a covariance, but that grows without bound and means nothing."""
+        if self.last and self.ground.is_localised_frame(self.last.frame):
+            return self.last.spread
+        return self.localisation.spread
+
+    @property
     def problem(self) -> str | None:
         if self.lost:
             return (
@@ -97,7 +112,9 @@ class Tracker:
             self._heard = now
             return [self._locate(sample)]
         if run and (
-            sample.stamp <= run[-1].stamp or jumps(run[-1], sample, speed) or spins(run[-1], sample)
+            not 0 < sample.stamp - run[-1].stamp <= SILENT
+            or jumps(run[-1], sample, speed)
+            or spins(run[-1], sample)
         ):
             run.clear()
         run.append(sample)

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from persmon_ros.files.inputs import guarding_inputs, protect
 from persmon_ros.files.text import TRUTH, parse_number, suggest
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.mission_file import load_mission
+from persmon_ros.nodes.log_filter import LogFilter
 from persmon_ros.nodes.topics import LeanNode, best_effort
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -39,6 +41,7 @@ class PatrolNode(LeanNode):
         self._diagnostics: Any = None
         self._clock_watch: Any = None
         self._reports: dict[str, tuple[str, float]] = {}
+        self._log_filters: dict[str, LogFilter] = defaultdict(LogFilter)
 
     def work(self) -> float:
         """Called between callbacks. Returns the longest wait for the next one."""
@@ -121,10 +124,11 @@ class PatrolNode(LeanNode):
         last_gist, sent = self._reports.get(part, (None, -math.inf))
         if gist == last_gist and now - sent < 1:
             return
-        if gist != last_gist and level != OK:
-            self.get_logger().warning(message)
-        elif gist != last_gist:
-            self.get_logger().info(message)
+        if self._log_filters[part].passes(gist, now):
+            if level == OK:
+                self.get_logger().info(message)
+            else:
+                self.get_logger().warning(message)
         self._reports[part] = gist, now
         if self._diagnostics is None:
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)

@@ -10,6 +10,7 @@ from persmon_ros.driving.command import Command
 from persmon_ros.driving.observation import CmdVelLink
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_twist
+from persmon_ros.nodes.topics import within
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
 _BYSTANDERS = ("_ros2cli", "rosbag2", "recorder", "rqt", "foxglove", "plotjuggler")
@@ -23,11 +24,14 @@ def type_of(endpoint: Any) -> str | None:
 class VelocityOutput:
     """Publishes commands. A base ignores the wrong type, so `refresh` says who listens to which."""
 
-    def __init__(self, node: PatrolNode, prefix: str = "") -> None:
+    def __init__(self, node: PatrolNode, prefix: str = "", topic: str | None = None) -> None:
+        """The parameters give the topic and its type, unless another `topic` is named."""
         self._node = node
         about = "The type of cmd_vel. auto takes the one that the base subscribes to."
         self._wanted = node.text("cmd_vel_type", "auto", about, ["auto", *TYPES])
         self._topic = prefix + node.text("cmd_vel_topic", "cmd_vel", "Where commands go.")
+        if topic:
+            self._topic, self._wanted = topic, "auto"
         self._frame = node.base_frame()
         self._type: str | None = None
         self._publisher: Any = None
@@ -70,3 +74,26 @@ class VelocityOutput:
                 self._node.destroy_publisher(self._publisher)
             self._type = kind
             self._publisher = self._node.create_publisher(TYPES[kind], self._topic, 10)
+
+
+class Brake:
+    """Sends zero on the base's own topic, past nodes such as Nav2's velocity smoother.
+
+    The publisher is created on first use, so that `cmd_vel` has none of ours while all is well.
+    """
+
+    def __init__(self, node: PatrolNode, prefix: str, steers: bool) -> None:
+        about = "The topic that the base itself obeys, for stopping it past Nav2."
+        self._node, self._topic = (
+            node,
+            within(prefix, node.text("base_cmd_vel_topic", "cmd_vel", about)),
+        )
+        usual = prefix + node.text("cmd_vel_topic", "cmd_vel", "Where commands go.")
+        self._is_needed = not steers or usual != self._topic
+        self._output: VelocityOutput | None = None
+
+    def apply(self) -> None:
+        if self._is_needed:
+            self._output = self._output or VelocityOutput(self._node, topic=self._topic)
+            self._output.refresh()
+            self._output.send(Command())

@@ -16,7 +16,7 @@ from persmon_ros.driving.base.gauge import Reading
 from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Scan
 from persmon_ros.geometry import Floats, Pose, is_rotation, rotation_matrix, yaw_of, yaw_quaternion
-from persmon_ros.monitor.odometry import Sample
+from persmon_ros.monitor.odometry import Sample, Spread
 from persmon_ros.simulation.stub_frames import traits_of
 
 
@@ -42,6 +42,7 @@ def to_sample(message: Any) -> Sample:
         child,
         traits_of(child),
         position.z,
+        Spread.of(message.pose.covariance),
     )
 
 

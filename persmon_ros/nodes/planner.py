@@ -17,9 +17,10 @@ from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
 from persmon_ros.nodes.battery_input import BatteryInput
-from persmon_ros.nodes.cmd_vel import VelocityOutput
+from persmon_ros.nodes.cmd_vel import Brake, VelocityOutput
 from persmon_ros.nodes.conversions import to_sample, to_twist
 from persmon_ros.nodes.dock_client import make_dock_client
+from persmon_ros.nodes.joystick_input import JoystickInput
 from persmon_ros.nodes.markers import path_markers
 from persmon_ros.nodes.planner_setup import (
     find_robot,
@@ -46,6 +47,7 @@ class PlannerNode(PatrolNode):
         self._needs_watchdog = self.flag("watchdog", False, "Only move while watchdog_node runs.")
         self._nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.observe())
         self._output = None if self._nav2 else VelocityOutput(self, own)
+        self._brake, self._joystick = Brake(self, own, not self._nav2), JoystickInput(self, own)
         self._dock = make_dock_client(self, own, bool(mission.robots[index].battery))
         self._scan = ScanInput(self, own)
         self._pilot: Pilot = make_pilot(self, mission, index, self._scan.tf, self._nav2, self._dock)
@@ -133,6 +135,8 @@ class PlannerNode(PatrolNode):
     def _send(self, command: Command) -> None:
         if self._output and self._pilot.should_publish():
             self._output.send(command)
+        if self._pilot.should_brake():
+            self._brake.apply()
 
     def _on_state(self, message: String) -> None:
         if state := self._states.unpack(message):
@@ -187,6 +191,7 @@ class PlannerNode(PatrolNode):
             self._replan()
         if self._ticked - self._inspected > 0.25:
             self._inspect_graph()
+        self._links = self._links._replace(joystick_idle=self._joystick.idle_time())
         if self._ticked - self._decided > TICK:
             self._stop_if_needed()
         if self._ticked - self._beaten > 1.5 * TICK:

@@ -1,15 +1,19 @@
 """From the planner's parameters to its pilot and its leader."""
 
+import json
 import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from nav_msgs.msg import Path
 
 from persmon_ros.driving.activities.dock import DockSkill
 from persmon_ros.driving.by_ground import check_nav2, make_driver
 from persmon_ros.driving.checks import all_checks
 from persmon_ros.driving.following.path_server import PathServer
+from persmon_ros.driving.footprint import Footprint
+from persmon_ros.driving.lidar import Lidar
 from persmon_ros.driving.observation import Observation
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.scan import Laser
@@ -89,6 +93,8 @@ def make_pilot(
         node.number("half_width", usual.half_width, "Of the lane that must be free, in m.", 0.01),
         node.number("stop_distance", usual.stop_distance, "From the scanner, after braking, in m."),
         node.base_frame(),
+        _footprint(node),
+        node.flag("match_scan", True, "Check and refine the pose by matching the scan to the map."),
     )
     lockstep = node.flag("lockstep", True, "Have the stub simulator's clock wait for this node.")
     allowed = node.flag("allow_no_separation", False, "Let a real team drive with no separation.")
@@ -100,12 +106,28 @@ def make_pilot(
         raise InputError(f"parameter {mission.ground.terms.limits}: {problem}.")
     driver = make_driver(mission, index, nav2)
     checks = all_checks(
-        laser if scan_topic(node) else None, tf, allow_no_separation=allowed, steers=driver.steers
+        laser if scan_topic(node) else None, allow_no_separation=allowed, steers=driver.steers
     )
     return Pilot(
         mission, index, checks, driver, limits=limits, lockstep=lockstep, dock_skill=dock_skill,
         release_after=_release_after(node), hears_battery=battery_topic(node) != "none",
+        lidar=Lidar(laser, tf, mission.ground, driver.steers) if scan_topic(node) else None,
     )  # fmt: skip
+
+
+def _footprint(node: PatrolNode) -> Footprint | None:
+    about = "The outline of a robot that is not round, as in Nav2: [[x, y], [x, y], ...]."
+    try:
+        corners = np.array(json.loads(node.text("footprint", "", about) or "[]"), float)
+    except (ValueError, TypeError):
+        corners = np.array([math.nan])
+    if not corners.size:
+        return None
+    if corners.shape[1:] != (2,) or not np.isfinite(corners).all():
+        raise InputError(
+            "parameter footprint: must be text such as '[[0.3, 0.2], [0.3, -0.2], ...]'."
+        )
+    return Footprint(corners)
 
 
 def _release_after(node: PatrolNode) -> float | None:

@@ -159,6 +159,8 @@ class RobotState(NamedTuple):
     anchor_height: float
     anchored_at: float  # the wall time at which the ground was anchored at its pose, or infinity
     distance_since_fix: float
+    position_error: float  # the standard deviations that the localiser reports
+    heading_error: float
     traction: float  # the share of the wheels' motion that localisation confirms
     slips: int  # how often it has lost traction
     suspect_since: float  # the wall time of an odometry reset after a long silence, or 0

@@ -7,8 +7,9 @@ from mock_robot import MockLidar, mock_rig
 from rig import Rig
 
 from persmon_ros.driving.checks.freshness import Stale
-from persmon_ros.driving.checks.scan import Blind, ConflictingMounts, Obstacle, UnseenObstacle
+from persmon_ros.driving.checks.scan import Blind, Obstacle, UnseenObstacle
 from persmon_ros.driving.command import Command
+from persmon_ros.driving.lidar import ConflictingMounts
 from persmon_ros.driving.scan import Coverage, Laser, Scan
 from persmon_ros.geometry import Pose
 from persmon_ros.transforms import Link

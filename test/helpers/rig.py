@@ -10,6 +10,7 @@ from persmon_ros.driving.activities.patrol import Patrolling
 from persmon_ros.driving.by_ground import make_driver
 from persmon_ros.driving.checks import all_checks
 from persmon_ros.driving.command import Command
+from persmon_ros.driving.lidar import Lidar
 from persmon_ros.driving.observation import Mode
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.monitor import Monitor
@@ -95,11 +96,10 @@ class Rig:
     def start_planner(self, index):
         """Also serves to restart it."""
         mission, driver = self.mission, make_driver(self.mission, index, self._nav2)
-        checks = all_checks(
-            self.laser, self.tf, allow_no_separation=self._allowed, steers=driver.steers
-        )
+        checks = all_checks(self.laser, allow_no_separation=self._allowed, steers=driver.steers)
         options = self._options | {"dock_skill": self.dock_skills and self.dock_skills[index]}
-        self.pilots[index] = Pilot(mission, index, checks, driver, **options)
+        lidar = self.laser and Lidar(self.laser, self.tf, mission.ground, driver.steers)
+        self.pilots[index] = Pilot(mission, index, checks, driver, lidar=lidar, **options)
         self.leaders[index] = Leader(
             mission, index, self.controller, self.solver, given=self._given, adapts=self._adapts
         )

@@ -153,3 +153,11 @@ def test_a_repeated_fix_does_not_pull_the_robot_back():
         tracker.add(Sample(1 + tick / 10, Pose(tick / 10)), tick / 10)
         tracker.localise(Sample(1 + tick / 10, Pose(tick // 10), "map"))
         assert tick < 15 or tracker.position == pytest.approx(tick / 10)
+
+
+@pytest.mark.parametrize("early", [0.0, 0.05, 17.0])
+def test_stamps_from_before_the_clock_was_set_do_not_start_the_mission(early):
+    monitor = Monitor(make_mission())
+    for _ in range(30):
+        monitor.odometry(0, Sample(early, FRAME), 499.9)
+    assert feed(monitor).queues.cost == pytest.approx(10.23601, rel=5e-3)

@@ -29,7 +29,7 @@ class MotionEstimator:
     def __init__(self, robot: Robot, flies: bool = False) -> None:
         self._translations = [ResponseEstimator(robot.max_speed) for _ in range(3 if flies else 1)]
         self._angular, self._max_speed = ResponseEstimator(robot.turn_rate), robot.max_speed
-        self._trail = Trail(maxlen=100)
+        self.trail = Trail(maxlen=100)
         self._step, self._elapsed, self._still_for = 0.05, 0.0, 0.0
         self._resting_at = Sample(0.0, Pose())
 
@@ -39,12 +39,9 @@ class MotionEstimator:
             translations, self._angular.estimate, self._step, self._elapsed, self._still_for
         )
 
-    def pose_at(self, stamp: float) -> Pose:
-        return self._trail.pose_at(stamp) if self._trail else Pose()
-
     def observe(self, sample: Sample, drifts: bool) -> None:
         """While the robot `drifts`, its motion says nothing about its base."""
-        last, speed = self._trail[-1] if self._trail else sample, self._max_speed
+        last, speed = self.trail[-1] if self.trail else sample, self._max_speed
         self._elapsed = seconds = sample.stamp - last.stamp
         if 0 < seconds < MAX_AGE:
             self._step += (max(seconds, 1e-3) - self._step) / 2
@@ -52,9 +49,9 @@ class MotionEstimator:
             jumps(last, sample, speed) or spins(last, sample) or is_reset(last, sample, speed)
         )
         if is_break or not 0 < seconds < 2 * MAX_AGE:
-            self._trail.clear()
+            self.trail.clear()
             self._elapsed, self._resting_at = 0.0, sample
-        self._trail.append(sample)
+        self.trail.append(sample)
         if self._elapsed and sample.base.physical:
             self._learn(last, sample, drifts)
             self._count_rest(sample)

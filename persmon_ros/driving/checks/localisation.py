@@ -1,4 +1,4 @@
-"""Localisation must be running, and must agree with the wheels."""
+"""Localisation must be running and sure of itself, and must agree with the wheels."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,17 @@ from persmon_ros.driving.observation import Observation
 from persmon_ros.driving.reason import Reason
 from persmon_ros.monitor.localisation import dead_reckoning_limit
 
+# Standard deviations. Stock AMCL reports up to half of these while its pose is right.
+MAX_POSITION_ERROR, MAX_HEADING_ERROR = 1.0, 0.75
 POOR_TRACTION = 0.75  # the share of the wheels' motion below which there is a warning
 
 
 class LocalisationStopped(Reason):
     cure = "Restart it. For a frame that never moves, publish a static transform"
+
+
+class LocalisationUnsure(Reason):
+    cure = "Set the localiser's initial pose, or drive the robot until it has found itself"
 
 
 class Slipping(Reason):
@@ -42,6 +48,14 @@ class LocalisationCheck(Check):
         self._slips = own.slips if self._slips is None else min(self._slips, own.slips)
         if distance < self._distance:
             self._distance = 0.0
+        metres, radians = own.position_error, own.heading_error
+        if (
+            metres > max(MAX_POSITION_ERROR, obs.mission.ground.tolerance)
+            or radians > MAX_HEADING_ERROR
+        ):
+            return LocalisationUnsure(
+                f"localisation is unsure of the pose, by {metres:.2g} m and {radians:.2g} rad"
+            )
         if own.slips > self._slips:
             return Slipping(
                 "the wheels are slipping, or localisation is stuck: it does not show their motion"

@@ -43,7 +43,7 @@ class MotionCheck(Check):
         self._turning, self._driving = AxisWatch(0.5), [AxisWatch(0.15) for _ in "xyz"]
         self._fault: Reason | None = None
         self._until = -math.inf  # when the fault stops holding the robot
-        self._stalls = 0
+        self._failed, self._stalls = -math.inf, 0
         self._spun = 0.0  # radians that were commanded since the robot last drove
         self._reverse_suspected = False  # it stalled while backing up, and has not moved since
 
@@ -58,6 +58,10 @@ class MotionCheck(Check):
         self._spun += abs(motion.angular.command) * motion.elapsed * motion.angular.top_share
         if motion.linear.command:
             self._spun = 0.0
+        # A base with a wrong sign has long stopped by now, so something else must be driving it.
+        is_driven = 3.5 < obs.clock - self._failed < 4.5 and motion.still_for < 0.3
+        if is_driven and isinstance(self._fault, WrongWay):
+            self.resume(obs)
         if obs.base.physical and obs.clock >= self._until:
             self._judge(obs)
 
@@ -108,6 +112,6 @@ class MotionCheck(Check):
 
     def _hold(self, obs: Observation, fault: Reason | None, seconds: float) -> None:
         self._fault, self._until, self._spun = fault, obs.clock + seconds, 0.0
-        self.base_misbehaved = True
+        self._failed, self.base_misbehaved = obs.clock, True
         for watch in self._turning, *self._driving:
             watch.restart()

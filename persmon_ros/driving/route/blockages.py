@@ -13,6 +13,7 @@ from persmon_ros.driving.following.blockages import (
     SAME_PLACE,
     Blockages,
     Blocked,
+    Witness,
     describe_cut_off,
 )
 from persmon_ros.driving.observation import Closures, Observation
@@ -30,6 +31,7 @@ class RouteBlockages(Blockages):
         self._warning: Reason | None = None
         self._ends: dict[int, float] = {}  # how far the robot can go in each direction
         self._retried: dict[int, float] = {}  # the ends that are open again, but not yet passed
+        self._witnesses: list[Witness] = []
         self._retry_after, self._reopens = RETRY, math.inf
         self._held_at, self._held_for, self._direction, self._clock = math.inf, 0.0, 0, 0.0
 
@@ -47,23 +49,26 @@ class RouteBlockages(Blockages):
             if (obs.position - end) * direction > SAME_PLACE:
                 del self._retried[direction]
                 self._retry_after = RETRY
-        rooms = [reason.room for reason in objections if isinstance(reason, Obstruction)]
-        if not (rooms and obs.intent):
-            if obs.clock >= self._reopens:
+        obstructions = [reason for reason in objections if isinstance(reason, Obstruction)]
+        if not (obstructions and obs.intent):
+            if obs.clock >= self._reopens or any(w.sees_it_clear(obs) for w in self._witnesses):
                 self.resume(obs)
             return False
-        end = obs.position + self._direction * min(rooms)
+        nearest = min(obstructions, key=lambda reason: reason.room)
+        end = obs.position + self._direction * nearest.room
         earlier = self._ends.get(self._direction, self._retried.get(self._direction, math.inf))
         self._held_for += seconds
         if self._held_for < (REPEAT_PATIENCE if abs(end - earlier) < SAME_PLACE else PATIENCE):
             return False
         self._close(obs, end)
+        self._witnesses.append(Witness(obs, nearest.discs))
         return True
 
     def warning(self, obs: Observation) -> Reason | None:
         return self._warning
 
     def resume(self, obs: Observation) -> None:
+        self._witnesses = []
         if self._ends:
             self._retried, self._retry_after = self._ends, min(2 * self._retry_after, LONGEST_RETRY)
         self._ends, self._reopens, self._warning, self._bounds = {}, math.inf, None, Bounds()

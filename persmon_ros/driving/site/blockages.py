@@ -15,6 +15,7 @@ from persmon_ros.driving.following.blockages import (
     Blockages,
     Blocked,
     BlockedForTeammate,
+    Witness,
     describe_cut_off,
 )
 from persmon_ros.driving.observation import Closures, Observation
@@ -36,6 +37,7 @@ class Stranded(Blocked):
 class _Block(NamedTuple):
     discs: Floats
     closed_at: float | None  # None while the place is open for a retry
+    witness: Witness
     retries: int = 0
 
     def distance(self, places: Floats) -> float:
@@ -102,21 +104,27 @@ class SiteBlockages(Blockages):
                 earlier.closed_at is None,
             )
             discs = discs if was_open and len(merged) >= 100 else merged
-            self._blocks[known[0]] = _Block(discs, obs.clock, earlier.retries + was_open)
+            self._blocks[known[0]] = _Block(
+                discs, obs.clock, Witness(obs, discs), earlier.retries + was_open
+            )
         else:
-            self._blocks = [*self._blocks[1 - _MAX_BLOCKS :], _Block(discs, obs.clock)]
+            self._blocks = [
+                *self._blocks[1 - _MAX_BLOCKS :],
+                _Block(discs, obs.clock, Witness(obs, discs)),
+            ]
         self._held_at = None
         return True
 
     def _retry(self, obs: Observation) -> None:
-        """Open the places that are due, and forget those that the robot has driven through."""
+        """Open the places that are due or clear. Forget those that the robot has passed."""
         delay, kept = _first_retry_delay(obs), []
         for block in self._blocks:
             if block.closed_at is not None:
                 is_due = obs.clock - block.closed_at > delay * 2 ** min(
                     block.retries, _MAX_DOUBLINGS
                 )
-                kept.append(block._replace(closed_at=None) if is_due else block)
+                reopens = is_due or block.witness.sees_it_clear(obs)
+                kept.append(block._replace(closed_at=None) if reopens else block)
             elif block.distance(np.array([obs.position])) >= 0.2:
                 kept.append(block)
         self._blocks = kept

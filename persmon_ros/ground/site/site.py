@@ -23,7 +23,8 @@ from persmon_ros.ground.site.rests import best_detection
 from persmon_ros.ground.site.space import rectangle, speed_fault
 from persmon_ros.wording import coordinates, metres, name_points
 
-_NEAR_WALL = 0.12 * (np.indices((3, 3)).reshape(2, -1).T - 1.0)  # a localiser's typical errors
+# Spokes that reach as far as a localiser's typical error, in steps that miss no thin wall.
+_NEAR_WALL = np.kron(np.arange(1, 8)[:, None] / 50, np.indices((3, 3)).reshape(2, -1).T - 1.0)
 
 
 @dataclass(frozen=True, eq=False)
