@@ -85,5 +85,5 @@ def test_a_team_covers_for_a_silent_robot_and_takes_it_back(graph, tmp_path):
     graph.until(lambda: positions()[1] < stuck + 4)
     graph.until(lambda: positions()[1] > 17.5)
     silence("")
-    graph.until(lambda: states[0].robots[0].able and abs(positions()[0] - stuck) > 2.5)
+    graph.until(lambda: states[0].robots[0].available and abs(positions()[0] - stuck) > 2.5)
     assert np.diff(positions())[0] >= 1 - 1e-6
