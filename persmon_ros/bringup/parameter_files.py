@@ -20,7 +20,7 @@ PARAMETERS = """
     max_speed max_accel max_turn_rate reverse scan_yaw half_width stop_distance allow_no_separation
     footprint match_scan base_cmd_vel_topic joy_topic
     at_start state_file restore wait_for_planner wait_for_recorder lockstep
-    radius clearance driver follow_path_action controller_id goal_checker_id
+    radius clearance driver follow_path_action controller_id goal_checker_id progress_checker_id
     battery_topic dock_id dock_service undock_service
     speedup drive delay noise slip silent obstacles drain charge
 """.split()  # noqa: SIM905

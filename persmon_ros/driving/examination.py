@@ -12,6 +12,7 @@ from persmon_ros.driving.checks.jump import JumpCheck
 from persmon_ros.driving.checks.links import CmdVelCheck
 from persmon_ros.driving.checks.mission import MissionCheck
 from persmon_ros.driving.checks.monitor import MonitorCheck, Unlocalised
+from persmon_ros.driving.checks.nav2 import OperatorCheck, ServerCheck, inactive
 from persmon_ros.driving.checks.scan import Blind, ScanCheck
 from persmon_ros.driving.checks.tolerance import ToleranceCheck
 from persmon_ros.driving.following.driver import Driver
@@ -56,8 +57,8 @@ class Examination:
         if self._pilot.driver.steers:
             base = [finding("cmd_vel", self._ask(CmdVelCheck), takes), self._tf(), self._scan()]
         else:
-            base = [finding("nav2", self._ask(Driver), "its controller serves paths"), self._tf()]
-        return [*self._odometry(), *base, *self._place(), *self._battery()]
+            base = [self._tf()]
+        return [*self._odometry(), *self._nav2(), *base, *self._place(), *self._battery()]
 
     def _check(self, kind: type[Kind]) -> Kind | None:
         return next((check for check in self._pilot.checks if isinstance(check, kind)), None)
@@ -85,6 +86,17 @@ class Examination:
             yield Finding("rate", "ok", rate)
         clock = "simulated time" if self._obs.links.simulated else "this machine's clock"
         yield finding("clock", reason if skewed else None, f"the stamps agree with {clock}")
+
+    def _nav2(self) -> Iterator[Finding]:
+        """Under the cmd_vel driver, Nav2 is mentioned only if something is wrong with it."""
+        driver, fault = self._pilot.driver, self._ask(ServerCheck)
+        warning = inactive(list(self._obs.links.nav2.inactive)) or self._ask(OperatorCheck)
+        if not driver.steers:
+            fault, warning = fault or self._ask(Driver), warning or driver.warning(self._obs)
+        if fault:
+            yield finding("nav2", fault, "")
+        elif warning or not driver.steers:
+            yield finding("nav2", warning, "its controller serves paths", "warning")
 
     def _tf(self) -> Finding:
         if not self._transforms:

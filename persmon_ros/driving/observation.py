@@ -34,6 +34,17 @@ class CmdVelLink(NamedTuple):
     subscribed: frozenset[str]  # the types that other nodes subscribe to
 
 
+class Nav2Goal(NamedTuple):
+    action: str  # by its stock name
+    id: bytes
+
+
+class Nav2Link(NamedTuple):
+    goals: tuple[Nav2Goal, ...] = ()  # that are under way, and that no planner of ours has sent
+    inactive: tuple[str, ...] = ()  # the servers that run, but are not active
+    receiver: str = ""  # while any is inactive, the server that our commands go to, if one does
+
+
 class Links(NamedTuple):
     """What only the node can see. The defaults describe a robot on which all is well."""
 
@@ -42,6 +53,7 @@ class Links(NamedTuple):
     watchdog_runs: bool = True
     cmd_vel: CmdVelLink | None = None
     joystick_idle: float = math.inf  # wall seconds since a button was last held
+    nav2: Nav2Link = Nav2Link()
 
 
 class DockState(Enum):

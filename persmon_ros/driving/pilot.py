@@ -272,6 +272,11 @@ class Pilot:
         return any(reason.fault for reason in self.reasons)
 
     @property
+    def yields(self) -> bool:
+        """Whether someone else may be driving the robot."""
+        return any(reason.yields for reason in self._objections)
+
+    @property
     def warnings(self) -> list[Reason]:
         """What is wrong, although it does not stop the robot."""
         obs = self.observe()

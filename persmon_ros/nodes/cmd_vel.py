@@ -13,6 +13,7 @@ from persmon_ros.nodes.conversions import to_twist
 from persmon_ros.nodes.topics import within
 
 TYPES = {"twist": Twist, "twist_stamped": TwistStamped}
+_LAST_ZEROS, _LAST_ZERO_PERIOD = 5, 0.04  # wall seconds
 _BYSTANDERS = ("_ros2cli", "rosbag2", "recorder", "rqt", "foxglove", "plotjuggler")
 
 
@@ -62,11 +63,12 @@ class VelocityOutput:
         self._publisher.publish(message)
 
     def stop(self) -> None:
-        """Send zero, and wait until it is delivered."""
+        """Send zero several times, because Zenoh and best-effort subscribers acknowledge none."""
         if self._chosen:
-            self.send(Command())
+            for _ in range(_LAST_ZEROS):
+                self.send(Command())
+                time.sleep(_LAST_ZERO_PERIOD)
             self._publisher.wait_for_all_acked(Duration(seconds=1))
-            time.sleep(0.05)  # a best-effort subscriber acknowledges nothing
 
     def _open(self, kind: str) -> None:
         if kind != self._type:

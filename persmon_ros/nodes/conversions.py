@@ -124,7 +124,9 @@ def error_of(result: Any) -> str:
     """The error in the result of one of Nav2's actions, in brackets. Humble's may have none."""
     code = getattr(result, "error_code", 0)
     names = [name for name in dir(type(result)) if name.isupper() and getattr(result, name) == code]
-    return f" ({', '.join([*names, f'error {code}'])})" if code else ""
+    words = [*names, f"error {code}"] if code else []
+    words += filter(None, [getattr(result, "error_msg", "")])
+    return f" ({', '.join(words)})" if words else ""
 
 
 def to_array(values: Floats) -> Float64MultiArray:

@@ -12,6 +12,7 @@ from persmon_ros.driving.activities.dock import Answer
 from persmon_ros.errors import InputError
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import error_of
+from persmon_ros.nodes.nav2_watch import own_goal_id
 from persmon_ros.nodes.topics import within
 
 _PACKAGES = "nav2_msgs", "opennav_docking_msgs"  # from Jazzy on, and on Humble
@@ -77,7 +78,8 @@ class DockActions(DockClient):
             self._handle.cancel_goal_async()
 
     def _send(self, dock: bool, number: int) -> None:
-        self.settled, future = False, self._clients[dock].send_goal_async(self._goals[dock])
+        self.settled = False
+        future = self._clients[dock].send_goal_async(self._goals[dock], goal_uuid=own_goal_id())
         future.add_done_callback(partial(self._on_answer, number))
 
     def _on_answer(self, number: int, future: Any) -> None:

@@ -15,6 +15,7 @@ from persmon_ros.nodes.base import PatrolNode, spin
 from persmon_ros.nodes.battery_input import BatteryInput
 from persmon_ros.nodes.cmd_vel import VelocityOutput
 from persmon_ros.nodes.conversions import to_sample
+from persmon_ros.nodes.nav2_watch import Nav2Watch
 from persmon_ros.nodes.planner_setup import find_robot, make_nav2_client, make_pilot
 from persmon_ros.nodes.pose_input import PoseInput
 from persmon_ros.nodes.scan_input import ScanInput
@@ -39,6 +40,7 @@ class DoctorNode(PatrolNode):
         self._output, self._scan = VelocityOutput(self, own), ScanInput(self, own, self._tf)
         self._battery = BatteryInput(self, own, self._pilot)
         self._poses = PoseInput(self, own + self.pose_topic())
+        self._nav2 = Nav2Watch(self, own)
         self._arrivals: list[float] = []
         self._deadline = time.monotonic() + seconds
         self.create_subscription(Odometry, own + self.odom_topic(), self._hear, best_effort(50))
@@ -57,7 +59,9 @@ class DoctorNode(PatrolNode):
         self._poses.match()
         self._scan.read(pilot)
         self._battery.read(self.seconds())
-        pilot.on_links(Links(simulated=self.simulated, cmd_vel=self._output.refresh()))
+        self._nav2.read()
+        self._nav2.refresh(cmd_vel := self._output.refresh())
+        pilot.on_links(Links(simulated=self.simulated, cmd_vel=cmd_vel, nav2=self._nav2.link))
         for fix in self._poses.read():
             tracker.localise(fix)
         self._monitor.read_tf(self._index, self._tf.read())
@@ -71,7 +75,7 @@ class DoctorNode(PatrolNode):
         found = Examination(pilot, tracker, gaps, tf, self._has_mission).findings()
         self._findings[:] = found
         well = sum(gaps) > LEAST and all(finding.status != "failed" for finding in found)
-        self.done = now > self._deadline or (well and (not tf or tf.heard))
+        self.done = now > self._deadline or (well and self._nav2.settled and (not tf or tf.heard))
 
 
 def examine(

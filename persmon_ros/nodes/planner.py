@@ -22,6 +22,7 @@ from persmon_ros.nodes.conversions import to_sample, to_twist
 from persmon_ros.nodes.dock_client import make_dock_client
 from persmon_ros.nodes.joystick_input import JoystickInput
 from persmon_ros.nodes.markers import path_markers
+from persmon_ros.nodes.nav2_watch import Nav2Watch
 from persmon_ros.nodes.planner_setup import (
     find_robot,
     make_leader,
@@ -49,7 +50,7 @@ class PlannerNode(PatrolNode):
         self._output = None if self._nav2 else VelocityOutput(self, own)
         self._brake, self._joystick = Brake(self, own, not self._nav2), JoystickInput(self, own)
         self._dock = make_dock_client(self, own, bool(mission.robots[index].battery))
-        self._scan = ScanInput(self, own)
+        self._scan, self._nav2_watch = ScanInput(self, own), Nav2Watch(self, own)
         self._pilot: Pilot = make_pilot(self, mission, index, self._scan.tf, self._nav2, self._dock)
         self._battery = BatteryInput(self, own, self._pilot)
         solved = self.create_guard_condition(self._replan)
@@ -85,7 +86,7 @@ class PlannerNode(PatrolNode):
         self._inspect_graph()
 
     def close(self) -> None:
-        if self._output:
+        if self._output and not self._pilot.yields:
             self._output.stop()
         self._pilot.pause()
         clients = [client for client in (self._nav2, self._dock) if client]
@@ -175,6 +176,7 @@ class PlannerNode(PatrolNode):
         return response
 
     def _read_inputs(self) -> None:
+        self._nav2_watch.read()
         self._scan.read(self._pilot)
         self._battery.read(self._now())
 
@@ -235,7 +237,7 @@ class PlannerNode(PatrolNode):
         level, text = WARN if warnings else OK, "; ".join([pilot.status, *map(str, warnings)])
         if pilot.faulted:
             level, text = (
-                WARN if obs.mode is Mode.PAUSE or not obs.plan else ERROR,
+                WARN if obs.mode is Mode.PAUSE or pilot.yields or not obs.plan else ERROR,
                 f"stopped: {text}",
             )
         self.report("motion", level, text, values)
@@ -247,6 +249,7 @@ class PlannerNode(PatrolNode):
         if obs.state_age > 1:
             self._states.check_publishers()
         cmd_vel = self._output.refresh() if self._output else None
+        self._nav2_watch.refresh(cmd_vel)
         if self._needs_watchdog:
             listeners = self.get_subscriptions_info_by_topic(self._heartbeat.topic_name)
             watchdog_runs = any("watchdog" in info.node_name for info in listeners)
@@ -258,7 +261,8 @@ class PlannerNode(PatrolNode):
 
     def _now(self, sample: Sample | None = None) -> float:
         """The pilot's time. In lock-step the odometry is the clock, and may overtake /clock."""
-        self._pilot.on_links(self._links._replace(odometry_silence=time.monotonic() - self._heard))
+        silence, nav2 = time.monotonic() - self._heard, self._nav2_watch.link
+        self._pilot.on_links(self._links._replace(odometry_silence=silence, nav2=nav2))
         sample = sample or self._pilot.observer.samples.last
         if sample and self._pilot.clock_waits:
             return max(sample.stamp, self.seconds() if self.simulated else 0.0)

@@ -19,7 +19,7 @@ from persmon_ros.driving.pilot import Pilot
 from persmon_ros.driving.scan import Laser
 from persmon_ros.errors import InputError
 from persmon_ros.files.text import suggest
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, Pose
 from persmon_ros.model.constraints import check_possible
 from persmon_ros.model.mission import Mission
 from persmon_ros.model.plan_file import load_plan
@@ -62,15 +62,19 @@ def make_nav2_client(
     if not uses_nav2(node):
         return None
     check_nav2(mission)
-    return Nav2Client(node, prefix, lambda places: path_message(node, observe(), places))
+    return Nav2Client(node, prefix, lambda: _path_frame(observe()))
 
 
 def path_message(node: PatrolNode, obs: Observation, places: Floats) -> Path:
-    """A path in the ground's frame, or in the odometry's if the ground is anchored at a pose."""
+    frame, origin = _path_frame(obs)
+    return to_path(places, to_header(node.seconds(), frame), origin)
+
+
+def _path_frame(obs: Observation) -> tuple[str, Pose]:
+    """The frame of paths, and the ground's pose in it. An anchored ground has the odometry's."""
     if obs.own.anchored_at < math.inf and obs.odometry:
-        header = to_header(node.seconds(), obs.odometry.frame)
-        return to_path(places, header, obs.own.anchor.inverse())
-    return to_path(places, to_header(node.seconds(), obs.mission.ground.frame))
+        return obs.odometry.frame, obs.own.anchor.inverse()
+    return obs.mission.ground.frame, Pose()
 
 
 def make_pilot(

@@ -17,10 +17,13 @@ PREFIX = Path(sys.prefix) / "generated"
 INTERFACES = {
     "tf2_msgs": {"msg/TFMessage.msg": "geometry_msgs/TransformStamped[] transforms\n"},
     "nav2_msgs": {
-        "msg/SpeedLimit.msg": "bool percentage\nfloat64 speed_limit\n",
+        "msg/SpeedLimit.msg": "std_msgs/Header header\nbool percentage\nfloat64 speed_limit\n",
         "action/FollowPath.action": "nav_msgs/Path path\nstring controller_id\n"
-        "string goal_checker_id\n---\nuint16 PATIENCE_EXCEEDED=104\nuint16 error_code\n---\n"
+        "string goal_checker_id\nstring progress_checker_id\n---\nuint16 TF_ERROR=102\n"
+        "uint16 PATIENCE_EXCEEDED=104\nuint16 error_code\nstring error_msg\n---\n"
         "float32 distance_to_goal\n",
+        "action/ComputePathToPose.action": "geometry_msgs/PoseStamped goal\n---\n"
+        "nav_msgs/Path path\n---\n",
         "action/DockRobot.action": "bool use_dock_id true\nstring dock_id\n---\n"
         "uint16 DOCK_NOT_IN_DB=901\nbool success true\nuint16 error_code\n---\nuint16 state\n",
         "action/UndockRobot.action": "string dock_type\n---\nbool success true\n---\n",

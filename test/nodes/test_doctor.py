@@ -8,7 +8,10 @@ from missions import write_mission
 from ros_robot import Lidar, TfTree, Unicycle
 
 # isort: split
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
+from lifecycle_msgs.msg import State, TransitionEvent
+from lifecycle_msgs.srv import GetState
+from rclpy.node import Node
 
 ROUTE = {"waypoints": [[10, 10], [10, 40]], "frame": "map"}
 
@@ -57,3 +60,20 @@ def test_each_fault_fails_its_own_check(fault, graph, tmp_path):
     profile = {"scan": "turtlebot3", "cmd_vel": "nav2"}.get(fault, "")
     mission = write_mission(tmp_path, route=route)
     graph.until(lambda: fault in findings(graph, mission, "--profile", profile, "--seconds", 3)[1])
+
+
+def test_an_inactive_server_of_nav2_is_named(graph):
+    def answer(_, response):
+        response.current_state.id = State.PRIMARY_STATE_INACTIVE
+        return response
+
+    Unicycle(graph)
+    graph.node.create_publisher(TransitionEvent, "velocity_smoother/transition_event", 1)
+    graph.node.create_service(GetState, "velocity_smoother/get_state", answer)
+    smoother = Node("velocity_smoother", context=graph.context, start_parameter_services=False)
+    smoother.create_subscription(Twist, "cmd_vel_nav", lambda _: None, 1)
+    failed = graph.until(
+        lambda: findings(graph, "--profile", "nav2", "--seconds", 2)[1].get("nav2")
+    )
+    assert "velocity_smoother is not active" in failed["detail"]
+    smoother.destroy_node()

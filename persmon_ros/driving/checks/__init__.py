@@ -11,6 +11,7 @@ from persmon_ros.driving.checks.map_fit import MapFitCheck
 from persmon_ros.driving.checks.mission import MissionCheck
 from persmon_ros.driving.checks.monitor import MonitorCheck
 from persmon_ros.driving.checks.motion import MotionCheck
+from persmon_ros.driving.checks.nav2 import OperatorCheck, ServerCheck
 from persmon_ros.driving.checks.pause import PauseCheck
 from persmon_ros.driving.checks.scan import ScanCheck
 from persmon_ros.driving.checks.tolerance import ToleranceCheck
@@ -26,7 +27,9 @@ def all_checks(
     """The checks, in the order in which the pilot asks them."""
     checks = [
         JoystickCheck(),
+        OperatorCheck(),
         PauseCheck(),
+        ServerCheck(steers),
         OdometryCheck(),
         MissionCheck(allow_no_separation),
         MonitorCheck(),
