@@ -76,7 +76,8 @@ class SiteBlockages(Blockages):
             cause = f"the way is blocked at {' and '.join(map(coordinates, places))}, and "
         if plan and obs.robot_index in plan.stranded:
             return Stranded(f"{cause}the robot has no way to go. So {effect}", places, cut_off)
-        if not (places or cut_off):
+        # Just after a place has been reopened, the plan still names what that place cut off.
+        if not (places or cut_off) or (self._blocks and not len(obs.blocked_discs)):
             return None
         if not places and len(obs.blocked_discs):
             text = f"a team-mate has found a way blocked, and {effect}"
