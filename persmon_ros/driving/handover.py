@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from persmon_ros.driving.base.motion import MAX_AGE
 from persmon_ros.driving.checks.check import Check
-from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.observation import Obedience, Observation
 from persmon_ros.driving.reason import Reason
 
 STOPPED = 1.0  # seconds of zero commands and of standing still, after which a stop is certain
@@ -40,7 +40,7 @@ class Handover(Check):
         still_for, yields = obs.motion.still_for, any(reason.yields for reason in objections)
         if active or not objections or yields:
             self._stopped = obs.clock if active else -math.inf
-        self._runs_away = obs.runs_away and not yields
+        self._runs_away = obs.obedience is Obedience.RUNS_AWAY and not yields
         if not self._runs_away:
             self._last_obeyed = obs.clock
         if active or self._last_active is None:

@@ -56,6 +56,14 @@ class Links(NamedTuple):
     nav2: Nav2Link = Nav2Link()
 
 
+class Obedience(Enum):
+    """Whether the base moves faster than its commands explain."""
+
+    OBEYS = auto()
+    SUSPECT = auto()  # it has done so, but too briefly to be sure
+    RUNS_AWAY = auto()
+
+
 class DockState(Enum):
     """Only a base that docks by itself reaches the last three."""
 
@@ -132,7 +140,7 @@ class Observation(NamedTuple):
     intent: Intent | None = None  # None while the robot rests or turns on the spot
     command: Command = Command()  # that the driver last wanted, before the checks
     in_command: bool = True  # the base should obey our commands, and nobody else's
-    runs_away: bool = False  # it does not
+    obedience: Obedience = Obedience.OBEYS
     trip: Trip | None = None
     closures: Closures = Closures()
     battery: BatteryEstimate | None = None

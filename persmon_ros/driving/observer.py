@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Observer:
         self._lidar = lidar
         self._new_scan: Scan | None = None
         self._odometry_heard = self._state_heard = -math.inf
-        self._pose, self._position, self._offset = Pose(), robot.start, math.inf
+        self._pose, self.position, self._offset = Pose(), robot.start, math.inf
         self._locator = mission.ground.locator(robot.start)
         self._overtime = 0.0  # seconds since the mission's clock stopped at its horizon
 
@@ -46,15 +47,22 @@ class Observer:
             return not self.state
         return self.state.robots[self.index].live and self.since_state > self.state.period - 1e-6
 
-    def observation(self, robot: Robot) -> Observation:
-        state, lidar = self.state, self._lidar
-        time = state.time + (self._overtime or self.since_state) if state and state.started else 0.0
+    @property
+    def time(self) -> float:
+        """The mission's time at the last odometry sample."""
+        if not (self.state and self.state.started):
+            return 0.0
+        return self.state.time + (self._overtime or self.since_state)
+
+    def observation(self, robot: Robot, **others: Any) -> Observation:
+        """`others` are the fields that come from the pilot's other parts."""
+        state, time, lidar = self.state, self.time, self._lidar
         return Observation(
             self.mission, self.index, robot, self._now, self.clock, time, self._links,
             self.samples.last, self.clock - self._odometry_heard, self.samples.malformed,
             self.motion.estimate(), lidar.sweep if lidar else None, lidar.misfit if lidar else None,
             state, self.clock - self._state_heard, self.placement,
-            self._pose, self._position, self._offset,
+            self._pose, self.position, self._offset, **others,
         )  # fmt: skip
 
     def set_time(self, now: float) -> None:
@@ -85,7 +93,7 @@ class Observer:
             return False
         self.set_time(now)
         self._odometry_heard = self.clock
-        self.motion.observe(sample, drifts=ground.has_drift(self._position))
+        self.motion.observe(sample, drifts=ground.has_drift(self.position))
         self.read_scan()
         self._locate()
         return True
@@ -103,7 +111,7 @@ class Observer:
         if not own.placed or (before and before.anchored_at != own.anchored_at):
             return
         self.placement = own
-        disagreement = np.linalg.norm(np.subtract(own.position, self._position))
+        disagreement = np.linalg.norm(np.subtract(own.position, self.position))
         if not before or disagreement > 1 + 2 * self._max_speed:
             self._locator.reset(own.position)
         if not before:
@@ -118,7 +126,7 @@ class Observer:
             compose = self._lidar.pose if self._lidar else Pose.compose
             self._pose = compose(self.placement.anchor, sample.pose)
             height = self.placement.anchor_height + sample.height
-            self._position, self._offset = self._locator.locate(*self._pose[:2], height)
+            self.position, self._offset = self._locator.locate(*self._pose[:2], height)
 
 
 def _with_silent_teammates(

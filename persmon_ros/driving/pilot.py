@@ -138,16 +138,16 @@ class Pilot:
         return self._moving
 
     def observe(self) -> Observation:
-        obs = self.observer.observation(self._robot if self._may_reverse else self._forward_robot)
-        return obs._replace(
+        return self.observer.observation(
+            self._robot if self._may_reverse else self._forward_robot,
             mode=self.mode,
             plan=self.plan,
             progress=self.driver.progress,
             intent=self._intent,
             command=self._command,
             in_command=self._in_command,
-            runs_away=self._runaway.runs_away,
-            trip=self._navigator.trip(obs),
+            obedience=self._runaway.obedience,
+            trip=self._navigator.trip(self.observer.time, self.observer.position),
             closures=self._blockages.closures,
             battery=self._gauge.estimate() if self._gauge else None,
             dock=self._dock.status,
@@ -156,8 +156,9 @@ class Pilot:
     def _tick(self, now: float, steer: bool) -> Command:
         self._set_time(now)
         self.observer.read_scan()
-        self._choose_action()
         obs, command = self.observe(), Command()
+        if obs.placement:
+            obs = self._choose_action(obs)
 
         self._objections = []
         if self._ask_checks(obs, after_driver=False):
@@ -178,9 +179,8 @@ class Pilot:
             self.observer.motion.send(command)
         return command
 
-    def _choose_action(self) -> None:
-        if not (obs := self.observe()).placement:
-            return
+    def _choose_action(self, obs: Observation) -> Observation:
+        """Returns the observation, with any change that the choice has made."""
         if obs.placed:
             for activity in self._activities:
                 activity.observe(obs)
@@ -188,11 +188,14 @@ class Pilot:
         unhindered = not self._objections and self.mode is not Mode.PAUSE
         self._navigator.observe(obs, self._wanted, unhindered)
         self._dock.update(obs, self._wanted, unhindered)
-        if self._dock.status != obs.dock and obs.placed:  # such as an arrival, which may end a trip
-            self._choose_activity(obs := self.observe())
+        if self._dock.status != obs.dock:
+            obs = self.observe()
+            if obs.placed:  # an arrival may end the trip
+                self._choose_activity(obs)
         self._action = self._dock.override(obs, self._wanted)
         if obs.dock.state.forbids_commands:
             self.driver.suspend(obs)
+        return obs if obs.mode is self.mode else self.observe()
 
     def _choose_activity(self, obs: Observation) -> None:
         steps = ((activity, activity.step(obs)) for activity in self._activities)

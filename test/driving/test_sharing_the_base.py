@@ -27,7 +27,7 @@ def freeze(rig, command=None):
 
 
 @pytest.mark.parametrize("delay", [0, 0.15])
-@pytest.mark.parametrize("command", [None, (0.3, 0.4), (0.0, -0.6)], ids=["on", "circle", "spin"])
+@pytest.mark.parametrize("command", [None, (0.4, 0.9), (0.0, -0.4)], ids=["on", "circle", "spin"])
 def test_a_base_that_keeps_an_old_command_is_named_and_braked(command, delay):
     rig = under_way(linear=Motor(delay=delay), angular=Motor(delay=delay), noise=0.002)
     freeze(rig, command)

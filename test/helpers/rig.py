@@ -13,6 +13,7 @@ from persmon_ros.driving.command import Command
 from persmon_ros.driving.lidar import Lidar
 from persmon_ros.driving.observation import Mode
 from persmon_ros.driving.pilot import Pilot
+from persmon_ros.model.robot import Limits
 from persmon_ros.monitor.monitor import Monitor
 from persmon_ros.planning.controllers import make_controller
 from persmon_ros.planning.controllers.offline import Offline
@@ -80,6 +81,7 @@ class Rig:
             (lambda record: decode(type(record), encode(record))) if encodes else lambda r: r
         )
         self.laser, self._allowed = laser, allow_no_separation
+        self._limited = [options.get("limits", Limits()).applied_to(r) for r in mission.robots]
         self.pilots, self.leaders = ([None] * len(mission.robots) for _ in range(2))
         for index in range(len(mission.robots)):
             self.start_planner(index)
@@ -172,7 +174,7 @@ class Rig:
                 self.commands[index] = pilot.command(self.now)
             elif not pilot.may_move(self.now):
                 self.commands[index] = Command()
-            self._check_limits(pilot.observe().robot, self.commands[index])
+            self._check_limits(self._limited[index], self.commands[index])
         if self.log is not None:
             if self.history[-len(reasons := self.pilot.reasons) :] != reasons:
                 self.history += reasons

@@ -62,13 +62,14 @@ class Lidar:
 
     def __init__(self, base, mount=(0, 0, 0), flip=1):
         self.base, self.mount, self.flip, self.posts = base, Pose(*mount), flip, []
+        self.room = 3.0
         self._scans = base.graph.node.create_publisher(LaserScan, "scan", BEST_EFFORT)
         base.graph.node.create_timer(0.1, self.step)
 
     def step(self):
         base, angles = self.base, np.linspace(-math.pi, math.pi, 360, endpoint=False)
         scanner = Pose(base.x, base.y, base.yaw).compose(self.mount)
-        ranges = np.minimum(3.0, cast(scanner, self.flip * angles, self.posts))
+        ranges = np.minimum(self.room, cast(scanner, self.flip * angles, self.posts))
         scan = LaserScan(angle_min=-math.pi, angle_increment=math.tau / 360, range_max=8.0)
         scan.header.stamp, scan.header.frame_id = base.stamp(), "laser"
         scan.ranges = ranges.tolist()

@@ -11,16 +11,18 @@ from persmon_ros.bringup.launch_arguments import resolve_launch
 from persmon_ros.bringup.parameter_files import PARAMETERS
 from persmon_ros.driving.activities.patrol import Patrolling
 from persmon_ros.driving.checks.freshness import Stale
+from persmon_ros.driving.checks.joystick import JoystickInUse
 from persmon_ros.driving.checks.jump import Jumped
 from persmon_ros.driving.checks.monitor import NoMonitor, Unlocalised
 from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.driving.checks.runaway import Runaway
 from persmon_ros.driving.checks.scan import Obstacle
 
 # isort: split
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, TwistStamped
 from rcl_interfaces.srv import DescribeParameters, ListParameters
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import Joy, LaserScan
 from std_msgs.msg import Float64MultiArray, String
 
 from persmon_ros.nodes.team_topic import pack
@@ -115,6 +117,29 @@ def test_each_fault_stops_the_robot_says_why_and_passes(graph, mission):
     assert max(abs(speed) for speed, _ in base.commands) == 0.25
     age = graph.node.get_clock().now().nanoseconds / 1e9 - base.messages[-1].header.stamp.sec
     assert 0 <= age < 60
+
+
+def test_a_base_behind_a_smoother_that_stalls_is_stopped_on_its_own_topic(graph, mission):
+    base, smoother_runs = Unicycle(graph), [True]
+    graph.node.create_subscription(
+        Twist, "cmd_vel_nav", lambda message: smoother_runs[0] and base.obey(message), 10
+    )
+    patrol(graph, mission, base, cmd_vel_topic="cmd_vel_nav")
+    graph.until(lambda: base.x > 1.5)
+    smoother_runs[0] = False
+    base.commands.append((1.0, 0.0))  # twice as fast as any command
+    graph.until_reason(Runaway)
+    base.until_stopped()
+
+
+def test_the_patrol_yields_to_a_joystick_and_goes_on_afterwards(graph, mission):
+    (base, _), buttons = patrol(graph, mission), [0, 1]
+    joystick = graph.node.create_publisher(Joy, "joy", 10)
+    graph.node.create_timer(0.1, lambda: joystick.publish(Joy(buttons=buttons)))
+    graph.until_reason(JoystickInUse)
+    graph.until(lambda: not base.moving)
+    buttons[1] = 0
+    graph.until(lambda: base.moving)
 
 
 def test_the_robot_stops_for_its_scan(graph, mission):

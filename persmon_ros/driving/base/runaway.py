@@ -28,20 +28,27 @@ class RunawayWatch:
         # A runaway teaches the estimator a slower base, so the model from before it is kept.
         model = self._model = self._model if self._model and self.blocks else axis
         self._time += seconds
-        for command in (axis.command,) if commanded else (2 * axis.top, -2 * axis.top):
-            self._commands.append((self._time, command))
+        # The commands of others are unknown, and may be as fast as the base can go.
+        self._commands.append(
+            (self._time, axis.command if commanded else 2 * axis.top * self._direction)
+        )
         while self._commands[0][0] < self._time - model.delay - _EXTRA_DELAY:
             self._commands.popleft()
-        for sign, bound in self._bounds.items():
-            asked = max(0.0, *(sign * command for _, command in self._commands))
-            fading = bound * (1 - math.exp(-seconds / (model.lag + 0.05)))
-            self._bounds[sign] = max(asked, bound - min(fading, min(model.accel, accel) * seconds))
+        commands = [command for _, command in self._commands]
+        fades = 1 - math.exp(-seconds / (model.lag + 0.05))
+        for sign, highest in (1, max(commands)), (-1, -min(commands)):
+            asked, bound = max(0.0, highest), self._bounds[sign]
+            self._bounds[sign] = max(
+                asked, bound - min(bound * fades, min(model.accel, accel) * seconds)
+            )
             self._allowed[sign] += max(bound, self._bounds[sign]) * seconds
         if (length := self._time - self._block_began) >= BLOCK - 1e-6:
             self._end_block(
                 axis.travel - self._travel, max(self._least_speed, 0.15 * axis.top) * length
             )
             self._restart_block(axis)
+        if not commanded:
+            self.blocks = 0
 
     def restart(self, axis: Axis) -> None:
         self.blocks = 0

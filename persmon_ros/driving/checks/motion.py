@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from persmon_ros.driving.base.axis_watch import AxisWatch
 from persmon_ros.driving.checks.check import Check
-from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.observation import Obedience, Observation
 from persmon_ros.driving.reason import Obstruction, Reason
 
 RESTS = 5.0, 10.0, 20.0, 40.0, 60.0  # seconds at rest before each retry after a stall
@@ -62,7 +62,8 @@ class MotionCheck(Check):
         is_driven = 3.5 < obs.clock - self._failed < 4.5 and motion.still_for < 0.3
         if is_driven and isinstance(self._fault, WrongWay):
             self.resume(obs)
-        if obs.base.physical and obs.clock >= self._until:
+        # A base that runs away also opposes our corrections, and must not be taken for miswired.
+        if obs.base.physical and obs.clock >= self._until and obs.obedience is Obedience.OBEYS:
             self._judge(obs)
 
     def reason(self, obs: Observation) -> Reason | None:

@@ -4,7 +4,7 @@ import math
 
 from persmon_ros.driving.base.runaway import RunawayWatch
 from persmon_ros.driving.checks.check import Check
-from persmon_ros.driving.observation import Observation
+from persmon_ros.driving.observation import Obedience, Observation
 from persmon_ros.driving.reason import Reason
 
 _BLOCKS = 3  # in a row, in which the base must move too fast
@@ -27,7 +27,13 @@ class RunawayCheck(Check):
 
     def __init__(self) -> None:
         self._linear, self._angular = RunawayWatch(0.08), RunawayWatch(0.2)
-        self.runs_away, self._last_in_command = False, -math.inf
+        self._runs_away, self._last_in_command = False, -math.inf
+
+    @property
+    def obedience(self) -> Obedience:
+        if self._runs_away:
+            return Obedience.RUNS_AWAY
+        return Obedience.SUSPECT if self._linear.blocks or self._angular.blocks else Obedience.OBEYS
 
     def observe(self, obs: Observation) -> None:
         motion, accel = obs.motion, obs.robot.max_accel
@@ -45,11 +51,11 @@ class RunawayCheck(Check):
         if obs.in_command:
             self._last_in_command = obs.clock
         if max(self._linear.blocks, self._angular.blocks) >= needed:
-            self.runs_away = True
+            self._runs_away = True
         elif motion.still_for >= _SETTLED or obs.clock - self._last_in_command > _HANDED_OVER:
-            self.runs_away, self._last_in_command = False, -math.inf
+            self._runs_away, self._last_in_command = False, -math.inf
 
     def reason(self, obs: Observation) -> Reason | None:
-        return Runaway("the base moves against its commands") if self.runs_away else None
+        return Runaway("the base moves against its commands") if self._runs_away else None
 
     warning = reason  # so that it is also reported while another reason comes first

@@ -1,7 +1,8 @@
 """Finds the plan that takes a robot to a destination: its leader's, or a path of its own."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,14 @@ class _OwnPlan(NamedTuple):
     arrival: float  # the mission's time
     blocked: bool
     inputs: object  # everything that the plan depends on
+    distance_to_end: Callable[[Position], float]
+
+    def is_late(self, time: float) -> bool:
+        """Whether the trip has taken more than twice as long as it should."""
+        return time > 2 * self.arrival - self.plan.origin + 5
+
+    def is_at_end(self, position: Position) -> bool:
+        return self.distance_to_end(position) <= NEAR_DOCK
 
 
 class Navigator:
@@ -59,11 +68,11 @@ class Navigator:
     def jams(self) -> int:
         return self._jams.count
 
-    def trip(self, obs: Observation) -> Trip | None:
+    def trip(self, time: float, position: Position) -> Trip | None:
         if not (own := self._own):
             return None
-        ended = _is_at_end(obs, own) or _is_late(obs, own)
-        return Trip(own.destination, own.blocked, obs.time >= own.arrival, ended)
+        ended = own.is_at_end(position) or own.is_late(time)
+        return Trip(own.destination, own.blocked, time >= own.arrival, ended)
 
     def goal_request(self, obs: Observation, action: Action) -> GoalRequest | None:
         if isinstance(action, Drive) and action.escorted:
@@ -93,7 +102,7 @@ class Navigator:
             obs.blocked_discs.tobytes(), [np.round(other.position).tolist() for other in stopped],
         )  # fmt: skip
         own = self._own
-        failed = own and _is_late(obs, own) and (own.blocked or not _is_at_end(obs, own))
+        failed = own and own.is_late(obs.time) and (own.blocked or not own.is_at_end(obs.position))
         if not own or own.inputs != inputs or failed:
             own = self._own = _plan_alone(obs, drive.destination, stopped, inputs)
         return own.plan
@@ -153,14 +162,5 @@ def _plan_alone(
     )
     at_rest = np.zeros((len(crew), obs.mission.ground.axes + 1))
     plan = TeamPlan(obs.team.run, OWN_PLAN, obs.time, paths, 0.0, crew, at_rest)
-    return _OwnPlan(plan, destination, obs.time + duration, found is None, inputs)
-
-
-def _is_late(obs: Observation, own: _OwnPlan) -> bool:
-    """Whether the trip has taken more than twice as long as it should."""
-    return obs.time > 2 * own.arrival - own.plan.origin + 5
-
-
-def _is_at_end(obs: Observation, own: _OwnPlan) -> bool:
-    end = position(own.plan.paths[obs.robot_index][-1])
-    return obs.mission.ground.distance(obs.position, end) <= NEAR_DOCK
+    to_end = partial(obs.mission.ground.distance, position(path[-1]))
+    return _OwnPlan(plan, destination, obs.time + duration, found is None, inputs, to_end)
