@@ -31,6 +31,7 @@ _BEND_SPAN = 1.0  # metres before and after a bend, within which a controller ma
 _LEAST_TURN, _LONGEST_TURN = 0.6, 6.0  # radians and seconds, of a turn during a wait
 _GOAL_PERIOD, _GOAL_STEP = 0.25, 0.3  # the least seconds and metres between goals on one path
 _MAX_TURN = 2.6  # radians in one leg, so that a leg cannot cross itself or end where it began
+_GOAL_TOLERANCE = 0.25  # metres, as in stock Nav2
 _SAME_PLACE = 0.06  # metres
 
 
@@ -107,6 +108,9 @@ class Nav2Driver(TrackDriver):
         share = min(1.0, round(float(track.speeds[follower.piece]) / obs.robot.max_speed, 2))
         if self._goal_will_do(leg, length, share):
             self._move_goal(obs)
+        elif length < SHORTEST_LEG and math.dist(obs.position, leg[-1]) < _GOAL_TOLERANCE:
+            follower.skip_to(end)  # Nav2 would only turn to face along the leg
+            return Command(), None
         else:
             self._send_leg(obs, leg, length, share, halts=end == track.next_halt(start))
         self._leg_end, self._ends_at_vertex = (track, end), is_vertex and self._ends_at(leg[-1])

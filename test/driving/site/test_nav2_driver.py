@@ -149,9 +149,9 @@ def test_a_goal_that_an_operator_or_a_pause_has_ended_is_not_sent_again(tmp_path
     reaches(rig, (9, 3))
 
 
-def test_a_wait_is_used_to_face_the_next_leg(tmp_path):
+def test_a_wait_is_used_to_face_the_next_leg_and_a_tiny_move_is_left_out(tmp_path):
     rig, nav2 = in_a_hall(tmp_path)
-    knots = np.array([[0.0, 1, 3], [4, 3, 3], [14, 3, 3], [18, 3, 5], [99, 3, 5]])
+    knots = np.array([[0, 1, 3], [0.3, 0.85, 3], [4.6, 3, 3], [14, 3, 3], [18, 3, 5], [99, 3, 5]])
     rig.run_until(lambda: rig.pilot.plan)
     plan = replace(rig.pilot.plan, paths=(knots,), period=0.0)
     rig.leader.update = lambda *_: None
@@ -160,7 +160,7 @@ def test_a_wait_is_used_to_face_the_next_leg(tmp_path):
     assert nav2.goals[-1][0] == pytest.approx(rig.body.position)
     assert np.diff(nav2.goals[-1], axis=0)[0] == pytest.approx([0, 0.014], abs=0.005)
     reaches(rig, (3, 5))
-    assert sum(len(path) == 2 for path in nav2.goals) == 1
+    assert sum(len(path) < 9 for path in nav2.goals) == 1
 
 
 def test_missing_limits_are_named_and_the_plan_allows_for_turning_round(tmp_path):
