@@ -32,7 +32,7 @@ class Handover(Check):
         self._release_after = release_after
         self._last_active: float | None = None
         self._last_sent = self._stopped = self._last_obeyed = -math.inf
-        self._runs_away = False
+        self._runs_away = self._cut_off = False
         self._released = self._driven_by_others = False
 
     def update(self, obs: Observation, active: bool, objections: Sequence[Reason]) -> None:
@@ -41,6 +41,7 @@ class Handover(Check):
         if active or not objections or yields:
             self._stopped = obs.clock if active else -math.inf
         self._runs_away = obs.obedience is Obedience.RUNS_AWAY and not yields
+        self._cut_off = any(reason.brakes for reason in objections)
         if not self._runs_away:
             self._last_obeyed = obs.clock
         if active or self._last_active is None:
@@ -64,7 +65,7 @@ class Handover(Check):
         """True just after the base begins to run away, or a check stops a robot that we steer."""
         if self._runs_away and clock - self._last_obeyed < BRAKE:
             return True
-        return steers and 0 < clock - self._stopped < BRAKE
+        return (steers or self._cut_off) and 0 < clock - self._stopped < BRAKE
 
     def take_turn(self, clock: float) -> bool:
         """Whether to send the command now. If so, it counts as sent."""

@@ -17,6 +17,7 @@ class Reason:
     cure: ClassVar[str] = ""  # what the user should do, or empty if the problem passes by itself
     fault: ClassVar[bool] = True
     yields: ClassVar[bool] = False  # someone else may drive the robot, so the planner stays silent
+    brakes: ClassVar[bool] = False  # the usual way of stopping cannot reach the base
 
     def __str__(self) -> str:
         return f"{self.text}. {self.cure}" if self.cure else self.text

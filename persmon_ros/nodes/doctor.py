@@ -59,7 +59,6 @@ class DoctorNode(PatrolNode):
         self._poses.match()
         self._scan.read(pilot)
         self._battery.read(self.seconds())
-        self._nav2.read()
         self._nav2.refresh(cmd_vel := self._output.refresh())
         pilot.on_links(Links(simulated=self.simulated, cmd_vel=cmd_vel, nav2=self._nav2.link))
         for fix in self._poses.read():

@@ -92,10 +92,12 @@ class _Server:
         self.present = False
         self.active: bool | None = None  # None while it is not known
 
-    def refresh(self) -> None:
+    def read(self) -> None:
         for event in take(self._events):
             self.active = event.goal_state.id == State.PRIMARY_STATE_ACTIVE
             self._changes += 1
+
+    def refresh(self) -> None:
         self.present = bool(self._node.count_publishers(self._events.topic_name))
         if not self.present:
             self.active = None
@@ -130,16 +132,19 @@ class Nav2Watch:
 
     def read(self) -> None:
         self._goals.read()
-        self.link = self.link._replace(goals=self._goals.goals(own=False))
+        for server in self._servers.values():
+            server.read()
+        inactive = tuple(name for name, server in self._servers.items() if server.active is False)
+        self.link = Nav2Link(self._goals.goals(own=False), inactive, self.link.receiver)
 
     def refresh(self, cmd_vel: CmdVelLink | None) -> None:
         self._goals.drop_orphans()
         for server in self._servers.values():
             server.refresh()
-        inactive = tuple(name for name, server in self._servers.items() if server.active is False)
+        self.read()
         receiver = ""
-        if inactive and cmd_vel:
+        if self.link.inactive and cmd_vel:
             listeners = self._node.get_subscriptions_info_by_topic(cmd_vel.topic)
             names = {info.node_name for info in listeners}
             receiver = next((name for name in COMMAND_CHAIN if name in names), self.link.receiver)
-        self.link = self.link._replace(inactive=inactive, receiver=receiver)
+        self.link = self.link._replace(receiver=receiver)

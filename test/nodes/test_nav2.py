@@ -121,9 +121,10 @@ def test_nav2s_planner_is_tried_and_a_pause_of_nav2_is_named(graph):
     patrol.until_at(3, 0)
     assert "planned" in patrol.events and "Blocked" not in str(graph.heard["/diagnostics"])
     patrol.mood.write_text("drive")
-    graph.until(lambda: not patrol.base.moving or patrol.base.x < 2.5)
+    patrol.until_under_way()
     patrol.mood.write_text("paused")
     graph.until_reason(Nav2Inactive, quoting="controller_server")
+    patrol.base.until_stopped()
     patrol.mood.write_text("drive")
     patrol.until_at(0, 0)
 

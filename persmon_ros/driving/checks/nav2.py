@@ -12,6 +12,7 @@ STAGING = "navigate_to_pose"  # the action that Nav2's docking server calls to g
 FOLLOWING = "follow_path"
 DOCKING = "dock_robot", "undock_robot", "dock", "undock"  # Nav2's actions, and a Create 3's
 OPERATING = "navigate_through_poses", "follow_waypoints", "follow_gps_waypoints", "assisted_teleop"
+_CALLERS_FIRST = *OPERATING, *DOCKING, STAGING, FOLLOWING
 NEXT_GOAL = 2.0  # seconds for which the patrol waits in case the operator sends another goal
 _STAGING_DELAY = 3.0  # seconds within which the docking server sends its own goal
 
@@ -23,6 +24,7 @@ class OperatorGoal(Reason):
 
 class Nav2Inactive(Reason):
     cure = "Resume or start Nav2 through its lifecycle manager, or in RViz's Nav2 panel"
+    brakes = True  # a paused Nav2 leaves its last command standing
 
 
 class OperatorCheck(Check):
@@ -37,8 +39,9 @@ class OperatorCheck(Check):
         self._staging: Nav2Goal | None = None
 
     def reason(self, obs: Observation) -> Reason | None:
-        if actions := sorted({goal.action for goal in self._operators_goals(obs)}):
-            self._reason = OperatorGoal(f"an operator's goal is active on {' and '.join(actions)}")
+        if goals := self._operators_goals(obs):
+            action = min((goal.action for goal in goals), key=_CALLERS_FIRST.index)
+            self._reason = OperatorGoal(f"an operator's goal is active on {action}")
             self._last_seen = obs.clock
         return self._reason if obs.clock - self._last_seen < NEXT_GOAL else None
 
@@ -72,5 +75,6 @@ class ServerCheck(Check):
 def inactive(servers: list[str]) -> Reason | None:
     if not servers:
         return None
-    names = f"{' and '.join(servers)} {'is' if len(servers) == 1 else 'are'}"
+    *others, last = servers
+    names = f"{', '.join(others)} and {last} are" if others else f"{last} is"
     return Nav2Inactive(f"Nav2 is paused or has not started: {names} not active")

@@ -28,6 +28,7 @@ REST = 3.5  # seconds after a failure, which is long enough to see whether someo
 BLOCKED_CODES = 104, 105, 106  # PATIENCE_EXCEEDED, FAILED_TO_MAKE_PROGRESS and NO_VALID_CONTROL
 _SHARPEST_BEND = 1.75  # radians
 _BEND_SPAN = 1.0  # metres before and after a bend, within which a controller may cut it
+_STEADY_PERIOD = 0.09  # seconds between looks at the plan, while Nav2 follows a goal
 _LEAST_TURN, _LONGEST_TURN = 0.6, 6.0  # radians and seconds, of a turn during a wait
 _GOAL_PERIOD, _GOAL_STEP = 0.25, 0.3  # the least seconds and metres between goals on one path
 _MAX_TURN = 2.6  # radians in one leg, so that a leg cannot cross itself or end where it began
@@ -82,39 +83,16 @@ class Nav2Driver(TrackDriver):
         self._shortfall = 0.0  # metres by which a goal is put beyond a halt, to make up for that
         self._detour_cause: Reason | None = None  # while a detour is being planned or driven
         self._turn_began: float | None = None  # if the robot has turned since its last leg
+        self._intent: Intent | None = None
         self._fault: Reason | None = None
         self._failed = self._last_heard = self._last_moved = self._goal_checked = -math.inf
         self._feedbacks, self._moved_from = 0, (math.inf, math.inf)
 
     def drive(self, obs: Observation, plan: TeamPlan) -> tuple[Command, Intent | None]:
-        follower = self._advance(obs, plan, np.array(obs.position), self._tolerances(obs))
-        succeeded = self._server.goal is GoalState.SUCCEEDED and self._sent_whole_path
-        if succeeded:
-            self._accept_arrival(obs, follower)
-        if self._detour_cause:
-            self._drive_detour(obs, follower)
-            return Command(), _intent(follower, LONGEST_LEG)
-        track, start = follower.track, follower.station
-        if follower.resting:
-            self._rest(obs, follower, succeeded)
-            return Command(), None
-        end, is_vertex = self._choose_leg_end(obs, follower)
-        _pass_cut_corners(obs, follower, end)
-        leg, length = track.line(follower.station, end), end - follower.station
-        if length < SHORTEST_LEG and not is_vertex:
-            if succeeded or not self._overlaps(leg):
-                self._cancel()
-            return Command(), None
-        share = min(1.0, round(float(track.speeds[follower.piece]) / obs.robot.max_speed, 2))
-        if self._goal_will_do(leg, length, share):
-            self._move_goal(obs)
-        elif length < SHORTEST_LEG and math.dist(obs.position, leg[-1]) < _GOAL_TOLERANCE:
-            follower.skip_to(end)  # Nav2 would only turn to face along the leg
-            return Command(), None
-        else:
-            self._send_leg(obs, leg, length, share, halts=end == track.next_halt(start))
-        self._leg_end, self._ends_at_vertex = (track, end), is_vertex and self._ends_at(leg[-1])
-        return Command(), _intent(follower, length)
+        is_steady = self._server.goal is GoalState.ACTIVE and plan is self._plan
+        if not is_steady or obs.clock - self._last_driven >= _STEADY_PERIOD:
+            self._intent = self._update_goal(obs, plan)
+        return Command(), self._intent
 
     def reason(self, obs: Observation) -> Reason | None:
         if set(obs.links.nav2.inactive) & set(COMMAND_CHAIN):
@@ -148,6 +126,36 @@ class Nav2Driver(TrackDriver):
     @property
     def _sent_whole_path(self) -> bool:
         return self._goal_index == len(self._path) - 1
+
+    def _update_goal(self, obs: Observation, plan: TeamPlan) -> Intent | None:
+        follower = self._advance(obs, plan, np.array(obs.position), self._tolerances(obs))
+        succeeded = self._server.goal is GoalState.SUCCEEDED and self._sent_whole_path
+        if succeeded:
+            self._accept_arrival(obs, follower)
+        if self._detour_cause:
+            self._drive_detour(obs, follower)
+            return _intent(follower, LONGEST_LEG)
+        track, start = follower.track, follower.station
+        if follower.resting:
+            self._rest(obs, follower, succeeded)
+            return None
+        end, is_vertex = self._choose_leg_end(obs, follower)
+        _pass_cut_corners(obs, follower, end)
+        leg, length = track.line(follower.station, end), end - follower.station
+        if length < SHORTEST_LEG and not is_vertex:
+            if succeeded or not self._overlaps(leg):
+                self._cancel()
+            return None
+        share = min(1.0, round(float(track.speeds[follower.piece]) / obs.robot.max_speed, 2))
+        if self._goal_will_do(leg, length, share):
+            self._move_goal(obs)
+        elif length < SHORTEST_LEG and math.dist(obs.position, leg[-1]) < _GOAL_TOLERANCE:
+            follower.skip_to(end)  # Nav2 would only turn to face along the leg
+            return None
+        else:
+            self._send_leg(obs, leg, length, share, halts=end == track.next_halt(start))
+        self._leg_end, self._ends_at_vertex = (track, end), is_vertex and self._ends_at(leg[-1])
+        return _intent(follower, length)
 
     def _tolerances(self, obs: Observation) -> Tolerances:
         return Tolerances(

@@ -142,6 +142,7 @@ def test_a_goal_that_an_operator_or_a_pause_has_ended_is_not_sent_again(tmp_path
     nav2.goal, nav2.error_code = GoalState.ABORTED, None  # Humble does not say why
     rig.pilot.on_links(Links(nav2=link))
     sent = len(nav2.goals)
+    assert rig.run(0.4).pilot.should_brake() == (kind is Nav2Inactive)
     rig.run(20)
     assert len(nav2.goals) == sent and [type(reason) for reason in rig.pilot.reasons] == [kind]
     assert not rig.pilot.warnings
