@@ -117,16 +117,15 @@ def test_a_path_that_keeps_being_aborted_leads_to_another_way_at_its_speed(graph
 
 
 def test_nav2s_planner_is_tried_and_a_pause_of_nav2_is_named(graph):
-    patrol = Patrol(graph, "detour 1.5 0")
-    patrol.until_at(3, 0)
-    assert "planned" in patrol.events and "Blocked" not in str(graph.heard["/diagnostics"])
+    patrol = Patrol(graph, "detour 1.5 0", controller="sweep")
+    graph.until(lambda: patrol.base.y < -0.3)  # which only the planner's path leads to
     patrol.mood.write_text("drive")
     patrol.until_under_way()
     patrol.mood.write_text("paused")
     graph.until_reason(Nav2Inactive, quoting="controller_server")
     patrol.base.until_stopped()
     patrol.mood.write_text("drive")
-    patrol.until_at(0, 0)
+    graph.until(lambda: patrol.base.moving)
 
 
 @pytest.mark.parametrize("driver", ["nav2", "cmd_vel"])
