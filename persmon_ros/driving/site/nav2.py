@@ -135,7 +135,7 @@ class Nav2Driver(TrackDriver):
         if self._detour_cause:
             self._drive_detour(obs, follower)
             return _intent(follower, LONGEST_LEG)
-        track, start = follower.track, follower.station
+        track = follower.track
         if follower.resting:
             self._rest(obs, follower, succeeded)
             return None
@@ -153,7 +153,7 @@ class Nav2Driver(TrackDriver):
             follower.skip_to(end)  # Nav2 would only turn to face along the leg
             return None
         else:
-            self._send_leg(obs, leg, length, share, halts=end == track.next_halt(start))
+            self._send_leg(obs, leg, length, share, halts=is_vertex)
         self._leg_end, self._ends_at_vertex = (track, end), is_vertex and self._ends_at(leg[-1])
         return _intent(follower, length)
 
