@@ -19,6 +19,8 @@
     # reverse: true           # false turns around instead of backing up
     # clearance: 0.0          # m kept from a site's walls, beyond the radius, if above the mission's
     # battery_topic: battery_state   # for a robot with a battery. none reckons its level
+    # reserve: 0.2            # the least reserve, above the level at which the base shuts down
+    # docking: nav2           # or create3 for a TurtleBot4, or none for a charging pad
     # dock_id: home_dock      # the dock's name in Nav2's docking server
     # dock_service: ""        # or Trigger services that dock and undock the base
     # undock_service: ""

@@ -7,3 +7,4 @@
     max_accel: 0.5
     max_turn_rate: 0.8
     clearance: 0.15
+    battery_topic: platform/bms/state

@@ -9,3 +9,4 @@
     half_width: 0.17
     stop_distance: 0.25
     clearance: 0.1
+    reserve: 0.4            # it cuts its motors at 11.0 V, which reads as 28%

@@ -10,3 +10,5 @@
     half_width: 0.22
     stop_distance: 0.35
     clearance: 0.1
+    reserve: 0.2            # it powers off a minute after reaching 12%
+    docking: create3

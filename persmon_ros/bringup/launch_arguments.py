@@ -132,7 +132,8 @@ def gazebo_parameters(profiles: str, config: Path) -> dict[str, object]:
     own = read_profiles("gazebo", config)
     pairs = zip(limits._fields, limits, limits_of(own))
     strictest = {
-        key: (max if key in ("radius", "clearance") else min)(*both) for key, *both in pairs
+        key: (max if key in ("radius", "clearance", "reserve") else min)(*both)
+        for key, *both in pairs
     }
     return own | {key: str(limit).lower() for key, limit in strictest.items() if limit != math.inf}
 

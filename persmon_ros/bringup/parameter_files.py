@@ -16,18 +16,19 @@ from persmon_ros.model.robot import Limits
 
 PARAMETERS = """
     mission controller plan replan window step seed robot duration record use_sim_time
-    odom_topic pose_topic scan_topic cmd_vel_topic cmd_vel_type base_frame release_after watchdog
+    odom_topic pose_topic scan_topic cmd_vel_topic cmd_vel_type cmd_vel_frame base_frame
+    release_after watchdog
     max_speed max_accel max_turn_rate reverse scan_yaw half_width stop_distance allow_no_separation
     footprint match_scan base_cmd_vel_topic joy_topic
     at_start state_file restore wait_for_planner wait_for_recorder lockstep
     radius clearance driver follow_path_action controller_id goal_checker_id progress_checker_id
-    battery_topic dock_id dock_service undock_service
+    battery_topic reserve docking dock_id dock_service undock_service
     speedup drive delay noise slip silent obstacles drain charge
 """.split()  # noqa: SIM905
 
 
 _LIMITS = "max_speed", "max_accel", "max_turn_rate"
-_SIZES = "radius", "clearance"
+_SIZES = "radius", "clearance", "reserve"
 _OWN_NODES = "planner", "monitor", "watchdog", "recorder", "simulator"
 
 
@@ -118,6 +119,8 @@ def limits_of(parameters: Mapping[str, object]) -> Limits:
     reverse = TRUTH.get(str(parameters.get("reverse", True)).lower())
     if min(numbers) < 0 or reverse is None:
         raise InputError("profile: limits must be at least 0, and reverse true or false.")
+    if numbers[-1] >= 1:
+        raise InputError("profile: reserve runs from 0 to below 1. For 20%, write 0.2.")
     speed, accel, turn_rate = (number or math.inf for number in numbers[:3])
     return Limits(speed, accel, turn_rate, reverse, *numbers[3:])
 

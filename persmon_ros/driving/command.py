@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from persmon_ros.geometry import Floats
+from persmon_ros.geometry import Floats, Pose
 
 
 class Command(NamedTuple):
@@ -13,6 +13,11 @@ class Command(NamedTuple):
     angular: float = 0.0
     lateral: float = 0.0
     vertical: float = 0.0
+
+    def rotated(self, yaw: float) -> "Command":
+        """The same velocity along the axes of a frame in which the base has this yaw."""
+        x, y, _ = Pose(yaw=yaw).compose(Pose(self.linear, self.lateral))
+        return self._replace(linear=x, lateral=y)
 
 
 class Intent(NamedTuple):

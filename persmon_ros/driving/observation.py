@@ -90,6 +90,8 @@ class DockStatus(NamedTuple):
     state: DockState = DockState.AWAY
     at_home: bool = False  # the robot stands still at its dock, or at its start if it has none
     docking_time: float = 0.0  # seconds that the base takes to dock, or 0 if it has no such skill
+    driving: bool = False  # the robot is under way, so it cannot be on a charger
+    plans_charging: bool = True  # otherwise the plans leave the battery out
 
 
 class Trip(NamedTuple):

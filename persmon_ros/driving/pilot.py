@@ -4,17 +4,28 @@ import math
 from collections.abc import Sequence
 
 from persmon_ros.driving.activities import by_priority
-from persmon_ros.driving.activities.activity import Action, Activity, Delegate, Drive, Hold, Pause
-from persmon_ros.driving.activities.dock import Dock, DockSkill
+from persmon_ros.driving.activities.activity import (
+    Action,
+    Activity,
+    Delegate,
+    Drive,
+    Hold,
+    Pause,
+    Turn,
+)
+from persmon_ros.driving.activities.dock import Dock, battery_report
+from persmon_ros.driving.activities.dock_skill import DockSkill
 from persmon_ros.driving.activities.hold import Finished
 from persmon_ros.driving.activities.queue import dock_ticket
-from persmon_ros.driving.base.gauge import Gauge, Reading
+from persmon_ros.driving.base.gauge import Gauge
+from persmon_ros.driving.base.reading import Reading
 from persmon_ros.driving.by_ground import driving_on
 from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.runaway import RunawayCheck
 from persmon_ros.driving.command import Command, Intent
 from persmon_ros.driving.following.driver import Driver
 from persmon_ros.driving.following.navigator import Navigator
+from persmon_ros.driving.following.turn import turn_to
 from persmon_ros.driving.handover import Handover
 from persmon_ros.driving.lidar import Lidar
 from persmon_ros.driving.observation import Links, Mode, Observation
@@ -56,7 +67,7 @@ class Pilot:
         self.driver, self._handover = driver, Handover(release_after)
         self._runaway = RunawayCheck()
         self.checks = [self._runaway, *checks, self._handover, driver]
-        self._activities, self._dock = by_priority(), Dock(dock_skill)
+        self._activities, self._dock = by_priority(), Dock(dock_skill, driver.steers)
         self._navigator, self._blockages = Navigator(), driving_on(mission).blockages()
         self._components = [self._blockages, self._dock, *self._activities, *self.checks]
         self._limits, self._lockstep = limits, lockstep
@@ -75,6 +86,7 @@ class Pilot:
         self._intent: Intent | None = None
         self._direction = self._interruptions = 0
         self._last_faultless = -math.inf
+        self._parked = False  # the pause came from going home, and not from a call of `pause`
 
     # Inputs
 
@@ -112,7 +124,7 @@ class Pilot:
     # The operator's requests
 
     def pause(self) -> None:
-        self.mode = Mode.PAUSE
+        self.mode, self._parked = Mode.PAUSE, False
 
     def resume(self) -> None:
         """Patrol again. This also clears every stop that waits for the operator's confirmation."""
@@ -163,9 +175,7 @@ class Pilot:
         self._objections = []
         if self._ask_checks(obs, after_driver=False):
             if steer and self._moving and isinstance(self._action, Drive):
-                command, self._intent = self.driver.drive(
-                    obs, self._navigator.plan(obs, self._action)
-                )
+                command, self._intent = self._drive(obs, self._action)
                 if not all(map(math.isfinite, command)):
                     raise ArithmeticError(f"the command {command} is not finite")
                 self._command, obs = command, obs._replace(intent=self._intent, command=command)
@@ -178,6 +188,11 @@ class Pilot:
         if steer or not self._moving:
             self.observer.motion.send(command)
         return command
+
+    def _drive(self, obs: Observation, action: Drive) -> tuple[Command, Intent | None]:
+        if isinstance(action, Turn):
+            return turn_to(obs, action.heading), None
+        return self.driver.drive(obs, self._navigator.plan(obs, action))
 
     def _choose_action(self, obs: Observation) -> Observation:
         """Returns the observation, with any change that the choice has made."""
@@ -203,7 +218,9 @@ class Pilot:
         self._interruptions += activity.leaves_plan != self.activity.leaves_plan
         self.activity = activity
         if isinstance(self._wanted, Pause):
-            self.pause()
+            self.mode, self._parked = Mode.PAUSE, True
+        elif self._parked and self.mode is Mode.PAUSE and self._wanted.vital:
+            self.mode = Mode.GO_HOME
 
     def _ask_checks(self, obs: Observation, after_driver: bool) -> bool:
         """Collect objections. Returns False if a check fails that the later ones rely on."""
@@ -230,7 +247,8 @@ class Pilot:
     def _set_time(self, now: float) -> None:
         self.observer.set_time(now)
         if self._gauge:
-            self._gauge.advance(self.observer.clock, self._dock.status.state.docked)
+            dock = self._dock.status
+            self._gauge.advance(self.observer.clock, dock.state.docked, dock.driving)
 
     def _show_checks_the_pose(self) -> None:
         if self.observer.placement and self.observer.samples.last:
@@ -318,7 +336,7 @@ class Pilot:
             blocked=obs.closures.discs,
             claim=self.driver.claim,
             progress=obs.progress,
-            battery=obs.battery and obs.battery.report,
+            battery=battery_report(obs),
             goal=goal,
             ticket=dock_ticket(obs, wanted.stage if isinstance(wanted, Drive) else Stage.IDLE),
             paused=self.mode is Mode.PAUSE,

@@ -8,6 +8,13 @@ from persmon_ros.model._charge import level_after
 NEAR_DOCK = 0.35  # metres within which a real robot counts as being at its dock
 
 
+class DockApproach(NamedTuple):
+    """What a base's own docking needs to know. It does not affect plans."""
+
+    dock_heading: float | None = None  # that the robot faces at its dock's position
+    dock_id: str | None = None  # the dock's name in Nav2's docking server
+
+
 class Battery(NamedTuple):
     """The level, from 0 to 1, rises while the robot rests at its dock and falls at other times."""
 

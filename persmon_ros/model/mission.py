@@ -132,6 +132,12 @@ class Mission:
         robots = tuple(map(limits.applied_to, self.robots))
         if problem := self.ground.limits_fault(robots, self.points.positions, self.points.names):
             raise InputError(f"{self.source}: with this profile, {problem}.")
+        for robot in robots:
+            if robot.battery and robot.battery.level < robot.battery.reserve:
+                raise InputError(
+                    f"{self.source}: the level of {robot.name} is below this profile's reserve, "
+                    f"{limits.reserve:g}. Raise the level, or lower the profile's reserve."
+                )
         return replace(self, robots=robots)
 
     def without_batteries(self) -> Mission:

@@ -17,7 +17,7 @@ from persmon_ros.files.units import Quantity
 from persmon_ros.files.value import Value
 from persmon_ros.files.yaml_tree import parse
 from persmon_ros.ground.interface import Ground
-from persmon_ros.model.battery_section import read_battery
+from persmon_ros.model.battery_section import dump_battery, with_battery
 from persmon_ros.model.by_ground import FORMATS, format_of
 from persmon_ros.model.growth import Event
 from persmon_ros.model.mission import MAX_ROBOTS, Mission
@@ -59,7 +59,7 @@ def _mission(document: Value, folder: Path) -> Mission:
         document.fail("the key 'route' is missing or empty. Add it, or a 'site'")
     noun = document.one_of(found, list(FORMATS))
     ground = FORMATS[noun].read(found[noun], folder)
-    robots = read_robots(found["robots"], ground)
+    robots = read_robots(found["robots"], ground, folder)
     points = read_points(found["points"], folder, FORMATS[noun].point_positions(ground, robots))
     mission = Mission(
         ground,
@@ -75,7 +75,7 @@ def _mission(document: Value, folder: Path) -> Mission:
     return mission
 
 
-def read_robots(section: Value, ground: Ground) -> tuple[Robot, ...]:
+def read_robots(section: Value, ground: Ground, folder: Path = Path()) -> tuple[Robot, ...]:
     items = section.items()
     if not 1 <= len(items) <= MAX_ROBOTS:
         section.fail(f"needs from 1 to {MAX_ROBOTS} robots, but has {len(items)}")
@@ -92,7 +92,7 @@ def read_robots(section: Value, ground: Ground) -> tuple[Robot, ...]:
         if problem := kind.robot_fault(ground, robot):
             item.fail(problem)
         if "battery" in found:
-            robot = replace(robot, battery=read_battery(found["battery"], ground, robot))
+            robot = with_battery(robot, found["battery"], ground, folder)
         robots[robot.name] = robot
     return tuple(robots.values())
 
@@ -176,7 +176,7 @@ def dump_mission(mission: Mission) -> str:
         | {key: (v[0] if np.all(v == v[0]) else v).tolist() for key, v in columns.items()},
         "robots": [
             {key: getattr(robot, key) for key in keys if getattr(robot, key) != math.inf}
-            | ({"battery": robot.battery._asdict()} if robot.battery else {})
+            | ({"battery": dump_battery(robot)} if robot.battery else {})
             for robot in mission.robots
         ],
         "separation": mission.separation,

@@ -8,7 +8,7 @@ import numpy as np
 
 from persmon_ros.geometry import Floats
 from persmon_ros.ground.interface import Position
-from persmon_ros.model.battery import Battery
+from persmon_ros.model.battery import Battery, DockApproach
 from persmon_ros.model.goal import Goal
 
 DEFAULT_TURN_RATE = 1.0  # rad/s, for a robot that must turn but has no max_turn_rate
@@ -35,6 +35,7 @@ class Robot:
     radius: float = 0.25
     clearance: float = 0.0
     battery: Battery | None = None
+    approach: DockApproach = DockApproach()  # noqa: RUF009
     # The fields below are not in mission files. They describe a robot that is already under way.
     heading: Position = 0  # the unit direction of the last move, or 0 if there was none
     rested: float = 0.0  # the seconds since the last move
@@ -98,8 +99,10 @@ class Limits(NamedTuple):
     reverse: bool = True
     radius: float = 0.0
     clearance: float = 0.0
+    reserve: float = 0.0  # the least for a battery, because the base shuts down below it
 
     def applied_to(self, robot: Robot) -> Robot:
+        battery = robot.battery
         return replace(
             robot,
             max_speed=min(robot.max_speed, self.max_speed),
@@ -108,4 +111,5 @@ class Limits(NamedTuple):
             reverse=robot.reverse and self.reverse,
             radius=max(robot.radius, self.radius),
             clearance=max(robot.clearance, self.clearance),
+            battery=battery and battery._replace(reserve=max(battery.reserve, self.reserve)),
         )

@@ -8,6 +8,7 @@ from rclpy.duration import Duration
 
 from persmon_ros.driving.command import Command
 from persmon_ros.driving.observation import CmdVelLink
+from persmon_ros.monitor.odometry import Sample
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import to_twist
 from persmon_ros.nodes.topics import within
@@ -33,6 +34,8 @@ class VelocityOutput:
         self._topic = prefix + node.text("cmd_vel_topic", "cmd_vel", "Where commands go.")
         if topic:
             self._topic, self._wanted = topic, "auto"
+        about = "The axes of a command: the base's, or the odometry frame's, as MAVROS takes them."
+        self._is_fixed = node.text("cmd_vel_frame", "base", about, ["base", "odom"]) == "odom"
         self._frame = node.base_frame()
         self._type: str | None = None
         self._publisher: Any = None
@@ -52,9 +55,12 @@ class VelocityOutput:
             self._open(*heard)
         return CmdVelLink(name, self._type if self._chosen else None, frozenset(heard))
 
-    def send(self, command: Command) -> None:
+    def send(self, command: Command, odometry: Sample | None = None) -> None:
+        """A command that is not zero needs the `odometry` that it answers."""
         if not self._chosen:
             return
+        if self._is_fixed and odometry:
+            command, self._frame = command.rotated(odometry.pose.yaw), odometry.frame
         message = to_twist(command)
         if self._type == "twist_stamped":
             message = TwistStamped(twist=message)

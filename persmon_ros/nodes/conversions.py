@@ -12,7 +12,7 @@ from nav_msgs.msg import Path
 from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Float64MultiArray, Header
 
-from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.base.reading import Reading
 from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Scan
 from persmon_ros.geometry import Floats, Pose, is_rotation, rotation_matrix, yaw_of, yaw_quaternion
@@ -104,7 +104,7 @@ def to_reading(message: BatteryState) -> Reading:
     says = plugged or status == kind.POWER_SUPPLY_STATUS_DISCHARGING
     return Reading(
         message.percentage, message.charge, message.capacity, plugged if says else None, full,
-        refused=status == kind.POWER_SUPPLY_STATUS_NOT_CHARGING,
+        refused=status == kind.POWER_SUPPLY_STATUS_NOT_CHARGING, current=message.current,
     )  # fmt: skip
 
 

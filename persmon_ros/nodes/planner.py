@@ -49,7 +49,7 @@ class PlannerNode(PatrolNode):
         self._nav2 = make_nav2_client(self, mission, own, lambda: self._pilot.observe())
         self._output = None if self._nav2 else VelocityOutput(self, own)
         self._brake, self._joystick = Brake(self, own, not self._nav2), JoystickInput(self, own)
-        self._dock = make_dock_client(self, own, bool(mission.robots[index].battery))
+        self._dock = make_dock_client(self, own, mission.robots[index])
         self._scan, self._nav2_watch = ScanInput(self, own), Nav2Watch(self, own)
         self._pilot: Pilot = make_pilot(self, mission, index, self._scan.tf, self._nav2, self._dock)
         self._battery = BatteryInput(self, own, self._pilot)
@@ -135,7 +135,7 @@ class PlannerNode(PatrolNode):
 
     def _send(self, command: Command) -> None:
         if self._output and self._pilot.should_publish():
-            self._output.send(command)
+            self._output.send(command, self._pilot.observer.samples.last)
         if self._pilot.should_brake():
             self._brake.apply()
 

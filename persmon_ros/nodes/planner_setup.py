@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from nav_msgs.msg import Path
 
-from persmon_ros.driving.activities.dock import DockSkill
+from persmon_ros.driving.activities.dock_skill import DockSkill
 from persmon_ros.driving.by_ground import check_nav2, make_driver
 from persmon_ros.driving.checks import all_checks
 from persmon_ros.driving.following.path_server import PathServer
@@ -90,7 +90,10 @@ def make_pilot(
         node.number(
             "clearance", 0.0, "Its extra distance from walls in m, if above the mission's."
         ),
+        node.number("reserve", 0.0, "The battery's reserve from 0 to 1, if above the mission's."),
     )
+    if limits.reserve >= 1:
+        raise InputError("parameter reserve: runs from 0 to below 1. For 20%, write 0.2.")
     usual = Laser()
     laser = Laser(
         node.number("scan_yaw", usual.yaw, "The scanner's yaw, if TF does not say.", -math.tau),
@@ -169,5 +172,9 @@ def make_leader(node: PatrolNode, obs: Observation, on_solved: Callable[[], None
         return Leader(mission, index, None, Solver(), given=given)
     if name == "plan" and not given:
         check_possible(mission)
+        if (battery := obs.robot.battery) and battery != mission.robots[index].battery:
+            full = replace(mission.robots[index], battery=battery._replace(level=1.0))
+            robots = tuple(full if n == index else other for n, other in enumerate(mission.robots))
+            check_possible(replace(mission, robots=robots))  # with the parameter's reserve
     solver = BackgroundSolver(on_solved)
     return Leader(mission, index, controller, solver, given=given, adapts=not keeps_plan, seed=seed)

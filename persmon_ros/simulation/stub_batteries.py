@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.base.reading import Reading
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.battery import NEAR_DOCK
 from persmon_ros.model.mission import Mission

@@ -91,6 +91,7 @@ class BatteryReport(NamedTuple):
     endurance: float
     charge_time: float
     revision: int  # how often the battery has departed from what the plans expected
+    planned: bool = True  # otherwise the robot charges when it must, and plans leave that out
 
 
 class GoalRequest(NamedTuple):

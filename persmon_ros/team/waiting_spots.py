@@ -12,7 +12,7 @@ from persmon_ros.model.trajectory import Knots
 from persmon_ros.team.messages import RobotState
 from persmon_ros.team.resource_queue import ResourceQueue
 
-_MARGIN = 0.6  # metres beyond the separation, at which a robot is clear of another robot's path
+MARGIN = 0.6  # metres beyond the separation, at which a robot is clear of another robot's path
 _RINGS = np.array([1.1, 1.6, 2.5, 4, 6])  # distances from the resource, in multiples of the gap
 
 
@@ -42,7 +42,7 @@ class WaitingSpots:
         ring: Callable[[float], Iterable[Position]],
     ) -> None:
         self._ground, self._separation = mission.ground, mission.separation
-        self._queue, self._path, self._gap = queue, path, mission.separation + _MARGIN
+        self._queue, self._path, self._gap = queue, path, mission.separation + MARGIN
         self._candidates = []
         for position in dict.fromkeys(p for metres in self._gap * _RINGS for p in ring(metres)):
             path_in = self._polyline(position, queue.position)
@@ -76,13 +76,13 @@ class WaitingSpots:
             if not leaves:
                 clearances.append(max(_swap_clearance(other, spot) for other in self._candidates))
                 metres += 1.2 * _length(spot.path_in)
-            reachable = (distances_to_line(others, path) + excused).min() > gap - _MARGIN / 2
+            reachable = (distances_to_line(others, path) + excused).min() > gap - MARGIN / 2
             clearance = round(float(min(clearances)), 1)
             options.append((not reachable, -clearance, metres, spot.position))
         if not options:
             return Spot(start, not self._separation)
         unreachable, negated_clearance, _, position = min(options)
-        passable = not unreachable and -negated_clearance > gap - _MARGIN / 2
+        passable = not unreachable and -negated_clearance > gap - MARGIN / 2
         return Spot(position, passable or not self._separation)
 
     def _places(self, positions: list[Position]) -> Floats:

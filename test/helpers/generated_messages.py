@@ -1,4 +1,4 @@
-"""Builds the parts of `tf2_msgs` and `nav2_msgs` that are used, which the rclpy wheels lack."""
+"""Builds the parts of the message packages that are used, and that the rclpy wheels lack."""
 
 import fcntl
 import os
@@ -16,6 +16,11 @@ import pytest
 PREFIX = Path(sys.prefix) / "generated"
 INTERFACES = {
     "tf2_msgs": {"msg/TFMessage.msg": "geometry_msgs/TransformStamped[] transforms\n"},
+    "irobot_create_msgs": {
+        "msg/DockStatus.msg": "bool is_docked\n",
+        "action/Dock.action": "---\nbool is_docked\n---\n",
+        "action/Undock.action": "---\nbool is_docked\n---\n",
+    },
     "nav2_msgs": {
         "msg/SpeedLimit.msg": "std_msgs/Header header\nbool percentage\nfloat64 speed_limit\n",
         "action/FollowPath.action": "nav_msgs/Path path\nstring controller_id\n"

@@ -17,7 +17,7 @@ from std_srvs.srv import Trigger
 
 from persmon_ros import load_mission
 from persmon_ros.bringup.node_list import patrol_nodes
-from persmon_ros.driving.activities.dock import Charging, NotDocking
+from persmon_ros.driving.activities.dock import Charging, NotDocking, UnknownDock
 from persmon_ros.driving.checks.pause import Paused
 
 SITE = {"frame": "odom", "nodes": {"a": [0, 0], "b": [3, 0]}, "lanes": [["a", "b"]]}
@@ -33,9 +33,13 @@ class Patrol:
         path = write_site(graph.folder, SITE, horizon=None, points=points, robots=robots)
         self.graph, self.base, self.percent = graph, Unicycle(graph), 100.0
         topic = graph.node.create_publisher(BatteryState, "battery_status", BEST_EFFORT)
-        graph.node.create_timer(0.1, lambda: topic.publish(BatteryState(percentage=self.percent)))
+        self.status = BatteryState.POWER_SUPPLY_STATUS_UNKNOWN
+        graph.node.create_timer(0.1, lambda: topic.publish(self.message()))
         parameters |= {"mission": path, "battery_topic": "battery_status", "controller": "sweep"}
         self.nodes = graph.launch(patrol_nodes(load_mission(path), "", parameters))
+
+    def message(self):
+        return BatteryState(percentage=self.percent, power_supply_status=self.status)
 
     def until_at(self, x):
         self.graph.until(lambda: math.hypot(self.base.x - x, self.base.y) < 0.35)
@@ -99,6 +103,52 @@ def test_nav2_docks_it_and_a_pause_cancels_that(graph):
     finish("abort", actions.DockRobot.Result(success=False, error_code=901))
     graph.until_reason(NotDocking, quoting="(DOCK_NOT_IN_DB, error 901)")
     assert len(goals) == 4 and servers
+
+
+def serve(graph, kind, name, execute, **options):
+    return ActionServer(graph.node, kind, name, execute, **options)
+
+
+def test_a_stock_docking_server_without_a_dock_does_not_hold_the_robot(graph):
+    use_messages("nav2_msgs", graph.env)
+    actions, calls = import_module("nav2_msgs.action"), []
+
+    def abort(result):
+        return lambda goal: calls.append(type(result)) or goal.abort() or result
+
+    undock, dock = actions.UndockRobot, actions.DockRobot
+    servers = [
+        serve(graph, undock, "undock_robot", abort(undock.Result(success=False))),
+        serve(graph, dock, "dock_robot", abort(dock.Result(success=False, error_code=901))),
+    ]
+    patrol = Patrol(graph)
+    patrol.status = BatteryState.POWER_SUPPLY_STATUS_CHARGING
+    patrol.until_at(3)
+    graph.call("planner/go_home")
+    graph.until_reason(UnknownDock, quoting="home_dock")
+    graph.until_reason(Paused)
+    assert calls == [undock.Result, dock.Result] and servers
+
+
+def test_a_create_3_is_undocked_and_docked_by_its_own_actions(graph):
+    use_messages("irobot_create_msgs", graph.env)
+    actions, messages = (import_module(f"irobot_create_msgs.{k}") for k in ("action", "msg"))
+    states = [True]
+
+    def move(kind, docked):
+        return lambda goal: states.append(docked) or goal.succeed() or kind.Result(is_docked=docked)
+
+    servers = [
+        serve(graph, actions.Dock, "dock", move(actions.Dock, True)),
+        serve(graph, actions.Undock, "undock", move(actions.Undock, False)),
+    ]
+    topic = graph.node.create_publisher(messages.DockStatus, "dock_status", BEST_EFFORT)
+    graph.node.create_timer(0.05, lambda: topic.publish(messages.DockStatus(is_docked=states[-1])))
+    patrol = Patrol(graph, docking="create3")
+    patrol.until_at(3)
+    graph.call("planner/go_home")
+    graph.until_reason(Paused)
+    assert states == [True, False, True] and servers
 
 
 def test_without_a_battery_home_is_the_start(graph):

@@ -10,8 +10,8 @@ from persmon_ros.driving.activities.patrol import Patrol
 def by_priority() -> list[Activity]:
     """On each tick, the pilot takes the first of these that returns an action."""
     return [
-        GoHome(),
         Charge(),
+        GoHome(),
         Finish(),
         Patrol(),
     ]

@@ -13,6 +13,7 @@ from persmon_ros.team.messages import Stage
 class Action:
     reason: Reason  # what the robot reports as its status
     on_dock: bool = False  # the scan and the tolerance would fail there, and are not checked
+    vital: bool = False  # a battery would run flat without it, so even a parked robot does it
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,19 @@ class Drive(Action):
     stage: Stage = Stage.IDLE  # in the queue for the dock
 
 
+@dataclass(frozen=True)
+class Turn(Drive):
+    """Turn on the spot."""
+
+    heading: float = 0.0  # in the ground's frame
+
+
 class Hold(Action):
     """Stand still. A docked robot stays docked."""
 
 
 class Pause(Hold):
-    """Stand still until the operator resumes the patrol."""
+    """Park: stand still until the operator resumes the patrol, or an action is vital."""
 
 
 class Delegate(Action):

@@ -5,6 +5,7 @@ from persmon_ros.driving.activities.dock import charging
 from persmon_ros.driving.activities.queue import DockQueue, Errand
 from persmon_ros.driving.checks.pause import Paused
 from persmon_ros.driving.observation import DockState, Mode, Observation
+from persmon_ros.team.charging import SPARE
 
 
 class GoHome(Activity):
@@ -12,15 +13,22 @@ class GoHome(Activity):
 
     def __init__(self) -> None:
         self._queue = DockQueue()
+        self._has_parked = False
+
+    def resume(self, obs: Observation) -> None:
+        self._has_parked = False
 
     def step(self, obs: Observation) -> Action | None:
         if obs.mode is not Mode.GO_HOME:
             return None
         if _is_home(obs):
+            self._has_parked = True
             return Pause(Paused("paused"))
         if obs.dock.state.docked and not obs.drifts:  # the base has failed to dock, and will retry
             return charging(obs)
-        return self._queue.approach(obs, Errand.REQUESTED)
+        # A robot that has made way lets its team-mate finish, while it can afford to wait.
+        can_wait = bool(obs.battery and obs.battery.level > obs.battery.reserve + SPARE)
+        return self._queue.approach(obs, Errand.REQUESTED, self._has_parked and can_wait)
 
 
 def _is_home(obs: Observation) -> bool:

@@ -5,15 +5,18 @@ from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from persmon_ros.driving.activities.activity import Drive
 from persmon_ros.driving.by_ground import driving_on
 from persmon_ros.driving.following.navigator import open_path
 from persmon_ros.driving.observation import Mode, Observation
 from persmon_ros.driving.reason import Status
+from persmon_ros.geometry import distances_to_line
 from persmon_ros.team.charging import charge_to_get_home
 from persmon_ros.team.messages import ROUTINE, RobotState, Stage, Ticket
 from persmon_ros.team.resource_queue import ResourceQueue
-from persmon_ros.team.waiting_spots import Spot, WaitingSpots
+from persmon_ros.team.waiting_spots import MARGIN, Spot, WaitingSpots
 
 _REVIEW = 4.0  # seconds for which a waiting spot is kept while the other robots move
 
@@ -52,10 +55,10 @@ class DockQueue:
     def __init__(self) -> None:
         self._choice: _Choice | None = None
 
-    def approach(self, obs: Observation, errand: Errand) -> Drive:
+    def approach(self, obs: Observation, errand: Errand, goes_last: bool = False) -> Drive:
         """Drive to the dock, or to a spot beside it while a team-mate goes first."""
         queue, docked = queue_at_dock(obs), obs.dock.state.docked
-        goes_last = errand is Errand.NOT_CHARGING  # it must not keep others from charging
+        goes_last |= errand is Errand.NOT_CHARGING  # it must not keep others from charging
         stage = Stage.IDLE if goes_last or obs.mode is Mode.PAUSE else Stage.WAITING
         if queue.must_wait(goes_last) and not obs.dock.state.forbids_commands:
             spot = self._spot(obs, queue, queue.ahead(goes_last), leaves=False)
@@ -64,11 +67,13 @@ class DockQueue:
         text = f"going home, {errand.value}"
         if obs.trip and obs.trip.blocked:
             text += ", but every way is blocked"
-        keeps_apart = len(obs.mission.robots) > 1 and obs.mission.separation > 0
+        # The leader can only move robots that follow its plan.
+        teammates = obs.team.teammates(obs.robot_index) if obs.mission.separation else None
+        may_meet = any(other.available for other in teammates or queue.others.values())
         return Drive(
             GoingHome(text, errand),
             destination=obs.robot.home,
-            escorted=not docked and (keeps_apart or bool(queue.others)),
+            escorted=may_meet and not docked,
             docks=docked or not obs.trip or obs.trip.due,
             stage=stage,
         )
@@ -104,6 +109,17 @@ def queue_at_dock(obs: Observation) -> ResourceQueue:
     dock = docks.get(index, "")
     users = (n for n, other in docks.items() if other == dock)
     return ResourceQueue(obs.mission.ground, obs.team, index, dock, obs.robot.home, users)
+
+
+def blocks_the_queue(obs: Observation) -> bool:
+    """Whether the robot stands on the path of a team-mate that waits for the dock."""
+    ground, queue = obs.mission.ground, queue_at_dock(obs)
+    paths = (
+        open_path(obs, r.position, queue.position) for r in queue.at_stage(Stage.WAITING).values()
+    )
+    place, gap = ground.places(np.array([obs.position])), obs.mission.separation + MARGIN / 2
+    lines = (ground.polyline(path) for path in paths if path is not None)
+    return any(distances_to_line(place, line)[0] < gap for line in lines)
 
 
 def dock_ticket(obs: Observation, stage: Stage) -> Ticket:

@@ -22,6 +22,7 @@ class BelowReserve(Reason):
 
 
 UNHEARD = NoBattery("no battery state has been heard")
+BLANK = NoBattery("the battery's driver reports a level of 0, which is not believed")
 
 
 class BatteryCheck(Check):
@@ -32,13 +33,13 @@ class BatteryCheck(Check):
     def reason(self, obs: Observation) -> Reason | None:
         battery = obs.battery
         if battery and battery.has_topic and not (battery.heard or battery.silent):
-            return UNHEARD
+            return BLANK if battery.blank else UNHEARD
         return None
 
     def warning(self, obs: Observation) -> Reason | None:
         if not (battery := obs.battery) or battery.silent or self.reason(obs):
             return None
-        if battery.level < battery.reserve and obs.dock.state is DockState.AWAY:
+        if battery.level + battery.dip < battery.reserve and obs.dock.state is DockState.AWAY:
             return BelowReserve(f"the battery is below its reserve, at {battery.level:.0%}")
         if battery.frozen:
             return FrozenLevel("the battery's level does not change")

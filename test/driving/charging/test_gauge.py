@@ -2,19 +2,22 @@
 
 import math
 import random
+from itertools import pairwise
 
 import pytest
 
-from persmon_ros.driving.base.gauge import Gauge, Reading
+from persmon_ros.driving.base.gauge import Gauge
+from persmon_ros.driving.base.plug import Plug
+from persmon_ros.driving.base.reading import Reading
 from persmon_ros.model.battery import Battery
 
 BATTERY = Battery(endurance=1000, charge_time=500, dock=0.0)
 NAN = math.nan
 
 
-def feed(gauge, levels, begin=0, docked=False, gap=1):
+def feed(gauge, levels, begin=0, docked=False, gap=1, driving=False):
     for k, level in enumerate(levels):
-        gauge.advance(begin + k * gap, docked)
+        gauge.advance(begin + k * gap, docked, driving)
         gauge.read(level if isinstance(level, Reading) else Reading(level), begin + k * gap)
     return gauge
 
@@ -74,3 +77,88 @@ def test_silence_is_measured_by_the_topics_own_pace(gap, patience):
     gauge.advance(5 * gap + patience + 0.1, False)
     found = gauge.estimate()
     assert found.silent and found.level == pytest.approx(0.8 - patience / 1000, abs=1e-3)
+
+
+HOUR = Battery(endurance=3600, charge_time=3600, dock=0.0)
+
+
+@pytest.mark.parametrize("gap", [0.2, 1, 10])
+@pytest.mark.parametrize("rests", [False, True])
+@pytest.mark.parametrize(("depth", "lag"), [(0.05, 2), (0.2, 5), (0.3, 0.1), (0.15, 20)])
+def test_sag_under_load_is_not_learnt_as_drain(depth, lag, rests, gap):
+    gauge, sag, levels = Gauge(HOUR), 0.0, []
+    for k in range(int(900 / gap)):
+        time = k * gap
+        is_loaded = time > 20 and not (rests and time % 50 > 35)
+        sag += (depth * is_loaded - sag) * (1 - math.exp(-gap / lag))
+        found = feed(gauge, [0.9 - time / 3600 - sag], time, driving=is_loaded).estimate()
+        assert 2500 < found.endurance < 4500
+        levels.append(found.level)
+    assert max(after - before for before, after in pairwise(levels[int(100 / gap) :])) < 0.02
+
+
+@pytest.mark.parametrize("endurance", [300, 900])
+def test_a_drain_that_is_truly_fast_is_learnt(endurance):
+    gauge = feed(Gauge(HOUR), [1 - t / endurance for t in range(int(0.7 * endurance))])
+    assert gauge.estimate().endurance == pytest.approx(endurance, rel=0.4)
+
+
+@pytest.mark.parametrize("gap", [1, 10])
+def test_a_sudden_fall_counts_only_once_it_has_lasted(gap):
+    gauge = feed(Gauge(HOUR), [0.6] * 7 + [0.05], gap=gap)
+    assert (found := gauge.estimate()).level + found.dip == pytest.approx(0.6, abs=0.01)
+    assert feed(gauge, [0.6], 8 * gap).estimate().level == pytest.approx(0.6, abs=0.01)
+    found = feed(gauge, [0.05] * 7, 9 * gap, gap=gap).estimate()
+    assert (found.level, found.dip) == (pytest.approx(0.05, abs=0.01), 0)
+
+
+def test_zeros_count_as_no_reading_unless_the_battery_has_run_down():
+    zeros = [Reading(0.0, 0.0, 0.0, current=0.0)] * 5
+    gauge = feed(Gauge(HOUR), zeros)
+    assert gauge.estimate().blank and not gauge.estimate().heard
+    assert feed(gauge, [0.6, *zeros], 5).estimate().level == pytest.approx(0.6, abs=0.01)
+    assert feed(Gauge(HOUR), [0.02, 0.01, 0.0]).estimate().level == 0
+
+
+def test_a_slow_driver_is_not_silent_before_its_pace_is_known():
+    gauge = Gauge(HOUR)
+    for clock in range(60):
+        gauge.advance(clock, False)
+        assert not gauge.estimate().silent
+        if clock % 12 == 11:
+            gauge.read(Reading(0.8), clock)
+
+
+@pytest.mark.parametrize(
+    ("reading", "plug"),
+    [
+        (Reading(0.9), Plug(None)),
+        (Reading(0.9, current=0.0), Plug(None)),
+        (Reading(0.9, current=0.8), Plug(True, certain=True)),
+        (Reading(0.9, plugged=True), Plug(True, certain=True)),
+        (Reading(0.9, plugged=False, current=-0.8), Plug(False, certain=True)),
+        (Reading(0.9, plugged=True, current=-0.8), Plug(True)),
+        (Reading(1.0, plugged=True, full=True), Plug(True)),
+        (Reading(1.0, plugged=True, full=True, current=-0.8), Plug(False)),
+    ],
+)
+def test_the_plug_is_judged_from_the_status_and_the_current(reading, plug):
+    assert feed(Gauge(HOUR), [reading]).estimate().plug == plug
+
+
+@pytest.mark.parametrize("claim", [{"plugged": True}, {"current": 0.8}])
+def test_driving_disproves_a_stale_status_or_a_current_without_a_sign(claim):
+    gauge = feed(Gauge(HOUR), [Reading(0.9, **claim)] * 5, driving=True)
+    assert not feed(gauge, [Reading(0.9, **claim)] * 5, 5).estimate().plug.connected
+
+
+@pytest.mark.parametrize("rises", [True, False])
+def test_the_trend_overrules_a_stale_status(rises):
+    levels = (0.5 + (t if rises else -t) / 3600 for t in range(100))
+    gauge = feed(Gauge(HOUR), [Reading(level, plugged=not rises) for level in levels], docked=True)
+    assert gauge.estimate().plug == Plug(rises, certain=True)
+
+
+def test_a_voltage_that_recovers_at_rest_is_no_charger():
+    gauge = feed(Gauge(HOUR), [0.4] * 5, driving=True)
+    assert not feed(gauge, [0.4 + t / 50 for t in range(10)], 5).estimate().plug.connected

@@ -14,7 +14,7 @@ from persmon_ros import plan
 from persmon_ros.driving.activities.charge import Charge, NotCharging, SilentBattery
 from persmon_ros.driving.activities.hold import Finished
 from persmon_ros.driving.activities.queue import Errand, GoingHome
-from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.base.reading import Reading
 from persmon_ros.driving.checks.battery import UNHEARD, FrozenLevel, NoBattery, NoLevel
 from persmon_ros.driving.checks.pause import Paused
 from persmon_ros.driving.following.blockages import Blocked

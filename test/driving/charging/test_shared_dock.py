@@ -8,9 +8,9 @@ from battery_rig import BATTERY, RATES, RING, WHEELS, away, watched
 from site_rig import SiteRig
 from sites import load_site
 
-from persmon_ros.driving.activities.charge import DockTaken, NotCharging
+from persmon_ros.driving.activities.charge import DockNeeded, DockTaken, NotCharging
 from persmon_ros.driving.activities.queue import Queueing
-from persmon_ros.driving.base.gauge import Reading
+from persmon_ros.driving.base.reading import Reading
 
 pytestmark = pytest.mark.slow
 
@@ -72,6 +72,40 @@ def test_a_robot_that_is_paused_on_the_dock_stays_and_is_named(tmp_path):
     rig.world.batteries.levels[1] = 0.2
     rig.run_until(lambda: rig.status_is(Queueing, robot=1))
     assert away(rig.run(10)) < 0.1
+
+
+def test_a_parked_robot_makes_way_for_one_that_would_run_flat_and_parks_again(tmp_path):
+    rig = pair(tmp_path, 0.9, 0.5, controller="sweep")
+    levels = rig.world.batteries.levels
+    rig.run(2).pilot.go_home()
+    rig.run_until(rig.is_paused)
+    levels[1] = 0.2
+    rig.run_until(lambda: levels[1] > 0.9, within=90)
+    rig.run_until(rig.is_paused, within=60)
+    assert away(rig) < 0.1 and rig.lowest > 0.08 and rig.least_gap() >= 1
+
+
+def test_a_robot_that_the_operator_paused_on_the_dock_never_moves_and_both_warn(tmp_path):
+    rig = pair(tmp_path, 0.9, 0.5, horizon=3)
+    rig.run(2).pilot.go_home()
+    rig.run_until(rig.is_paused)
+    rig.pilot.pause()
+    rig.world.batteries.levels[1] = 0.12
+    rig.run_until(lambda: rig.warns(DockNeeded, by="robot_2"))
+    assert away(rig.run(10)) < 0.1 and rig.warns(DockTaken, robot=1)
+    rig.pilot.go_home()
+    rig.run_until(lambda: 1 in rig.world.batteries.charging)
+
+
+def test_three_that_run_low_together_at_a_dead_end_leave_in_time_for_the_queue(tmp_path):
+    battery = {"endurance": 1200, "charge_time": 200, "dock": "dock", "level": 0.27}
+    robot = {"sensing_range": 2, "battery": battery} | WHEELS
+    robots = [robot | {"start": node} for node in "acd"]
+    points = {"nodes": ["b", "c", "d"]} | RATES
+    mission = load_site(tmp_path, RING, horizon=5, points=points, robots=robots, separation=1)
+    rig, charged = watched(SiteRig(mission, encodes=False, step=0.1)), set()
+    rig.run_until(lambda: charged.update(rig.world.batteries.charging) or len(charged) == 3, 250)
+    assert rig.lowest > 0.1 and rig.least_gap() >= 1
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PERSMON_DOCKS", "4"))))
