@@ -19,7 +19,7 @@ from persmon_ros.geometry import Floats, Pose
 from persmon_ros.nodes.base import PatrolNode
 from persmon_ros.nodes.conversions import error_of, to_header, to_path
 from persmon_ros.nodes.nav2_watch import follow_path_action, own_goal_id
-from persmon_ros.nodes.topics import take
+from persmon_ros.nodes.topics import WatchedWhile, take
 
 _OWN_LIMIT = "persmon"  # the frame_id of our speed limits, which Nav2 does not read
 _LIMIT_PERIOD = 0.5  # wall seconds
@@ -93,7 +93,10 @@ class Nav2Client:
         self.search, self.found = GoalState.NONE, np.empty((0, 2))
         self._client = ActionClient(node, self._actions.FollowPath, self.name)
         self._planner = ActionClient(
-            node, self._actions.ComputePathToPose, prefix + "compute_path_to_pose"
+            node,
+            self._actions.ComputePathToPose,
+            prefix + "compute_path_to_pose",
+            callback_group=WatchedWhile(lambda: self.search is GoalState.SENT),
         )
         self._number, self._cancelled = 0, 0  # the newest goal, and the newest cancelled goal
         self._searches = 0

@@ -1,6 +1,6 @@
 """Subscriptions that cost little. Waking rclpy takes longer than handling a message."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -15,12 +15,18 @@ def best_effort(depth: int) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class _Unwatched(ReentrantCallbackGroup):  # type: ignore[misc]
+class WatchedWhile(ReentrantCallbackGroup):  # type: ignore[misc]
+    """The executor neither polls this group nor wakes for it, unless the condition holds."""
+
+    def __init__(self, condition: Callable[[], bool]) -> None:
+        super().__init__()
+        self._condition = condition
+
     def can_execute(self, entity: Any) -> bool:
-        return False
+        return self._condition()
 
 
-UNWATCHED = _Unwatched()  # the executor does not wake for its subscriptions: `take` reads them
+UNWATCHED = WatchedWhile(lambda: False)  # `take` reads its subscriptions
 
 
 def take(subscription: Any) -> Iterator[Any]:
