@@ -65,7 +65,8 @@ class Charge(Activity):
         self._retries = False  # the robot is leaving the dock, in order to dock again
         self._turn_back_level, self._last_search = 0.0, -math.inf
         self._last_look = -math.inf  # for team-mates whose path the robot blocks
-        self._yielded_at: float | None = None  # the level at which it left the dock to a team-mate
+        self._yielded_at: float | None = None  # the level at which it made way for a team-mate
+        self._left_dock = False  # it did so from the dock, and not from the path to it
 
     def step(self, obs: Observation) -> Action | None:
         if self._yielded_at is not None:
@@ -98,7 +99,7 @@ class Charge(Activity):
         if not self._should_yield(obs, battery):
             self._yielded_at = None
         elif self._yielded_at is None:
-            self._yielded_at = battery.level
+            self._yielded_at, self._left_dock = battery.level, obs.dock.state.docked
 
     def warning(self, obs: Observation) -> Reason | None:
         if not (obs.battery and obs.placed):
@@ -202,6 +203,8 @@ class Charge(Activity):
             return bool(waiting or queue.at_stage(Stage.USING))
         if not waiting:
             return False
+        if left_at is not None and not self._left_dock:
+            return not self._errand
         if left_at is not None:  # until the team-mate has docked, unless the wait costs too much
             return battery.level > min(self._turn_back_level, left_at - swap_cost)
         if not obs.dock.state.docked:

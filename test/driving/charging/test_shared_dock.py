@@ -119,4 +119,5 @@ def test_a_random_team_that_runs_low_together_has_none_run_flat(tmp_path, seed):
     mission = load_site(tmp_path, site, horizon=horizon, points=points, robots=robots, separation=1)
     rig = watched(SiteRig(mission))
     rig.world.batteries.levels.update({n: rng.uniform(0.2, 0.25) for n in range(len(robots))})
-    assert rig.run(170).lowest > 0 and rig.least_gap() >= 1  # none had charge for over 150 s
+    # They begin too low for all to keep the reserve. None had charge for over 150 s.
+    assert rig.run(170).lowest > 0.05 and rig.least_gap() >= 1
