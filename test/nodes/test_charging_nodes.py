@@ -19,6 +19,7 @@ from persmon_ros import load_mission
 from persmon_ros.bringup.node_list import patrol_nodes
 from persmon_ros.driving.activities.dock import Charging, NotDocking, UnknownDock
 from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.nodes.nav2_watch import MARK
 
 SITE = {"frame": "odom", "nodes": {"a": [0, 0], "b": [3, 0]}, "lanes": [["a", "b"]]}
 BATTERY = {"endurance": 3000, "charge_time": 600}
@@ -90,6 +91,7 @@ def test_nav2_docks_it_and_a_pause_cancels_that(graph):
     assert graph.call("planner/go_home").success
     graph.until(lambda: goals)
     assert goals[0].request.dock_id == "bay_2" and abs(patrol.base.x) < 0.35
+    assert bytes(goals[0].goal_id.uuid).startswith(MARK)  # so that the watchdog would cancel it
     graph.call("planner/pause")
     graph.until(lambda: goals[0].is_cancel_requested)
     finish("canceled", actions.DockRobot.Result(success=False))
