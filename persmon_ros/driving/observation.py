@@ -26,6 +26,11 @@ class Mode(Enum):
     PATROL = auto()
     PAUSE = auto()
     GO_HOME = auto()
+    PARK = auto()  # the robot has gone home, and moves only for a vital action
+
+    @property
+    def halts(self) -> bool:
+        return self in (Mode.PAUSE, Mode.PARK)
 
 
 class CmdVelLink(NamedTuple):

@@ -10,12 +10,12 @@ from persmon_ros.driving.activities.activity import (
     Delegate,
     Drive,
     Hold,
-    Pause,
+    Park,
     Turn,
 )
 from persmon_ros.driving.activities.dock import Dock, battery_report
 from persmon_ros.driving.activities.dock_skill import DockSkill
-from persmon_ros.driving.activities.hold import Finished
+from persmon_ros.driving.activities.finish import Finished
 from persmon_ros.driving.activities.queue import dock_ticket
 from persmon_ros.driving.base.gauge import Gauge
 from persmon_ros.driving.base.reading import Reading
@@ -46,7 +46,7 @@ class Starting(Reason):
 class Pilot:
     """On each tick, the pilot observes, picks an activity, asks the checks, and drives.
 
-    Pass each message to its `on_` method. Call `command` after each odometry sample, and `may_move`
+    Pass each message to its `on_` method. Call `command` after each odometry sample, and `recheck`
     now and then. `now` is always the node's clock.
     """
 
@@ -86,7 +86,6 @@ class Pilot:
         self._intent: Intent | None = None
         self._direction = self._interruptions = 0
         self._last_faultless = -math.inf
-        self._parked = False  # the pause came from going home, and not from a call of `pause`
 
     # Inputs
 
@@ -124,7 +123,7 @@ class Pilot:
     # The operator's requests
 
     def pause(self) -> None:
-        self.mode, self._parked = Mode.PAUSE, False
+        self.mode = Mode.PAUSE
 
     def resume(self) -> None:
         """Patrol again. This also clears every stop that waits for the operator's confirmation."""
@@ -144,8 +143,8 @@ class Pilot:
         """The command that answers the last odometry sample."""
         return self._tick(now, steer=True)
 
-    def may_move(self, now: float) -> bool:
-        """Decide again between odometry samples, without computing a new command."""
+    def recheck(self, now: float) -> bool:
+        """Tick between odometry samples, without a new command. Returns whether to keep moving."""
         self._tick(now, steer=False)
         return self._moving
 
@@ -200,7 +199,7 @@ class Pilot:
             for activity in self._activities:
                 activity.observe(obs)
             self._choose_activity(obs)
-        unhindered = not self._objections and self.mode is not Mode.PAUSE
+        unhindered = not self._objections and not self.mode.halts
         self._navigator.observe(obs, self._wanted, unhindered)
         self._dock.update(obs, self._wanted, unhindered)
         if self._dock.status != obs.dock:
@@ -217,9 +216,9 @@ class Pilot:
         activity, self._wanted = next((activity, action) for activity, action in steps if action)
         self._interruptions += activity.leaves_plan != self.activity.leaves_plan
         self.activity = activity
-        if isinstance(self._wanted, Pause):
-            self.mode, self._parked = Mode.PAUSE, True
-        elif self._parked and self.mode is Mode.PAUSE and self._wanted.vital:
+        if isinstance(self._wanted, Park):
+            self.mode = Mode.PARK
+        elif self.mode is Mode.PARK and self._wanted.vital:
             self.mode = Mode.GO_HOME
 
     def _ask_checks(self, obs: Observation, after_driver: bool) -> bool:
@@ -339,7 +338,7 @@ class Pilot:
             battery=battery_report(obs),
             goal=goal,
             ticket=dock_ticket(obs, wanted.stage if isinstance(wanted, Drive) else Stage.IDLE),
-            paused=self.mode is Mode.PAUSE,
+            paused=self.mode.halts,
             interruptions=self._interruptions + self._navigator.jams,
         )
         can_drive = not self.faulted or obs.clock - self._last_faultless < SILENT

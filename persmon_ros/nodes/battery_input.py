@@ -9,7 +9,7 @@ from persmon_ros.nodes.topics import best_effort, take, within
 
 
 def battery_topic(node: PatrolNode) -> str:
-    about = "The BatteryState of a robot with a battery. none reckons its level from the mission."
+    about = "The BatteryState of a robot with a battery. none estimates the level from the mission."
     return node.text("battery_topic", "battery_state", about)
 
 

@@ -51,7 +51,7 @@ class DoctorNode(PatrolNode):
         self._monitor.odometry(self._index, sample, time.monotonic())
         if self._pilot.on_odometry(sample, self.seconds()):
             self._arrivals.append(time.monotonic())
-            self._pilot.may_move(self.seconds())
+            self._pilot.recheck(self.seconds())
             self.follow_clock(sample.stamp)
 
     def _examine(self) -> None:
@@ -66,7 +66,7 @@ class DoctorNode(PatrolNode):
         self._monitor.read_tf(self._index, self._tf.read())
         self._monitor.update()
         pilot.on_state(self._monitor.state(), self.seconds())
-        pilot.may_move(self.seconds())
+        pilot.recheck(self.seconds())
         now = time.monotonic()
         recent = [*(at for at in self._arrivals[1:] if at > now - 2 * LEAST), now]
         gaps = [after - before for before, after in itertools.pairwise(recent)]

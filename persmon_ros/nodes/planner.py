@@ -12,7 +12,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from persmon_ros.driving.command import Command
-from persmon_ros.driving.observation import Links, Mode
+from persmon_ros.driving.observation import Links
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.monitor.odometry import Sample
 from persmon_ros.nodes.base import ERROR, OK, WARN, PatrolNode
@@ -114,7 +114,7 @@ class PlannerNode(PatrolNode):
         if self._fresh:
             self._read_inputs()
             self._command = pilot.command(self._now())
-        elif not pilot.may_move(self._now()):
+        elif not pilot.recheck(self._now()):
             self._command = Command()
         self._unanswered, self._fresh, self._decided = None, False, time.monotonic()
         self._send(self._command)
@@ -213,7 +213,7 @@ class PlannerNode(PatrolNode):
     def _stop_if_needed(self) -> None:
         """Decide again, for the changes that do not come with an odometry sample."""
         self._read_inputs()
-        if not self._pilot.may_move(self._now()):
+        if not self._pilot.recheck(self._now()):
             self._command = Command()
             self._send(self._command)
 
@@ -237,7 +237,7 @@ class PlannerNode(PatrolNode):
         level, text = WARN if warnings else OK, "; ".join([pilot.status, *map(str, warnings)])
         if pilot.faulted:
             level, text = (
-                WARN if obs.mode is Mode.PAUSE or pilot.yields or not obs.plan else ERROR,
+                WARN if obs.mode.halts or pilot.yields or not obs.plan else ERROR,
                 f"stopped: {text}",
             )
         self.report("motion", level, text, values)

@@ -8,7 +8,7 @@ from oracle import faults
 from rig import Rig
 
 from persmon_ros import plan
-from persmon_ros.driving.activities.hold import Finished
+from persmon_ros.driving.activities.finish import Finished
 from persmon_ros.geometry import Pose
 from persmon_ros.model.course import Course
 from persmon_ros.model.robot import Limits

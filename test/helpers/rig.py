@@ -11,7 +11,6 @@ from persmon_ros.driving.by_ground import make_driver
 from persmon_ros.driving.checks import all_checks
 from persmon_ros.driving.command import Command
 from persmon_ros.driving.lidar import Lidar
-from persmon_ros.driving.observation import Mode
 from persmon_ros.driving.pilot import Pilot
 from persmon_ros.model.robot import Limits
 from persmon_ros.monitor.monitor import Monitor
@@ -135,7 +134,7 @@ class Rig:
         return find(self.history, kind, **fields)
 
     def is_paused(self, robot=0):
-        return self.pilots[robot].mode is Mode.PAUSE
+        return self.pilots[robot].mode.halts
 
     @property
     def all_is_well(self):
@@ -172,7 +171,7 @@ class Rig:
         for index, pilot in enumerate(self.pilots):
             if fresh[index]:
                 self.commands[index] = pilot.command(self.now)
-            elif not pilot.may_move(self.now):
+            elif not pilot.recheck(self.now):
                 self.commands[index] = Command()
             self._check_limits(self._limited[index], self.commands[index])
         if self.log is not None:

@@ -2,8 +2,8 @@
 
 from persmon_ros.driving.activities.activity import Activity
 from persmon_ros.driving.activities.charge import Charge
+from persmon_ros.driving.activities.finish import Finish
 from persmon_ros.driving.activities.go_home import GoHome
-from persmon_ros.driving.activities.hold import Finish
 from persmon_ros.driving.activities.patrol import Patrol
 
 

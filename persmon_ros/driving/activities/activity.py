@@ -12,7 +12,7 @@ from persmon_ros.team.messages import Stage
 @dataclass(frozen=True)
 class Action:
     reason: Reason  # what the robot reports as its status
-    on_dock: bool = False  # the scan and the tolerance would fail there, and are not checked
+    on_dock: bool = False  # only the checks that set `applies_on_dock` are asked
     vital: bool = False  # a battery would run flat without it, so even a parked robot does it
 
 
@@ -37,8 +37,8 @@ class Hold(Action):
     """Stand still. A docked robot stays docked."""
 
 
-class Pause(Hold):
-    """Park: stand still until the operator resumes the patrol, or an action is vital."""
+class Park(Hold):
+    """Stand still until the operator resumes the patrol, or an action is vital."""
 
 
 class Delegate(Action):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from persmon_ros.driving.activities.activity import Action, Activity, Drive, Hold
 from persmon_ros.driving.activities.charge_watch import ChargeWatch
-from persmon_ros.driving.activities.dock import charging
-from persmon_ros.driving.activities.queue import DockQueue, Errand, blocks_the_queue, queue_at_dock
+from persmon_ros.driving.activities.dock import HomeCause, charging, drive_to_dock
+from persmon_ros.driving.activities.queue import DockQueue, blocks_the_queue, queue_at_dock
 from persmon_ros.driving.base.gauge import FULL, BatteryEstimate
 from persmon_ros.driving.checks.battery import BLANK, NoBattery
 from persmon_ros.driving.following.navigator import travel_time
@@ -25,7 +25,7 @@ from persmon_ros.team.messages import ROUTINE, RobotState, Stage
 _PERIOD = 1.0  # seconds between searches for the path home, when the level is nearly too low
 _LOOK_AHEAD = 3.0  # periods. Entering a one-way lane can make the path home much longer at once
 _RECOVERED = 0.4  # a level this far above the one for turning back shows that it was misread
-_LEAD = 0.05  # how far above a starving team-mate a robot must be, beyond the cost of swapping
+_SWAP_GAIN = 0.05  # how far above an urgent team-mate a robot must be, beyond the cost of swapping
 
 
 class SilentBattery(NoBattery):
@@ -60,7 +60,7 @@ class Charge(Activity):
 
     def __init__(self) -> None:
         self._queue = DockQueue()
-        self._errand: Errand | None = None
+        self._cause: HomeCause | None = None
         self._low, self._watch = False, ChargeWatch()
         self._retries = False  # the robot is leaving the dock, in order to dock again
         self._turn_back_level, self._last_search = 0.0, -math.inf
@@ -73,10 +73,13 @@ class Charge(Activity):
             return replace(self._queue.step_aside(obs), vital=True)
         if self._retries:
             return self._leave_to_retry(obs)
-        if not self._errand or obs.mode is Mode.GO_HOME:
+        if not self._cause or obs.mode is Mode.GO_HOME:
             return None
         if not obs.dock.state.docked or obs.drifts:
-            return self._queue.approach(obs, self._errand)
+            goes_last = (
+                self._cause is HomeCause.NOT_CHARGING
+            )  # it must not keep others from charging
+            return self._queue.wait(obs, goes_last) or drive_to_dock(obs, self._cause, goes_last)
         fault = self._fault(obs)
         return Hold(fault, on_dock=True) if fault else charging(obs)
 
@@ -85,17 +88,17 @@ class Charge(Activity):
             return
         self._update_turn_back_level(obs, battery)
         if not obs.team.started:
-            self._errand = None
+            self._cause = self._yielded_at = None
             return
         self._watch.observe(obs, battery)
         self._update_low(obs, battery)
         self._update_retry(obs)
         if battery.silent:
-            self._errand = Errand.BATTERY_SILENT
+            self._cause = HomeCause.BATTERY_SILENT
         elif self._watch.failing:
-            self._errand = Errand.NOT_CHARGING
+            self._cause = HomeCause.NOT_CHARGING
         else:
-            self._errand = Errand.BATTERY_LOW if self._low else None
+            self._cause = HomeCause.BATTERY_LOW if self._low else None
         if not self._should_yield(obs, battery):
             self._yielded_at = None
         elif self._yielded_at is None:
@@ -112,8 +115,8 @@ class Charge(Activity):
                 name, left = robots[n].name, obs.battery.level * obs.battery.endurance / 60
                 text = f"{name} is paused on this robot's dock. The battery lasts {left:.0f} min"
                 return DockTaken(text, by=name)
-        if obs.mode is Mode.PAUSE and obs.dock.state.docked:
-            for n in _starving(obs):
+        if obs.mode.halts and obs.dock.state.docked:
+            for n in _urgent_levels(obs):
                 name = robots[n].name
                 return DockNeeded(f"{name} will run flat unless it gets this dock", by=name)
         return None
@@ -127,7 +130,7 @@ class Charge(Activity):
             cause = BLANK.text if obs.battery.blank else "the battery's state is not heard"
             return SilentBattery(f"{cause}, so the robot keeps to its dock")
         is_cured = obs.battery.plug.connected and not self._watch.has_failed
-        if self._errand is Errand.NOT_CHARGING and not is_cured:
+        if self._cause is HomeCause.NOT_CHARGING and not is_cured:
             level = obs.battery.level
             return NotCharging(f"the robot does not charge at its dock, and is at {level:.0%}")
         return None
@@ -162,7 +165,7 @@ class Charge(Activity):
     def _update_turn_back_level(self, obs: Observation, battery: BatteryEstimate) -> None:
         """Find the level at which the robot must turn for home. A search is expensive."""
         period = min(_PERIOD, battery.endurance / 100)
-        on_plan = not (obs.trip or self._errand)
+        on_plan = not (obs.trip or self._cause)
         if on_plan:
             seconds_to_spare = (battery.level - self._turn_back_level) * battery.endurance
             period = max(period, min(seconds_to_spare / 100, 10.0))
@@ -190,32 +193,34 @@ class Charge(Activity):
         queue, left_at = queue_at_dock(obs), self._yielded_at
         swap_cost = 2 * charge_to_get_home(0.0, battery.endurance)
         if obs.mode is not Mode.PATROL:  # a parked robot moves only to save a team-mate
-            levels = _starving(obs).values()
+            levels = _urgent_levels(obs).values()
             if left_at is not None and obs.mode is Mode.GO_HOME:
                 return any(battery.level > level for level in levels)
-            can_spare = any(battery.level > level + swap_cost + _LEAD for level in levels)
+            can_spare = any(battery.level > level + swap_cost + _SWAP_GAIN for level in levels)
             return obs.dock.state.docked and can_spare
         waiting = queue.at_stage(Stage.WAITING)
         is_full = battery.level >= (FULL if left_at is None else FULL - 0.1)
-        if self._errand is Errand.NOT_CHARGING or (
-            self._errand is Errand.BATTERY_SILENT and is_full
+        if self._cause is HomeCause.NOT_CHARGING or (
+            self._cause is HomeCause.BATTERY_SILENT and is_full
         ):
             return bool(waiting or queue.at_stage(Stage.USING))
         if not waiting:
             return False
         if left_at is not None and not self._left_dock:
-            return not self._errand
+            return not self._cause
         if left_at is not None:  # until the team-mate has docked, unless the wait costs too much
             return battery.level > min(self._turn_back_level, left_at - swap_cost)
         if not obs.dock.state.docked:
             return self._is_in_the_way(obs)
-        if any(battery.level > level + swap_cost + _LEAD for level in _starving(obs).values()):
+        if any(
+            battery.level > level + swap_cost + _SWAP_GAIN for level in _urgent_levels(obs).values()
+        ):
             return True
-        return not self._errand and battery.level >= self._target_level(obs)
+        return not self._cause and battery.level >= self._target_level(obs)
 
     def _is_in_the_way(self, obs: Observation) -> bool:
         """After the horizon no leader moves an idle robot, so it must make way by itself."""
-        is_idle = obs.time >= obs.team.end and not self._errand
+        is_idle = obs.time >= obs.team.end and not self._cause
         if not (is_idle and obs.mission.separation) or obs.clock - self._last_look < _PERIOD:
             return False
         self._last_look = obs.clock
@@ -228,7 +233,7 @@ def _battery_of(obs: Observation, index: int, other: RobotState) -> Battery | No
     return battery and as_reported(battery, other.report.battery)
 
 
-def _starving(obs: Observation) -> dict[int, float]:
+def _urgent_levels(obs: Observation) -> dict[int, float]:
     """The levels of the waiting team-mates that are about to reach their reserves."""
     waiting = queue_at_dock(obs).at_stage(Stage.WAITING)
     priorities = {n: other.report.ticket.priority for n, other in waiting.items()}

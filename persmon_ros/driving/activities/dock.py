@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum
 
 from persmon_ros.driving.activities.activity import Action, Delegate, Drive, Hold, Turn
 from persmon_ros.driving.activities.dock_skill import Answer, DockSkill
-from persmon_ros.driving.activities.hold import Finished
+from persmon_ros.driving.activities.finish import Finished
+from persmon_ros.driving.activities.queue import queue_at_dock
 from persmon_ros.driving.activities.top_ups import relies_on_top_ups
 from persmon_ros.driving.base.plug import Plug
 from persmon_ros.driving.component import Component
 from persmon_ros.driving.following.turn import faces
-from persmon_ros.driving.observation import DockState, DockStatus, Mode, Observation
+from persmon_ros.driving.observation import DockState, DockStatus, Observation
 from persmon_ros.driving.reason import Reason, Status
 from persmon_ros.ground.interface import Position
 from persmon_ros.model.battery import NEAR_DOCK
-from persmon_ros.team.messages import BatteryReport, TeamPlan
+from persmon_ros.team.messages import BatteryReport, Stage, TeamPlan
 
 TIMEOUT = 180.0  # seconds for the base to dock or undock
 RETRY = 30.0  # seconds from a failure to the next request
@@ -26,6 +28,20 @@ _REACH = 2.0  # metres from the dock's position, within which the base's skill m
 _STATUS_LAG = 3.0  # seconds by which the base's own dock status may be late
 _SCANNER_START = 10.0  # seconds for a scanner that is off on the dock to come on
 _TURN_TIME = 20.0  # seconds after which the base is asked to dock, whichever way the robot faces
+
+
+class HomeCause(Enum):
+    """Why a robot is going home."""
+
+    REQUESTED = "as it was asked to"
+    BATTERY_LOW = "since its battery is low"
+    BATTERY_SILENT = "since its battery is not heard"
+    NOT_CHARGING = "to try again to charge"
+
+
+@dataclass(frozen=True)
+class GoingHome(Status):
+    cause: HomeCause
 
 
 class Charging(Status):
@@ -60,6 +76,25 @@ class MayBeDocked(Reason):
     cure = "If it is, undock it. Some robots switch their scanner off there"
 
 
+def drive_to_dock(obs: Observation, cause: HomeCause, goes_last: bool) -> Drive:
+    """The action that takes the robot home, where `Dock` then docks it."""
+    text = f"going home, {cause.value}"
+    if obs.trip and obs.trip.blocked:
+        text += ", but every way is blocked"
+    # The leader can only move robots that follow its plan.
+    teammates = obs.team.teammates(obs.robot_index) if obs.mission.separation else None
+    may_meet = any(other.available for other in teammates or queue_at_dock(obs).others.values())
+    # A slow robot can seem to stand at its dock before it has finished its approach.
+    is_approaching = obs.trip and not obs.trip.due
+    return Drive(
+        GoingHome(text, cause),
+        destination=obs.robot.home,
+        escorted=may_meet and not obs.dock.state.docked,
+        docks=obs.dock.state.docked or not is_approaching,
+        stage=Stage.IDLE if goes_last else Stage.WAITING,
+    )
+
+
 def charging(obs: Observation) -> Hold:
     assert obs.battery
     return Hold(Charging(f"charging, at {obs.battery.level:.0%}"), on_dock=True)
@@ -92,16 +127,16 @@ class Dock(Component):
         self._judged_plan: TeamPlan | None = None
         self._plans_charging = True
 
-    def update(self, obs: Observation, wanted: Action, may_move: bool) -> None:
-        """Dock or undock, as the `wanted` action needs."""
+    def update(self, obs: Observation, wanted: Action, unhindered: bool) -> None:
+        """Dock or undock as `wanted` needs. The robot is `unhindered` while no check stops it."""
         at_home, has_skill = self._stands_at_home(obs), self._has_skill
         self._skill_seen |= has_skill
-        self._held = not may_move and obs.mode is not Mode.PAUSE
+        self._held = not unhindered and not obs.mode.halts
         if self._state.manoeuvring:
-            self._await_answer(obs, may_move)
+            self._await_answer(obs, unhindered)
         elif obs.battery:
             stays = wanted.docks if isinstance(wanted, Drive) else self._state.docked
-            may_request = may_move and has_skill and obs.clock - self._failed >= RETRY
+            may_request = unhindered and has_skill and obs.clock - self._failed >= RETRY
             if self._state is DockState.ENGAGED:
                 self._step_engaged(obs, stays, has_skill, may_request)
             else:
@@ -200,7 +235,7 @@ class Dock(Component):
         self._state, self._cancelled, self._requested = state, False, obs.clock
         self._skill.request(dock=state is DockState.DOCKING)
 
-    def _await_answer(self, obs: Observation, may_move: bool) -> None:
+    def _await_answer(self, obs: Observation, unhindered: bool) -> None:
         skill, docks = self._skill, self._state is DockState.DOCKING
         assert skill
         self._answered, refused = obs.clock, skill.answer is Answer.FAILED and not self._cancelled
@@ -218,7 +253,7 @@ class Dock(Component):
                 self._failure, self._failed = _failure(docks, cause), obs.clock
             skill.cancel()
             self._state = DockState.AWAY if docks else DockState.ENGAGED
-        elif not (may_move or self._cancelled):
+        elif not (unhindered or self._cancelled):
             self._cancelled = True
             skill.cancel()
 

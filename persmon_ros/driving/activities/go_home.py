@@ -1,8 +1,8 @@
 """Going home because the operator asked for it, and pausing there."""
 
-from persmon_ros.driving.activities.activity import Action, Activity, Pause
-from persmon_ros.driving.activities.dock import charging
-from persmon_ros.driving.activities.queue import DockQueue, Errand
+from persmon_ros.driving.activities.activity import Action, Activity, Park
+from persmon_ros.driving.activities.dock import HomeCause, charging, drive_to_dock
+from persmon_ros.driving.activities.queue import DockQueue
 from persmon_ros.driving.checks.pause import Paused
 from persmon_ros.driving.observation import DockState, Mode, Observation
 from persmon_ros.team.charging import SPARE
@@ -23,12 +23,15 @@ class GoHome(Activity):
             return None
         if _is_home(obs):
             self._has_parked = True
-            return Pause(Paused("paused"))
+            return Park(Paused("paused"))
         if obs.dock.state.docked and not obs.drifts:  # the base has failed to dock, and will retry
             return charging(obs)
         # A robot that has made way lets its team-mate finish, while it can afford to wait.
         can_wait = bool(obs.battery and obs.battery.level > obs.battery.reserve + SPARE)
-        return self._queue.approach(obs, Errand.REQUESTED, self._has_parked and can_wait)
+        goes_last = self._has_parked and can_wait
+        return self._queue.wait(obs, goes_last) or drive_to_dock(
+            obs, HomeCause.REQUESTED, goes_last
+        )
 
 
 def _is_home(obs: Observation) -> bool:

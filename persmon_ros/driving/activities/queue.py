@@ -1,7 +1,5 @@
-"""Driving to a dock that may be shared: waiting beside it, and stepping aside from it."""
+"""Sharing a dock: waiting beside it, and stepping aside from it."""
 
-from dataclasses import dataclass
-from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +8,7 @@ import numpy as np
 from persmon_ros.driving.activities.activity import Drive
 from persmon_ros.driving.by_ground import driving_on
 from persmon_ros.driving.following.navigator import open_path
-from persmon_ros.driving.observation import Mode, Observation
+from persmon_ros.driving.observation import Observation
 from persmon_ros.driving.reason import Status
 from persmon_ros.geometry import distances_to_line
 from persmon_ros.team.charging import charge_to_get_home
@@ -19,20 +17,6 @@ from persmon_ros.team.resource_queue import ResourceQueue
 from persmon_ros.team.waiting_spots import MARGIN, Spot, WaitingSpots
 
 _REVIEW = 4.0  # seconds for which a waiting spot is kept while the other robots move
-
-
-class Errand(Enum):
-    """Why a robot is going home."""
-
-    REQUESTED = "as it was asked to"
-    BATTERY_LOW = "since its battery is low"
-    BATTERY_SILENT = "since its battery is not heard"
-    NOT_CHARGING = "to try again to charge"
-
-
-@dataclass(frozen=True)
-class GoingHome(Status):
-    errand: Errand
 
 
 class Queueing(Status):
@@ -50,32 +34,21 @@ class _Choice(NamedTuple):
 
 
 class DockQueue:
-    """The part of an activity that gets the robot to its dock in its turn."""
+    """The part of an activity that keeps the robot out of its team-mates' way at the dock."""
 
     def __init__(self) -> None:
         self._choice: _Choice | None = None
 
-    def approach(self, obs: Observation, errand: Errand, goes_last: bool = False) -> Drive:
-        """Drive to the dock, or to a spot beside it while a team-mate goes first."""
-        queue, docked = queue_at_dock(obs), obs.dock.state.docked
-        goes_last |= errand is Errand.NOT_CHARGING  # it must not keep others from charging
-        stage = Stage.IDLE if goes_last or obs.mode is Mode.PAUSE else Stage.WAITING
-        if queue.must_wait(goes_last) and not obs.dock.state.forbids_commands:
-            spot = self._spot(obs, queue, queue.ahead(goes_last), leaves=False)
-            status = Queueing("waiting for a team-mate to leave the dock")
-            return Drive(status, destination=spot.position, docks=docked, stage=stage)
-        text = f"going home, {errand.value}"
-        if obs.trip and obs.trip.blocked:
-            text += ", but every way is blocked"
-        # The leader can only move robots that follow its plan.
-        teammates = obs.team.teammates(obs.robot_index) if obs.mission.separation else None
-        may_meet = any(other.available for other in teammates or queue.others.values())
+    def wait(self, obs: Observation, goes_last: bool) -> Drive | None:
+        """Drive to a spot beside the dock while a team-mate goes first. None if none does."""
+        queue = queue_at_dock(obs)
+        if not queue.must_wait(goes_last) or obs.dock.state.forbids_commands:
+            return None
         return Drive(
-            GoingHome(text, errand),
-            destination=obs.robot.home,
-            escorted=may_meet and not docked,
-            docks=docked or not obs.trip or obs.trip.due,
-            stage=stage,
+            Queueing("waiting for a team-mate to leave the dock"),
+            destination=self._spot(obs, queue, queue.ahead(goes_last), leaves=False).position,
+            docks=obs.dock.state.docked,
+            stage=Stage.IDLE if goes_last else Stage.WAITING,
         )
 
     def step_aside(self, obs: Observation) -> Drive:
@@ -123,12 +96,14 @@ def blocks_the_queue(obs: Observation) -> bool:
 
 
 def dock_ticket(obs: Observation, stage: Stage) -> Ticket:
-    """A robot that is about to reach its reserve is starving, and has its level as its priority."""
+    """A robot that is about to reach its reserve is urgent, and has its level as its priority."""
     if not (obs.battery and (battery := obs.robot.battery)):
         return Ticket()
-    starves = obs.battery.level < battery.reserve + charge_to_get_home(0.0, battery.endurance) / 2
+    if stage is Stage.WAITING and obs.mode.halts:  # it would not take its turn
+        stage = Stage.IDLE
+    is_urgent = obs.battery.level < battery.reserve + charge_to_get_home(0.0, battery.endurance) / 2
     return Ticket(
         obs.mission.docks[obs.robot_index],
         Stage.USING if obs.dock.state.docked else stage,
-        obs.battery.level if starves else ROUTINE,
+        obs.battery.level if is_urgent else ROUTINE,
     )

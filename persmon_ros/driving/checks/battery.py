@@ -10,7 +10,7 @@ class NoBattery(Reason):
 
 
 class NoLevel(Reason):
-    cure = "It is reckoned from the mission's rates"
+    cure = "It is estimated from the mission's rates"
 
 
 class FrozenLevel(NoLevel):

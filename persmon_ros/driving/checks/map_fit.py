@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from persmon_ros.driving.checks.check import Check
-from persmon_ros.driving.observation import Mode, Observation
+from persmon_ros.driving.observation import Observation
 from persmon_ros.driving.reason import Reason
 from persmon_ros.geometry import Pose
 
@@ -37,5 +37,5 @@ class MapFitCheck(Check):
 
     def resume(self, obs: Observation) -> None:
         """Resuming from a pause confirms nothing, because the operator has not seen this reason."""
-        if obs.misfit and obs.mode is not Mode.PAUSE:
+        if obs.misfit and not obs.mode.halts:
             self._accepted_at = obs.pose

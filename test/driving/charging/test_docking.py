@@ -12,13 +12,13 @@ from persmon_ros.driving.activities.charge import NotCharging
 from persmon_ros.driving.activities.dock import (
     NO_ANSWER,
     NO_SERVER,
+    GoingHome,
     MayBeDocked,
     NotDocking,
     NotUndocking,
     UnknownDock,
 )
 from persmon_ros.driving.activities.dock_skill import Answer
-from persmon_ros.driving.activities.queue import GoingHome
 from persmon_ros.driving.base.reading import Reading
 from persmon_ros.driving.checks.freshness import Stale
 from persmon_ros.driving.handover import DrivenByOthers

@@ -12,8 +12,8 @@ from sites import load_site
 
 from persmon_ros import plan
 from persmon_ros.driving.activities.charge import Charge, NotCharging, SilentBattery
-from persmon_ros.driving.activities.hold import Finished
-from persmon_ros.driving.activities.queue import Errand, GoingHome
+from persmon_ros.driving.activities.dock import GoingHome, HomeCause
+from persmon_ros.driving.activities.finish import Finished
 from persmon_ros.driving.base.reading import Reading
 from persmon_ros.driving.checks.battery import UNHEARD, FrozenLevel, NoBattery, NoLevel
 from persmon_ros.driving.checks.pause import Paused
@@ -54,7 +54,7 @@ def test_a_plan_that_never_charges_is_left_in_time_and_taken_up_again(tmp_path, 
     rig = start(ground, tmp_path, given=given, adapts=False)
     rig.world.batteries.drain = 1.3
     charges(rig, times=2)
-    assert 0.1 < rig.lowest < 0.3 and rig.has_said(GoingHome, errand=Errand.BATTERY_LOW)
+    assert 0.1 < rig.lowest < 0.3 and rig.has_said(GoingHome, cause=HomeCause.BATTERY_LOW)
 
 
 @GROUNDS
