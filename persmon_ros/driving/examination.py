@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
 from persmon_ros.driving.base.motion import MAX_AGE
-from persmon_ros.driving.checks.battery import UNHEARD, BatteryCheck
+from persmon_ros.driving.checks.battery import SILENT, UNHEARD, BatteryCheck
 from persmon_ros.driving.checks.check import Check
 from persmon_ros.driving.checks.freshness import ClocksDiffer, OdometryCheck
 from persmon_ros.driving.checks.jump import JumpCheck
@@ -139,7 +139,7 @@ class Examination:
         elif not battery.heard:
             yield finding("battery", UNHEARD, "")
         else:
-            warning = UNHEARD if battery.silent else BatteryCheck().warning(self._obs)
+            warning = SILENT if battery.silent else BatteryCheck().warning(self._obs)
             yield finding("battery", warning, f"at {battery.level:.0%}", "warning")
 
     def _place(self) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from persmon_ros.driving.activities.charge_watch import ChargeWatch
 from persmon_ros.driving.activities.dock import HomeCause, charging, drive_to_dock
 from persmon_ros.driving.activities.queue import DockQueue, blocks_the_queue, queue_at_dock
 from persmon_ros.driving.base.gauge import FULL, BatteryEstimate
-from persmon_ros.driving.checks.battery import BLANK, NoBattery
+from persmon_ros.driving.checks.battery import BLANK, SILENT, SilentBattery
 from persmon_ros.driving.following.navigator import travel_time
 from persmon_ros.driving.observation import Mode, Observation
 from persmon_ros.driving.reason import Reason, Status
@@ -26,10 +26,6 @@ _PERIOD = 1.0  # seconds between searches for the path home, when the level is n
 _LOOK_AHEAD = 3.0  # periods. Entering a one-way lane can make the path home much longer at once
 _RECOVERED = 0.4  # a level this far above the one for turning back shows that it was misread
 _SWAP_GAIN = 0.05  # how far above an urgent team-mate a robot must be, beyond the cost of swapping
-
-
-class SilentBattery(NoBattery):
-    pass
 
 
 class NotCharging(Reason):
@@ -127,7 +123,7 @@ class Charge(Activity):
     def _fault(self, obs: Observation) -> Reason | None:
         assert obs.battery
         if obs.battery.silent:
-            cause = BLANK.text if obs.battery.blank else "the battery's state is not heard"
+            cause = BLANK.text if obs.battery.blank else SILENT.text
             return SilentBattery(f"{cause}, so the robot keeps to its dock")
         is_cured = obs.battery.plug.connected and not self._watch.has_failed
         if self._cause is HomeCause.NOT_CHARGING and not is_cured:

@@ -9,6 +9,10 @@ class NoBattery(Reason):
     cure = "Check battery_topic. If the robot has none, set it to none"
 
 
+class SilentBattery(NoBattery):
+    pass
+
+
 class NoLevel(Reason):
     cure = "It is estimated from the mission's rates"
 
@@ -23,6 +27,7 @@ class BelowReserve(Reason):
 
 UNHEARD = NoBattery("no battery state has been heard")
 BLANK = NoBattery("the battery's driver reports a level of 0, which is not believed")
+SILENT = SilentBattery("the battery's state is not heard")
 
 
 class BatteryCheck(Check):

@@ -11,12 +11,20 @@ from site_rig import SiteRig
 from sites import load_site
 
 from persmon_ros import plan
-from persmon_ros.driving.activities.charge import Charge, NotCharging, SilentBattery
+from persmon_ros.driving.activities.charge import Charge, NotCharging
 from persmon_ros.driving.activities.dock import GoingHome, HomeCause
 from persmon_ros.driving.activities.finish import Finished
 from persmon_ros.driving.base.reading import Reading
-from persmon_ros.driving.checks.battery import UNHEARD, FrozenLevel, NoBattery, NoLevel
+from persmon_ros.driving.checks.battery import (
+    SILENT,
+    UNHEARD,
+    FrozenLevel,
+    NoBattery,
+    NoLevel,
+    SilentBattery,
+)
 from persmon_ros.driving.checks.pause import Paused
+from persmon_ros.driving.examination import Examination
 from persmon_ros.driving.following.blockages import Blocked
 from persmon_ros.driving.scan import Laser
 from persmon_ros.model.course import Course
@@ -27,7 +35,9 @@ pytestmark = pytest.mark.slow
 
 @GROUNDS
 @pytest.mark.parametrize("controller", ["plan", "receding", "sweep"])
-def test_a_battery_that_is_as_the_mission_says_needs_no_errand(tmp_path, ground, controller):
+def test_a_battery_that_is_as_the_mission_says_needs_no_extra_trip_home(
+    tmp_path, ground, controller
+):
     rig = start(ground, tmp_path, controller, horizon=260).run()
     assert rig.lowest > 0.1 and not find(rig.history[:-1], GoingHome)
     # The sweep is compared with the ideal sweep, which is all that it sets out to drive.
@@ -74,6 +84,23 @@ def test_when_the_battery_falls_silent_it_waits_at_the_dock(tmp_path, ground):
     assert away(rig.run(60)) < 0.1 and rig.says(SilentBattery)
     rig.tamper_battery = lambda n, reading: reading
     rig.run_until(lambda: away(rig) > 3)
+
+
+def test_the_doctor_tells_a_battery_that_fell_silent_from_one_that_was_never_heard(tmp_path):
+    def verdict():
+        tracker = rig.monitor.feeds[0].tracker
+        found = Examination(rig.pilot, tracker, [], None, has_mission=True).findings()
+        return next((f.status, f.detail) for f in found if f.name == "battery")
+
+    rig = start("route", tmp_path)
+    rig.tamper_battery = lambda n, reading: None
+    rig.run(1)
+    assert verdict() == ("failed", UNHEARD.text)
+    rig.tamper_battery = lambda n, reading: reading
+    rig.run(3)
+    rig.tamper_battery = lambda n, reading: None
+    rig.run_until(lambda: rig.says(SilentBattery), within=60)
+    assert verdict() == ("warning", SILENT.text)
 
 
 def test_a_battery_that_was_never_heard_keeps_the_robot_from_its_patrol(tmp_path):
