@@ -115,7 +115,7 @@ def test_the_planner_may_turn_anywhere_in_a_room(turn, reverse):
     knots = np.array([[0, 4], [25, turn], [28, turn], [55, 4], [60, 4]], float)
     rig = Rig(mission, None, given=Course([knots])).run()
     assert sum(isinstance(reason, Patrolling) for reason in rig.history) == 1
-    assert rig.pilot.known.position == pytest.approx(4, abs=0.1)
+    assert rig.pilot.observe().position == pytest.approx(4, abs=0.1)
     assert rig.monitor.feeds[0].tracker.position == pytest.approx(4, abs=0.1)
     assert rig.monitor.queues.ledger["visits"][mission.points.positions > turn + 3].sum() == 0
 

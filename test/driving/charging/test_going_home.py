@@ -35,9 +35,7 @@ pytestmark = pytest.mark.slow
 
 @GROUNDS
 @pytest.mark.parametrize("controller", ["plan", "receding", "sweep"])
-def test_a_battery_that_is_as_the_mission_says_needs_no_extra_trip_home(
-    tmp_path, ground, controller
-):
+def test_a_battery_that_is_as_the_mission_says_needs_no_extra_charge(tmp_path, ground, controller):
     rig = start(ground, tmp_path, controller, horizon=260).run()
     assert rig.lowest > 0.1 and not find(rig.history[:-1], GoingHome)
     # The sweep is compared with the ideal sweep, which is all that it sets out to drive.
