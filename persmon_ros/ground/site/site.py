@@ -177,7 +177,8 @@ class Site(SiteLayout):
         """
         if not len(discs):
             return self
-        key, last = (discs.tobytes(), room), self._cache.get("without")
+        key = discs.tobytes(), room, [robot.name for robot in robots]
+        last = self._cache.get("without")
         if not (last and last[0] == key):  # each holds a whole map, so only the last is cached
             sights = {k: v for k, v in self._cache.items() if isinstance(v, Sight)}
             space, regions = self.space, [self.region(robot) for robot in robots]

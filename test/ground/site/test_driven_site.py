@@ -50,6 +50,14 @@ def test_discs_cut_a_lane_at_their_rims(tmp_path):
     assert stretches == {e for pair in [(0, 2.2), (3.8, 6.5), (8, 10)] for e in (pair, pair[::-1])}
 
 
+def test_lanes_that_the_team_cannot_use_are_dropped_whatever_was_asked_before(tmp_path):
+    nodes = LINE["nodes"] | {"c": [0, 5], "d": [4, 5]}
+    island = {"nodes": nodes, "lanes": [["a", "b"], ["c", "d"]]}
+    mission, discs = on_a_line(tmp_path, island), np.array([[3, 0, 1.0]])
+    assert mission.site.without(discs, 0.25).space.segments[..., 1].max() == 5
+    assert mission.site.without(discs, 0.25, mission.robots).space.segments[..., 1].max() == 0
+
+
 def test_a_way_on_a_floor_keeps_out_of_a_disc_and_is_about_the_shortest(tmp_path):
     mission = load_site(tmp_path, {"bounds": [[0, 0], [10, 6]]})
     site = mission.site.without(np.array([[5, 3, 1.0]]), 0.25)
