@@ -53,6 +53,7 @@ setup(
             for folder in glob("config/**/", recursive=True)
         ],
     ],
+    options={"build_ext": {"parallel": 2}},  # more could exhaust a small computer's memory
     ext_modules=cythonize(
         kernels,
         quiet=True,  # colcon parses what this script prints
