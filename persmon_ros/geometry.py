@@ -67,11 +67,15 @@ def yaw_of(matrix: Floats) -> Floats:
     return np.arctan2(matrix[..., 1, 0], matrix[..., 0, 0])
 
 
+# The next two run for every odometry sample and every pose of a path, where SciPy is too slow.
+def quaternion_yaw(x: float, y: float, z: float, w: float) -> float:
+    """The heading of the x axis after a rotation. The quaternion may have any length."""
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+
 def yaw_quaternion(yaw: float) -> list[float]:
     """The (x, y, z, w) quaternion of a rotation about the z axis."""
-    from scipy.spatial.transform import Rotation  # slow to import
-
-    return list(Rotation.from_rotvec([0.0, 0.0, yaw]).as_quat().tolist())
+    return [0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)]
 
 
 def as_xyz(positions: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The nodes' base class, with parameters, wall timers and diagnostics, and their main loop."""
 
+import gc
 import itertools
 import math
 import os
@@ -167,10 +168,12 @@ def spin(
     try:
         node, executor = make(), SingleThreadedExecutor()
         executor.add_node(node)
+        gc.freeze()  # a full collection over all that was imported would delay a command by 0.1 s
         try:
             while not (signalled or node.done) and parent in (None, str(os.getppid())):
                 executor.spin_once(timeout_sec=node.work())
         finally:
+            gc.unfreeze()
             node.close()
             executor.shutdown()
             node.destroy_node()

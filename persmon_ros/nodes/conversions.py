@@ -15,7 +15,13 @@ from std_msgs.msg import Float64MultiArray, Header
 from persmon_ros.driving.base.reading import Reading
 from persmon_ros.driving.command import Command
 from persmon_ros.driving.scan import Scan
-from persmon_ros.geometry import Floats, Pose, is_rotation, rotation_matrix, yaw_of, yaw_quaternion
+from persmon_ros.geometry import (
+    Floats,
+    Pose,
+    is_rotation,
+    quaternion_yaw,
+    yaw_quaternion,
+)
 from persmon_ros.monitor.odometry import Sample, Spread
 from persmon_ros.simulation.stub_frames import traits_of
 
@@ -33,7 +39,7 @@ def to_sample(message: Any) -> Sample:
     """From Odometry or PoseWithCovarianceStamped."""
     position, q = message.pose.pose.position, message.pose.pose.orientation
     quaternion = q.x, q.y, q.z, q.w
-    yaw = float(yaw_of(rotation_matrix(quaternion))) if is_rotation(*quaternion) else math.nan
+    yaw = quaternion_yaw(*quaternion) if is_rotation(*quaternion) else math.nan
     child = getattr(message, "child_frame_id", "").lstrip("/")
     return Sample(
         to_seconds(message.header.stamp),
