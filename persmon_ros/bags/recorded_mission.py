@@ -12,7 +12,7 @@ from persmon_ros.bags.pose_sources import leaf
 from persmon_ros.bags.poses import Poses
 from persmon_ros.bags.reader import Bag
 from persmon_ros.errors import InputError
-from persmon_ros.geometry import Floats, Pose, rotation_matrix, yaw_of
+from persmon_ros.geometry import Floats, Pose, quaternion_yaw
 from persmon_ros.ground.interface import Ground
 from persmon_ros.model.growth import Event
 from persmon_ros.model.mission import Mission
@@ -125,7 +125,7 @@ class RecordedMission:
             if not np.isfinite(placement).all():
                 raise ValueError("not a pose")
             x, y, z, *quaternion = placement
-            yaw = float(yaw_of(rotation_matrix(quaternion)))
+            yaw = quaternion_yaw(*quaternion)
             self._origins[topic].append((frame, Origin(stamp, Pose(x, y, yaw), z)))
 
 
