@@ -92,7 +92,7 @@ class Pilot:
     def on_odometry(self, sample: Sample, now: float) -> bool:
         """Returns whether the sample was new and valid."""
         if accepted := self.observer.on_odometry(sample, now):
-            self._show_checks_the_pose()
+            self._update_checks()
         return accepted
 
     def on_state(self, state: MissionState, now: float) -> None:
@@ -101,7 +101,7 @@ class Pilot:
         if self.plan and self.plan.run != state.run:
             self.plan = None
         if not was_placed:
-            self._show_checks_the_pose()
+            self._update_checks()
 
     def on_plan(self, plan: TeamPlan, is_own: bool = False) -> None:
         """A plan from another robot may arrive late, and must not replace a newer one."""
@@ -249,7 +249,7 @@ class Pilot:
             dock = self._dock.status
             self._gauge.advance(self.observer.clock, dock.state.docked, dock.driving)
 
-    def _show_checks_the_pose(self) -> None:
+    def _update_checks(self) -> None:
         if self.observer.placement and self.observer.samples.last:
             obs = self.observe()
             for check in self.checks:
